@@ -1,0 +1,100 @@
+// What the checker makes of a problem file.
+import type { Node } from "./graph/node.ts";
+import { substitute } from "./graph/substitute.ts";
+
+/** The free variables of an equation's graphs. */
+export interface Symbols {
+  /** Scalars, shared by all paths. */
+  readonly t: Node;
+  readonly dt: Node;
+  /** [d] */
+  readonly x: Node;
+  /** [] and [m], or in a system [k] and [k, m]. */
+  readonly y: Node;
+  readonly z: Node;
+  /** [m] */
+  readonly dW: Node;
+}
+
+export interface Diffusion {
+  readonly kind: "scalar" | "diagonal" | "matrix";
+  /** σ(t, x) as [], [d] or [d, m] by kind. Solvers use `times`, which keeps the structure. */
+  readonly value: Node;
+  /** σ(t, x) dW, of shape [d]. Its pullback to dW gives σᵀv. */
+  readonly times: Node;
+  /** ∇u from t, x and z, as [d] or [k, d]. Undefined unless σ is square and can be inverted. */
+  readonly gradient: Node | undefined;
+}
+
+export interface Step {
+  /** `constant` and `geometric` are exact for any dt. */
+  readonly scheme: "constant" | "geometric" | "euler" | "custom";
+  /** The next X, of shape [d], from t, x, dt and dW. */
+  readonly next: Node;
+}
+
+/** All that a solver may know. It leaves out the title, `exact` and `reference` on purpose. */
+export interface Equation {
+  readonly d: number;
+  /** Noises. */
+  readonly m: number;
+  /** Components of u. */
+  readonly k: number;
+  readonly x0: Float64Array;
+  /** N + 1 increasing times from 0 to T. */
+  readonly times: readonly number[];
+  readonly symbols: Symbols;
+  /** [d], from t and x. */
+  readonly drift: Node;
+  readonly diffusion: Diffusion;
+  readonly step: Step;
+  /** In the shape of y, from t, x, y and z. */
+  readonly f: Node;
+  /** In the shape of y, from x alone. */
+  readonly g: Node;
+}
+
+export const METHOD_NAMES = ["guided", "classic", "montecarlo", "branching", "picard"] as const;
+export type MethodName = (typeof METHOD_NAMES)[number];
+
+/** A setting as a function of the iteration, counted from 1. */
+export type Schedule = (iter: number) => number;
+
+/** One `train` block. What it leaves out is the method's to choose. */
+export interface TrainSettings {
+  readonly method?: MethodName;
+  readonly iters?: number;
+  readonly batch?: Schedule;
+  readonly rate?: Schedule;
+  readonly optimizer?: "adam" | "sgd";
+  readonly hidden?: readonly number[];
+  readonly batchnorm?: boolean;
+  /** A single start value has both ends alike. */
+  readonly y0?: readonly [low: number, high: number];
+  readonly seed?: number;
+}
+
+export interface Problem {
+  readonly title: string;
+  readonly equation: Equation;
+  /** The value of each param, flattened, after `--set`. */
+  readonly params: ReadonlyMap<string, Float64Array>;
+  readonly train: { readonly any: TrainSettings; readonly classic: TrainSettings; readonly guided: TrainSettings };
+  /** In the shape of y, from t and x. For reports and checks only. */
+  readonly exact: Node | undefined;
+  /** k values. For reports and checks only. */
+  readonly reference: readonly number[] | undefined;
+}
+
+/** One of an equation's graphs, at the given values of its variables. */
+export function at(equation: Equation, graph: Node, values: Partial<Symbols>): Node {
+  const names = Object.keys(values) as (keyof Symbols)[];
+  return substitute(
+    [graph],
+    names.map((name) => [equation.symbols[name], values[name] as Node]),
+  )[0];
+}
+
+export function horizonOf(equation: Equation): number {
+  return equation.times[equation.times.length - 1];
+}

@@ -1,0 +1,32 @@
+// The errors that a solve can end with. Each says what happened and what to do, and maps to an exit code.
+
+export class BsdecError extends Error {
+  constructor(
+    /** Stable, for programs to test. */
+    readonly code: string,
+    message: string,
+    /** The remedy. */
+    readonly help?: string,
+  ) {
+    super(message);
+    this.name = new.target.name;
+  }
+}
+
+/** A setting that is wrong, unsound or too large, or a file that cannot be read or written. */
+export class UsageError extends BsdecError {}
+
+/** The native engine has no C compiler, or the build failed. */
+export class BuildError extends BsdecError {}
+
+/** A value stopped being finite. */
+export class DivergenceError extends BsdecError {
+  constructor(
+    message: string,
+    /** The training iteration, if it happened in one. */
+    readonly iteration: number | undefined,
+    help: string,
+  ) {
+    super("not-finite", message, help);
+  }
+}

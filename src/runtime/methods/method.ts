@@ -1,0 +1,121 @@
+// The contract between a method and the driver that runs it.
+import type { Equation, MethodName, TrainSettings } from "../../compiler/problem.ts";
+import type { Engine } from "../engine/engine.ts";
+
+/** The `train` blocks with the flags laid over them. */
+export interface Settings extends TrainSettings {
+  readonly seed: number;
+  /** The relative error to work toward. */
+  readonly tol?: number;
+}
+
+export interface Warning {
+  readonly code: string;
+  /** The cause, then a remedy. */
+  readonly message: string;
+}
+
+/** Training, as it stood after an iteration; 0 is the start. */
+export interface HistoryRow {
+  readonly iter: number;
+  readonly y0: readonly number[];
+  readonly loss: number;
+}
+
+export interface Progress {
+  readonly phase: "train" | "estimate";
+  /** Iterations, or paths. The total may grow as the method learns more. */
+  readonly done: number;
+  readonly total: number;
+  readonly y0?: readonly number[];
+  readonly loss?: number;
+}
+
+export interface Tensor {
+  readonly shape: readonly number[];
+  readonly data: Float32Array;
+}
+
+export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
+
+/** All that a method needs to go on to the same digits, on either engine. */
+export interface Checkpoint {
+  /** Iterations done. */
+  readonly iter: number;
+  readonly tensors: Readonly<Record<string, Tensor>>;
+  readonly state: Json;
+}
+
+export interface Context {
+  readonly engine: Engine;
+  readonly resume?: Checkpoint;
+  /** Whether the outcome should carry sample paths. */
+  readonly wantSamples?: boolean;
+  record(row: HistoryRow): void;
+  /**
+   * A method awaits this between short pieces of work; it is cheap enough for every iteration. The driver reports
+   * progress, lets the event loop turn, may take a checkpoint, and throws if the solve was aborted.
+   */
+  pause(progress: Progress, checkpoint?: () => Checkpoint): Promise<void>;
+}
+
+/** Fresh paths of a trained model, for plots. Each innermost list has k components, or d for x. */
+export interface Samples {
+  readonly times: readonly number[];
+  /** A few whole paths, as [path][time][component]. */
+  readonly x: readonly (readonly number[])[][];
+  readonly y: readonly (readonly number[])[][];
+  /** The ends of many more. */
+  readonly ends: readonly { readonly y: readonly number[]; readonly g: readonly number[] }[];
+}
+
+/** The parts that `error` is the sum of, k values each. */
+export interface ErrorParts {
+  readonly sampling: readonly number[];
+  readonly timeStep: readonly number[];
+  /** From the imperfect Z; for a method without a network, any other bias. */
+  readonly model: readonly number[];
+}
+
+export interface Outcome {
+  /** k values. */
+  readonly y0: readonly number[];
+  /** Half-widths of 95% intervals. */
+  readonly error?: readonly number[];
+  readonly errorParts?: ErrorParts;
+  /** k·m and k·d values, row by row. */
+  readonly z0?: readonly number[];
+  readonly gradient?: readonly number[];
+  readonly loss?: number;
+  readonly iters: number;
+  /** Paths behind the estimate, and the steps of its finest grid. */
+  readonly paths?: number;
+  readonly steps?: number;
+  /** False when `error` cannot be trusted; `warnings` then says why. */
+  readonly reliable: boolean;
+  readonly warnings: readonly Warning[];
+  readonly checkpoint?: Checkpoint;
+  readonly samples?: Samples;
+}
+
+export interface Point {
+  readonly t: number;
+  readonly x: readonly number[];
+}
+
+export interface PointValue {
+  /** k·m values. */
+  readonly z: readonly number[];
+  /** u and its standard error, k values each, if the method can give them. */
+  readonly u?: readonly number[];
+  readonly standardError?: readonly number[];
+  /** Whether the point lies far outside the training paths. */
+  readonly outside: boolean;
+}
+
+export interface Method {
+  readonly name: MethodName;
+  solve(equation: Equation, settings: Settings, context: Context): Promise<Outcome>;
+  /** Evaluates the trained model in `context.resume`. */
+  evaluate?(equation: Equation, settings: Settings, context: Context, points: readonly Point[]): Promise<PointValue[]>;
+}
