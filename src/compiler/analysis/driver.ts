@@ -1,0 +1,86 @@
+// The forms of the driver f that a solver without a network can use. Each function gives the form, or why f lacks it.
+import * as B from "../graph/build.ts";
+import { gradient } from "../graph/differentiate.ts";
+import { evaluate } from "../graph/evaluate.ts";
+import { dependsOn, type Node } from "../graph/node.ts";
+import { at, type Equation } from "../problem.ts";
+import { expand } from "./expand.ts";
+import { vanishes } from "./identity.ts";
+
+export interface Refusal {
+  /** A clause about f, such as "f uses z". */
+  readonly reason: string;
+}
+
+/** f = source + linear + quadratic · |z|². */
+export interface LinearDriver {
+  /** In the shape of y, from t and x. */
+  readonly source: Node;
+  /** Linear in y and z, with coefficients from t and x. */
+  readonly linear: Node;
+  /** Where this is not 0, there is one equation and f does not use y, so that exp(2 · quadratic · u) solves a linear one. */
+  readonly quadratic: number;
+}
+
+/** f = Σ coefficients[j] · yʲ, each a scalar from t and x. */
+export interface PolynomialDriver {
+  readonly coefficients: readonly Node[];
+}
+
+/** The value of a graph of t and x, flattened, if it is the same for all of them. */
+export function constantValue(equation: Equation, graph: Node): Float64Array | undefined {
+  const { t, x } = equation.symbols;
+  const elsewhere = at(equation, graph, { t: B.symbol("t", [], false), x: B.symbol("x", x.shape, true) });
+  if (dependsOn(graph, t, x) && !vanishes(B.sub(graph, elsewhere))) return undefined;
+  // Any point will do, but a quotient such as x / x has no value at some.
+  for (const point of [equation.x0, equation.x0.map((_, i) => 1 + 1 / (i + Math.PI))]) {
+    const bindings = new Map<Node, Float64Array | number>([[t, equation.times[1] / Math.PI]]).set(x, point);
+    const value = evaluate(graph, bindings);
+    if (value.every(Number.isFinite)) return value;
+  }
+  return undefined;
+}
+
+/** f from t, x and y alone. */
+export function driverWithoutZ(equation: Equation): { readonly f: Node } | Refusal {
+  const { z } = equation.symbols;
+  if (!dependsOn(equation.f, z)) return { f: equation.f };
+  const terms = expand(equation.f, [z]);
+  return typeof terms === "string" || terms.length > 1 ? { reason: "f uses z" } : { f: terms[0] };
+}
+
+export function polynomialDriver(equation: Equation): PolynomialDriver | Refusal {
+  if (equation.k > 1) return { reason: `this is a system of ${equation.k} equations` };
+  const free = driverWithoutZ(equation);
+  if ("reason" in free) return free;
+  const terms = expand(free.f, [equation.symbols.y]);
+  if (typeof terms === "string") return { reason: `f ${terms} y` };
+  return { coefficients: terms.map((term) => at(equation, term, { y: B.scalar(1) })) };
+}
+
+/** The c for which a quadratic form in y and z is c |z|². */
+function multipleOfSquaredNorm(equation: Equation, form: Node): number | undefined {
+  const { z } = equation.symbols;
+  const unit = B.constant(new Float64Array(equation.m).fill(1, 0, 1), z.shape);
+  const factor = constantValue(equation, at(equation, form, { y: B.scalar(0), z: unit }))?.[0];
+  if (factor === undefined) return undefined;
+  // By gradients, so that one odd coordinate among thousands is not lost in the sum.
+  const alike = vanishes(B.sub(gradient(form, z), B.mul(2 * factor, z)));
+  return alike && vanishes(gradient(form, equation.symbols.y)) ? factor : undefined;
+}
+
+export function linearDriver(equation: Equation): LinearDriver | Refusal {
+  const { y, z } = equation.symbols;
+  const used = [dependsOn(equation.f, y) && "y", dependsOn(equation.f, z) && "z"].filter(Boolean);
+  const terms = expand(equation.f, [y, z]);
+  if (typeof terms === "string") return { reason: `f ${terms} ${used.join(" or ")}` };
+  const [source, linear = B.spread(0, y.shape), form] = terms;
+  if (form === undefined) return { source, linear, quadratic: 0 };
+
+  const degree = `f has degree ${terms.length - 1} in ${used.join(" and ")}`;
+  if (terms.length > 3 || equation.k > 1 || !dependsOn(form, z)) return { reason: degree };
+  const quadratic = multipleOfSquaredNorm(equation, form);
+  if (quadratic === undefined) return { reason: "the quadratic part of f is not a constant times |z|²" };
+  if (!vanishes(gradient(linear, y))) return { reason: "f has a term in y beside its |z|²" };
+  return { source, linear, quadratic };
+}
