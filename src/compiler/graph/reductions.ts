@@ -46,8 +46,14 @@ export function matvec(matrix: Node, x: Node, transposed = false): Node {
   if (!matrix.path && sizeOf(matrix.shape) >= SMALLEST_KERNEL_MATRIX && unspread(matrix) === matrix) {
     return intern({ op: "matvec", transposed }, [matrix, x], [...leading, outputs]);
   }
-  const shape = [...leading, outputs, inputs];
-  return sum(mul(spread(oriented, shape), view(x, [...leading.keys(), leading.length + 1], shape)));
+  return matvecByLoops(oriented, x);
+}
+
+/** A x as a sum of element-wise products. */
+export function matvecByLoops(matrix: Node, x: Node): Node {
+  const leading = x.shape.slice(0, -1);
+  const shape = [...leading, ...matrix.shape];
+  return sum(mul(spread(matrix, shape), view(x, [...leading.keys(), leading.length + 1], shape)));
 }
 
 /** The product of two matrices. */

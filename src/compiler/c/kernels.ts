@@ -1,0 +1,52 @@
+// Prints calls of the fixed kernels, and one wrapper with constant sizes for each shape of product.
+import { sizeOf } from "../graph/node.ts";
+import { Expressions, type Scope } from "./expressions.ts";
+import { SCALAR } from "./indexing.ts";
+import { block } from "./loops.ts";
+import type { Storage } from "./storage.ts";
+import type { Task } from "./tasks.ts";
+
+export class Kernels {
+  readonly definitions: string[] = [];
+  private readonly names = new Map<string, string>();
+
+  private wrapper(parameters: string, call: string): string {
+    let name = this.names.get(call);
+    if (name === undefined) {
+      name = `product${this.names.size}`;
+      this.names.set(call, name);
+      this.definitions.push(...block(`static __attribute__((noinline)) void ${name}(${parameters})`, [call]), "");
+    }
+    return name;
+  }
+
+  print(task: Task, scope: Scope, storage: Storage): string[] {
+    const code = new Expressions(scope, storage);
+    const { node } = task;
+    const [a, b] = node.args;
+    const paths = scope.fixed ? `${scope.paths}` : "paths";
+    const group = sizeOf(b.shape.slice(0, -1));
+    const inputs = b.shape[b.shape.length - 1];
+    let call: string;
+    if (node.op === "normal") {
+      const key = `frame->machine->seed, ${node.channel}, ${code.whole(a)}, ${code.whole(b)}, (frame->first + v) * W`;
+      call = `draw_normals(&${code.element(node, SCALAR)}, ${node.shape[0]}, ${key});`;
+    } else if (node.op === "matvec") {
+      const outputs = node.shape[node.shape.length - 1];
+      const strides = node.transposed ? `1, ${outputs}` : `${inputs}, 1`;
+      const name = this.wrapper(
+        "vf *out, const float *a, const vf *x, long paths",
+        `matvec(out, a, x, ${outputs}, ${inputs}, ${strides}, (${paths} + W - 1) / W * ${group});`,
+      );
+      call = `${name}(${[node, a, b].map((each) => code.address(each)).join(", ")}, paths);`;
+    } else {
+      const name = this.wrapper(
+        "float *out, const vf *a, const vf *b, vf *panel, long paths",
+        `outer(out, a, b, panel, ${node.shape[0]}, ${inputs}, ${group}, ${paths});`,
+      );
+      const panel = `(vf *)(${code.scratch(storage.workspaces.get(task) as number)})`;
+      call = `${name}(${[node, a, b].map((each) => code.address(each)).join(", ")}, ${panel}, paths);`;
+    }
+    return block("", [...code.prologue, call]);
+  }
+}
