@@ -8,6 +8,7 @@ export type SyntaxCode =
   | "missing-operator"
   | "foreign-syntax"
   | "decimal-comma"
+  | "ambiguous-comma"
   | "keyword-case"
   | "chained-comparison"
   | "too-deep"
@@ -21,7 +22,7 @@ export interface Edit {
 
 export interface Fault {
   readonly code: SyntaxCode;
-  readonly severity: "error";
+  readonly severity: "error" | "warning";
   readonly message: string;
   readonly span: Span;
   readonly help: string;

@@ -3,8 +3,8 @@
 /** UTF-16 code units. A 200 × 200 matrix written out to 17 digits fits. */
 export const MAX_SOURCE_LENGTH = 1_000_000;
 
-/** Brackets, signs, powers and `if`s inside one another. */
-export const MAX_NESTING = 100;
+/** Unfinished expressions inside one another: each bracket, sign, `if` and right-hand operand opens one. */
+export const MAX_NESTING = 200;
 
 /** Levels of an expression's tree; each operator of a chain such as a + b + c adds one. */
 export const MAX_TREE_DEPTH = 1000;
