@@ -59,7 +59,7 @@ static inline vf v_log(vf a) {
 // Relative error below 2e-7 (1 + |b ln|a||). A negative base needs a whole exponent.
 static inline vf v_pow(vf a, vf b) {
   const vi whole = v_floor(b) == b, odd = whole & (v_floor(b * 0.5f) != b * 0.5f);
-  const vf size = v_exp(v_gate(b, v_log(v_abs(a))));
+  const vf size = v_exp(keep(v_abs(a) != 1.0f, v_gate(b, v_log(v_abs(a)))));
   const vi undefined = (a < 0.0f) & (a > -INFINITE) & ~whole;
   return blend(undefined, splat(__builtin_nanf("")), times_sign_of(size, keep(odd, a)));
 }
