@@ -90,15 +90,16 @@ function keyWords(seed: number, channel: number, onHost: boolean): Int32Array {
   return Int32Array.of(seed % 2 ** 32, Math.floor(seed / 2 ** 32), channel, Number(onHost));
 }
 
-/** The values of the `normal` operation, as [path][count]. */
-export function normalDraws({ seed, channel, stream, step }: DrawKey, paths: number, count: number): Float32Array {
+/** The values of the `normal` operation on `paths` paths from `first`, as [path][count]. */
+export function normalDraws(drawKey: DrawKey, paths: number, count: number, first = 0): Float32Array {
+  const { seed, channel, stream, step } = drawKey;
   const out = new Float32Array(paths * count);
   const key = keyWords(seed, channel, false);
   const state = new Int32Array(4);
   for (let path = 0; path < paths; path++) {
     state[0] = stream;
     state[1] = step;
-    state[2] = path;
+    state[2] = first + path;
     state[3] = 0;
     threefry(state, key);
     fillFrom(state, out, path * count, (path + 1) * count);

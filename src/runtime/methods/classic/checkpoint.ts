@@ -31,7 +31,7 @@ export function takeCheckpoint(machine: Pick<Machine, "read">, solver: Solver, i
 
 function unfit(reason: string): UsageError {
   const help = "Use the problem and the settings that it was saved with, or train afresh.";
-  return new UsageError("model-mismatch", `the saved model does not fit this run: ${reason}`, help);
+  return new UsageError("bad-model", `the saved model does not fit this run: ${reason}`, help);
 }
 
 function isRow(row: Json, length: number): row is number[] {
