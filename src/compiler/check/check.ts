@@ -1,0 +1,92 @@
+// From the text of a problem file to a `Problem`, with every fault of the language on the way.
+import type { SourceFile } from "../../../grammar/ast.ts";
+import { parse } from "../../../grammar/parse.ts";
+import { type Diagnostic, hasErrors } from "../diagnostics/diagnostic.ts";
+import { evaluate } from "../graph/evaluate.ts";
+import { sizeOf } from "../graph/node.ts";
+import { LIMITS } from "../limits.ts";
+import type { Problem } from "../problem.ts";
+import { declare } from "./declare.ts";
+import { elaborate, type Model } from "./elaborate.ts";
+import { Evaluator, type NameInfo } from "./evaluator.ts";
+import { diagonalOf } from "./factors.ts";
+import { type Declarations, type Item, itemsOf } from "./items.ts";
+import { orderItems, reportUnused } from "./order.ts";
+import { applyOverrides } from "./overrides.ts";
+import { checkPermissions } from "./permissions.ts";
+import { Report } from "./report.ts";
+import { Resolver } from "./resolve.ts";
+import { silence } from "./silence.ts";
+import { readTitle } from "./statements.ts";
+import { readTrain } from "./train.ts";
+
+export type { NameInfo } from "./evaluator.ts";
+export { BAD_SET } from "./report.ts";
+
+export interface CheckOptions {
+  /** The file's name, which is the title if the file gives none. */
+  readonly name?: string;
+  /** `--set`: the text of each name's value. */
+  readonly set?: ReadonlyMap<string, string>;
+}
+
+export interface CheckResult {
+  /** Undefined if there is any error. */
+  readonly problem: Problem | undefined;
+  readonly diagnostics: Diagnostic[];
+  readonly source: string;
+  readonly file: SourceFile;
+  /** By the offset of a name, at its definition or at a use. There are entries even if the file has errors. */
+  readonly values: ReadonlyMap<number, NameInfo>;
+  /** For the mathematical checks. It outlives errors that do not touch the equation. */
+  readonly model: Model | undefined;
+}
+
+/** A diagonal matrix that is too large to write out is given by its diagonal. */
+function paramsOf(evaluator: Evaluator, { named }: Declarations): Map<string, Float64Array> {
+  const params = new Map<string, Float64Array>();
+  for (const [name, item] of named) {
+    const value = evaluator.globals.get(name);
+    if (item.role !== "param" || !value) continue;
+    const compact = sizeOf(value.shape) > LIMITS.entries ? diagonalOf(value) : undefined;
+    evaluator.attempt(item, () => params.set(name, evaluate(compact ?? value.node)));
+  }
+  return params;
+}
+
+export function check(source: string, { name = "problem", set = new Map() }: CheckOptions = {}): CheckResult {
+  const { file, diagnostics: syntax, refused } = parse(source);
+  if (refused)
+    return { problem: undefined, diagnostics: [...syntax], source, file, values: new Map(), model: undefined };
+
+  const report = new Report(source);
+  const declarations = declare(file, report);
+  applyOverrides(declarations, set, report);
+  const { statements } = declarations;
+  // The reference belongs to the problem as written; only the number of steps leaves u(0, x0) as it is.
+  const changed = [...set.keys()].some((key) => key !== "N");
+
+  const resolver = new Resolver(declarations, report);
+  const items = itemsOf(declarations);
+  const references = new Map(items.map((item) => [item, resolver.resolve(item)]));
+  const faulty = new Set<Item>();
+  const dimension = statements.get("d");
+  const order = orderItems(dimension ? [dimension, ...items] : items, references, faulty, report);
+  const uses = checkPermissions(order, references, faulty, report);
+  reportUnused(declarations, references, report);
+
+  const evaluator = new Evaluator(declarations, resolver.rejected, faulty, report);
+  const kept = changed ? order.filter((item) => item !== statements.get("reference")) : order;
+  const model = elaborate(evaluator, declarations, kept, uses);
+  const train = readTrain(evaluator, declarations);
+  const params = paramsOf(evaluator, declarations);
+  const heading = statements.get("title");
+  const title = (heading && evaluator.attempt(heading, () => readTitle(heading))) ?? name;
+
+  const diagnostics = silence(file, [...syntax, ...report.diagnostics]);
+  const problem =
+    model && !hasErrors(diagnostics)
+      ? { title, equation: model.equation, params, train, exact: model.exact, reference: model.reference }
+      : undefined;
+  return { problem, diagnostics, source, file, values: evaluator.names, model };
+}

@@ -1,0 +1,36 @@
+// The largest problem that the checker accepts. Each limit is far above real use, and keeps a refusal quick.
+export const LIMITS = {
+  /** d, and the number of noises. */
+  dimension: 100_000,
+  /** N. */
+  steps: 100_000,
+  /** Paths in one iteration. */
+  batch: 1_048_576,
+  /** Below 2²⁴, which is the most random streams that a float32 counter tells apart. */
+  iterations: 10_000_000,
+  /** Of a hidden layer. */
+  width: 200_000,
+  layers: 64,
+  rangeLength: 1_000_000,
+  /** Entries of one value: a matrix, or an expression over all of its enclosing ranges. */
+  entries: 4_194_304,
+  /** Arithmetic operations in one evaluation of every formula in the file. */
+  work: 50_000_000,
+  /** Operations after `let` functions and derivatives are expanded. */
+  terms: 50_000,
+  /** Levels of an expression after `let` functions are expanded. */
+  depth: 1200,
+  /** Ranges inside one another. */
+  nestedRanges: 16,
+  /** Rows of a diffusion matrix that depends on t or x and must be inverted for `grad(u)`. */
+  varyingInverse: 16,
+  /** Values of the enclosing ranges for which `grad` or `laplacian` is taken separately. */
+  derivativesInRange: 64,
+  /** Diagnostics reported for one file. */
+  diagnostics: 200,
+} as const;
+
+/** A count as messages show it: 100,000. */
+export function formatCount(count: number): string {
+  return count < 1e15 ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",") : count.toExponential(0);
+}
