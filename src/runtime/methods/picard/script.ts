@@ -1,0 +1,55 @@
+// What each row of a Picard schedule does.
+import * as B from "../../../compiler/graph/build.ts";
+import type { Node } from "../../../compiler/graph/node.ts";
+import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { assign, buffer, increase, load, loop, type Statement, type Write, write } from "../../../compiler/program.ts";
+import { type Particles, type Script, when } from "../sampling/particles.ts";
+import { COLUMNS, COPIES, countsOf, OPERATIONS } from "./schedule.ts";
+
+/** `f` is a graph of t, x and y. */
+export function picardScript(equation: Equation, f: Node, particles: Particles, deepest: number): Script {
+  const { grids } = particles;
+  const { shape } = equation.g;
+  const value = buffer("value", "local", shape, grids);
+  const driven = buffer("driven", "local", shape, grids);
+  const valueSums = buffer("valueSums", "local", shape, (deepest + 1) * grids);
+  const driverSums = buffer("driverSums", "local", shape, (deepest + 1) * grids);
+  const onEachGrid = (writes: (grid: Node) => Write[]): Statement => loop(grids, (grid) => [assign(...writes(grid))]);
+
+  const row = ([operation, point, level]: Node[], index: Node): Statement[] => {
+    const is = (name: keyof typeof OPERATIONS): Node => B.eq(operation, OPERATIONS[name]);
+    const here = (grid: Node): Node => particles.slot(level, grid);
+    const below = (grid: Node): Node => particles.slot(B.sub(level, 1), grid);
+    const terminal = (grid: Node): Node => at(equation, equation.g, { x: particles.place(B.add(point, 1), grid) });
+    const driver = (grid: Node): Node =>
+      at(equation, f, { t: particles.time(point), x: particles.place(point, grid), y: load(value, grid) });
+    const close = (grid: Node): Write[] => {
+      const left = B.sub(horizonOf(equation), particles.time(B.sub(point, 1)));
+      const difference = B.mul(left, B.sub(load(driven, grid), load(driverSums, below(grid))));
+      return [
+        write(value, B.add(load(valueSums, here(grid)), difference), grid),
+        write(valueSums, 0, here(grid)),
+        write(driverSums, 0, below(grid)),
+      ];
+    };
+    return [
+      when(B.add(is("end"), is("move")), particles.move(point, is("move"), index)),
+      when(is("end"), [onEachGrid((grid) => [write(value, terminal(grid), grid)])]),
+      when(B.add(is("keepBoth"), is("close")), [onEachGrid((grid) => [write(driven, driver(grid), grid)])]),
+      when(B.add(is("keep"), is("keepBoth")), [
+        onEachGrid((grid) => [increase(valueSums, B.div(load(value, grid), COPIES), here(grid))]),
+      ]),
+      when(is("keepBoth"), [
+        onEachGrid((grid) => [increase(driverSums, B.div(load(driven, grid), COPIES), here(grid))]),
+      ]),
+      when(is("close"), [onEachGrid(close)]),
+    ];
+  };
+  return {
+    rows: countsOf(deepest).rows,
+    columns: COLUMNS,
+    start: [loop(valueSums.slots, (slot) => [assign(write(valueSums, 0, slot), write(driverSums, 0, slot))])],
+    row,
+    result: (grid) => load(value, grid),
+  };
+}

@@ -1,0 +1,142 @@
+// Works in rounds until the error is small enough or the budget is spent. Each round goes to the largest part of the
+// error: a finer grid, a further stratum, or more samples.
+import { dependsOn } from "../../../compiler/graph/node.ts";
+import type { Equation } from "../../../compiler/problem.ts";
+import { DivergenceError } from "../../errors.ts";
+import type { Context, Outcome, Settings } from "../method.ts";
+import { type Assessment, assess } from "./assess.ts";
+import type { Plan, Stratum, Truncation } from "./plan.ts";
+import { Sampler } from "./sampler.ts";
+import { GRIDS_DISAGREE, RARE_EVENT, shortOfTolerance } from "./warnings.ts";
+import { RATES } from "./work.ts";
+
+/** The relative error at which a solve with no `--tol` stops early. */
+const DEFAULT_GOAL = 1e-5;
+/** `--tol` may spend this many default budgets. */
+const TOL_BUDGETS = 20;
+/** Shares of the default budget: the least that is spent, and the most on a result that stays in doubt. */
+const LEAST_SHARE = 1 / 256;
+const DOUBTFUL_SHARE = 1 / 4;
+/** No path may cost more. This keeps pauses frequent, and the numbers of its steps exact in float32. */
+const DEAREST_PATH = 5e8;
+/** Values that are not finite may come from too long a step, up to this refinement. */
+const LAST_RETRY = 16;
+
+interface Standing {
+  readonly parts: readonly (Assessment & { readonly error: number; readonly target: number })[];
+  readonly truncation: Truncation;
+}
+
+function standingOf(equation: Equation, plan: Plan, sampler: Sampler, goal: number): Standing {
+  const zeros = new Array<number>(equation.k).fill(0);
+  const truncation = plan.truncation?.(sampler.tallies) ?? { bound: zeros, certain: zeros };
+  const steps = plan.steps(sampler.refinement);
+  const assessed = zeros.map((_, i) => {
+    const tallies = sampler.tallies.map((stratum) => stratum[i]);
+    return assess(plan, tallies, i, steps);
+  });
+  // Paths that no noise reaches, and formulas that no path reaches, give one value and are right to.
+  const { x, dW } = equation.symbols;
+  const random = dependsOn(equation.step.next, dW) && dependsOn(equation.g, x);
+  const rare = random && assessed.every((part) => part.rare);
+  const largest = Math.max(...assessed.map(({ value }) => Math.abs(value)));
+  const parts = assessed.map((part, i) => ({
+    ...part,
+    rare,
+    error: part.sampling + part.timeStep + part.rounding + truncation.bound[i],
+    target: goal * Math.max(Math.abs(part.value), largest / 1000),
+  }));
+  return { parts, truncation };
+}
+
+function outcomeOf(plan: Plan, sampler: Sampler, { parts, truncation }: Standing, tol: number | undefined): Outcome {
+  const doubts = [
+    truncation.warning ?? (parts.some((part) => part.heavyTail) && plan.heavyTail),
+    parts.some((part) => part.gridsDisagree) && GRIDS_DISAGREE,
+    parts.some((part) => part.rare) && RARE_EVENT,
+  ].filter((warning) => warning !== false);
+  const worst = parts.findIndex(({ error, target }) => error > target);
+  const short = tol !== undefined && worst >= 0 && doubts.length === 0;
+  return {
+    y0: parts.map((part) => part.value),
+    error: parts.map((part) => part.error),
+    errorParts: {
+      sampling: parts.map((part) => part.sampling),
+      timeStep: parts.map((part) => part.timeStep),
+      model: parts.map((part, i) => part.rounding + truncation.bound[i]),
+    },
+    iters: 0,
+    paths: sampler.paths,
+    steps: plan.steps(sampler.refinement),
+    reliable: doubts.length === 0,
+    warnings: short ? [shortOfTolerance(tol, parts[worst], truncation.bound[worst])] : doubts,
+  };
+}
+
+export async function estimate(equation: Equation, plan: Plan, settings: Settings, context: Context): Promise<Outcome> {
+  const usual = RATES[context.engine.name].budget;
+  const budget = settings.tol === undefined ? usual : TOL_BUDGETS * usual;
+  const sampler = new Sampler(equation, plan, context);
+  const further = [...(plan.further ?? [])];
+  const affordable = (strata: readonly Stratum[], refinement: number): boolean =>
+    strata.every((each) => each.cost(refinement).work / (each.paths ?? 1) <= DEAREST_PATH) &&
+    strata.reduce((sum, each) => sum + sampler.price(each, each.fewest, refinement), 0) <= (budget - sampler.spent) / 3;
+  let expected = usual;
+
+  for (;;) {
+    await sampler.start(expected);
+    const refinable =
+      plan.grids > 1 && sampler.spent < budget / 2 && affordable(sampler.strata, 2 * sampler.refinement);
+    const broken = sampler.tallies.findIndex((tallies) =>
+      tallies.some(({ value }) => !Number.isFinite(value.variance)),
+    );
+    if (broken >= 0) {
+      if (refinable && sampler.refinement < LAST_RETRY) sampler.refine();
+      else if (plan.further && broken > 1) {
+        // A series that blows up: what came before it is reported, and flagged.
+        sampler.truncate(broken);
+        const { parts, truncation } = standingOf(equation, plan, sampler, 0);
+        return outcomeOf(plan, sampler, { parts, truncation: { ...truncation, warning: plan.heavyTail } }, undefined);
+      } else {
+        const help = "check that f, g, the drift and the diffusion are finite wherever the paths can go";
+        throw new DivergenceError("a sample is not finite", undefined, help);
+      }
+      continue;
+    }
+
+    const standing = standingOf(equation, plan, sampler, settings.tol ?? DEFAULT_GOAL);
+    const { parts, truncation } = standing;
+    const left = budget - sampler.spent;
+    // A bias matters once it nears the target, or the sampling error that the rest of the budget would leave.
+    const reach = Math.sqrt(sampler.kept / (sampler.kept + Math.max(0, left)));
+    const matters = (bias: number, { target, sampling, rounding }: Standing["parts"][number]): boolean =>
+      bias > Math.max(target / 3, (reach * sampling) / 2, rounding);
+    const deeper = truncation.warning !== undefined || parts.some((part, i) => matters(truncation.certain[i], part));
+    if (deeper && further.length > 0 && affordable([further[0]], sampler.refinement)) {
+      sampler.strata.push(further.shift() as Stratum);
+      continue;
+    }
+    if (refinable && !truncation.warning && parts.some((p) => p.gridsDisagree || matters(p.certainTimeStep, p))) {
+      sampler.refine();
+      continue;
+    }
+
+    // By how much the noise must shrink: to fit under the target, or until the biases dwarf it.
+    const excess = Math.max(
+      ...parts.map((part, i) => {
+        const fixed = part.certainTimeStep + part.rounding + truncation.certain[i];
+        const room = fixed < part.target ? part.target - fixed : fixed / 4;
+        return part.error > fixed ? (part.error - fixed) / Math.max(room, part.target / 20) : 0;
+      }),
+    );
+    const doubtful = truncation.warning || parts.some((part) => part.heavyTail || part.rare || part.gridsDisagree);
+    const needed = doubtful
+      ? DOUBTFUL_SHARE * usual - sampler.spent
+      : Math.max(LEAST_SHARE * usual - sampler.kept, excess > 1 ? sampler.kept * (1.3 * excess ** 2 - 1) : 0);
+    const work = Math.min(needed, left, Math.max(3 * sampler.kept, LEAST_SHARE * usual));
+    if (work < sampler.kept / 20) return outcomeOf(plan, sampler, standing, settings.tol);
+    expected = sampler.spent + Math.min(needed, left);
+    const scales = parts.map(({ target, error }) => target + error / 1000 || 1);
+    await sampler.spend(work, scales, expected);
+  }
+}

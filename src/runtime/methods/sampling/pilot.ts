@@ -1,0 +1,94 @@
+// A few paths on the host, which show the sizes of f and g and what float32 does to them.
+import { applyOperation, evaluate } from "../../../compiler/graph/evaluate.ts";
+import { type Node, sizeOf, topological } from "../../../compiler/graph/node.ts";
+import { type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { createRandom } from "../../random.ts";
+import { CHANNELS, hasExactStep } from "./walk.ts";
+import { costOf } from "./work.ts";
+
+const WORK = 1e7;
+const PATHS = { fewest: 4, most: 128 };
+const STEPS = { exact: 4, euler: 32 };
+/** Half the distance from 1 to the next float32. */
+const ROUNDING = 2 ** -24;
+
+type Values = Map<Node, Float64Array>;
+
+/** As an engine would: every value is rounded to float32. */
+function evaluateRounded(graph: Node, bindings: Values): Float64Array {
+  const values: Values = new Map();
+  for (const node of topological([graph])) {
+    const args = node.args.map((arg) => values.get(arg) as Float64Array);
+    values.set(node, (bindings.get(node) ?? applyOperation(node, args)).map(Math.fround));
+  }
+  return values.get(graph) as Float64Array;
+}
+
+/** The mean size of component `i`, over the paths where it is finite. */
+export function meanSize(values: readonly Float64Array[], i = 0, power = 1): number {
+  const finite = values.map((each) => Math.abs(each[i])).filter(Number.isFinite);
+  const largest = Math.max(0, ...finite);
+  if (largest === 0) return 0;
+  return (
+    largest * (finite.reduce((total, each) => total + (each / largest) ** power, 0) / finite.length) ** (1 / power)
+  );
+}
+
+export class Pilot {
+  /** g at the end of each path. */
+  readonly ends: Float64Array[] = [];
+  /** A point along each path, with y at its g and z at 0. */
+  private readonly visits: Values[] = [];
+  private readonly endErrors: Float64Array[] = [];
+  private readonly driverErrors: Float64Array[] = [];
+  private readonly steps: number;
+
+  constructor(
+    private readonly equation: Equation,
+    seed: number,
+  ) {
+    const { symbols, step, f, g } = equation;
+    this.steps = hasExactStep(equation) ? STEPS.exact : STEPS.euler;
+    const work = this.steps * costOf(step.next).work + costOf(f, g).work;
+    const paths = Math.max(PATHS.fewest, Math.min(PATHS.most, Math.floor(WORK / work)));
+    const random = createRandom(seed, CHANNELS.pilot);
+    const dt = horizonOf(equation) / this.steps;
+    for (let path = 0; path < paths; path++) {
+      let [x, rounded] = [equation.x0, equation.x0];
+      const visit: Values = new Map([[symbols.z, new Float64Array(sizeOf(symbols.z.shape))]]);
+      for (let n = 0; n < this.steps; n++) {
+        const values: Values = new Map([
+          [symbols.t, Float64Array.of(n * dt)],
+          [symbols.dt, Float64Array.of(dt)],
+          [symbols.dW, Float64Array.from(random.normal(equation.m, Math.sqrt(dt)))],
+        ]);
+        x = evaluate(step.next, values.set(symbols.x, x));
+        rounded = evaluateRounded(step.next, values.set(symbols.x, rounded));
+        if (n === path % this.steps) visit.set(symbols.x, x).set(symbols.t, Float64Array.of((n + 0.5) * dt));
+      }
+      const end = evaluate(g, new Map([[symbols.x, x]]));
+      const driver = evaluate(f, visit.set(symbols.y, end));
+      this.ends.push(end);
+      this.visits.push(visit);
+      this.endErrors.push(evaluateRounded(g, new Map([[symbols.x, rounded]])).map((value, i) => value - end[i]));
+      this.driverErrors.push(evaluateRounded(f, visit).map((value, i) => value - driver[i]));
+    }
+  }
+
+  /** A graph of t, x and y at a point of each path. */
+  valuesOf(graph: Node): Float64Array[] {
+    return this.visits.map((visit) => evaluate(graph, visit));
+  }
+
+  /**
+   * A bound on the bias from float32 in component `i`, for samples of the given size that took `steps` steps. It takes
+   * the errors that the pilot met as if all had one sign and grew in proportion to the steps.
+   */
+  rounding(i: number, size: number, steps: number): number {
+    const typical = meanSize(this.ends, i);
+    const growth = typical > 0 ? Math.max(1, size / typical) : 1;
+    const atEnd = meanSize(this.endErrors, i) * Math.max(1, steps / this.steps) * growth;
+    const along = meanSize(this.driverErrors, i) * horizonOf(this.equation);
+    return atEnd + along + ROUNDING * (8 + steps / 4) * Math.max(size, typical);
+  }
+}

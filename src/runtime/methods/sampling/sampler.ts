@@ -1,0 +1,115 @@
+// Draws from a plan's strata and keeps their tallies and the count of work.
+import type { Equation } from "../../../compiler/problem.ts";
+import { LANES } from "../../../compiler/program.ts";
+import type { Context } from "../method.ts";
+import type { Plan, Stratum } from "./plan.ts";
+import { Tally } from "./tally.ts";
+import { RATES, type Rates } from "./work.ts";
+
+/** The share of the work that is spread evenly, so that a stratum whose first samples were quiet still gets more. */
+const EVEN_SHARE = 0.1;
+
+/** A draw has at least this many observations, if the stratum allows: one block for each of two threads. */
+const SMALLEST_DRAW = 4 * LANES;
+
+export class Sampler {
+  readonly strata: Stratum[];
+  /** As [stratum][component]. */
+  tallies: Tally[][] = [];
+  refinement = 1;
+  /** All work so far, and the part behind the present tallies. */
+  spent = 0;
+  kept = 0;
+  private drawn = 0;
+  private stream = 0;
+  private readonly rates: Rates;
+  private readonly scratch: Float64Array[];
+
+  constructor(
+    private readonly equation: Equation,
+    private readonly plan: Plan,
+    private readonly context: Context,
+  ) {
+    this.strata = [...plan.strata];
+    this.rates = RATES[context.engine.name];
+    const most = Math.max(...[...plan.strata, ...(plan.further ?? [])].map((stratum) => stratum.most));
+    this.scratch = Array.from({ length: 4 }, () => new Float64Array(most));
+  }
+
+  /** Paths behind the present tallies. */
+  get paths(): number {
+    return this.tallies.reduce((sum, [{ value }], s) => sum + value.count * (this.strata[s].paths ?? 1), 0);
+  }
+
+  private drawSize(stratum: Stratum, refinement: number): number {
+    const fitting = Math.ceil(this.rates.piece / stratum.cost(refinement).work / SMALLEST_DRAW) * SMALLEST_DRAW;
+    return Math.min(stratum.most, fitting);
+  }
+
+  /** The work of `count` observations. */
+  price(stratum: Stratum, count: number, refinement: number = this.refinement): number {
+    const { work, operations } = stratum.cost(refinement);
+    const { call, operation, host } = this.rates;
+    const draws = Math.ceil(count / this.drawSize(stratum, refinement));
+    return count * (work + host * this.plan.grids * this.equation.k) + draws * (call + operation * operations);
+  }
+
+  /** Starts again on grids twice as fine. */
+  refine(): void {
+    this.refinement *= 2;
+    this.tallies = [];
+    this.kept = 0;
+  }
+
+  /** Leaves out the strata from `index` on. */
+  truncate(index: number): void {
+    this.strata.length = index;
+    this.tallies.length = index;
+  }
+
+  private async drawUpTo(index: number, wanted: number, expected: number): Promise<void> {
+    const stratum = this.strata[index];
+    const { k } = this.equation;
+    this.tallies[index] ??= Array.from({ length: k }, (_, i) => new Tally(this.plan.grids, i, k));
+    const tallies = this.tallies[index];
+    const size = this.drawSize(stratum, this.refinement);
+    while (tallies[0].value.count < wanted && tallies.every(({ value }) => Number.isFinite(value.variance))) {
+      const count = Math.min(size, Math.ceil((wanted - tallies[0].value.count) / SMALLEST_DRAW) * SMALLEST_DRAW);
+      const batch = stratum.draw(count, this.stream++, this.refinement);
+      for (const tally of tallies) tally.add(batch, this.scratch);
+      const price = this.price(stratum, count);
+      this.spent += price;
+      this.kept += price;
+      this.drawn += count * (stratum.paths ?? 1);
+      const total = Math.ceil(this.drawn * Math.max(1, expected / this.spent));
+      await this.context.pause({ phase: "estimate", done: this.drawn, total });
+    }
+  }
+
+  /** Gives each new stratum its fewest observations. `expected` is the whole solve's work, for the progress bar. */
+  async start(expected: number): Promise<void> {
+    for (const [index, stratum] of this.strata.entries()) await this.drawUpTo(index, stratum.fewest, expected);
+  }
+
+  /** Spends about `work` more, toward Neyman's counts ∝ deviation / √price. `scales` weigh the components. */
+  async spend(work: number, scales: readonly number[], expected: number): Promise<void> {
+    const prices = this.strata.map((stratum) => {
+      const size = this.drawSize(stratum, this.refinement);
+      return this.price(stratum, size) / size;
+    });
+    const needs = this.tallies.map((tallies, s) =>
+      Math.sqrt(prices[s] * tallies.reduce((sum, { value }, i) => sum + value.variance / scales[i] ** 2, 0)),
+    );
+    const need = needs.reduce((a, b) => a + b);
+    const counts = this.tallies.map(([{ value }]) => value.count);
+    const whole = counts.reduce((sum, count, s) => sum + count * prices[s], work);
+    const shortfalls = needs.map((each, s) => {
+      const share = need > 0 ? ((1 - EVEN_SHARE) * each) / need + EVEN_SHARE / needs.length : 1 / needs.length;
+      return Math.max(0, share * whole - counts[s] * prices[s]);
+    });
+    const shortfall = shortfalls.reduce((a, b) => a + b);
+    for (const [s, each] of shortfalls.entries()) {
+      await this.drawUpTo(s, counts[s] + (work * (each / shortfall)) / prices[s], expected);
+    }
+  }
+}
