@@ -88,7 +88,7 @@ export class Evaluator implements Context {
       const value = this.dispatch(expr, scope);
       const operation = !["name", "number", "paren"].includes(expr.kind);
       if (this.calls.length > 0 || (operation && !isKnown(value))) this.budget.grow(1);
-      value.origin ??= { expr, operands };
+      value.origin ??= { expr, operands, foreign: !this.inFile };
       outer.push({ span: expr.span, value });
       return value;
     } catch (error) {

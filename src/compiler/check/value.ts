@@ -18,6 +18,8 @@ export type Factor = Node;
 /** Where a value was written, and the values it was made from. */
 export interface Origin {
   readonly expr: Expr;
+  /** Whether it came through `--set`, so that its spans may not be in the file. */
+  readonly foreign: boolean;
   readonly operands: readonly { readonly span: Span; readonly value: Value }[];
 }
 

@@ -1,0 +1,142 @@
+// Whether `exact` satisfies the PDE, and if not, which of the usual slips would explain it.
+import { formatNumber } from "../check/fault.ts";
+import type { Diagnostic, Fix } from "../diagnostics/diagnostic.ts";
+import { horizonOf } from "../problem.ts";
+import { largest, Probe } from "./probe.ts";
+import { type Balance, balancesOf } from "./residual.ts";
+import { type Survey, spanOf } from "./survey.ts";
+
+/** Of the sum of the terms' magnitudes. It lets a constant be rounded to five digits. */
+const TOLERANCE = 1e-4;
+
+/** Of |u| / T. Where u is flat, every term is only rounding error. */
+const NOISE_FLOOR = 1e-10;
+
+/** A closed form may fail where the Euler step has left its domain, but not on this share of the points. */
+const FAILING_SHARE = 0.25;
+
+/** A change to the equation. */
+interface Variant {
+  readonly f?: number;
+  readonly drift?: number;
+  readonly diffusion?: number;
+  /** Which of z and ∇u f is given for both. */
+  readonly only?: "z" | "gradient";
+}
+
+interface Slip extends Variant {
+  readonly change: string;
+  /** The statement to put in brackets, and the text to put around them. */
+  readonly edit?: readonly [statement: string, before: string, after: string];
+}
+
+const SCALES: readonly [factor: number, words: string, before: string, after: string][] = [
+  [2, "multiplied by 2", "2 * ", ""],
+  [0.5, "divided by 2", "", " / 2"],
+  [Math.SQRT2, "multiplied by √2", "sqrt(2) * ", ""],
+  [Math.SQRT1_2, "divided by √2", "", " / sqrt(2)"],
+];
+
+const SLIPS: readonly Slip[] = [
+  { f: -1, change: "f is negated", edit: ["f", "-", ""] },
+  ...SCALES.map(
+    ([diffusion, words, before, after]): Slip => ({
+      diffusion,
+      change: `the diffusion is ${words}`,
+      edit: ["diffusion", before, after],
+    }),
+  ),
+  ...SCALES.map(([f, words, before, after]): Slip => ({ f, change: `f is ${words}`, edit: ["f", before, after] })),
+  { only: "gradient", change: "f uses `grad(u)` in place of z, which is σᵀ∇u" },
+  { only: "z", change: "f uses z in place of `grad(u)`" },
+  { drift: -1, change: "the drift is negated", edit: ["drift", "-", ""] },
+];
+
+interface Miss {
+  readonly balance: Balance;
+  readonly component: number;
+  readonly f: number;
+  readonly residual: number;
+}
+
+/** The points at which a variant of the equation fails, and how many were tried. A singular point shows nothing. */
+function misses(
+  survey: Survey,
+  driver: Probe,
+  balances: readonly Balance[],
+  variant: Variant,
+): [Miss[], tried: number] {
+  const { equation, gradient } = survey;
+  const { z } = equation.symbols;
+  const { f: fScale = 1, drift: driftScale = 1, diffusion: scale = 1, only } = variant;
+  const found: Miss[] = [];
+  let tried = 0;
+  for (const balance of balances) {
+    const inputs = new Map(balance.inputs);
+    const [noise, slope] = [z, gradient].map((symbol) => inputs.get(symbol) as Float64Array);
+    inputs.set(z, only === "gradient" ? slope : noise.map((entry) => scale * entry));
+    if (only === "z") inputs.set(gradient, noise);
+    const [drivers] = driver.at(inputs);
+    const rows = balance.components.map(({ time, drift, diffusion }, component) => {
+      const f = fScale * drivers[component];
+      const residual = time.value + driftScale * drift.value + scale ** 2 * diffusion.value + f;
+      const size = time.size + drift.size + diffusion.size + Math.abs(f);
+      const allowed =
+        TOLERANCE * size + (NOISE_FLOOR * sizeOfSolution(survey, balances, component)) / horizonOf(equation);
+      return { balance, component, f, residual, allowed };
+    });
+    if (!rows.every(({ residual, allowed }) => Number.isFinite(residual + allowed))) continue;
+    tried++;
+    const miss = rows.find(({ residual, allowed }) => Math.abs(residual) > allowed);
+    if (miss) found.push(miss);
+  }
+  return [found, tried];
+}
+
+function sizeOfSolution({ equation }: Survey, balances: readonly Balance[], component: number): number {
+  const values = balances.map(({ inputs }) => (inputs.get(equation.symbols.y) as Float64Array)[component]);
+  return largest(values.filter(Number.isFinite));
+}
+
+function fixFor(survey: Survey, { edit, change }: Slip): Fix | undefined {
+  if (!edit) return undefined;
+  const { start, end } = spanOf(survey, edit[0]);
+  const edits = [
+    { span: { start, end: start }, text: `${edit[1]}(` },
+    { span: { start: end, end }, text: `)${edit[2]}` },
+  ];
+  return { title: `Edit so that ${change}`, edits };
+}
+
+export function exactResidual(survey: Survey): Diagnostic[] {
+  const { exact, equation } = survey;
+  if (!exact) return [];
+  const balances = balancesOf(survey, exact);
+  const driver = new Probe([survey.driver]);
+  const [found, tried] = misses(survey, driver, balances, {});
+  if (found.length === 0 || found.length < FAILING_SHARE * tried) return [];
+
+  const fitting = SLIPS.filter((slip) => {
+    if (slip.only && equation.m !== equation.d) return false;
+    const [left, count] = misses(survey, driver, balances, slip);
+    return left.length === 0 && count >= tried;
+  });
+  const { balance, component, f, residual } = found.reduce((a, b) =>
+    Math.abs(b.residual) > Math.abs(a.residual) ? b : a,
+  );
+  const { time, drift, diffusion } = balance.components[component];
+  const t = (balance.inputs.get(equation.symbols.t) as Float64Array)[0];
+  const [a, b, c, e] = [time.value, drift.value, diffusion.value, f].map(formatNumber);
+  const terms = `There ∂u/∂t = ${a}, μ·∇u = ${b}, ½ Tr(σσᵀ Hess u) = ${c} and f = ${e}, which should add up to 0.`;
+  const subject = equation.k > 1 ? `component ${component + 1} of \`exact\`` : "`exact`";
+  return [
+    {
+      code: "exact-residual",
+      severity: "error",
+      message: `${subject} does not satisfy the PDE: the residual is ${formatNumber(residual)} on a path at t = ${formatNumber(t)}`,
+      span: spanOf(survey, "exact"),
+      help: fitting.length > 0 ? `It fits if ${fitting.map(({ change }) => change).join(", or if ")}.` : terms,
+      fix: fitting.length === 1 ? fixFor(survey, fitting[0]) : undefined,
+    },
+  ];
+}

@@ -1,0 +1,78 @@
+// Whether `exact` agrees with g at T, and with `reference` at the start.
+import { formatNumber } from "../check/fault.ts";
+import type { Diagnostic } from "../diagnostics/diagnostic.ts";
+import { horizonOf } from "../problem.ts";
+import { inputsAt } from "./paths.ts";
+import { affordable, largest, Probe } from "./probe.ts";
+import { type Survey, spanOf } from "./survey.ts";
+
+const TERMINAL_TOLERANCE = 1e-5;
+
+/** Just before T, as a share of T. Its root is below the tolerance, since a kink in g smooths like √(T − t). */
+const APPROACH = 1e-12;
+
+export function exactTerminal(survey: Survey): Diagnostic[] {
+  const { exact, equation, sample, work } = survey;
+  if (!exact) return [];
+  const horizon = horizonOf(equation);
+  const [closed, terminal] = [new Probe([exact]), new Probe([equation.g])];
+  const rows = affordable(sample.ends, 3 * closed.cost + terminal.cost, work).map((end) => {
+    const [atEnd, before, atStart] = [horizon, horizon * (1 - APPROACH), 0].map(
+      (t) => closed.at(inputsAt(equation, { ...end, t }))[0],
+    );
+    return { g: terminal.at(inputsAt(equation, end))[0], atEnd, before, atStart };
+  });
+  for (let i = 0; i < equation.k; i++) {
+    const scale = largest(rows.flatMap(({ g, atStart }) => [g[i], 1e-6 * atStart[i]]).filter(Number.isFinite));
+    const near = (a: number, b: number): boolean => Math.abs(a - b) <= TERMINAL_TOLERANCE * scale;
+    for (const { g, atEnd, before } of rows) {
+      const values = [atEnd[i], before[i]].filter(Number.isFinite);
+      if (!Number.isFinite(g[i]) || values.length === 0 || values.some((value) => near(value, g[i]))) continue;
+      const reversed = rows.every((row) => near(row.atStart[i], row.g[i]));
+      const subject = equation.k > 1 ? `component ${i + 1} of \`exact\`` : "`exact`";
+      return [
+        {
+          code: "exact-terminal",
+          severity: "error",
+          message: `${subject} differs from g at T: it is ${formatNumber(values[0])} where g is ${formatNumber(g[i])}`,
+          span: spanOf(survey, "exact"),
+          help: reversed
+            ? "It equals g at t = 0, as for an initial value problem. Write T - t in place of t."
+            : "The solution must end at u(T, x) = g(x).",
+        },
+      ];
+    }
+  }
+  return [];
+}
+
+/** One unit in the last digit that a number was given to, within 1e-6 and 1% of its size. */
+function precisionOf(value: number): number {
+  const digits = Math.abs(value).toExponential().split("e");
+  const unit = 10 ** (Number(digits[1]) - Math.max(digits[0].length - 2, 0));
+  return Math.min(Math.max(unit, 1e-6 * Math.abs(value)), 1e-2 * Math.abs(value));
+}
+
+export function referenceMismatch(survey: Survey): Diagnostic[] {
+  const { exact, reference, equation, sample } = survey;
+  if (!exact || !reference) return [];
+  const closed = new Probe([exact]);
+  const [[values], [nearby]] = [sample.start, sample.inside[0] ?? sample.start].map((point) =>
+    closed.at(inputsAt(equation, point)),
+  );
+  const rounding = (i: number): number => 1e-12 * (Math.abs(nearby[i]) || 1);
+  const i = reference.findIndex(
+    (value, i) => Number.isFinite(values[i]) && Math.abs(value - values[i]) > precisionOf(value) + rounding(i),
+  );
+  if (i < 0) return [];
+  const subject = equation.k > 1 ? `component ${i + 1} of \`reference\`` : "`reference`";
+  return [
+    {
+      code: "reference-mismatch",
+      severity: "warning",
+      message: `${subject} is ${reference[i]}, but \`exact\` gives ${Number(values[i].toPrecision(9))} at (0, x0)`,
+      span: spanOf(survey, "reference"),
+      help: "It may belong to other values of the params, d, T or x0. With `exact` given, it can be removed.",
+    },
+  ];
+}

@@ -1,0 +1,146 @@
+// Finds the subexpression that first stops being finite along the paths.
+import type { CheckResult } from "../check/check.ts";
+import { formatNumber, listOf } from "../check/fault.ts";
+import type { Origin, Value } from "../check/value.ts";
+import type { Diagnostic, Span } from "../diagnostics/diagnostic.ts";
+import type { Node } from "../graph/node.ts";
+import { sameShape, topological } from "../graph/node.ts";
+import { inputsAt } from "./paths.ts";
+import { affordable, allFinite, FLOAT32_MAX, type Inputs, Probe } from "./probe.ts";
+import { stepTooLong } from "./stability.ts";
+import { type Survey, spanOf, surveyOf } from "./survey.ts";
+
+const nodesOf = (value: Value): readonly Node[] => value.factors ?? [value.node];
+
+/** The values of subexpressions at one point, each computed when it is first asked for. */
+class Trace {
+  private readonly values: Map<Node, Float64Array>;
+
+  constructor(
+    inputs: Inputs,
+    private readonly narrow: boolean,
+  ) {
+    this.values = new Map(inputs);
+  }
+
+  of(value: Value): Float64Array {
+    const roots = nodesOf(value);
+    const fresh = topological(roots, (node) => this.values.has(node));
+    const results = new Probe(fresh, this.narrow, (node) => this.values.has(node)).at(this.values);
+    for (const [i, node] of fresh.entries()) this.values.set(node, results[i]);
+    const parts = roots.map((root) => this.values.get(root) as Float64Array);
+    return parts.find((part) => !allFinite(part)) ?? parts[0];
+  }
+}
+
+const firstBad = (values: Float64Array): number => values.findIndex((value) => !Number.isFinite(value));
+
+/** Goes down from a value that is not finite to the innermost one that is made from finite ones. */
+function descend(root: Value, trace: Trace): { value: Value; entry: number } {
+  let [value, entry] = [root, firstBad(trace.of(root))];
+  for (;;) {
+    const { expr, operands } = value.origin as Origin;
+    const alike = (other: Value): boolean =>
+      !other.factors && !value.factors && sameShape(other.node.shape, value.node.shape);
+    let suspects = operands.map((operand) => operand.value);
+    if (expr.kind === "if" && (alike(suspects[0]) || trace.of(suspects[0]).length === 1)) {
+      const condition = trace.of(suspects[0]);
+      suspects = [suspects[condition[entry % condition.length] !== 0 ? 1 : 2]];
+    }
+    const next = suspects.find((suspect) => !allFinite(trace.of(suspect)));
+    if (!next) return { value, entry };
+    if (!alike(next) || Number.isFinite(trace.of(next)[entry])) entry = firstBad(trace.of(next));
+    value = next;
+  }
+}
+
+function describeOperands(value: Value, entry: number, trace: Trace): string {
+  const { expr, operands } = value.origin as Origin;
+  const size = trace.of(value).length;
+  const lists = operands.map((operand) => trace.of(operand.value));
+  if (lists.length === 0 || lists.length > 3 || lists.some(({ length }) => length !== 1 && length !== size)) return "";
+  const numbers = listOf(lists.map((list) => formatNumber(list[entry % list.length])));
+  const noun = expr.kind === "call" ? "argument" : "operand";
+  return lists.length === 1 ? `, when its ${noun} is ${numbers}` : `, when its ${noun}s are ${numbers}`;
+}
+
+function remedy({ expr }: Origin, overflow: boolean): string {
+  const name = expr.kind === "call" ? expr.callee.text : expr.kind === "binary" ? expr.op : "";
+  if (overflow || ["exp", "sinh", "cosh"].includes(name)) {
+    return "The engines compute in float32, which ends at 3.4e38. Rescale the problem, or work with logarithms.";
+  }
+  if (name === "sqrt" || name === "^")
+    return "Keep the base in range, as with `max(…, 0)`. The Euler step can cross a boundary that the process never does.";
+  if (name === "log" || name === "ln") return "Keep the argument positive, and check `x0`, which is 0 if absent.";
+  return "Guard the singular case with `if` or `max`, and check `x0`, which is 0 if absent.";
+}
+
+function blame(survey: Survey, name: string, root: Value, inputs: Inputs, narrow: boolean): Diagnostic {
+  const trace = new Trace(inputs, narrow);
+  const { value, entry } = descend(root, trace);
+  const origin = value.origin as Origin;
+  const wide = new Trace(inputs, false).of(value)[entry];
+  const overflow = Number.isFinite(wide) && Math.abs(wide) > FLOAT32_MAX;
+  const span: Span = origin.foreign ? spanOf(survey, name) : origin.expr.span;
+  const outcome = overflow ? `${formatNumber(wide)}, beyond float32` : formatNumber(trace.of(value)[entry]);
+  const time = formatNumber((inputs.get(survey.equation.symbols.t) as Float64Array)[0]);
+  return {
+    code: "not-finite",
+    severity: "warning",
+    message: `\`${name}\` is not finite at t = ${time}: this is ${outcome}${describeOperands(value, entry, trace)}`,
+    span,
+    help: remedy(origin, overflow),
+  };
+}
+
+function firstFailure(survey: Survey, name: string, points: readonly Inputs[], all = false): Diagnostic | undefined {
+  const value = survey.formulas.get(name)?.value;
+  if (!value) return undefined;
+  // Only the engines are narrow, and they never run `exact`.
+  const narrow = name !== "exact";
+  const probe = new Probe(nodesOf(value), narrow);
+  const tried = [...points.slice(0, 1), ...affordable(points.slice(1), probe.cost, survey.work)];
+  const fails = (inputs: Inputs): boolean => !probe.at(inputs).every(allFinite);
+  const failure = all ? (tried.every(fails) ? tried[0] : undefined) : tried.find(fails);
+  return failure && blame(survey, name, value, failure, narrow);
+}
+
+function forwardFailure(survey: Survey): Diagnostic | undefined {
+  const { equation, sample } = survey;
+  const points = [sample.start, ...sample.inside].map((point) => inputsAt(equation, point));
+  const last = sample.escape ? [inputsAt(equation, sample.escape)] : [];
+  for (const tried of [points.slice(0, 1), last, points.slice(1)]) {
+    for (const name of ["drift", "diffusion", "step"]) {
+      const failure = firstFailure(survey, name, tried);
+      if (failure) return failure;
+    }
+  }
+  if (!sample.escape) return undefined;
+  return {
+    code: "not-finite",
+    severity: "warning",
+    message: `X grows beyond float32 on a typical path, after t = ${formatNumber(sample.escape.t)}`,
+    span: spanOf(survey, ["step", "drift", "diffusion"].find((name) => survey.formulas.has(name)) as string),
+    help: "Check the sign and the size of the coefficients. If the process itself stays bounded, raise N.",
+  };
+}
+
+/** One cause is reported once: nothing that follows from a path that is already lost, or from a shared `let`. */
+export function notFinite(survey: Survey): Diagnostic[] {
+  const { equation, sample } = survey;
+  const forward = forwardFailure(survey);
+  if (forward) return [forward];
+  const [ends, inside] = [sample.ends, sample.inside].map((points) => points.map((point) => inputsAt(equation, point)));
+  const terminal = firstFailure(survey, "g", ends);
+  if (terminal) return [terminal];
+  const failure = firstFailure(survey, "f", survey.states) ?? firstFailure(survey, "exact", inside, true);
+  return failure ? [failure] : [];
+}
+
+/** The likely place of a solve's failure, from many more paths than lint can afford. */
+export function findNonFinite({ model }: CheckResult): Diagnostic | undefined {
+  if (!model) return undefined;
+  const survey = surveyOf({ ...model, exact: undefined }, { paths: 4096, work: 20_000_000 });
+  const formulas = new Map([...survey.formulas].filter(([name]) => name !== "exact"));
+  return stepTooLong(survey)[0] ?? notFinite({ ...survey, formulas })[0];
+}

@@ -1,0 +1,144 @@
+// A few seeded paths of X, from which every mathematical check takes its points.
+import type { Model } from "../check/elaborate.ts";
+import * as B from "../graph/build.ts";
+import { pullback } from "../graph/differentiate.ts";
+import { type Node, sizeOf } from "../graph/node.ts";
+import { type Equation, horizonOf } from "../problem.ts";
+import { affordable, allFinite, FLOAT32_MAX, type Inputs, largest, Probe } from "./probe.ts";
+
+export interface Point {
+  readonly t: number;
+  readonly x: Float64Array;
+  /** The step that leaves it. */
+  readonly dt: number;
+  readonly dW: Float64Array;
+}
+
+export interface Sample {
+  readonly start: Point;
+  /** At times strictly between 0 and T. */
+  readonly inside: readonly Point[];
+  /** At T. A path that was too costly to finish gives its last place. */
+  readonly ends: readonly Point[];
+  /** The first point from which a step led out of the finite numbers. */
+  readonly escape: Point | undefined;
+}
+
+export interface Effort {
+  readonly paths: number;
+  /** Operations that one check may spend. */
+  readonly work: number;
+}
+
+/** Points kept from the inside of each path. */
+const POINTS_ON_A_PATH = 3;
+
+/** Standard normal draws, by Box-Muller from the minimal standard generator of Park and Miller. */
+export function normalDraws(seed: number): (count: number) => Float64Array {
+  let state = seed;
+  const uniform = (): number => {
+    state = (state * 48271) % 2147483647;
+    return state / 2147483647;
+  };
+  return (count) => {
+    const draws = new Float64Array(count + 1);
+    for (let i = 0; i < count; i += 2) {
+      const [radius, angle] = [Math.sqrt(-2 * Math.log(uniform())), 2 * Math.PI * uniform()];
+      draws[i] = radius * Math.cos(angle);
+      draws[i + 1] = radius * Math.sin(angle);
+    }
+    return draws.subarray(0, count);
+  };
+}
+
+export function inputsAt({ symbols }: Equation, { t, x, dt, dW }: Point): Map<Node, Float64Array> {
+  return new Map([
+    [symbols.t, Float64Array.of(t)],
+    [symbols.dt, Float64Array.of(dt)],
+    [symbols.x, x],
+    [symbols.dW, dW],
+  ]);
+}
+
+export function samplePaths(equation: Equation, { paths, work }: Effort): Sample {
+  const horizon = horizonOf(equation);
+  const step = new Probe([equation.step.next]);
+  const cost = step.cost + 3 * equation.m;
+  // An exact step may stride. Any other keeps to the grid, where it may be stable although a longer one is not.
+  const strides = equation.step.scheme === "constant" || equation.step.scheme === "geometric";
+  const times = strides ? [0, 0.2, 0.55, 0.9, 1].map((share) => share * horizon) : equation.times;
+  const steps = Math.min(times.length - 1, Math.max(strides && cost < 2 * work ? 4 : 1, Math.floor(work / cost)));
+  const draw = normalDraws(20_170_615);
+  const inside: Point[] = [];
+  const ends: Point[] = [];
+  let start: Point | undefined;
+  let escaped: Point | undefined;
+  for (const _ of affordable(Array.from({ length: paths }), cost * steps, work)) {
+    const path: Point[] = [];
+    let x = equation.x0;
+    for (let n = 0; n < steps && x.length > 0; n++) {
+      const dt = times[n + 1] - times[n];
+      const point = { t: times[n], x, dt, dW: draw(equation.m).map((value) => value * Math.sqrt(dt)) };
+      path.push(point);
+      [x] = step.at(inputsAt(equation, point));
+      if (!allFinite(x) || largest(x) > FLOAT32_MAX) [escaped, x] = [escaped ?? point, new Float64Array(0)];
+    }
+    start ??= path[0];
+    inside.push(...affordable(path.slice(1), 1, POINTS_ON_A_PATH));
+    if (x.length === 0) continue;
+    ends.push({ ...path[0], t: horizon, x });
+    if (path.length === 1) inside.push({ ...path[0], t: times[1] / 2, x });
+  }
+  return { start: start as Point, inside, ends, escape: escaped };
+}
+
+export const componentOf = (value: Node, i: number): Node => B.gather(value, [i], []);
+
+/** σᵀv, for a v of d that does not depend on dW. */
+export function loading({ diffusion, symbols }: Equation, v: Node): Node {
+  return pullback([[diffusion.times, v]], [symbols.dW])[0];
+}
+
+/** Beyond this many equations, a graph for each component's gradient is too slow to build. */
+export const MOST_COMPONENTS = 16;
+
+/** The graphs of u, z and ∇u for a given u(t, x), flattened. */
+export function unknownsOf(equation: Equation, u: Node): [y: Node, z: Node, gradient: Node] {
+  const { x } = equation.symbols;
+  const gradients = Array.from({ length: equation.k }, (_, i) => pullback([[componentOf(u, i), 1]], [x])[0]);
+  return [u, B.concat(gradients.map((each) => loading(equation, each))), B.concat(gradients)];
+}
+
+/**
+ * All that f may use, at the start and at points inside the paths. y, z and ∇u come from `exact` where it gives them.
+ * Elsewhere y is the mean of g, and z and ∇u are those of g at the end of a path, moved a little off 0.
+ */
+export function driverInputs(model: Model, sample: Sample, { work }: Effort): Inputs[] {
+  const { equation, exact } = model;
+  const symbols = [equation.symbols.y, equation.symbols.z, model.gradient];
+  const derived = equation.k <= MOST_COMPONENTS;
+  const terminal = new Probe(derived ? unknownsOf(equation, equation.g) : [equation.g]);
+  const closed = exact && derived ? new Probe(unknownsOf(equation, exact)) : undefined;
+  const atEnds = affordable(sample.ends, terminal.cost, work)
+    .map((end) => terminal.at(inputsAt(equation, end)))
+    .filter(([g]) => allFinite(g));
+  if (atEnds.length === 0) return [];
+  const mean = atEnds[0][0].map((_, i) => atEnds.reduce((total, [g]) => total + g[i], 0) / atEnds.length);
+  const draw = normalDraws(4_669_201);
+  const nudged = (values: Float64Array | undefined, symbol: Node): Float64Array => {
+    const base = values && allFinite(values) ? values : undefined;
+    const scale = 1e-6 * (largest(base ?? []) || largest(mean) || 1);
+    return draw(sizeOf(symbol.shape)).map((noise, i) => (base?.[i] ?? 0) + scale * Math.abs(noise));
+  };
+  const cost = new Probe([model.driver]).cost + (closed?.cost ?? 0) + 8 * sizeOf(model.gradient.shape);
+  return [sample.start, ...affordable(sample.inside, cost, work)].map((point, n) => {
+    const inputs = inputsAt(equation, point);
+    const known = closed?.at(inputs);
+    const guess = [mean, ...atEnds[n % atEnds.length].slice(1)];
+    for (const [i, symbol] of symbols.entries()) {
+      const fromExact = known && allFinite(known[i]) && (n > 0 || largest(known[i]) > 0);
+      inputs.set(symbol, fromExact ? known[i] : nudged(guess[i], symbol));
+    }
+    return inputs;
+  });
+}

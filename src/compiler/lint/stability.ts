@@ -1,0 +1,70 @@
+// Whether the time step is short enough for f and for the drift.
+import { formatNumber } from "../check/fault.ts";
+import type { Diagnostic } from "../diagnostics/diagnostic.ts";
+import * as B from "../graph/build.ts";
+import { pullback } from "../graph/differentiate.ts";
+import { dependsOn, type Node, sizeOf } from "../graph/node.ts";
+import { horizonOf } from "../problem.ts";
+import { inputsAt, normalDraws } from "./paths.ts";
+import { affordable, dot, type Inputs, Probe } from "./probe.ts";
+import { type Survey, spanOf } from "./survey.ts";
+
+const POWER_ITERATIONS = 6;
+const MOST_POINTS = 7;
+
+/** The median over points of the spectral radius of ∂output/∂input, by power iteration. */
+function typicalRate(output: Node, input: Node, points: readonly Inputs[], work: number): number {
+  if (!dependsOn(output, input)) return 0;
+  const weights = B.symbol("weights", output.shape, true);
+  const product = new Probe(pullback([[output, weights]], [input]));
+  const rounds = input.shape.length === 0 ? 1 : POWER_ITERATIONS;
+  if (product.cost * rounds > 40 * work) return 0;
+  const first = normalDraws(1_618_033)(sizeOf(output.shape));
+  const rates = affordable(affordable(points, 1, MOST_POINTS), product.cost * rounds, work).map((point) => {
+    const growth: number[] = [];
+    let v = first;
+    for (let round = 0; round < rounds; round++) {
+      const length = Math.sqrt(dot(v, v));
+      if (length === 0) return 0;
+      [v] = product.at(
+        new Map(point).set(
+          weights,
+          v.map((entry) => entry / length),
+        ),
+      );
+      growth.push(Math.sqrt(dot(v, v)));
+    }
+    // Two rounds together, since a complex pair of eigenvalues makes the growth alternate.
+    return Math.sqrt(growth[rounds - 1] * growth[Math.max(rounds - 2, 0)]);
+  });
+  const sorted = rates.filter(Number.isFinite).sort((a, b) => a - b);
+  return sorted[(sorted.length - 1) >> 1] ?? 0;
+}
+
+export function stepTooLong(survey: Survey): Diagnostic[] {
+  const { equation, sample, work } = survey;
+  const { times, symbols } = equation;
+  const longest = times.reduce((most, time, n) => Math.max(most, time - (times[n - 1] ?? 0)), 0);
+  const points = [sample.start, ...sample.inside].map((point) => inputsAt(equation, point));
+  const euler = equation.step.scheme === "euler";
+  const driftRate = euler ? typicalRate(equation.drift, symbols.x, points, work) : 0;
+  // Once the paths are unstable, the rates along them mean little; the one at the start does, if it shows the fault.
+  const startRate = driftRate * longest > 1 ? typicalRate(equation.drift, symbols.x, points.slice(0, 1), work) : 0;
+  const cases: [name: string, derivative: string, rate: number][] = [
+    ["drift", "∂drift/∂x", startRate * longest > 1 ? startRate : driftRate],
+    ["f", "∂f/∂y", typicalRate(survey.driver, symbols.y, survey.states, work)],
+  ];
+  const found = cases.find(([, , rate]) => rate * longest > 1 + 1e-9);
+  if (!found) return [];
+  const [name, derivative, rate] = found;
+  const rounded = (value: number): string => formatNumber(Number(value.toPrecision(3)));
+  return [
+    {
+      code: "step-too-long",
+      severity: "warning",
+      message: `the time step ${rounded(longest)} is too long for \`${name}\`, since ${derivative} is about ${rounded(rate)} in size`,
+      span: spanOf(survey, name),
+      help: `The step times that rate should be well below 1. Use N = ${formatNumber(Math.ceil(Number((2 * rate * horizonOf(equation)).toPrecision(2))))} or more.`,
+    },
+  ];
+}

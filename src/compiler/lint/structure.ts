@@ -1,0 +1,85 @@
+// Problems that are well formed, but probably not what was meant.
+import { withoutParentheses } from "../check/ranges.ts";
+import type { Diagnostic } from "../diagnostics/diagnostic.ts";
+import * as B from "../graph/build.ts";
+import { pullback } from "../graph/differentiate.ts";
+import { dependsOn } from "../graph/node.ts";
+import { inputsAt, normalDraws } from "./paths.ts";
+import { affordable, Probe } from "./probe.ts";
+import { type Survey, spanOf } from "./survey.ts";
+
+export function vectorTerminal(survey: Survey): Diagnostic[] {
+  const { d, k } = survey.equation;
+  const written = survey.formulas.get("g")?.value.origin?.expr;
+  if (k !== d || d === 1 || (written && withoutParentheses(written).kind === "list")) return [];
+  const span = spanOf(survey, "g");
+  const edits = [
+    { span: { start: span.start, end: span.start }, text: "sum(" },
+    { span: { start: span.end, end: span.end }, text: ")" },
+  ];
+  return [
+    {
+      code: "vector-terminal",
+      severity: "warning",
+      message: `g has ${d} components, one for each coordinate, so this is a system of ${d} equations`,
+      span,
+      help: "Is a `sum` or a `norm` missing? If the system is meant, add `# bsdec: ignore[vector-terminal]`.",
+      fix: { title: "Take the `sum`", edits },
+    },
+  ];
+}
+
+/** For each coordinate, whether no noise reaches it at any of the points. */
+function silentCoordinates({ equation, sample, work }: Survey): boolean[] {
+  const noise = new Probe([equation.diffusion.times]);
+  const silent = Array.from({ length: equation.d }, () => true);
+  for (const point of [sample.start, ...affordable(sample.inside, noise.cost, work)]) {
+    const [shift] = noise.at(inputsAt(equation, point));
+    for (let i = 0; i < shift.length; i++) if (shift[i] !== 0) silent[i] = false;
+    if (!silent.includes(true)) break;
+  }
+  return silent;
+}
+
+/** The first coordinate without noise whose component of `grad(u)` matters to f, or −1. */
+function lostComponent({ equation, driver, gradient, states }: Survey, silent: readonly boolean[]): number {
+  if (!silent.includes(true) || !dependsOn(driver, gradient)) return -1;
+  const draw = normalDraws(2_718_281);
+  const slope = new Probe(pullback([[driver, B.constant(draw(equation.k), driver.shape)]], [gradient]));
+  for (const state of affordable(states, 1, 4)) {
+    const [slopes] = slope.at(new Map(state).set(gradient, draw(equation.k * equation.d)));
+    const at = slopes.findIndex((value, i) => silent[i % equation.d] && Math.abs(value) > 0);
+    if (at >= 0) return at % equation.d;
+  }
+  return -1;
+}
+
+export function degenerateDiffusion(survey: Survey): Diagnostic[] {
+  const { equation } = survey;
+  const silent = silentCoordinates(survey);
+  const lost = lostComponent(survey, silent);
+  if (lost >= 0) {
+    return [
+      {
+        code: "no-gradient",
+        severity: "error",
+        message: `f depends on \`grad(u)[${lost + 1}]\`, which cannot be recovered from z, because the diffusion is zero in that coordinate`,
+        span: spanOf(survey, "f"),
+        help: "Move a term that is linear in it to `drift`, or give that coordinate some noise.",
+      },
+    ];
+  }
+  if (silent.includes(false)) return [];
+  const atOrigin = dependsOn(equation.diffusion.times, equation.symbols.x) && equation.x0.every((entry) => entry === 0);
+  return [
+    {
+      code: "zero-diffusion",
+      severity: "warning",
+      message: "the diffusion is zero along the paths, so they are all the same",
+      span: spanOf(survey, "diffusion"),
+      help: atOrigin
+        ? "It vanishes at x0 = 0, and X never leaves. Is `x0` missing?"
+        : "Without noise the equation is of first order, and z is 0.",
+    },
+  ];
+}
