@@ -38,6 +38,8 @@ export interface Procedure {
   readonly paths: number;
   /** Whether a call may ask for fewer. */
   readonly variable?: boolean;
+  /** If so, a number that every call's paths are a multiple of. Whole blocks run faster. */
+  readonly multipleOf?: number;
   readonly body: readonly Statement[];
 }
 

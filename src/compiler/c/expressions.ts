@@ -12,6 +12,8 @@ export interface Scope {
   /** The most paths in hand, and whether it is always that many. */
   readonly paths: number;
   readonly fixed: boolean;
+  /** What the paths of a call are a multiple of. */
+  readonly multipleOf: number;
   /** Inside `forPaths`: the block's own buffers, and the scratch that they take up. */
   readonly locals: ReadonlyMap<Buffer, Place>;
   readonly sums: ReadonlyMap<Buffer, Place>;

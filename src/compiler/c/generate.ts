@@ -102,7 +102,7 @@ class Generator {
     const locals = new Map(used.map((buffer) => [buffer, own.place(buffer, paths)]));
     const sums = new Map(statement.sums.map((buffer) => [buffer, copy.place(buffer, 0)]));
     const copies = `frame->machine->memory + ${this.layout.arena.take(most * copy.size)}`;
-    const fixed = scope.fixed && scope.paths % paths === 0;
+    const fixed = scope.multipleOf % paths === 0;
     const task = this.define("block", "Frame *frame, long block", [
       `enter_block(frame, block, ${statement.block}, ${copies}, ${copy.size});`,
       ...this.body(statement.body, { ...scope, paths, fixed, locals, sums, reserved: own.size }),
@@ -126,8 +126,18 @@ class Generator {
 export function generateC(program: P.Program): Generated {
   const layout = new Layout(program);
   const generator = new Generator(layout);
-  const cases = Object.values(program).flatMap(({ paths, variable, body }, number) => {
-    const scope = { layout, loops: [], paths, fixed: !variable, locals: new Map(), sums: new Map(), reserved: 0 };
+  const cases = Object.values(program).flatMap(({ paths, variable, body, ...procedure }, number) => {
+    const multipleOf = variable ? (procedure.multipleOf ?? 1) : paths;
+    const scope = {
+      layout,
+      loops: [],
+      paths,
+      fixed: !variable,
+      multipleOf,
+      locals: new Map(),
+      sums: new Map(),
+      reserved: 0,
+    };
     return block(`if (procedure == ${number})`, generator.body(body, scope));
   });
   const source = [

@@ -36,8 +36,12 @@ export class NativeMachine<Name extends string> implements Machine<Name> {
   }
 
   run(procedure: Name, paths?: number): void {
-    const { paths: most, variable } = this.program[procedure];
-    if (paths !== undefined && paths !== most && !(variable && paths >= 1 && paths < most)) {
+    const { paths: most, variable, multipleOf = 1 } = this.program[procedure];
+    if (
+      paths !== undefined &&
+      paths !== most &&
+      !(variable && paths >= 1 && paths < most && paths % multipleOf === 0)
+    ) {
       throw new Error(`${procedure} cannot run on ${paths} paths`);
     }
     this.library.run(this.live(), this.generated.procedures.indexOf(procedure), paths ?? most);

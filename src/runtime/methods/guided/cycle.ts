@@ -1,0 +1,60 @@
+// Trains to the end of the current cycle: a short warm-up, then a cosine decay of the rate.
+import type { Checkpoint, Context, Settings } from "../method.ts";
+import { trainingSplit } from "./decide.ts";
+import type { Loaded } from "./program.ts";
+import type { RunState } from "./state.ts";
+import { notFinite } from "./survey.ts";
+
+const PEAK_RATE = 1e-2;
+const WARM_UP = 30;
+/** Y0 takes this share of the Newton step that each batch gives, and moves at most that many scales. */
+const NEWTON_SHARE = 0.1;
+const LONGEST_MOVE = 0.3;
+const LOSS_MEMORY = 0.9;
+
+function rateAt({ iter, from, to }: RunState): number {
+  const warming = Math.min(1, (iter - from) / Math.min(WARM_UP, 1 + (to - from) / 10));
+  return PEAK_RATE * warming * (0.5 + 0.5 * Math.cos((Math.PI * (iter - from - 1)) / (to - from)));
+}
+
+function isRecorded(iter: number): boolean {
+  return iter % (iter <= 200 ? 10 : iter <= 4000 ? 50 : iter <= 40_000 ? 500 : 5000) === 0;
+}
+
+export async function trainCycle(
+  solver: Loaded,
+  settings: Settings,
+  context: Context,
+  state: RunState,
+  checkpoint: () => Checkpoint,
+): Promise<void> {
+  const { model, machine, plan, training, optimizer } = solver;
+  const { k } = model.equation;
+  const scales = machine.read(model.network.yScale);
+  let failures = 0;
+  while (state.iter < state.to) {
+    const split = trainingSplit(plan, state);
+    const iter = ++state.iter;
+    const [batch, rate] = [plan.batch(iter), settings.rate?.(iter) ?? rateAt(state)];
+    machine.write(model.starts, state.y0, 0);
+    model.clock.set(machine, iter, split);
+    optimizer.prepare(machine, iter, rate);
+    const moments = training.run(machine, batch);
+    state.spent += plan.iterationPrice(split, batch);
+
+    failures = moments.every(Number.isFinite) ? 0 : failures + 1;
+    if (failures > 10) throw notFinite(true, iter);
+    if (failures === 0) {
+      const share = NEWTON_SHARE * Math.max(0.1, rateAt(state) / PEAK_RATE);
+      let loss = 0;
+      for (let a = 0; a < k; a++) {
+        state.y0[a] += scales[a] * Math.max(-LONGEST_MOVE, Math.min(LONGEST_MOVE, share * moments[a]));
+        loss += scales[a] ** 2 * moments[k + a];
+      }
+      state.loss = LOSS_MEMORY * state.loss + (1 - LOSS_MEMORY) * loss;
+    }
+    const { y0, loss } = state;
+    if (isRecorded(iter) || iter === state.to) context.record({ iter, y0, loss });
+    await context.pause({ phase: "train", done: iter, total: state.to, y0, loss }, checkpoint);
+  }
+}

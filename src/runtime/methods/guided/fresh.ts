@@ -1,0 +1,65 @@
+// Drives the estimator: settles Y0 by Newton steps, adds paths, and assesses them.
+import type { Assessment } from "./error.ts";
+import { assess, excessLoss } from "./error.ts";
+import { LEVELS } from "./model.ts";
+import type { Plan } from "./plan.ts";
+import type { RunState } from "./state.ts";
+import { type Rig, Survey } from "./survey.ts";
+import { isUnsettled } from "./trust.ts";
+
+const MOST_NEWTON_STEPS = 12;
+/** Paths for a Newton step, and for the probe. */
+const FEW_PATHS = 512;
+
+export class FreshPaths {
+  /** Paths for a rough answer. */
+  readonly few: number;
+
+  constructor(
+    private readonly rig: Rig,
+    private readonly plan: Plan,
+    /** Its `spent` and `stream` advance. */
+    private readonly state: RunState,
+    private readonly pause: (done: number, total: number, y0: readonly number[]) => Promise<void>,
+  ) {
+    this.few = Math.min(FEW_PATHS, plan.chunk);
+  }
+
+  private charge(survey: Survey, paths: number): number {
+    this.state.spent += paths * this.plan.pathPrice(survey.split);
+    return this.state.stream++;
+  }
+
+  async grow(survey: Survey, paths: number): Promise<void> {
+    const { block } = this.rig.model;
+    const total = Math.ceil(paths / block) * block;
+    // On a finer grid a call takes fewer paths, so that it stays short.
+    const most = Math.max(Math.min(4 * block, this.plan.chunk), (this.plan.chunk * this.plan.split) / survey.split);
+    while (survey.paths < total) {
+      const count = Math.min(most, this.plan.chunk, total - survey.paths);
+      survey.add(this.charge(survey, count), count, this.state.iter);
+      await this.pause(
+        survey.paths,
+        total,
+        survey.tallies.map(({ value }) => value.mean),
+      );
+    }
+  }
+
+  /** A survey of a few paths, whose levels start so near their answers that one more Newton step is enough. */
+  async settle(split: number, y0: readonly number[]): Promise<Survey> {
+    let survey = new Survey(this.rig, split, new Array(LEVELS).fill(y0));
+    for (let step = 1; ; step++) {
+      await this.grow(survey, this.few);
+      const settled = survey.tallies.every((tally, a) => !isUnsettled(tally, survey.starts[0][a]));
+      if (settled || step === MOST_NEWTON_STEPS) return survey;
+      survey = new Survey(this.rig, split, survey.corrected);
+    }
+  }
+
+  assess(survey: Survey): Assessment[] {
+    const steps = (this.rig.model.equation.times.length - 1) * survey.split * 2 ** (LEVELS - 1);
+    const biases = survey.probe(this.charge(survey, this.few), this.few, survey.tallies.map(excessLoss));
+    return survey.tallies.map((tally, a) => assess(tally, biases[a], steps));
+  }
+}

@@ -1,0 +1,68 @@
+// Before training: the scales of the features, the Z = 0 solution, and the spread of Y about it.
+import { evaluate } from "../../../compiler/graph/evaluate.ts";
+import type { Node } from "../../../compiler/graph/node.ts";
+import type { Equation } from "../../../compiler/problem.ts";
+import type { Settings } from "../method.ts";
+import type { FreshPaths } from "./fresh.ts";
+import { PILOT_PASSES } from "./pilot.ts";
+import type { Loaded } from "./program.ts";
+import type { RunState } from "./state.ts";
+import { notFinite } from "./survey.ts";
+
+/** The band reaches this many times the range seen beyond each end of it. */
+const BAND_MARGIN = 2;
+
+type Range = readonly [low: number, high: number];
+
+/** Widens the ranges of y that were seen, but not beyond where f is finite. Returns the low ends, then the high. */
+function bandAround({ f, symbols, x0, k, m }: Equation, ranges: readonly Range[], y0: readonly number[]): number[] {
+  const isFiniteAt = (a: number, value: number): boolean => {
+    const entries = [
+      [symbols.t, 0],
+      [symbols.x, x0],
+      [symbols.y, y0.with(a, value)],
+      [symbols.z, new Float64Array(k * m)],
+    ] as const;
+    return evaluate(f, new Map<Node, number | ArrayLike<number>>(entries)).every((each) =>
+      Number.isFinite(Math.fround(each)),
+    );
+  };
+  return [-1, 1].flatMap((side) =>
+    ranges.map(([low, high], a) => {
+      const margin = BAND_MARGIN * Math.max(high - low, Math.abs(y0[a]) / 2);
+      let [inside, outside] = [y0[a], side < 0 ? Math.min(low, y0[a]) - margin : Math.max(high, y0[a]) + margin];
+      if (isFiniteAt(a, outside)) return outside;
+      for (let halving = 0; halving < 16; halving++) {
+        const middle = (inside + outside) / 2;
+        if (isFiniteAt(a, middle)) inside = middle;
+        else outside = middle;
+      }
+      return inside;
+    }),
+  );
+}
+
+export async function prepare(solver: Loaded, settings: Settings, state: RunState, fresh: FreshPaths): Promise<void> {
+  const { model, machine, pilot, plan } = solver;
+  const { equation, network, scheme } = model;
+  network.initialise(machine, settings.seed);
+  for (let pass = 1; pass < PILOT_PASSES; pass++) pilot.run(machine, plan.split);
+  const terminal = pilot.run(machine, plan.split);
+  if (!terminal.every(Number.isFinite)) throw notFinite(false, 0);
+
+  const columns = state.y0.map((_, a) => terminal.filter((_, at) => at % equation.k === a));
+  const given = settings.y0 && (settings.y0[0] + settings.y0[1]) / 2;
+  let y0 = columns.map((column) => given ?? column.reduce((total, each) => total + each, 0) / column.length);
+  let ranges = columns.map((column): Range => [Math.min(...column), Math.max(...column)]);
+  // The first band comes from g alone. The second also holds what f adds.
+  for (let round = scheme.linearInY ? 1 : 0; round < 2; round++) {
+    machine.write(scheme.band, bandAround(equation, ranges, y0));
+    const survey = await fresh.settle(plan.split, y0);
+    y0 = survey.corrected[0];
+    ranges = survey.tallies.map(({ low, high }): Range => [low, high]);
+    const variances = survey.tallies.map(({ corrections }) => corrections[0].variance);
+    machine.write(network.yScale, variances.map(Math.sqrt));
+    state.loss = variances.reduce((total, each) => total + each, 0);
+  }
+  state.y0 = y0;
+}
