@@ -38,12 +38,13 @@ export class StatementReader {
     const at = keyword ? 1 : 0;
     const named = keyword || STATEMENT_WORDS.has(tokens[0].image) || T.is(tokens[1], T.Equals);
     if (!named || !T.is(tokens[at], T.Name)) return [{ kind: "invalid", names: namesIn(tokens), span }];
-    const value = brokenValue(tokens, at + 1);
+    const parameters = intactParameters(tokens, at + 1);
+    const value = brokenValue(tokens, at + 1 + (parameters ? 2 * parameters.length + 1 : 0));
     const definition: Statement = {
       kind: "definition",
       keyword,
       name: nameOf(tokens[at]),
-      parameters: undefined,
+      parameters,
       value,
       span,
     };
@@ -114,6 +115,18 @@ function namesIn(tokens: readonly IToken[]): Name[] {
       return { kind: "name", text: plainName(text), span: { start, end: start + text.length } };
     });
   });
+}
+
+/** The names of a well-formed `(a, b) =` that starts at `open`. */
+function intactParameters(tokens: readonly IToken[], open: number): Name[] | undefined {
+  if (!T.is(tokens[open], T.LParen)) return undefined;
+  const names: Name[] = [];
+  for (let at = open + 1; T.is(tokens[at], T.Name); at += 2) {
+    names.push(nameOf(tokens[at]));
+    if (!T.is(tokens[at + 1], T.Comma))
+      return T.is(tokens[at + 1], T.RParen) && T.is(tokens[at + 2], T.Equals) ? names : undefined;
+  }
+  return undefined;
 }
 
 function brokenValue(tokens: readonly IToken[], from: number): BrokenValue {

@@ -1,8 +1,8 @@
 // Text files as people save them. This is the one place that turns bytes into text and back.
-import { closeSync, openSync, readSync } from "node:fs";
 import { looksBinary } from "../../grammar/binary.ts";
 import { MAX_SOURCE_LENGTH } from "../../grammar/limits.ts";
 import { BsdecError, UsageError } from "./errors.ts";
+import { readBytes } from "./files.ts";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
 
@@ -84,14 +84,16 @@ function commonestLineEnd(text: string): TextFile["lineEnd"] {
 /** The path "-" is standard input. Reading stops at `maxBytes`, so an endless pipe or device is refused too. */
 export function readTextFile(path: string, maxBytes = 256 * 2 ** 20): TextFile {
   const name = path === "-" ? "standard input" : path;
-  let bytes: Buffer;
   try {
-    bytes = readUpTo(path, maxBytes + 1);
+    return decodeText(readBytes(path, maxBytes), name);
   } catch (error) {
-    throw unreadable(name, error);
+    if (!(error instanceof UsageError) || error.code !== "too-large") throw error;
+    throw new NotTextError(
+      "file-too-large",
+      `${name} is larger than ${Math.round(maxBytes / 2 ** 20)} MB`,
+      "Split it.",
+    );
   }
-  if (bytes.length <= maxBytes) return decodeText(bytes, name);
-  throw new NotTextError("file-too-large", `${name} is larger than ${Math.round(maxBytes / 2 ** 20)} MB`, "Split it.");
 }
 
 /** A binary or huge file comes back as text that the parser refuses, so it is reported like any other fault. */
@@ -104,44 +106,4 @@ export function readProblemText(path: string): TextFile {
     const text = error.code === "not-text" ? "\0" : " ".repeat(MAX_SOURCE_LENGTH + 1);
     return { text, encoding: "utf-8", bom: false, lineEnd: "\n" };
   }
-}
-
-function readUpTo(path: string, limit: number): Buffer {
-  const file = path === "-" ? 0 : openSync(path, "r");
-  const chunks: Buffer[] = [];
-  const scratch = Buffer.allocUnsafe(65536);
-  try {
-    for (let total = 0; total < limit; ) {
-      const count = readWaiting(file, scratch);
-      if (count === 0) break;
-      chunks.push(Buffer.from(scratch.subarray(0, count)));
-      total += count;
-    }
-  } finally {
-    if (path !== "-") closeSync(file);
-  }
-  return Buffer.concat(chunks);
-}
-
-/** A terminal or an inherited pipe may be non-blocking, and Windows ends a pipe with an error. */
-function readWaiting(file: number, into: Buffer): number {
-  for (;;) {
-    try {
-      return readSync(file, into);
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code === "EOF") return 0;
-      if (code !== "EAGAIN") throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
-    }
-  }
-}
-
-export function unreadable(name: string, error: unknown): UsageError {
-  const { code, message } = error as NodeJS.ErrnoException;
-  const refuse = (cause: string, help?: string): UsageError =>
-    new UsageError("unreadable", `cannot read ${name}: ${cause}`, help);
-  if (code === "ENOENT" || code === "ENOTDIR") return refuse("no such file", "Check the path.");
-  if (code === "EISDIR") return refuse("it is a folder", "Name a file inside it.");
-  return code === "EACCES" ? refuse("permission denied") : refuse(message);
 }

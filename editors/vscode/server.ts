@@ -1,0 +1,3 @@
+import { startServer } from "../../src/lsp/server.ts";
+
+startServer();

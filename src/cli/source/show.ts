@@ -1,0 +1,46 @@
+// `bsdec show`. It prints what it can even when lint finds the mathematics wrong, since that is when it is needed.
+
+import { check } from "../../compiler/check/check.ts";
+import { hasErrors } from "../../compiler/diagnostics/diagnostic.ts";
+import { printable } from "../../compiler/diagnostics/render.ts";
+import { lint } from "../../compiler/lint/lint.ts";
+import type { Checked } from "../../compiler/print/equation.ts";
+import { printGraphs } from "../../compiler/print/graph.ts";
+import { printSummary } from "../../compiler/print/summary.ts";
+import { printTree } from "../../compiler/print/tree.ts";
+import type { Problem } from "../../compiler/problem.ts";
+import { UsageError } from "../../runtime/errors.ts";
+import type { ShowFlags } from "../commands/show.ts";
+import { EXIT } from "../exit.ts";
+import { printDiagnostics, readSource } from "../problem.ts";
+import { shownName } from "./each.ts";
+
+export async function runShow(path: string, flags: ShowFlags): Promise<number> {
+  const [source, name] = [readSource(path), shownName(path)];
+  const linted = lint(source, { name, set: flags.set });
+  const misuse = linted.diagnostics.find(({ code }) => code === "bad-set");
+  if (misuse) throw new UsageError(misuse.code, misuse.message, misuse.help);
+  printDiagnostics(linted.diagnostics, source, name);
+  const checked = linted.problem ? linted : check(source, { name, set: flags.set });
+  if (flags.emit === "ast") process.stdout.write(printTree(checked.file));
+  else if (checked.problem) process.stdout.write(await present({ ...checked, problem: checked.problem }, flags));
+  return hasErrors(linted.diagnostics) ? EXIT.problem : EXIT.done;
+}
+
+async function present(checked: Checked, { emit, latex }: ShowFlags): Promise<string> {
+  if (emit === "ir") return printGraphs(checked.problem);
+  if (emit === "c") return generatedC(checked.problem);
+  if (!latex) return printSummary(checked).replace(/.+/g, printable);
+  const { latexLines } = await import("../../compiler/print/latex.ts");
+  return `\\begin{gathered}\n${latexLines(checked).join(" \\\\\n")}\n\\end{gathered}\n`;
+}
+
+/** The program of `guided` depends on a pilot run; that of `classic` follows from the file alone. */
+async function generatedC(problem: Problem): Promise<string> {
+  const [{ generateC }, { classicProgram }, { settingsOf }] = await Promise.all([
+    import("../../compiler/c/generate.ts"),
+    import("../../runtime/methods/classic/program.ts"),
+    import("../../runtime/settings.ts"),
+  ]);
+  return generateC(classicProgram(problem.equation, settingsOf(problem, { method: "classic" }))).source;
+}

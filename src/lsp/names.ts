@@ -1,0 +1,104 @@
+// Which definition each name in a file refers to. It needs only the tree, so it works on a file with errors.
+import { childrenOf, type Definition, type Expr, type Name, type SourceFile } from "../../grammar/ast.ts";
+import { TRAIN_WORDS } from "../compiler/check/vocabulary.ts";
+
+export interface Declaration {
+  /** `fixed` is a name that the language gives: d, x0, T, N, or a statement such as f. */
+  readonly kind: "param" | "let" | "function" | "argument" | "index" | "fixed";
+  readonly name: Name;
+  readonly definition?: Definition;
+}
+
+export interface Occurrence {
+  readonly name: Name;
+  /** Undefined for a built-in, a variable such as x, or an unknown name. */
+  readonly declaration: Declaration | undefined;
+  /** The block whose key this is. */
+  readonly keyOf?: string;
+}
+
+export interface Names {
+  readonly globals: ReadonlyMap<string, Declaration>;
+  readonly occurrences: readonly Occurrence[];
+}
+
+function globalsOf({ statements }: SourceFile): Map<string, Declaration> {
+  const globals = new Map<string, Declaration>();
+  const declare = (declaration: Declaration): void => {
+    if (!globals.has(declaration.name.text)) globals.set(declaration.name.text, declaration);
+  };
+  for (const statement of statements) {
+    if (statement.kind === "definition") {
+      const { keyword, parameters, name } = statement;
+      declare({
+        kind: keyword === "let" && parameters ? "function" : (keyword ?? "fixed"),
+        name,
+        definition: statement,
+      });
+    } else if (statement.kind === "block" && statement.name.text === "grid") {
+      for (const { key } of statement.entries)
+        if (key.text === "T" || key.text === "N") declare({ kind: "fixed", name: key });
+    }
+  }
+  return globals;
+}
+
+export function resolveNames(file: SourceFile): Names {
+  const globals = globalsOf(file);
+  const occurrences: Occurrence[] = [];
+  /** The declarations in scope of each local name, the innermost last. */
+  const locals = new Map<string, Declaration[]>();
+  const use = (name: Name): void => {
+    occurrences.push({ name, declaration: locals.get(name.text)?.at(-1) ?? globals.get(name.text) });
+  };
+  const bind = (kind: Declaration["kind"], name: Name): void => {
+    const stack = locals.get(name.text) ?? [];
+    stack.push({ kind, name });
+    locals.set(name.text, stack);
+    use(name);
+  };
+  const visit = (expr: Expr): void => {
+    if (expr.kind === "name") use(expr);
+    if (expr.kind === "error") expr.names.forEach(use);
+    if (expr.kind === "call") occurrences.push({ name: expr.callee, declaration: globals.get(expr.callee.text) });
+    if (expr.kind !== "comprehension") {
+      childrenOf(expr).forEach(visit);
+      return;
+    }
+    for (const { variable, over } of expr.clauses) {
+      visit(over);
+      bind("index", variable);
+    }
+    visit(expr.body);
+    for (const { variable } of expr.clauses) locals.get(variable.text)?.pop();
+  };
+
+  for (const statement of file.statements) {
+    locals.clear();
+    if (statement.kind === "invalid") statement.names.forEach(use);
+    if (statement.kind === "definition") {
+      use(statement.name);
+      for (const name of statement.parameters ?? []) {
+        if (statement.keyword) bind("argument", name);
+        else use(name);
+      }
+      visit(statement.value);
+    }
+    if (statement.kind !== "block") continue;
+    for (const { key, value } of statement.entries) {
+      const declared = globals.get(key.text);
+      occurrences.push({
+        name: key,
+        declaration: declared?.name === key ? declared : undefined,
+        keyOf: statement.name.text,
+      });
+      if (!TRAIN_WORDS.has(key.text)) visit(value);
+    }
+  }
+  return { globals, occurrences: occurrences.sort((a, b) => a.name.span.start - b.name.span.start) };
+}
+
+/** A cursor just after a name is still on it. */
+export function occurrenceAt({ occurrences }: Names, offset: number): Occurrence | undefined {
+  return occurrences.findLast(({ name: { span } }) => span.start <= offset && offset <= span.end);
+}
