@@ -14,28 +14,30 @@ const POINTS = [
 ];
 
 describe("ordinary files give the same points", () => {
-  test.each(Object.entries({
-    plain: "t,x1,x2\n0,1.5,-2\n0.25,1250.5,0.003\n",
-    "CRLF and no last newline": "t,x1,x2\r\n0,1.5,-2\r\n0.25,1250.5,0.003",
-    "CR alone": "t,x1,x2\r0,1.5,-2\r0.25,1250.5,0.003\r",
-    "a byte-order mark": "\ufefft,x1,x2\n0,1.5,-2\n0.25,1250.5,0.003\n",
-    "semicolons with decimal commas": "t;x1;x2\n0;1,5;-2\n0,25;1250,5;3,0E-03\n",
-    "semicolons with decimal points": "t;x1;x2\n0;1.5;-2\n0.25;1250.5;0.003\n",
-    "quoted decimal commas": 't,x1,x2\n0,"1,5",-2\n"0,25","1250,5","0,003"\n',
-    tabs: "t\tx1\tx2\n0\t1,5\t-2\n0,25\t1250,5\t0,003\n",
-    "aligned with spaces": "   t      x1     x2\n   0     1.5     -2\n0.25  1250.5  0.003\n",
-    "NumPy's header": "# t x1 x2\n0.0e+00 1.5e+00 -2.0e+00\n2.5e-01 1.2505e+03 3.0e-03\n",
-    "blank rows and columns": "\n,,,,\n,t,x1,x2,\n\n,0,1.5,-2,\n,,,,\n,0.25,1250.5,0.003,\n \n",
-    "a title above the header": 'Values of x1 at time t; "May", 2024\nt\n\nt,x1,x2\n0,1.5,-2\n0.25,1250.5,0.003\n',
-    "Excel's separator line": "sep=;\nt;x1;x2\n0;1,5;-2\n0,25;1250,5;0,003\n",
-    "any case, order and spelling": "X_2 , Time (years), x[1]\n-2, 0, 1.5\n0.003, .25, 1250.5\n",
-    subscripts: "t,x₁,x₂\n0,1.5,-2\n0.25,1250.5,0.003\n",
-    "quotes after spaces": '"t", "x1", "x2"\n"0", "1.5", "-2"\n"0.25", "1,250.5", "0.003"\n',
-    "thousands, a true minus and percent": "t;x1;x2\n0;+1,5;−2\n0,25;1\u00a0250,5;0,3 %\n",
-    "two files end to end": "t,x1,x2\n0,1.5,-2\n# more\n\ufefft,x1,x2\n0.25,1250.5,0.003\n",
-  }))("%s", (_, text) => {
- expect(read(text)).toEqual({ points: POINTS, lines: expect.any(Array), others: [], notes: [] });
-});
+  test.each(
+    Object.entries({
+      plain: "t,x1,x2\n0,1.5,-2\n0.25,1250.5,0.003\n",
+      "CRLF and no last newline": "t,x1,x2\r\n0,1.5,-2\r\n0.25,1250.5,0.003",
+      "CR alone": "t,x1,x2\r0,1.5,-2\r0.25,1250.5,0.003\r",
+      "a byte-order mark": "\ufefft,x1,x2\n0,1.5,-2\n0.25,1250.5,0.003\n",
+      "semicolons with decimal commas": "t;x1;x2\n0;1,5;-2\n0,25;1250,5;3,0E-03\n",
+      "semicolons with decimal points": "t;x1;x2\n0;1.5;-2\n0.25;1250.5;0.003\n",
+      "quoted decimal commas": 't,x1,x2\n0,"1,5",-2\n"0,25","1250,5","0,003"\n',
+      tabs: "t\tx1\tx2\n0\t1,5\t-2\n0,25\t1250,5\t0,003\n",
+      "aligned with spaces": "   t      x1     x2\n   0     1.5     -2\n0.25  1250.5  0.003\n",
+      "NumPy's header": "# t x1 x2\n0.0e+00 1.5e+00 -2.0e+00\n2.5e-01 1.2505e+03 3.0e-03\n",
+      "blank rows and columns": "\n,,,,\n,t,x1,x2,\n\n,0,1.5,-2,\n,,,,\n,0.25,1250.5,0.003,\n \n",
+      "a title above the header": 'Values of x1 at time t; "May", 2024\nt\n\nt,x1,x2\n0,1.5,-2\n0.25,1250.5,0.003\n',
+      "Excel's separator line": "sep=;\nt;x1;x2\n0;1,5;-2\n0,25;1250,5;0,003\n",
+      "any case, order and spelling": "X_2 , Time (years), x[1]\n-2, 0, 1.5\n0.003, .25, 1250.5\n",
+      subscripts: "t,x₁,x₂\n0,1.5,-2\n0.25,1250.5,0.003\n",
+      "quotes after spaces": '"t", "x1", "x2"\n"0", "1.5", "-2"\n"0.25", "1,250.5", "0.003"\n',
+      "thousands, a true minus and percent": "t;x1;x2\n0;+1,5;−2\n0,25;1\u00a0250,5;0,3 %\n",
+      "two files end to end": "t,x1,x2\n0,1.5,-2\n# more\n\ufefft,x1,x2\n0.25,1250.5,0.003\n",
+    }),
+  )("%s", (_, text) => {
+    expect(read(text)).toEqual({ points: POINTS, lines: expect.any(Array), others: [], notes: [] });
+  });
 });
 
 test("a file without a header is read in order, and says so", () => {

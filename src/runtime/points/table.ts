@@ -40,7 +40,11 @@ function split(text: string, separator: string, limit?: number): Row[] {
   }) as unknown as { record: string[]; info: Info }[];
   return records.map(({ record, info }) => {
     const cells = record.map((cell) => cell.replace(/[\u200b\ufeff]/g, "").trim());
-    return { line: info.lines, width: cells.length, cells: cells.slice(0, cells.findLastIndex((cell) => cell !== "") + 1) };
+    return {
+      line: info.lines,
+      width: cells.length,
+      cells: cells.slice(0, cells.findLastIndex((cell) => cell !== "") + 1),
+    };
   });
 }
 

@@ -1,0 +1,71 @@
+// `bsdec eval`: a model and a points file in, a table out.
+import { horizonOf } from "../../compiler/problem.ts";
+import { UsageError } from "../../runtime/errors.ts";
+import { writeAtomic } from "../../runtime/files.ts";
+import { evaluateModel, problemOf } from "../../runtime/model/evaluate.ts";
+import { readModel } from "../../runtime/model/file.ts";
+import { readPoints } from "../../runtime/points/read.ts";
+import { type Evaluated, valuesCsv } from "../../runtime/points/write.ts";
+import { readTextFile } from "../../runtime/text.ts";
+import type { EvalFlags } from "../commands/eval.ts";
+import { colorsFor, interruptible, note } from "../exit.ts";
+import { checkOutputs } from "../outputs.ts";
+import { createProgress } from "../progress.ts";
+
+/** About five million numbers, which take some hundred bytes each while they are read. */
+const MAX_POINTS_BYTES = 64 * 2 ** 20;
+const LISTED_LINES = 8;
+
+function linesWhere(
+  lines: readonly number[],
+  values: readonly Evaluated[],
+  test: (value: Evaluated) => boolean,
+): string | undefined {
+  const found = lines.filter((_, i) => test(values[i]));
+  if (found.length === 0) return undefined;
+  const listed = [...found.slice(0, LISTED_LINES), ...(found.length > LISTED_LINES ? ["…"] : [])].join(", ");
+  return `${found.length} of ${lines.length} points (${found.length === 1 ? "line" : "lines"} ${listed})`;
+}
+
+function printRemarks(lines: readonly number[], values: readonly Evaluated[]): void {
+  const outside = linesWhere(lines, values, (value) => value.outside);
+  if (outside) {
+    const { bold, yellow } = colorsFor(process.stderr);
+    const message = `far outside the training paths, where the model cannot be trusted: ${outside}`;
+    process.stderr.write(`${bold(yellow("warning"))}: ${message}\n`);
+    process.stderr.write(`  ${bold("help")}: They have outside = 1. To cover them, train a model with x0 near them.\n`);
+  }
+  const singular = linesWhere(lines, values, (value) => value.gradient === undefined);
+  if (singular) note(`∇u is left out at ${singular}, because the diffusion cannot be inverted there`);
+}
+
+export async function runEval(path: string, { at, out, decimal, quiet, engine, threads }: EvalFlags): Promise<void> {
+  if (/\.bsde$/i.test(path)) {
+    throw new UsageError("bad-model", `${path} is a problem, not a model`, "Solve it with --save MODEL first.");
+  }
+  if (/\.(?:xlsx?|xlsm|ods|numbers)$/i.test(at)) {
+    throw new UsageError("not-text", `${at} is a workbook, not a text file`, "Save its sheet as CSV.");
+  }
+  checkOutputs({ "--out": out }, { "the model": path, "the points file": at });
+  const model = readModel(path);
+  const { equation } = problemOf(model);
+  const name = at === "-" ? "standard input" : at;
+  const { text } = readTextFile(at, MAX_POINTS_BYTES);
+  const file = readPoints(text, { name, d: equation.d, T: horizonOf(equation), decimal });
+  for (const line of file.notes) note(line);
+
+  const progress = createProgress(quiet || !process.stderr.isTTY);
+  const values = await interruptible((signal) =>
+    evaluateModel(model, file.points, {
+      engine,
+      threads,
+      signal,
+      onNotice: progress.note,
+      onProgress: (update) => progress.update({ ...update, run: 1, runs: 1 }),
+    }),
+  ).finally(progress.stop);
+  const csv = valuesCsv(equation, file, values);
+  if (out === undefined) process.stdout.write(csv);
+  else writeAtomic(out, csv);
+  printRemarks(file.lines, values);
+}

@@ -1,0 +1,90 @@
+// `bsdec sweep`: solves or submits the cases that are missing, then gathers all that are stored.
+import { basename, join } from "node:path";
+import { printable } from "../../compiler/diagnostics/render.ts";
+import { UsageError } from "../../runtime/errors.ts";
+import { sameFile } from "../../runtime/files.ts";
+import { parseShard, parseVariation, shardOf } from "../../runtime/sweep/grid.ts";
+import { PAGE, SweepStore, TABLE } from "../../runtime/sweep/store.ts";
+import {
+  anyCaseIsValid,
+  type Case,
+  casesOf,
+  isDue,
+  labelOf,
+  type Sweep,
+  solveCase,
+  withOutcomes,
+} from "../../runtime/sweep/sweep.ts";
+import type { SweepFlags } from "../commands/sweep.ts";
+import { interruptible, note } from "../exit.ts";
+import { checkSource, printDiagnostics, readSource } from "../problem.ts";
+import { createProgress } from "../progress.ts";
+import { runOnCluster } from "./cluster.ts";
+import { describeOutcome, noteChanges, printResults, writeResults } from "./results.ts";
+
+async function solveCases(sweep: Sweep, due: readonly Case[], store: SweepStore, flags: SweepFlags): Promise<void> {
+  // In a pipe, one line for each case is progress enough.
+  const progress = createProgress(flags.quiet || !process.stderr.isTTY);
+  const said = new Set<string>();
+  const isNew = (line: string): boolean => !said.has(line) && said.add(line).has(line);
+  await interruptible(async (signal) => {
+    for (const [index, each] of due.entries()) {
+      signal.throwIfAborted();
+      const outcome = await solveCase(sweep, each, {
+        signal,
+        onProgress: progress.update,
+        onNotice: (line) => isNew(line) && progress.note(line),
+        onWarning: (warning) => isNew(warning.message) && printDiagnostics([warning], sweep.source, sweep.name),
+      }).finally(progress.stop);
+      store.write(each.recipe, outcome);
+      const line = `[${index + 1}/${due.length}] ${labelOf(sweep, each)}: ${describeOutcome(outcome)}`;
+      if (!flags.quiet) process.stderr.write(`${printable(line)}\n`);
+    }
+  });
+}
+
+function sweepOf(path: string, flags: SweepFlags): Sweep {
+  if (!flags.slurm && (flags.tasks !== undefined || flags.sbatch !== undefined)) {
+    throw new UsageError("bad-option", `${flags.sbatch ? "--sbatch" : "--tasks"} needs --slurm`);
+  }
+  if (flags.out === "") throw new UsageError("bad-option", "--out needs the name of a folder");
+  if ([TABLE, PAGE].some((name) => sameFile(path, join(flags.out, name)))) {
+    throw new UsageError("would-overwrite", `--out ${flags.out} would overwrite the problem file`);
+  }
+  const { method, engine, seed, runs, iters, tol, batch, rate, threads } = flags;
+  return {
+    variations: flags.vary.map(parseVariation),
+    fixed: flags.set ?? new Map(),
+    name: path === "-" ? "problem.bsde" : basename(path),
+    source: readSource(path),
+    options: { method, engine, seed, runs, iters, tol, batch, rate, threads },
+  };
+}
+
+export async function runSweep(path: string, flags: SweepFlags): Promise<void> {
+  const shard = flags.shard === undefined ? undefined : parseShard(flags.shard);
+  const sweep = sweepOf(path, flags);
+  const grid = casesOf(sweep);
+  if (!anyCaseIsValid(sweep, grid)) checkSource(sweep.source, path, new Map(grid[0].recipe.set));
+  const store = new SweepStore(flags.out, note);
+  if (flags.slurm) {
+    const { cases, jobs } = runOnCluster(sweep, grid, store, flags);
+    await writeResults(sweep, cases, store);
+    printResults(sweep, cases, store, flags, jobs);
+    return;
+  }
+
+  const share = shard ? grid.filter(({ position }) => shardOf(position, shard.count) === shard.index) : grid;
+  const due = withOutcomes(share, store).filter((each) => isDue(each, flags.retry));
+  if (due.length > 0) noteChanges(sweep, store);
+  if (due.length < share.length && !flags.quiet) {
+    note(`${share.length - due.length} of ${share.length} cases are stored already`);
+  }
+  try {
+    await solveCases(sweep, due, store, flags);
+  } finally {
+    // A shard leaves this to the gathering run: two tasks would each write the other's cases as missing.
+    if (!shard) await writeResults(sweep, withOutcomes(share, store), store);
+  }
+  printResults(sweep, withOutcomes(share, store), store, flags);
+}

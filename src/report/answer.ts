@@ -1,0 +1,115 @@
+// The numbers of a report: the answer, its warnings, the parts of its error, and the course of the runs.
+import { formatSeconds, PART_NAMES } from "../runtime/digits.ts";
+import type { Warning } from "../runtime/methods/method.ts";
+import { componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf, type Value } from "../runtime/result.ts";
+import { type Content, facts, html, type Markup, section, table } from "./html.ts";
+import { math } from "./math.ts";
+import { count, estimate, estimateLatex, number, small } from "./numbers.ts";
+
+/** Entries of a long vector that are printed. */
+const SHOWN = 5;
+
+/** u, or uᵢ in a system. */
+export function componentLatex(i: number, k: number): string {
+  return k > 1 ? `u_{${i + 1}}(0, x_0)` : "u(0, x_0)";
+}
+
+export function warningBox(lead: Content, warnings: readonly Warning[]): Markup {
+  const items = warnings.map(({ code, message }) => html`<p>${message} <code>[${code}]</code></p>`);
+  return html`<div class="warning" role="note"><strong>${lead}</strong>${items}</div>\n`;
+}
+
+export function headline({ y0, error, status, warnings, runs }: Result): Markup {
+  const errors = error === null ? undefined : componentsOf(error);
+  const values = componentsOf(y0).map((value, i, { length }) => {
+    const line = `${componentLatex(i, length)} = ${estimateLatex(value, errors?.[i] ?? null)}`;
+    return html`<p class="value">${math(line)}</p>`;
+  });
+  const meaning = errors ? "The ± is the half-width of a 95% interval for the true value." : "It has no error bar.";
+  const lead = status === "ok" ? "Warning" : "This result is unreliable.";
+  return html`<div class="answer">${values}<p class="note">${runs && `The mean of ${runs.length} runs. `}${meaning}</p></div>
+${(status !== "ok" || warnings.length > 0) && warningBox(lead, warnings)}`;
+}
+
+function list(items: readonly Content[], separator = ", "): Content {
+  return items.map((item, i) => [i > 0 && separator, item]);
+}
+
+function tuple(value: Value, print: (component: number) => Content): Content {
+  return typeof value === "number" ? print(value) : html`(${list(value.map((each) => print(each)))})`;
+}
+
+function vectors(rows: Rows | null): Content {
+  if (rows === null) return undefined;
+  return rowsOf(rows).map((row) => {
+    if (row.length === 1) return html`<div>${number(row[0], 4)}</div>`;
+    const entries = list(row.slice(0, SHOWN).map((entry) => number(entry, 3)));
+    const norm = number(Math.sqrt(row.reduce((sum, entry) => sum + entry ** 2, 0)), 4);
+    return html`<div>(${entries}${row.length > SHOWN && ", …"}), of norm ${norm}</div>`;
+  });
+}
+
+function errorTable({ error, errorParts, spendOn }: Result): Content {
+  if (error === null || errorParts === null) return undefined;
+  const rows = componentsOf(error).map((total, i, { length }) => [
+    math(componentLatex(i, length)),
+    ...ERROR_PARTS.map((part) => small(componentsOf(errorParts[part])[i])),
+    small(total),
+  ]);
+  const headings = ERROR_PARTS.map((part) => (part === spendOn ? `${PART_NAMES[part]} (largest)` : PART_NAMES[part]));
+  return table(["Error of", ...headings, "total"], rows);
+}
+
+export function resultSection(result: Result): Markup {
+  const { reference, referenceFrom, relativeError, loss, iters, paths, steps, seconds } = result;
+  const known = reference !== null && tuple(reference, (value) => number(value, 8));
+  const work = [
+    iters > 0 && `${count(iters)} training iterations`,
+    paths !== null && `${count(paths)} samples`,
+    steps !== null && steps > 0 && `${count(steps)} time steps on the finest grid`,
+  ].filter(Boolean);
+  return section(
+    "Result",
+    errorTable(result),
+    facts([
+      [referenceFrom === "exact" ? "Exact value" : "Reference value", known],
+      ["Relative error", relativeError !== null && small(relativeError)],
+      [math("Z_0"), vectors(result.z0)],
+      [math("\\nabla u(0, x_0)"), vectors(result.gradient)],
+      ["Loss", loss !== null && number(loss, 3)],
+      ["Work", work.length > 0 && work.join(", ")],
+      ["Time", `${formatSeconds(seconds.total)}, of which ${formatSeconds(seconds.compile)} compiling`],
+    ]),
+  );
+}
+
+function courseTable({ summary = [], relativeError }: Result): Content {
+  if (summary.length === 0) return undefined;
+  const withError = relativeError !== null;
+  const rows = summary.map((row) => [
+    count(row.iter),
+    tuple(row.y0.mean, (value) => number(value)),
+    tuple(row.y0.sd, small),
+    ...(withError
+      ? [row.relativeError?.mean, row.relativeError?.sd].map((each) => each !== undefined && small(each))
+      : []),
+    number(row.loss.mean, 3),
+    small(row.loss.sd),
+    formatSeconds(row.seconds),
+  ]);
+  const errors = withError ? ["relative error", "s.d."] : [];
+  return table(["Iteration", html`mean ${math("Y_0")}`, "s.d.", ...errors, "loss", "s.d.", "time"], rows);
+}
+
+export function runsSection(result: Result): Content {
+  if (!result.runs) return undefined;
+  const { length } = componentsOf(result.y0);
+  const rows = result.runs.map(({ seed, y0, error, status, seconds }) => [
+    seed,
+    ...componentsOf(y0).map((value, i) => estimate(value, error === null ? null : componentsOf(error)[i])),
+    status,
+    formatSeconds(seconds.total),
+  ]);
+  const values = Array.from({ length }, (_, i) => math(componentLatex(i, length)));
+  return section("Runs", courseTable(result), table(["Seed", ...values, "status", "time"], rows));
+}

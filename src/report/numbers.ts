@@ -1,0 +1,30 @@
+// Numbers as a journal prints them: a true minus sign, and powers of ten.
+import { formatEstimate, formatNumber, formatSmall } from "../runtime/digits.ts";
+import { html, type Markup } from "./html.ts";
+
+function typeset(text: string): Markup {
+  const [digits, exponent] = text.replaceAll("-", "−").split(/e\+?/);
+  return exponent === undefined || exponent === "0" ? html`${digits}` : html`${digits} × 10<sup>${exponent}</sup>`;
+}
+
+export function number(value: number, digits?: number): Markup {
+  return typeset(formatNumber(value, digits));
+}
+
+export function small(value: number): Markup {
+  return typeset(formatSmall(value));
+}
+
+export function estimate(value: number, error: number | null): Markup {
+  return typeset(formatEstimate(value, error));
+}
+
+export function estimateLatex(value: number, error: number | null): string {
+  return formatEstimate(value, error)
+    .replace(/e(-?\d+)$/, " \\times 10^{$1}")
+    .replace("±", "\\pm");
+}
+
+export function count(value: number): string {
+  return value.toLocaleString("en-US");
+}

@@ -1,0 +1,80 @@
+// The page that `--report` writes.
+import { basename } from "node:path";
+import { equationLatex } from "../compiler/print/latex.ts";
+import { horizonOf, type Problem } from "../compiler/problem.ts";
+import { argumentsOf, shellCommand } from "../runtime/arguments.ts";
+import { formatNumber } from "../runtime/digits.ts";
+import { componentsOf } from "../runtime/result.ts";
+import type { RunOptions } from "../runtime/settings.ts";
+import type { Solution } from "../runtime/solve.ts";
+import { headline, resultSection, runsSection } from "./answer.ts";
+import { MAX_COMPONENTS, pathFigures, trainingFigures } from "./figures.ts";
+import { type Content, facts, html, listing, section } from "./html.ts";
+import { equations } from "./math.ts";
+import { page } from "./page.ts";
+
+export interface ReportInput {
+  readonly problem: Problem;
+  readonly source: string;
+  /** Of the problem file. Only its last part is shown. */
+  readonly path: string;
+  readonly set?: ReadonlyMap<string, string>;
+  readonly options: RunOptions;
+  readonly solution: Solution;
+}
+
+function figuresSection({ problem, solution }: ReportInput): Content {
+  const { result, histories, samples } = solution;
+  const figures = [
+    ...trainingFigures({
+      histories,
+      y0: componentsOf(result.y0),
+      estimates: result.error === null ? undefined : (result.runs ?? [result]).map(({ y0 }) => componentsOf(y0)),
+      truth: result.reference === null ? undefined : componentsOf(result.reference),
+    }),
+    ...(samples ? pathFigures(problem, samples) : []),
+  ];
+  if (figures.length === 0) return undefined;
+  const notes = [
+    samples && result.runs && "The paths are those of the first run.",
+    problem.equation.k > MAX_COMPONENTS && `Only the first ${MAX_COMPONENTS} components are drawn.`,
+  ].filter(Boolean);
+  return section(
+    samples ? "Training and paths" : "Training",
+    html`<div class="figures">${figures}</div>`,
+    notes.length > 0 && html`<p class="note">${notes.join(" ")}</p>`,
+  );
+}
+
+function reproduceSection({ source, path, set = new Map(), options, solution }: ReportInput): Content {
+  const { version, method, engine, engineDetail, seed } = solution.result;
+  const file = path === "-" ? "problem.bsde" : basename(path);
+  const command = ["bsdec", "solve", file, ...argumentsOf(set, { ...options, method, engine, seed })];
+  return section(
+    "To reproduce",
+    facts([
+      ["Version", `bsdec ${version}`],
+      ["Engine", `${engine} (${engineDetail})`],
+      ["Seed", seed],
+    ]),
+    html`<pre class="command">${shellCommand(command)}</pre>`,
+    listing(source),
+  );
+}
+
+export async function renderReport(input: ReportInput): Promise<string> {
+  const { problem, source, set, solution } = input;
+  const { result } = solution;
+  const { d, k, times } = problem.equation;
+  const size = `d = ${d}, T = ${formatNumber(horizonOf(problem.equation))}, N = ${times.length - 1}`;
+  return page(
+    result.title,
+    `${k > 1 ? `A system of ${k} equations with ` : ""}${size}, solved by the ${result.method} method`,
+    headline(result),
+    section("Equation", equations(equationLatex(source, set))),
+    resultSection(result),
+    figuresSection(input),
+    runsSection(result),
+    reproduceSection(input),
+  );
+}
