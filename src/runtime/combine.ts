@@ -108,7 +108,6 @@ export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
     error: parts && across([parts.sampling, parts.timeStep, parts.model], sum),
     errorParts: parts,
     z0: average(({ z0 }) => z0),
-    gradient: average(({ gradient }) => gradient),
     loss: losses && mean(losses),
     iters: Math.max(...outcomes.map(({ iters }) => iters)),
     paths: paths && sum(paths),

@@ -28,16 +28,28 @@ export function truthOf({ exact, reference, equation }: Problem): Truth | undefi
   return reference && { values: reference, from: "reference" };
 }
 
-/** ∇u, as k·d values, from z = σᵀ∇u. Undefined where σ cannot be inverted. */
+/**
+ * ∇u, as k·d values, from z = σᵀ∇u. Undefined where σ cannot be inverted. The equation's own graph stays finite there,
+ * for the sake of f, so it is tried first on a vector w in general position: σ⁻ᵀw · σw must give |w|².
+ */
 export function gradientAt(equation: Equation, point: Point, z: readonly number[]): readonly number[] | undefined {
-  const { diffusion, symbols } = equation;
-  if (diffusion.gradient === undefined) return undefined;
-  const bindings = new Map<Node, ArrayLike<number>>([
-    [symbols.t, [point.t]],
-    [symbols.x, point.x],
-    [symbols.z, z],
-  ]);
-  return finite([...evaluate(diffusion.gradient, bindings)]);
+  const { diffusion, symbols, m } = equation;
+  const { gradient, times } = diffusion;
+  if (gradient === undefined) return undefined;
+  const at = (graph: Node, symbol: Node, value: readonly number[]): Float64Array =>
+    evaluate(
+      graph,
+      new Map([
+        [symbols.t, [point.t]],
+        [symbols.x, point.x],
+        [symbol, value],
+      ]),
+    );
+  const w = z.map((_, i) => 1 + ((i * Math.SQRT2) % 1));
+  const [back, forth] = [at(gradient, symbols.z, w), at(times, symbols.dW, w.slice(0, m))];
+  const product = forth.reduce((sum, value, i) => sum + value * back[i], 0);
+  const square = w.slice(0, m).reduce((sum, value) => sum + value * value, 0);
+  return Math.abs(product / square - 1) < 1e-7 ? finite([...at(gradient, symbols.z, z)]) : undefined;
 }
 
 /** The part that takes the largest share of the error, with every component of a system counting alike. */
@@ -59,7 +71,7 @@ export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth:
   const outcome = withFiniteError(run.outcome);
   const { y0, error, errorParts: parts, loss } = outcome;
   const z0 = finite(outcome.z0);
-  const gradient = finite(outcome.gradient) ?? (z0 && gradientAt(equation, { t: 0, x: [...equation.x0] }, z0));
+  const gradient = z0 && gradientAt(equation, { t: 0, x: [...equation.x0] }, z0);
   return {
     y0: toValue(y0),
     error: error ? toValue(error) : null,

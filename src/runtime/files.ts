@@ -49,13 +49,15 @@ export function readBytes(path: string, limit: number): Buffer {
   }
 }
 
-/** Standard input may be non-blocking, and then says EAGAIN until its writer catches up. */
+/** Standard input may be non-blocking, and then says EAGAIN until its writer catches up. Windows ends a pipe with EOF. */
 function readSome(file: number, bytes: Buffer, offset: number): number {
   for (;;) {
     try {
       return fs.readSync(file, bytes, offset, Math.min(bytes.length - offset, 2 ** 30), null);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === "EOF") return 0;
+      if (code !== "EAGAIN") throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
     }
   }

@@ -1,4 +1,5 @@
 // Lays a caller's options over a problem's `train` blocks, and refuses values out of range.
+import { LIMITS } from "../compiler/limits.ts";
 import { METHOD_NAMES, type MethodName, type Problem, type Schedule } from "../compiler/problem.ts";
 import { UsageError } from "./errors.ts";
 import type { Settings } from "./methods/method.ts";
@@ -30,9 +31,8 @@ export interface RunOptions extends Overrides {
 const MAX_RUNS = 1000;
 
 export const WHOLE_RANGES = {
-  // The iteration keys the random numbers as a float32, which counts exactly below 2²⁴.
-  iters: [1, 2 ** 24 - 1],
-  batch: [1, 2 ** 20],
+  iters: [1, LIMITS.iterations],
+  batch: [1, LIMITS.batch],
   runs: [1, MAX_RUNS],
   threads: [1, 256],
   seed: [0, Number.MAX_SAFE_INTEGER - MAX_RUNS],
