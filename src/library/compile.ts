@@ -1,0 +1,28 @@
+// A problem as ordinary tfjs functions.
+import type { EquationFunctions } from "../compiler/tfjs/functions.ts";
+import type { loadTensorflow } from "../runtime/tfjs/load.ts";
+import { checkedProblem, inputOf, type SourceOptions } from "./problem.ts";
+
+export interface CompiledProblem extends EquationFunctions {
+  /** The tfjs that the functions use, with its backend ready and its gradients registered. Make tensors with it. */
+  readonly tf: Awaited<ReturnType<typeof loadTensorflow>>["tf"];
+  readonly title: string;
+  /** Dimensions of x, of the noise, and of u. */
+  readonly d: number;
+  readonly m: number;
+  readonly k: number;
+  readonly x0: readonly number[];
+  /** N + 1 times from 0 to T. */
+  readonly times: readonly number[];
+  /** Whether `diffusion` gives [batch], [batch, d] or [batch, d, m]. */
+  readonly diffusionKind: "scalar" | "diagonal" | "matrix";
+}
+
+/** Gives drift, diffusion, step, f and g as differentiable functions on batches. Rejects with a ProblemError. */
+export async function compile(source: string, options: SourceOptions = {}): Promise<CompiledProblem> {
+  const { title, equation } = checkedProblem(inputOf(source, options));
+  const { tf } = await (await import("../runtime/tfjs/load.ts")).loadTensorflow();
+  const { equationFunctions } = await import("../compiler/tfjs/functions.ts");
+  const { d, m, k, x0, times, diffusion } = equation;
+  return { ...equationFunctions(tf, equation), tf, title, d, m, k, x0: [...x0], times, diffusionKind: diffusion.kind };
+}

@@ -1,0 +1,56 @@
+// Problem text in, diagnostics or a checked problem out.
+
+import { BAD_SET } from "../compiler/check/check.ts";
+import { hasErrors } from "../compiler/diagnostics/diagnostic.ts";
+import { type LocatedDiagnostic, locate, renderDiagnostics } from "../compiler/diagnostics/render.ts";
+import { lint as lintSource } from "../compiler/lint/lint.ts";
+import type { Problem } from "../compiler/problem.ts";
+import { BsdecError, UsageError } from "../runtime/errors.ts";
+
+export interface SourceOptions {
+  /** The file's name, for messages and as the default title. */
+  readonly name?: string;
+  /** New values for params, d, T, N or x0. A string is an expression of the language. */
+  readonly set?: Readonly<Record<string, number | readonly number[] | string>>;
+}
+
+/** The problem has errors. The message shows them as the command would. */
+export class ProblemError extends BsdecError {
+  constructor(
+    message: string,
+    readonly diagnostics: readonly LocatedDiagnostic[],
+  ) {
+    super("bad-problem", message);
+  }
+}
+
+export interface Input {
+  readonly source: string;
+  readonly name: string;
+  readonly set: ReadonlyMap<string, string>;
+}
+
+export function inputOf(source: string, { name = "problem.bsde", set = {} }: SourceOptions): Input {
+  if (typeof source !== "string") {
+    throw new UsageError("bad-option", "the source must be a string", 'Read a file with readFile(path, "utf8").');
+  }
+  const entries = set instanceof Map ? [...set] : Object.entries(set);
+  const texts = entries.map(
+    ([key, value]) => [key, typeof value === "object" ? `[${String(value)}]` : String(value)] as const,
+  );
+  return { source: source.replace(/^\uFEFF/, ""), name, set: new Map(texts) };
+}
+
+/** Every error and warning in a problem. It needs no C compiler and no tfjs. */
+export function lint(source: string, options: SourceOptions = {}): LocatedDiagnostic[] {
+  const input = inputOf(source, options);
+  return locate(lintSource(input.source, input).diagnostics, input.source, input.name);
+}
+
+export function checkedProblem({ source, name, set }: Input): Problem {
+  const { problem, diagnostics } = lintSource(source, { name, set });
+  const misuse = diagnostics.find(({ code }) => code === BAD_SET);
+  if (misuse) throw new UsageError(misuse.code, misuse.message, misuse.help);
+  if (problem !== undefined && !hasErrors(diagnostics)) return problem;
+  throw new ProblemError(renderDiagnostics(diagnostics, source, name).trimEnd(), locate(diagnostics, source, name));
+}

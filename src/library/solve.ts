@@ -1,0 +1,97 @@
+// Solving, and the trained models that it gives.
+import type { Problem } from "../compiler/problem.ts";
+import type { Point } from "../runtime/methods/method.ts";
+import { type EvaluateOptions, evaluateModel, problemOf } from "../runtime/model/evaluate.ts";
+import { decodeModel, encodeModel, type Model, modelOf, readModel, writeModel } from "../runtime/model/file.ts";
+import { recipeOf, resumedOverrides } from "../runtime/model/recipe.ts";
+import { type Result, type Rows, type TimedRow, toRows, toValue, type Value } from "../runtime/result.ts";
+import { now } from "../runtime/run.ts";
+import type { RunOptions } from "../runtime/settings.ts";
+import { type DriverOptions, solveProblem } from "../runtime/solve.ts";
+import { checkedProblem, type Input, inputOf, type SourceOptions } from "./problem.ts";
+
+type Callbacks = Pick<DriverOptions, "signal" | "onProgress" | "onNotice">;
+
+export interface SolveOptions extends SourceOptions, RunOptions, Callbacks {}
+
+export interface ResumeOptions extends Omit<RunOptions, "method" | "seed" | "runs">, Callbacks {}
+
+/** The object that `--json` prints, with the history and the model. */
+export interface Solved extends Result {
+  /** The rows of each run. */
+  readonly history: readonly (readonly TimedRow[])[];
+  /** Of the first run; undefined for a method that does not train. */
+  readonly model: TrainedModel | undefined;
+}
+
+export interface Evaluation {
+  /** σᵀ∇u. */
+  readonly z: Rows;
+  /** Null where the diffusion cannot be inverted. */
+  readonly gradient: Rows | null;
+  /** Both null for a classic model. */
+  readonly u: Value | null;
+  readonly standardError: Value | null;
+  /** Whether the point lies far outside the training paths, where the values are not to be trusted. */
+  readonly outside: boolean;
+}
+
+/** A trained network with its problem. It holds plain data only, so there is nothing to close. */
+export interface TrainedModel {
+  readonly source: string;
+  readonly method: "guided" | "classic";
+  readonly iters: number;
+  readonly d: number;
+  evaluate(points: readonly Point[], options?: EvaluateOptions): Promise<Evaluation[]>;
+  /** Goes on with the training, and leaves this model as it is. */
+  resume(options?: ResumeOptions): Promise<Solved>;
+  /** Writes a model file, atomically. */
+  save(path: string): Promise<void>;
+  /** The content of a model file. */
+  toBytes(): Uint8Array;
+}
+
+function trainedModel(model: Model, problem: Problem): TrainedModel {
+  const { d, k } = problem.equation;
+  return {
+    source: model.source,
+    method: model.overrides.method as TrainedModel["method"],
+    iters: model.checkpoint.iter,
+    d,
+    evaluate: async (points, options) =>
+      (await evaluateModel(model, points, options)).map(({ z, gradient, u, standardError, outside }) => ({
+        z: toRows(z, k),
+        gradient: gradient ? toRows(gradient, k) : null,
+        u: u ? toValue(u) : null,
+        standardError: standardError ? toValue(standardError) : null,
+        outside,
+      })),
+    resume: async (options = {}) =>
+      run(model, problem, { ...options, ...resumedOverrides(model, options), resume: model }),
+    save: async (path) => writeModel(path, model),
+    toBytes: () => encodeModel(model),
+  };
+}
+
+async function run({ source, name, set }: Input, problem: Problem, options: DriverOptions): Promise<Solved> {
+  const { result, histories, snapshot } = await solveProblem(problem, options);
+  const recipe = recipeOf(problem, { source, name, set, overrides: options });
+  return { ...result, history: histories, model: snapshot && trainedModel(modelOf(recipe, snapshot), problem) };
+}
+
+/**
+ * Solves the problem in `source`. It prints nothing, lets the event loop turn as it works, and frees its native memory
+ * and threads however it ends. It rejects with a BsdecError, or with the signal's reason.
+ */
+export async function solve(source: string, options: SolveOptions = {}): Promise<Solved> {
+  const started = now();
+  const input = inputOf(source, options);
+  const problem = checkedProblem(input);
+  return run(input, problem, { ...options, checkSeconds: now() - started });
+}
+
+/** Opens a model file, given its path or its content. A damaged one is refused with the code `bad-model`. */
+export async function loadModel(from: string | Uint8Array): Promise<TrainedModel> {
+  const model = typeof from === "string" ? readModel(from) : decodeModel(from);
+  return trainedModel(model, problemOf(model));
+}
