@@ -1,0 +1,26 @@
+import type { Command } from "commander";
+import { addFlags, type SharedFlags } from "../flags.ts";
+import { SOLVE_EXAMPLES } from "../help.ts";
+
+export interface SolveFlags extends SharedFlags {
+  readonly history?: string;
+  readonly report?: string;
+  readonly save?: string;
+  readonly resume?: string;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("solve")
+    .description("solve a problem; the word solve may be left out")
+    .argument("[FILE]", "a .bsde file, or - for standard input; not needed with --resume");
+  addFlags(command)
+    .option("--history <FILE.csv>", "write Y0 and the loss over the iterations")
+    .option("--report <FILE.html>", "write a page with the equation, answer and plots")
+    .option("--save <MODEL>", "write the model: every few seconds, on Ctrl-C and at the end")
+    .option("--resume <MODEL>", "go on from a saved model")
+    .addHelpText("after", SOLVE_EXAMPLES)
+    .action(async (file: string | undefined, flags: SolveFlags): Promise<void> => {
+      await (await import("../solve/run.ts")).runSolve(file, flags);
+    });
+}

@@ -1,0 +1,121 @@
+// A result, for people.
+import { printable } from "../../compiler/diagnostics/render.ts";
+import { type Equation, horizonOf } from "../../compiler/problem.ts";
+import { formatEstimate, formatNumber, formatSeconds, formatSmall, PART_NAMES } from "../../runtime/digits.ts";
+import { componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/result.ts";
+import { trains } from "../../runtime/settings.ts";
+import type { Colors } from "../exit.ts";
+import { abridged, renderRuns } from "./table.ts";
+
+/** A label and its lines. */
+type Detail = readonly [label: string, ...lines: string[]];
+
+/** Components of a system beyond this many are left to --json. */
+const MOST_COMPONENTS = 10;
+
+function count(value: number, noun: string): string {
+  return `${value.toLocaleString("en-US")} ${noun}${value === 1 ? "" : "s"}`;
+}
+
+function capped(lines: readonly string[]): string[] {
+  if (lines.length <= MOST_COMPONENTS) return [...lines];
+  return [...lines.slice(0, MOST_COMPONENTS), `… and ${lines.length - MOST_COMPONENTS} more, which --json lists`];
+}
+
+function answerLines({ y0, error, status }: Result, { bold, yellow }: Colors): string[] {
+  const values = componentsOf(y0);
+  const mark = status === "ok" ? "" : `  ${bold(yellow("(unreliable)"))}`;
+  return capped(
+    values.map((value, i) => {
+      const name = values.length === 1 ? "u(0, x0)" : `u(0, x0)[${i + 1}]`;
+      return bold(`${name} = ${formatEstimate(value, error === null ? null : componentsOf(error)[i])}`) + mark;
+    }),
+  );
+}
+
+function advice({ spendOn, method }: Result): string | undefined {
+  if (spendOn === "sampling") return "more paths, with --tol or --runs";
+  if (spendOn === "timeStep") return "a finer grid, with --tol or a larger N";
+  if (spendOn === "model") return trains(method) ? "more training, with --tol or --iters" : "more work, with --tol";
+  return undefined;
+}
+
+function errorDetails(result: Result): Detail[] {
+  const { error, errorParts, method } = result;
+  if (error === null)
+    return method === "classic" ? [["error", "unknown: classic gives no error bar; guided does"]] : [];
+  if (errorParts === null) return [];
+  const lines = componentsOf(error).map((_, i) =>
+    ERROR_PARTS.map((part) => `${formatSmall(componentsOf(errorParts[part])[i])} ${PART_NAMES[part]}`).join(" + "),
+  );
+  const next = advice(result);
+  return [["95% error", ...capped(lines)], ...(next ? [["to narrow it", next] as const] : [])];
+}
+
+function referenceDetails({ reference, referenceFrom, relativeError, y0 }: Result): Detail[] {
+  if (reference === null || referenceFrom === null) return [];
+  const truth = componentsOf(reference);
+  const distance = componentsOf(y0).reduce((total, value, i) => Math.hypot(total, value - truth[i]), 0);
+  const miss =
+    relativeError === null ? `absolute error ${formatSmall(distance)}` : `relative error ${formatSmall(relativeError)}`;
+  return [[referenceFrom, `${abridged(truth, 8)}, ${miss}`]];
+}
+
+function rowDetails(label: string, rows: Rows | null): Detail[] {
+  if (rows === null) return [];
+  const line = (row: readonly number[]): string => {
+    const norm = row.reduce((total, value) => Math.hypot(total, value), 0);
+    return row.length === 1 ? abridged(row, 4) : `${abridged(row, 3)}, norm ${formatNumber(norm, 3)}`;
+  };
+  return [[label, ...capped(rowsOf(rows).map(line))]];
+}
+
+function runDetails({ method, iters, paths, steps, seed, runs, engine, engineDetail, seconds }: Result): Detail[] {
+  const work = [
+    method,
+    iters > 0 && count(iters, "iteration"),
+    paths !== null && count(paths, "path") + (steps === null ? "" : ` of ${count(steps, "step")}`),
+    runs ? `seeds ${seed} to ${seed + runs.length - 1}` : `seed ${seed}`,
+  ];
+  const phases = (["compile", "train", "estimate"] as const).filter((name) => seconds[name] >= 0.005);
+  const times = phases.map((name) => `${name} ${formatSeconds(seconds[name])}`).join(", ");
+  return [
+    ["method", work.filter(Boolean).join(", ")],
+    ["engine", `${engine} (${engineDetail})`],
+    ["time", `${formatSeconds(seconds.total)} (${times})`],
+  ];
+}
+
+function detailLines(result: Result, { dim }: Colors): string[] {
+  const { runs, sd, loss } = result;
+  const details: Detail[] = [
+    ...(runs && sd !== undefined
+      ? [["mean of", `${runs.length} runs, s.d. ${abridged(componentsOf(sd), 2)}`] as const]
+      : []),
+    ...errorDetails(result),
+    ...referenceDetails(result),
+    ...rowDetails("Z0", result.z0),
+    ...rowDetails("∇u(0, x0)", result.gradient),
+    ...(loss === null ? [] : [["loss", formatNumber(loss, 3)] as const]),
+    ...runDetails(result),
+  ];
+  const width = Math.max(...details.map(([label]) => label.length));
+  return details.flatMap(([label, ...lines]) =>
+    lines.map((line, i) => `  ${dim((i === 0 ? label : "").padEnd(width))}  ${line}`),
+  );
+}
+
+export function renderResult(result: Result, equation: Equation, colors: Colors): string {
+  const sizes = `d = ${equation.d}, T = ${formatNumber(horizonOf(equation))}, N = ${equation.times.length - 1}`;
+  const sections = [
+    [`${printable(result.title)} (${sizes})`],
+    ...renderRuns(result),
+    answerLines(result, colors),
+    detailLines(result, colors),
+    result.warnings.map(({ code, message }) => `${colors.bold(colors.yellow(`warning[${code}]`))}: ${message}`),
+  ];
+  return sections
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join("\n"))
+    .join("\n\n");
+}
