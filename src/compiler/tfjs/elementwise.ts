@@ -44,17 +44,10 @@ function gate(tf: Tensorflow, a: Tensor, b: Tensor): Tensor {
   return gated;
 }
 
-/**
- * For the operations that the WebAssembly backend runs as plain loops. Those are 15 times slower when they spread a
- * column, so it is spread first; and the first argument is always filled, which fixes the shape of the result.
- */
+/** For the operations that the WebAssembly backend runs as plain loops, which are 15 times slower if they broadcast. */
 function loopOperands(operands: Operands, a: Node, b: Node, like: Node): [TensorRegister, TensorRegister] {
-  const extent = extentOf(like);
-  const isColumn = (node: Node): boolean => node.path && node.shape.length === 0;
-  const [left, right] = [a, b].map((node) => operands.tensor(node));
-  const second = isColumn(b) ? operands.fill(right, extent) : right;
-  const whole = second.extent.path === extent.path && second.extent.width === extent.width;
-  return [whole && !isColumn(a) ? left : operands.fill(left, extent), second];
+  const [left, right] = [a, b].map((node) => operands.fill(operands.tensor(node), extentOf(like)));
+  return [left, right];
 }
 
 /** Where a node is not 0, as booleans in the extent of `like`. */
@@ -69,12 +62,18 @@ function mask(operands: Operands, condition: Node, like: Node): TensorRegister {
   return tensorCall(extent, args, ([a, b]) => compare(a, b));
 }
 
+/** XNNPACK's ReLU looks at the sign bit alone, and so turns half of all NaNs into 0. The step brings them back. */
+function rectify(tf: Tensorflow, source: TensorRegister): TensorRegister {
+  const factors = [tf.relu, tf.step].map((apply) => tensorCall(source.extent, [source], ([a]) => apply(a)));
+  return tensorCall(source.extent, factors, ([a, b]) => tf.mul(a, b));
+}
+
 /** The backend's `maximum` and `minimum` pass on a NaN of their first argument only. */
 function extreme(operands: Operands, node: NodeOf<"binary">): TensorRegister {
   const { tf } = operands;
   const [a, b] = uniformValue(node.args[0]) === undefined ? node.args : node.args.toReversed();
   const bound = uniformValue(b);
-  if (node.fn === "max" && bound === 0) return tensorCall(extentOf(node), [operands.tensor(a)], ([x]) => tf.relu(x));
+  if (node.fn === "max" && bound === 0) return rectify(tf, operands.tensor(a));
   const pick = node.fn === "max" ? tf.maximum : tf.minimum;
   const plain = bound !== undefined && !Number.isNaN(bound);
   return tensorCall(extentOf(node), loopOperands(operands, a, b, node), ([x, y]) =>

@@ -2,12 +2,11 @@
 import type { Equation } from "../../../compiler/problem.ts";
 import { assign, buffer, forPaths, load, write } from "../../../compiler/program.ts";
 import { UsageError } from "../../errors.ts";
+import { createExtent } from "../extent.ts";
 import type { Context, Point, PointValue, Settings } from "../method.ts";
 import { modelBuffers, restore } from "./checkpoint.ts";
-import { createExtent } from "./extent.ts";
 import { createModel, forward } from "./model.ts";
 import { architectureOf } from "./plan.ts";
-import { createScheme } from "./scheme.ts";
 
 const CHUNK = 64;
 
@@ -28,8 +27,7 @@ export async function evaluate(
   const { resume } = context;
   if (!resume) throw new UsageError("no-model", "there is no trained model to evaluate", "Solve with --save first.");
   const model = createModel(equation, architectureOf(equation, settings));
-  const scheme = createScheme(equation);
-  const extent = createExtent(equation, scheme);
+  const extent = createExtent(equation);
   const slot = buffer("slot", "shared", []);
   const x = buffer("x", "path", [equation.d]);
   const z = buffer("z", "path", model.z0.shape);
@@ -38,7 +36,6 @@ export async function evaluate(
 
   const machine = await context.engine.load(program, settings.seed);
   try {
-    scheme.writeGrid(machine);
     restore(machine, model, modelBuffers(model), resume);
     const isOutside = extent.measure(machine);
     const z0 = [...resume.tensors[model.z0.name].data];

@@ -1,6 +1,7 @@
 // The settings of a run, with the paper's defaults filled in and the unsound refused.
 import type { Equation, Schedule, TrainSettings } from "../../../compiler/problem.ts";
 import { UsageError } from "../../errors.ts";
+import { scanSchedules } from "../schedules.ts";
 
 /** What decides the parameters that a checkpoint holds. */
 export interface Architecture {
@@ -28,15 +29,14 @@ export function architectureOf({ d }: Equation, settings: TrainSettings): Archit
   return { hidden, batchnorm: settings.batchnorm ?? true };
 }
 
-function checkIteration(iter: number, batch: number, rate: number): void {
-  if (!Number.isInteger(batch) || batch < 1) {
-    const help = "A batch is a whole number of paths, at least 1. Round a schedule with floor().";
-    throw new UsageError("bad-setting", `the batch is ${batch} at iteration ${iter}`, help);
-  }
-  if (!Number.isFinite(rate) || rate < 0) {
-    const help = "A rate is finite and not negative.";
-    throw new UsageError("bad-setting", `the rate is ${rate} at iteration ${iter}`, help);
-  }
+function refuseOnePath(batch: Schedule): never {
+  let iter = 1;
+  while (batch(iter) > 1) iter++;
+  throw new UsageError(
+    "batchnorm-one-path",
+    `batch normalisation needs at least 2 paths, but the batch is 1 at iteration ${iter}`,
+    "One path has no variance. Raise the batch, or write `batchnorm = false` in the train block.",
+  );
 }
 
 export function planOf(equation: Equation, settings: TrainSettings): Plan {
@@ -46,21 +46,8 @@ export function planOf(equation: Equation, settings: TrainSettings): Plan {
     throw new UsageError("bad-setting", `classic cannot run ${iters} iterations`, help);
   }
   const architecture = architectureOf(equation, settings);
+  const { smallest, largest } = scanSchedules(iters, batch, rate);
   // With one step there is no network, and so nothing to normalise.
-  const normalises = architecture.batchnorm && equation.times.length > 2;
-  let [smallestBatch, largestBatch] = [Number.POSITIVE_INFINITY, 0];
-  for (let iter = 1; iter <= iters; iter++) {
-    const paths = batch(iter);
-    checkIteration(iter, paths, rate(iter));
-    if (normalises && paths === 1) {
-      throw new UsageError(
-        "batchnorm-one-path",
-        `batch normalisation needs at least 2 paths, but the batch is 1 at iteration ${iter}`,
-        "One path has no variance. Raise the batch, or write `batchnorm = false` in the train block.",
-      );
-    }
-    smallestBatch = Math.min(smallestBatch, paths);
-    largestBatch = Math.max(largestBatch, paths);
-  }
-  return { ...architecture, iters, optimizer, rate, batch, smallestBatch, largestBatch };
+  if (smallest === 1 && architecture.batchnorm && equation.times.length > 2) refuseOnePath(batch);
+  return { ...architecture, iters, optimizer, rate, batch, smallestBatch: smallest, largestBatch: largest };
 }

@@ -7,8 +7,7 @@ import { evaluate as evaluateGraph } from "../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { UsageError } from "../../errors.ts";
-import { createExtent } from "../classic/extent.ts";
-import { createScheme } from "../classic/scheme.ts";
+import { createExtent } from "../extent.ts";
 import type { Context, Point, PointValue, Settings } from "../method.ts";
 import { writeTensors } from "../tensors.ts";
 import { createEstimator } from "./estimator.ts";
@@ -40,8 +39,7 @@ export async function evaluate(
   const model = createModel(equation, settings.hidden);
   const plan = planOf(model, { seed: settings.seed }, engine.name);
   const estimator = createEstimator(model, plan.chunk);
-  const plain = createScheme(equation);
-  const extent = createExtent(equation, plain);
+  const extent = createExtent(equation);
   const state = fromJson(resume.state, equation.k);
   const split = Math.min(state.split, plan.mostTrainingSplit);
   // A point's result depends on no other point, nor on how many there are.
@@ -50,7 +48,6 @@ export async function evaluate(
   const machine = await engine.load({ estimate: estimator.procedure, extent: extent.procedure }, settings.seed);
   try {
     writeTensors(machine, savedBuffers(model), resume.tensors);
-    plain.writeGrid(machine);
     const isOutside = extent.measure(machine);
     const values: PointValue[] = [];
     const fresh = new FreshPaths({ model, estimator, machine }, plan, state, () =>

@@ -1,13 +1,13 @@
 // Where the paths go: the mean and variance of each coordinate at each time.
-import * as B from "../../../compiler/graph/build.ts";
-import type { Equation } from "../../../compiler/problem.ts";
-import { assign, buffer, forPaths, load, loop, type Procedure, write } from "../../../compiler/program.ts";
-import type { Machine } from "../../engine/engine.ts";
-import type { Point } from "../method.ts";
-import { type Scheme, VALIDATION } from "./scheme.ts";
+import * as B from "../../compiler/graph/build.ts";
+import { at, type Equation } from "../../compiler/problem.ts";
+import { assign, buffer, forPaths, load, loop, normal, type Procedure, write } from "../../compiler/program.ts";
+import type { Machine } from "../engine/engine.ts";
+import type { Point } from "./method.ts";
 
 const PATHS = 1024;
 const BLOCK = 256;
+const CHANNEL = 1;
 
 /** In standard deviations, for one coordinate. It is wide because prices have long tails. */
 const FARTHEST_COORDINATE = 10;
@@ -18,30 +18,38 @@ export interface Extent {
   measure(machine: Machine<"extent">): (point: Point) => boolean;
 }
 
-export function createExtent({ d, x0, times }: Equation, scheme: Scheme): Extent {
+export function createExtent(equation: Equation): Extent {
+  const { d, m, x0, times } = equation;
+  const lengths = times.slice(1).map((t, n) => t - times[n]);
+  const [timeTable, lengthTable] = ["t", "dt"].map((name) => buffer(`extent.${name}`, "shared", [], times.length));
+  const start = B.constant(x0);
   const x = buffer("extent.x", "local", [d]);
   // Powers of X − x0, which lose fewer digits than those of X.
   const [sums, squares] = ["sums", "squares"].map((name) => buffer(`extent.${name}`, "shared", [d], times.length));
-  const steps = loop(scheme.steps, (n) => {
-    const moved = B.sub(load(x), scheme.x0);
+  const steps = loop(lengths.length, (n) => {
+    const dt = load(lengthTable, n);
+    const dW = B.mul(B.sqrt(dt), normal(m, CHANNEL, 0, n));
+    const moved = B.sub(load(x), start);
     return [
-      assign(write(x, scheme.nextX(n, load(x), scheme.noise(VALIDATION, 0, n)))),
+      assign(write(x, at(equation, equation.step.next, { t: load(timeTable, n), x: load(x), dt, dW }))),
       assign(write(sums, B.pathsum(moved), B.add(n, 1)), write(squares, B.pathsum(B.square(moved)), B.add(n, 1))),
     ];
   });
   return {
-    procedure: { paths: PATHS, body: [forPaths(BLOCK, [sums, squares], [assign(write(x, scheme.x0)), steps])] },
+    procedure: { paths: PATHS, body: [forPaths(BLOCK, [sums, squares], [assign(write(x, start)), steps])] },
     measure(machine) {
+      machine.write(timeTable, times);
+      machine.write(lengthTable, lengths);
       machine.run("extent");
       const means = machine.read(sums).map((total) => total / PATHS);
-      const variances = machine.read(squares).map((total, at) => Math.max(total / PATHS - means[at] ** 2, 0));
+      const variances = machine.read(squares).map((total, i) => Math.max(total / PATHS - means[i] ** 2, 0));
       return (point) => {
         const n = Math.min(
           Math.max(
             times.findLastIndex((t) => t <= point.t),
             0,
           ),
-          scheme.steps - 1,
+          lengths.length - 1,
         );
         const share = Math.min(Math.max((point.t - times[n]) / (times[n + 1] - times[n]), 0), 1);
         const between = (table: Float32Array, i: number): number =>
