@@ -1,0 +1,36 @@
+import { expect } from "vitest";
+import { check } from "../../src/compiler/check/check.ts";
+import type { Problem } from "../../src/compiler/problem.ts";
+import type { Engine } from "../../src/runtime/engine/engine.ts";
+import { createNativeEngine } from "../../src/runtime/native/engine.ts";
+import { createTfjsEngine } from "../../src/runtime/tfjs/engine.ts";
+
+export const ENGINES: Record<"tfjs" | "native", () => Promise<Engine>> = {
+  tfjs: () => createTfjsEngine(),
+  native: () => createNativeEngine({ threads: 2 }),
+};
+
+export function problemOf(source: string): Problem {
+  const { problem, diagnostics } = check(source);
+  if (!problem) throw new Error(`${diagnostics.map(({ message }) => message).join("; ")} in:\n${source}`);
+  return problem;
+}
+
+/** Each value within `relative` of its own size, plus `absolute`. NaN and the infinities must match exactly. */
+export function expectClose(
+  actual: ArrayLike<number>,
+  expected: ArrayLike<number>,
+  { relative = 0, absolute = 0, label = "" },
+): void {
+  expect(actual.length, `${label} length`).toBe(expected.length);
+  const wrong = Array.from(expected).findIndex((value, at) =>
+    Number.isFinite(value)
+      ? !(Math.abs(actual[at] - value) <= relative * Math.abs(value) + absolute)
+      : !Object.is(actual[at], value),
+  );
+  if (wrong >= 0) expect.fail(`${label}[${wrong}] is ${actual[wrong]}, not ${expected[wrong]}`);
+}
+
+export function largest(values: ArrayLike<number>): number {
+  return Array.from(values).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
