@@ -1,0 +1,51 @@
+// The speed benchmark: `npm run bench -- [PART…] [--quick]`. Run it on a machine that is doing nothing else.
+import { answer, learning } from "./speed/answer.ts";
+import { describeHardware } from "./speed/hardware.ts";
+import { iteration } from "./speed/iteration.ts";
+import type { Bench, Row } from "./speed/measure.ts";
+import { code, dimensions, growth } from "./speed/scaling.ts";
+import { sharing, startup } from "./speed/starting.ts";
+
+async function editor({ report }: Bench): Promise<void> {
+  const { editorRows } = await import("./editor.ts");
+  for (const { what, measured, target, met } of await editorRows()) {
+    report({ label: what, figure: measured, target: { text: `≤ ${target}`, holds: met } });
+  }
+}
+
+const PARTS = new Map(
+  Object.entries({ iteration, learning, answer, dimensions, growth, code, startup, sharing, editor }),
+);
+
+const chosen = process.argv.slice(2).filter((word) => word !== "--quick");
+const quick = process.argv.includes("--quick");
+const unknown = chosen.find((word) => !PARTS.has(word));
+if (unknown !== undefined) {
+  console.error(`There is no part "${unknown}". The parts are: ${[...PARTS.keys()].join(", ")}.`);
+  process.exit(2);
+}
+
+const rows: Row[] = [];
+const bench: Bench = {
+  report(row) {
+    rows.push(row);
+    const verdict = row.target ? (row.target.holds ? "yes" : "NO") : "";
+    console.log(`| ${row.label} | ${row.figure} | ${row.target?.text ?? ""} | ${verdict} |`);
+  },
+  rounds: (usual) => (quick ? 1 : usual),
+};
+
+console.log(`${await describeHardware()}. ${quick ? "One round each: a trial only." : "Medians of interleaved runs."}`);
+for (const [name, part] of PARTS) {
+  if (chosen.length > 0 && !chosen.includes(name)) continue;
+  console.log(`\n| ${name} | measured | target | holds |\n|---|---|---|---|`);
+  try {
+    await part(bench);
+  } catch (error) {
+    bench.report({ label: "stopped", figure: (error as Error).message, target: { text: "runs", holds: false } });
+  }
+}
+const judged = rows.flatMap(({ target }) => target ?? []);
+const held = judged.filter(({ holds }) => holds).length;
+console.log(`\n${held} of ${judged.length} targets hold, after ${Math.round(process.uptime())} s.`);
+process.exitCode = held === judged.length ? 0 : 1;

@@ -1,0 +1,55 @@
+// The examples, compiled in this process or solved by the built command.
+import { spawn } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import type { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
+import { check } from "../../src/compiler/check/check.ts";
+import type { Problem } from "../../src/compiler/problem.ts";
+import type { Settings } from "../../src/runtime/methods/method.ts";
+import { packageFile } from "../../src/runtime/package.ts";
+import type { Result } from "../../src/runtime/result.ts";
+
+export type Trained = "classic" | "guided";
+
+export function exampleNames(): string[] {
+  const files = readdirSync(packageFile("examples")).filter((name) => name.endsWith(".bsde"));
+  return files.map((name) => name.slice(0, -".bsde".length)).sort();
+}
+
+function pathOf(name: string): string {
+  return packageFile(`examples/${name}.bsde`);
+}
+
+export function example(name: string, set: Readonly<Record<string, number>> = {}): Problem {
+  const values = new Map(Object.entries(set).map(([key, value]) => [key, String(value)]));
+  const { problem, diagnostics } = check(readFileSync(pathOf(name), "utf8"), { name, set: values });
+  if (!problem) throw new Error(`${name}: ${diagnostics[0].message}`);
+  return problem;
+}
+
+export function settingsFor({ train }: Problem, method: Trained): Settings {
+  return { ...train.any, ...train[method], seed: 1 };
+}
+
+export interface Finished {
+  /** From the start of the process to its end. */
+  readonly seconds: number;
+  /** Its largest resident size. */
+  readonly bytes: number;
+  readonly result: Result;
+}
+
+/** Loaded before the command, this writes its peak memory in kB to a fourth pipe. */
+const REPORT_MEMORY = `import { writeSync } from "node:fs";
+process.on("exit", () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
+
+export async function runCommand(name: string, flags: readonly string[]): Promise<Finished> {
+  const preload = `data:text/javascript,${encodeURIComponent(REPORT_MEMORY)}`;
+  const args = ["--import", preload, packageFile("dist/bsdec.js"), pathOf(name), "--json", "--quiet", ...flags];
+  const start = performance.now();
+  const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "pipe", "pipe"] });
+  const ended = new Promise((resolve, reject) => child.on("close", resolve).on("error", reject));
+  const [stdout, stderr, kilobytes] = await Promise.all([1, 2, 3].map((at) => text(child.stdio[at] as Readable)));
+  if ((await ended) !== 0) throw new Error(`bsdec ${name} ${flags.join(" ")} failed: ${stderr.trim()}`);
+  return { seconds: (performance.now() - start) / 1000, bytes: 1024 * Number(kilobytes), result: JSON.parse(stdout) };
+}
