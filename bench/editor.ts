@@ -4,88 +4,80 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { lint } from "../src/compiler/lint/lint.ts";
 import { Client } from "../test/editor/client.ts";
+import { atMost, type Bench, interleave, median, show } from "./speed/measure.ts";
 
 const BSDEC = fileURLToPath(new URL("../dist/bsdec.js", import.meta.url));
 const HJB = fileURLToPath(new URL("../examples/hjb.bsde", import.meta.url));
-const ROUNDS = 21;
 
-export interface EditorRow {
-  readonly what: string;
-  readonly measured: string;
-  readonly target: string;
-  readonly met: boolean;
+/** The median milliseconds of each task. Each call gets a number that no other has had. */
+async function medians(bench: Bench, tasks: readonly ((call: number) => unknown)[]): Promise<number[]> {
+  let calls = 0;
+  const times = await interleave(bench.rounds(21), tasks, async (task) => {
+    const start = performance.now();
+    await task(++calls);
+    return performance.now() - start;
+  });
+  return times.map(median);
 }
 
-/** The median milliseconds of each task, run in turn so that a drifting machine treats them alike. */
-async function medians(tasks: readonly ((round: number) => unknown)[]): Promise<number[]> {
-  const times = tasks.map((): number[] => []);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [i, task] of tasks.entries()) {
-      const start = performance.now();
-      await task(round);
-      times[i].push(performance.now() - start);
-    }
-  }
-  return times.map((each) => each.sort((a, b) => a - b)[ROUNDS >> 1]);
+async function startUp(bench: Bench): Promise<void> {
+  // Extra certificates make every start of Node slower, which would flatter the ratio.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+  const commands = [
+    ["-e", "0"],
+    [BSDEC, "lint", HJB],
+  ];
+  const [bare, linting] = await medians(
+    bench,
+    commands.map((args) => () => execFileSync(process.execPath, args, { env })),
+  );
+  const detail = `${show(linting, "ms")} against ${show(bare, "ms")}`;
+  bench.report(atMost("bsdec lint examples/hjb.bsde, against node -e 0", linting / bare, 5, "×", detail));
 }
 
-async function startUp(): Promise<EditorRow> {
-  const node =
-    (...args: string[]) =>
-    (): unknown =>
-      execFileSync(process.execPath, args);
-  const [bare, linting] = await medians([node("-e", "0"), node(BSDEC, "lint", HJB)]);
-  const measured = `${linting.toFixed(0)} ms, ${(linting / bare).toFixed(1)} times node -e 0 (${bare.toFixed(0)} ms)`;
-  return { what: "bsdec lint examples/hjb.bsde", measured, target: "5 times", met: linting <= 5 * bare };
-}
-
-/** Each edit leaves a sound problem with new numbers, so every check runs and nothing can be reused. */
-async function edit(name: string): Promise<EditorRow> {
+/** Each edit leaves a sound problem with a new T, so that every check runs. */
+async function edit(bench: Bench, name: string): Promise<void> {
   const source = readFileSync(new URL(`../examples/${name}.bsde`, import.meta.url), "utf8");
   const client = new Client([BSDEC, "lsp"]);
   await client.initialize();
   await client.open(source);
-  const [time] = await medians([
-    (round) => client.change(source.replace(/^(grid \{ T = [\d.]+)/m, `$1 + ${round + 1}e-9`)),
+  const [time] = await medians(bench, [
+    (call) => client.change(source.replace(/^grid \{ T = [\d.]+/m, `$& + ${call}e-9`)),
   ]);
   await client.stop();
-  return {
-    what: `an edit of ${name}.bsde to its diagnostics`,
-    measured: `${time.toFixed(1)} ms`,
-    target: "50 ms",
-    met: time <= 50,
-  };
+  bench.report(atMost(`the server, from an edit of ${name} to its diagnostics`, time, 50, "ms"));
 }
 
 /** A problem whose g goes through this many lets. */
-function chain(lets: number, round: number): string {
-  const lines = Array.from({ length: lets }, (_, i) => `let a${i + 1} = sin(a${i}) + ${i + round} * mean(x) / 1000`);
+function chain(lets: number, call: number): string {
+  const lines = Array.from({ length: lets }, (_, i) => `let a${i + 1} = sin(a${i}) + ${i + call} * mean(x) / 1000`);
   return `d = 100\ngrid { T = 1 }\ndiffusion = 1\nlet a0 = norm(x)\n${lines.join("\n")}\ng = a${lets}\n`;
 }
 
-async function growth(): Promise<EditorRow[]> {
+async function growth(bench: Bench): Promise<void> {
   const sizes = [20, 200, 2000];
-  const times = await medians(
-    sizes.map((lets) => (round: number): void => {
-      const { diagnostics } = lint(chain(lets, round));
-      if (diagnostics.length > 0) throw new Error(`${lets} lets: ${diagnostics[0].message}`);
-    }),
-  );
-  return [1, 2].map((i) => ({
-    what: `lint of ${sizes[i]} lines against ${sizes[i - 1]}, in process`,
-    measured: `${times[i].toFixed(1)} ms, ${(times[i] / times[i - 1]).toFixed(1)} times as long`,
-    target: "12 times",
-    met: times[i] <= 12 * times[i - 1],
-  }));
+  const tasks = sizes.map((lets) => (call: number): void => {
+    const { diagnostics } = lint(chain(lets, call));
+    if (diagnostics.length > 0) throw new Error(`${lets} lets: ${diagnostics[0].message}`);
+  });
+  const times = await medians(bench, tasks);
+  for (const i of [1, 2]) {
+    const label = `lint of ${sizes[i]} lets against ${sizes[i - 1]}, without start-up`;
+    bench.report(atMost(label, times[i] / times[i - 1], 12, "×", show(times[i], "ms")));
+  }
 }
 
-/** Prints a table and returns its rows. It needs a built dist/. */
-export async function benchEditor(): Promise<EditorRow[]> {
-  const rows = [await startUp(), await edit("hjb"), await edit("quadratic-gradient"), ...(await growth())];
-  console.log(`| Medians of ${ROUNDS} | measured | at most | met |\n|---|---|---|---|`);
-  for (const { what, measured, target, met } of rows)
-    console.log(`| ${what} | ${measured} | ${target} | ${met ? "yes" : "no"} |`);
-  return rows;
+/** Needs a built dist/. */
+export async function editor(bench: Bench): Promise<void> {
+  await startUp(bench);
+  for (const name of ["hjb", "quadratic-gradient"]) await edit(bench, name);
+  await growth(bench);
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) await benchEditor();
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  await editor({
+    rounds: (usual) => usual,
+    report: ({ label, figure, target }) =>
+      console.log(`${label}: ${figure}, target ${target?.text}${target?.holds ? "" : ", MISSED"}`),
+  });
+}

@@ -2,23 +2,38 @@
 import { createToken, type IToken, Lexer, type TokenType } from "chevrotain";
 import type { Span } from "./ast.ts";
 
+type Matcher = (text: string, offset: number) => [string] | null;
+
+function matcherOf(source: string): Matcher {
+  const sticky = new RegExp(source, "uy");
+  return (text, offset) => {
+    sticky.lastIndex = offset;
+    return sticky.test(text) ? [text.slice(offset, sticky.lastIndex)] : null;
+  };
+}
+
 /** A custom pattern keeps the `u` flag and look-behind, which Chevrotain's own handling of patterns does not. */
 function token(name: string, pattern: RegExp, ...categories: TokenType[]): TokenType {
-  const sticky = new RegExp(pattern.source, "uy");
-  const exec = (text: string, offset: number): RegExpExecArray | null => {
-    sticky.lastIndex = offset;
-    return sticky.exec(text);
-  };
-  return createToken({ name, pattern: exec, categories, line_breaks: false });
+  return createToken({ name, pattern: matcherOf(pattern.source), categories, line_breaks: false });
 }
 
 // Modifier letters such as ᵀ and superscript digits are left out, so they never hide inside a name.
-const NAME_START = String.raw`\p{Lu}\p{Ll}\p{Lt}\p{Lo}_`;
-const NAME_PART = String.raw`${NAME_START}\p{M}\p{Nd}₀-₉`;
-export const NAME_PATTERN = new RegExp(`[${NAME_START}][${NAME_PART}]*`, "u");
+const LETTER = String.raw`\p{Lu}\p{Ll}\p{Lt}\p{Lo}_`;
+export const NAME_PATTERN = String.raw`[${LETTER}][${LETTER}\p{M}\p{Nd}₀-₉]*`;
+const asciiName = matcherOf(String.raw`[A-Za-z_]\w*`);
+let anyName: Matcher | undefined;
+
+/** Compiling the Unicode classes takes longer than checking a whole problem, so it waits for a letter that needs it. */
+export function matchName(text: string, offset: number): [string] | null {
+  const ascii = asciiName(text, offset);
+  if (!(text.charCodeAt(offset + (ascii?.[0].length ?? 0)) > 0x7f)) return ascii;
+  anyName ??= matcherOf(NAME_PATTERN);
+  return anyName(text, offset);
+}
 
 function keyword(word: string, ...categories: TokenType[]): TokenType {
-  return token(word, new RegExp(`${word}(?![${NAME_PART}])`, "u"), ...categories);
+  const pattern: Matcher = (text, offset) => (text.startsWith(word, offset) ? [word] : null);
+  return createToken({ name: word, pattern, longer_alt: Name, categories, line_breaks: false });
 }
 
 export const Infix = createToken({ name: "Infix", pattern: Lexer.NA });
@@ -29,7 +44,7 @@ export const Space = token("Space", /(?:[^\S\r\n]|[\u00ad\u0085\u200b-\u200f\u20
 Space.GROUP = Lexer.SKIPPED;
 export const Newline = token("Newline", /\r\n?|\n/);
 export const Comment = token("Comment", /#[^\r\n]*/);
-export const Name = token("Name", NAME_PATTERN);
+export const Name = createToken({ name: "Name", pattern: matchName, line_breaks: false });
 export const Numeral = token("Numeral", /(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+−–]?\d+)?/);
 export const Superscript = token("Superscript", /⁻?[⁰¹²³⁴-⁹]+/);
 /** A single quote opens text only after `=`; elsewhere it is MATLAB's transpose. */

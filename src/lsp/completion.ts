@@ -31,7 +31,7 @@ export function complete(analysis: Analysis, offset: number): CompletionItem[] {
   const last = tokens.at(-1);
   if (T.is(last, T.Comment, T.OpenText)) return [];
   // The word being typed is the editor's to match.
-  if (last && T.NAME_PATTERN.test(last.image) && !T.is(last, T.Text) && /\S$/.test(source[offset - 1])) tokens.pop();
+  if (last && T.matchName(last.image, 0) && /\S$/.test(source[offset - 1])) tokens.pop();
 
   const code = tokens.filter((token) => !T.is(token, T.Newline, T.Comment));
   const depth = code.reduce((open, token) => open + T.depthChange(token), 0);

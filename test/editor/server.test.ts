@@ -19,7 +19,7 @@ param σ = 0.2 * 2
 let scale(a) = σ * a
 d = 3
 grid { T = 1, N = 10 }
-diffusion = scale(x)
+diffusion = scale(x) + 1
 g = sum(σ * x[i] for i in 1..d)
 `;
 

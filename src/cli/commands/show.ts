@@ -9,7 +9,7 @@ export interface ShowFlags extends Pick<SharedFlags, "set"> {
 }
 
 export function register(program: Command): void {
-  const emit = new Option("--emit <stage>", "print the syntax tree, the graphs, or the C of the classic method");
+  const emit = new Option("--emit <stage>", "print the syntax tree, the graphs, or the generated C");
   const command = program
     .command("show")
     .description("print the PDE as the compiler understood it")

@@ -35,12 +35,15 @@ async function present(checked: Checked, { emit, latex }: ShowFlags): Promise<st
   return `\\begin{gathered}\n${latexLines(checked).join(" \\\\\n")}\n\\end{gathered}\n`;
 }
 
-/** The program of `guided` depends on a pilot run; that of `classic` follows from the file alone. */
+/** The program that `bsdec solve` would train with. */
 async function generatedC(problem: Problem): Promise<string> {
-  const [{ generateC }, { classicProgram }, { settingsOf }] = await Promise.all([
+  const [{ generateC }, { classicProgram }, { guidedProgram }, { methodOf, settingsOf }] = await Promise.all([
     import("../../compiler/c/generate.ts"),
     import("../../runtime/methods/classic/program.ts"),
+    import("../../runtime/methods/guided/program.ts"),
     import("../../runtime/settings.ts"),
   ]);
-  return generateC(classicProgram(problem.equation, settingsOf(problem, { method: "classic" }))).source;
+  const method = methodOf(problem, {}) === "classic" ? "classic" : "guided";
+  const programOf = method === "classic" ? classicProgram : guidedProgram;
+  return generateC(programOf(problem.equation, settingsOf(problem, { method }))).source;
 }

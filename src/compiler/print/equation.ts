@@ -71,7 +71,7 @@ export function equationOf({ file, values, problem }: Checked): ShownEquation {
       ? notation(
           [terminal],
           ([a]) => `${a}, with t = T`,
-          ([a]) => String.raw`${a}, \text{ with } t = T`,
+          ([a]) => String.raw`${a}, \quad \text{with}\; t = T`,
         )
       : terminal,
     definitions: sigma === written ? definitions : [equals(sigma, written), ...definitions],

@@ -77,7 +77,9 @@ function operationNode(formula: Extract<Formula, { kind: "operation" }>): MathNo
     return operator("pow", [bracketed(left, first || hasExponent), nodeOf(right)]);
   }
   const isFraction = right.kind === "operation" && right.op === "/";
-  const args = [bracketed(left, first), isFraction ? typeset(toLatex(right)) : bracketed(right, second)];
+  // mathjs takes a product without a sign to bind tighter than we do, and would bracket a product to its left.
+  const head = levelOf(formula) === LEVEL.product ? typeset(bracketed(left, first).toTex()) : bracketed(left, first);
+  const args = [head, isFraction ? typeset(toLatex(right)) : bracketed(right, second)];
   if (op === "⊙") return typeset(args.map((arg) => arg.toTex()).join(String.raw` \odot `));
   return operator(
     FUNCTIONS[op],
@@ -120,7 +122,15 @@ export function latexLines(checked: Checked): string[] {
     ...[pde, terminal, ...definitions].map(toLatex),
     constants.map(toLatex).join(String.raw`,\allowbreak\quad `),
   ];
-  return lines.map((line) => line.replaceAll("~", "\\,").replace(/ +/g, " ").trim());
+  return lines.map(spaced);
+}
+
+/** A thin space for a product, and no blanks but those that end a command or stand round `=`. */
+function spaced(latex: string): string {
+  return latex
+    .replaceAll("~", "\\,")
+    .replace(/(\\[A-Za-z]+) +(?=\p{L})| +/gu, (_, command) => (command ? `${command} ` : ""))
+    .replaceAll("=", " = ");
 }
 
 /** Empty if the source has errors. */

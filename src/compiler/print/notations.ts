@@ -95,7 +95,7 @@ export function conditional(parts: readonly [condition: Formula, whenTrue: Formu
   return notation(
     parts,
     ([c, a, b]) => `if ${c} then ${a} else ${b}`,
-    ([c, a, b]) => String.raw`\begin{cases} ${a} & \text{if } ${c} \\ ${b} & \text{otherwise} \end{cases}`,
+    ([c, a, b]) => String.raw`\begin{cases} ${a} & \text{if}\; ${c} \\ ${b} & \text{otherwise} \end{cases}`,
     { level: LEVEL.loose },
   );
 }
