@@ -9,7 +9,7 @@ import { elementFunction, elementwise } from "./elementwise.ts";
 import { Fault } from "./fault.ts";
 import { MATRIX_FUNCTIONS } from "./matrices.ts";
 import { isReduction, reduceRanges, reduceVector } from "./reductions.ts";
-import { describe, isScalar, type Value } from "./value.ts";
+import { describe, isScalar, storedSize, type Value } from "./value.ts";
 
 function dot(budget: Budget, a: Value, b: Value): Value {
   if (!(isScalar(a) && isScalar(b)) && (a.shape.length !== 1 || !sameShape(a.shape, b.shape))) {
@@ -34,7 +34,10 @@ export function evaluateBuiltin(context: Context, call: Call, scope: Scope): Val
   }
   const args = call.args.map((arg) => context.evaluate(arg, scope));
   const ofMatrix = MATRIX_FUNCTIONS.get(name);
-  if (ofMatrix) return ofMatrix(budget, args[0]);
+  if (ofMatrix) {
+    budget.spend(storedSize(args[0]));
+    return ofMatrix(budget, args[0]);
+  }
   if (name === "dot") return dot(budget, args[0], args[1]);
   const wording = (left: string, right: string): string => `give \`${name}\` both ${left} and ${right}`;
   if (name === "clamp") return elementwise(budget, args, B.clamp, wording);

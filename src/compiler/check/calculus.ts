@@ -12,6 +12,9 @@ import { indexInto } from "./indexing.ts";
 import { withoutParentheses } from "./ranges.ts";
 import { isScalar, lengthsOf, squeeze, type Value, valueOfNode, wrongShape } from "./value.ts";
 
+/** About how many terms a Laplacian has for each term of its argument. */
+const LAPLACIAN_GROWTH = 8;
+
 /** Counts a derivative's graph against the limits. */
 function charged({ budget }: Context, result: Node): Node {
   const nodes = topological([result]);
@@ -105,5 +108,9 @@ export function evaluateDerivative(context: Context, { callee, args }: Call, sco
     context.budget.tensor([entries]);
     context.budget.spend(3 * entries);
   };
-  return inSpace(context, "laplacian", e, (scalar, x) => laplacian(scalar, x, spend));
+  return inSpace(context, "laplacian", e, (scalar, x) => {
+    // Charged beforehand too, so that a graph that is sure to pass the limit is never built.
+    context.budget.grow(LAPLACIAN_GROWTH * topological([scalar]).length);
+    return laplacian(scalar, x, spend);
+  });
 }

@@ -1,10 +1,10 @@
 // Operations on each element: the rule for their shapes, and what each operator and function builds.
 import type { BinaryOperator } from "../../../grammar/ast.ts";
 import * as B from "../graph/build.ts";
-import { type Node, type Shape, sameShape, type UnaryFn } from "../graph/node.ts";
+import { type Node, type Shape, sameShape, sizeOf, type UnaryFn } from "../graph/node.ts";
 import type { Budget } from "./budget.ts";
 import { Fault } from "./fault.ts";
-import { align, describeShape, jointAxes, lengthsOf, squeeze, type Value, valueOfNode } from "./value.ts";
+import { align, describeShape, isKnown, jointAxes, lengthsOf, squeeze, type Value, valueOfNode } from "./value.ts";
 
 /** Words for a mismatch, from the descriptions of two shapes. */
 export type Wording = (left: string, right: string) => string;
@@ -31,6 +31,8 @@ export function elementwise(
   const axes = jointAxes(values);
   const full = [...lengthsOf(axes), ...shape];
   budget.tensor(full);
+  // A constant is computed here and now, and its operands are written out for that.
+  if (values.every(isKnown)) budget.spend(sizeOf(full));
   const nodes = values.map((value) => align(sameShape(value.shape, shape) ? value : squeeze(value), axes, shape));
   return valueOfNode(B.spread(build(...nodes), full), axes);
 }

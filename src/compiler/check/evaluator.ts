@@ -15,7 +15,7 @@ import { evaluateComprehension, evaluateList } from "./lists.ts";
 import { evaluateBinary, evaluateConditional, evaluateUnary } from "./operators.ts";
 import { evaluateRange } from "./ranges.ts";
 import type { Report } from "./report.ts";
-import { isKnown, type Origin, type Value, valueOfNode } from "./value.ts";
+import { isKnown, type Origin, storedSize, type Value, valueOfNode } from "./value.ts";
 import { variableNamed } from "./vocabulary.ts";
 
 /** What an editor shows for a name. */
@@ -67,6 +67,7 @@ export class Evaluator implements Context {
     return this.attempt(item, () => {
       const value = this.evaluate(item.value, TOP_LEVEL);
       if (item.name.span.end > 0) this.record(item.name, value);
+      if (item.role !== "let") this.budget.spend(storedSize(value));
       return accept(value);
     });
   }

@@ -48,6 +48,7 @@ function merges(a: Factor, b: Factor): boolean {
 export function productOf(budget: Budget, given: readonly Factor[]): Value {
   let factors: Factor[] = [];
   for (const factor of given) {
+    if (isDiagonalFactor(factor)) budget.tensor(factor.shape);
     const last = factors.at(-1);
     if (last && merges(last, factor)) factors[factors.length - 1] = times(budget, last, factor);
     else factors.push(factor);

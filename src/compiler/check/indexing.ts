@@ -2,7 +2,7 @@
 import type { Expr, Index } from "../../../grammar/ast.ts";
 import * as B from "../graph/build.ts";
 import { evaluate } from "../graph/evaluate.ts";
-import { sizeOf, stridesOf } from "../graph/node.ts";
+import { type Node, sizeOf, stridesOf } from "../graph/node.ts";
 import type { Context, Scope } from "./context.ts";
 import { elementwise } from "./elementwise.ts";
 import { Fault, formatNumber, replacement } from "./fault.ts";
@@ -68,6 +68,18 @@ function positions(context: Context, expr: Expr, length: number, scope: Scope): 
 
 const counting = (count: number): Float64Array => new Float64Array(count).map((_, i) => i);
 
+const expansions = new WeakMap<Node, Node>();
+
+/** A transposed or repeated constant is written out once, and not again for each entry that is read from it. */
+function expanded({ budget }: Context, node: Node): Node {
+  if (node.op !== "view" || !B.isConstant(node) || B.uniformValue(node) !== undefined) return node;
+  if (!expansions.has(node)) {
+    budget.tensor(node.shape);
+    expansions.set(node, B.constant(evaluate(node), node.shape));
+  }
+  return expansions.get(node) as Node;
+}
+
 export function indexInto(context: Context, target: Value, indices: readonly Expr[], scope: Scope): Value {
   if (indices.length > target.shape.length || target.shape.includes(0)) {
     const count = indices.length === 1 ? "an index" : `${indices.length} indices`;
@@ -90,6 +102,7 @@ export function indexInto(context: Context, target: Value, indices: readonly Exp
     });
   }
   context.budget.tensor(full);
+  context.budget.spend(picks.length * sizeOf(full));
 
   const table = new Int32Array(sizeOf(full));
   const advance = (pick: Value, stride: number, places: number[]): void => {
@@ -102,7 +115,7 @@ export function indexInto(context: Context, target: Value, indices: readonly Exp
   for (const [axis, stride] of stridesOf(target.shape).entries()) {
     advance(picks[axis], stride, picks[axis].shape.length > 0 ? [place++] : []);
   }
-  return valueOfNode(B.gather(target.node, table, full), axes);
+  return valueOfNode(B.gather(expanded(context, target.node), table, full), axes);
 }
 
 export function evaluateIndex(context: Context, expr: Index, scope: Scope): Value {

@@ -1,5 +1,5 @@
 // Proves from a graph's structure that each of its entries is a constant times one coordinate of x.
-import { applyOperation, evaluateAll } from "../graph/evaluate.ts";
+import { applyOperation, type Bindings, evaluate } from "../graph/evaluate.ts";
 import { type Node, sizeOf, topological } from "../graph/node.ts";
 
 /** An entry's kind is a coordinate from 0, for a multiple of that coordinate, or one of these. */
@@ -19,7 +19,7 @@ function kindOfProduct(a: number, b: number): number {
 
 const isFixed = (kind: number): boolean => kind === CONSTANT || kind === ZERO;
 
-function kindsOf(node: Node, args: readonly Kinds[], values: ReadonlyMap<Node, Float64Array>): Kinds {
+function kindsOf(node: Node, args: readonly Kinds[], ones: Bindings): Kinds {
   const out = new Float64Array(sizeOf(node.shape));
   const at = (arg: number, i: number): number => args[arg][args[arg].length === 1 ? 0 : i];
   const otherwise = (i: number): number => (args.every((_, arg) => isFixed(at(arg, i))) ? CONSTANT : OTHER);
@@ -38,7 +38,7 @@ function kindsOf(node: Node, args: readonly Kinds[], values: ReadonlyMap<Node, F
       if (node.fn === "mul" || node.fn === "gate") return out.map((_, i) => kindOfProduct(at(0, i), at(1, i)));
       return out.map((_, i) => (node.fn === "div" && at(1, i) === CONSTANT ? at(0, i) : otherwise(i)));
     case "select": {
-      const condition = values.get(node.args[0]) as Float64Array;
+      const condition = evaluate(node.args[0], ones);
       return out.map((_, i) => (isFixed(at(0, i)) ? at(condition[i % condition.length] !== 0 ? 1 : 2, i) : OTHER));
     }
     case "scatter":
@@ -75,15 +75,17 @@ export function coefficientsOf(root: Node, x: Node): Float64Array | undefined {
   const nodes = topological([root]);
   if (nodes.some((node) => node.op === "symbol" && node !== x)) return undefined;
   const [d] = x.shape;
-  const values = evaluateAll([root], new Map([[x, new Float64Array(d).fill(1)]]));
+  const ones = new Map([[x, new Float64Array(d).fill(1)]]);
   const kinds = new Map<Node, Kinds>([[x, new Float64Array(d).map((_, i) => i)]]);
   for (const node of nodes) {
     if (node === x) continue;
     const args = node.args.map((arg) => kinds.get(arg) as Kinds);
-    kinds.set(node, kindsOf(node, args, values));
+    const found = kindsOf(node, args, ones);
+    if (found.every((kind) => kind === OTHER)) return undefined;
+    kinds.set(node, found);
   }
   const columns = sizeOf(root.shape) / d;
   const proportional = kinds.get(root)?.every((kind, at) => kind === ZERO || kind === Math.floor(at / columns));
-  const coefficients = values.get(root) as Float64Array;
-  return proportional && coefficients.every(Number.isFinite) ? coefficients : undefined;
+  const coefficients = proportional ? evaluate(root, ones) : undefined;
+  return coefficients?.every(Number.isFinite) ? coefficients : undefined;
 }

@@ -10,6 +10,19 @@ export interface Advice extends Details {
   readonly meant?: string;
 }
 
+/** Suggestions come from no more of the file's names than this, which keeps lint's time linear. */
+const MOST_CANDIDATES = 1000;
+
+function ownNames(named: Declarations["named"], functions: boolean): string[] {
+  const names: string[] = [];
+  let seen = 0;
+  for (const [name, item] of named) {
+    if (++seen > MOST_CANDIDATES) break;
+    if (isFunction(item) === functions) names.push(name);
+  }
+  return names;
+}
+
 function spelling(name: Name, meant: string | undefined): Advice | undefined {
   return meant === undefined ? undefined : { ...didYouMean(name, meant), meant };
 }
@@ -37,7 +50,7 @@ export function adviceOnName(
 ): Advice {
   const { text } = name;
   if (text === "e") return eulerNumber(name, parent);
-  const own = [...named.values()].filter((item) => !isFunction(item)).map((item) => item.name.text);
+  const own = ownNames(named, false);
   const known = [...locals, ...own, ...CONSTANTS.keys(), ...VARIABLES.keys()];
   const coordinate = /^x_?([1-9]\d*|[ijk])$/.exec(text)?.[1];
   if (coordinate)
@@ -63,7 +76,7 @@ export function adviceOnName(
 export function adviceOnFunction({ callee }: Call, { named }: Declarations): Advice {
   const recipe = FUNCTION_RECIPES.get(callee.text);
   if (recipe) return { help: `Write \`${recipe}\`.` };
-  const own = [...named.values()].filter(isFunction).map((item) => item.name.text);
+  const own = ownNames(named, true);
   const meant = FUNCTION_ALIASES.get(callee.text) ?? nearest(callee.text, [...own, ...BUILTINS.keys()]);
   return (
     statementAsName(callee) ?? spelling(callee, meant) ?? { help: `Define it with \`let ${callee.text}(a) = …\`.` }

@@ -2,7 +2,7 @@
 import type { Expr, Span } from "../../../grammar/ast.ts";
 import * as B from "../graph/build.ts";
 import { evaluate } from "../graph/evaluate.ts";
-import type { Node, Shape } from "../graph/node.ts";
+import { type Node, type Shape, sizeOf } from "../graph/node.ts";
 import { formatCount } from "../limits.ts";
 import { Fault, formatNumber } from "./fault.ts";
 
@@ -60,6 +60,11 @@ export const isScalar = (value: Value): boolean =>
   value.shape.length === 0 || (value.shape.length === 1 && value.shape[0] === 1);
 
 export const isKnown = (value: Value): boolean => (value.factors ?? [value.node]).every(B.isConstant);
+
+/** The entries that it holds, which for a product of factors may be far fewer than its shape has. */
+export function storedSize(value: Value): number {
+  return (value.factors ?? [value.node]).reduce((size, node) => size + sizeOf(node.shape), 0);
+}
 
 export function describeShape(shape: Shape): string {
   if (shape.length === 0) return "a scalar";

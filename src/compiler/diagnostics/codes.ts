@@ -39,7 +39,7 @@ const SYNTAX = [
     "error",
     "unexpected-character",
     "A character has no meaning in the language.",
-    "g = x[1] $ 2",
+    "g = x[1] § 2",
     "Greek letters, and the signs `−`, `×`, `·`, `²`, `³`, `π`, `≤` and `≥` pasted from a paper, are understood. Most other",
     "symbols are not.",
   ),

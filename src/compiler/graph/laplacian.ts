@@ -13,6 +13,9 @@ type Keys = Float64Array;
 /** Up to this many results of a contraction, a gradient of each is cheaper than expanding their sums. */
 const FEW_RESULTS = 8;
 
+/** Differentiating one node takes as long as filling this many entries of a table. */
+const ENTRIES_A_NODE = 200;
+
 interface Pass {
   readonly x: Node;
   readonly d: number;
@@ -78,7 +81,7 @@ function elementwise(pass: Pass, node: NodeOf<"unary" | "binary" | "select">, ke
 /** Entries that are sums of entries of `arg`: `sources` lists the elements that each element adds up. */
 function summed(pass: Pass, arg: Node, keys: Keys, sources: (element: number) => readonly number[]): () => Node {
   const elements = elementsOf(keys, pass.d);
-  pass.spend(elements.reduce((count, element) => count + sources(element).length, 0));
+  pass.spend(elements.reduce((count, element) => count + sources(element).length, keys.length));
   const wanted: number[] = [];
   const owners: number[] = [];
   for (const [owner, element] of elements.entries()) {
@@ -148,6 +151,7 @@ function plan(pass: Pass, node: Node, keys: Keys): () => Node {
   if (isElementwise(node)) return elementwise(pass, node, keys);
   const size = sizeOf(node.shape);
   if ((node.op === "reduce" || node.op === "matvec") && (size === 1 || size <= Math.min(FEW_RESULTS, d / 2))) {
+    pass.spend(size * topological([node]).length * ENTRIES_A_NODE);
     const rows = Array.from({ length: size }, (_, element) => gradient(B.gather(node, [element], []), x));
     return () => B.gather(B.concat(rows), new Int32Array(keys));
   }
@@ -182,7 +186,9 @@ export function jacobianDiagonal(field: Node, x: Node, spend: (entries: number) 
   const done = new Map<Node, { keys: Keys; entries: Node }>();
   const need = (node: Node, keys: Keys): (() => Node) => {
     spend(keys.length);
-    requests.set(node, [...(requests.get(node) ?? []), keys]);
+    const lists = requests.get(node) ?? [];
+    requests.set(node, lists);
+    lists.push(keys);
     return () => {
       const known = done.get(node) as { keys: Keys; entries: Node };
       return B.gather(known.entries, positionsIn(known.keys, keys));

@@ -6,9 +6,10 @@ import { exactResidual } from "./exact-residual.ts";
 import { exactTerminal, referenceMismatch } from "./exact-values.ts";
 import { notFinite } from "./non-finite.ts";
 import type { Effort } from "./paths.ts";
+import { unlessTooCostly } from "./probe.ts";
 import { stepTooLong } from "./stability.ts";
 import { degenerateDiffusion, vectorTerminal } from "./structure.ts";
-import { type Rule, surveyOf } from "./survey.ts";
+import { type Rule, type Survey, surveyOf } from "./survey.ts";
 
 /** Little enough for an editor to lint on every edit. */
 const EFFORT: Effort = { paths: 8, work: 200_000 };
@@ -22,14 +23,20 @@ const RULES: readonly (readonly Rule[])[] = [
   [exactResidual],
 ];
 
+function firstFindings(group: readonly Rule[], survey: Survey): Diagnostic[] {
+  for (const rule of group) {
+    const findings = unlessTooCostly(() => rule(survey)) ?? [];
+    if (findings.length > 0) return findings;
+  }
+  return [];
+}
+
 export function lint(source: string, options?: CheckOptions): CheckResult {
   const checked = check(source, options);
-  if (!checked.model) return checked;
-  const survey = surveyOf(checked.model, EFFORT);
-  const found: Diagnostic[] = [];
-  for (const group of RULES) {
-    found.push(...group.reduce((findings: Diagnostic[], rule) => (findings.length > 0 ? findings : rule(survey)), []));
-  }
+  const { model } = checked;
+  const survey = model && unlessTooCostly(() => surveyOf(model, EFFORT));
+  if (!survey) return checked;
+  const found = RULES.flatMap((group) => firstFindings(group, survey));
   const diagnostics = silence(checked.file, [
     ...checked.diagnostics.filter(({ code }) => code !== "bad-ignore"),
     ...found,

@@ -6,7 +6,7 @@ import type { Diagnostic, Span } from "../diagnostics/diagnostic.ts";
 import type { Node } from "../graph/node.ts";
 import { sameShape, topological } from "../graph/node.ts";
 import { inputsAt } from "./paths.ts";
-import { affordable, allFinite, FLOAT32_MAX, type Inputs, Probe } from "./probe.ts";
+import { affordable, allFinite, FLOAT32_MAX, type Inputs, Probe, unlessTooCostly } from "./probe.ts";
 import { stepTooLong } from "./stability.ts";
 import { type Survey, spanOf, surveyOf } from "./survey.ts";
 
@@ -140,7 +140,9 @@ export function notFinite(survey: Survey): Diagnostic[] {
 /** The likely place of a solve's failure, from many more paths than lint can afford. */
 export function findNonFinite({ model }: CheckResult): Diagnostic | undefined {
   if (!model) return undefined;
-  const survey = surveyOf({ ...model, exact: undefined }, { paths: 4096, work: 20_000_000 });
-  const formulas = new Map([...survey.formulas].filter(([name]) => name !== "exact"));
-  return stepTooLong(survey)[0] ?? notFinite({ ...survey, formulas })[0];
+  const formulas = new Map([...model.formulas].filter(([name]) => name !== "exact"));
+  return unlessTooCostly(() => {
+    const survey = surveyOf({ ...model, formulas, exact: undefined }, { paths: 2048, work: 5_000_000 });
+    return stepTooLong(survey)[0] ?? notFinite(survey)[0];
+  });
 }

@@ -4,7 +4,16 @@ import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { type Node, sizeOf } from "../graph/node.ts";
 import { type Equation, horizonOf } from "../problem.ts";
-import { affordable, allFinite, FLOAT32_MAX, type Inputs, largest, Probe } from "./probe.ts";
+import {
+  affordable,
+  allFinite,
+  FLOAT32_MAX,
+  type Inputs,
+  largest,
+  Probe,
+  TooCostly,
+  unlessTooCostly,
+} from "./probe.ts";
 
 export interface Point {
   readonly t: number;
@@ -100,11 +109,12 @@ export function loading({ diffusion, symbols }: Equation, v: Node): Node {
 }
 
 /** Beyond this many equations, a graph for each component's gradient is too slow to build. */
-export const MOST_COMPONENTS = 16;
+const MOST_COMPONENTS = 32;
 
 /** The graphs of u, z and ∇u for a given u(t, x), flattened. */
 export function unknownsOf(equation: Equation, u: Node): [y: Node, z: Node, gradient: Node] {
   const { x } = equation.symbols;
+  if (equation.k > MOST_COMPONENTS) throw new TooCostly();
   const gradients = Array.from({ length: equation.k }, (_, i) => pullback([[componentOf(u, i), 1]], [x])[0]);
   return [u, B.concat(gradients.map((each) => loading(equation, each))), B.concat(gradients)];
 }
@@ -116,9 +126,9 @@ export function unknownsOf(equation: Equation, u: Node): [y: Node, z: Node, grad
 export function driverInputs(model: Model, sample: Sample, { work }: Effort): Inputs[] {
   const { equation, exact } = model;
   const symbols = [equation.symbols.y, equation.symbols.z, model.gradient];
-  const derived = equation.k <= MOST_COMPONENTS;
-  const terminal = new Probe(derived ? unknownsOf(equation, equation.g) : [equation.g]);
-  const closed = exact && derived ? new Probe(unknownsOf(equation, exact)) : undefined;
+  const derived = (u: Node): Probe | undefined => unlessTooCostly(() => new Probe(unknownsOf(equation, u)));
+  const terminal = derived(equation.g) ?? new Probe([equation.g]);
+  const closed = exact && derived(exact);
   const atEnds = affordable(sample.ends, terminal.cost, work)
     .map((end) => terminal.at(inputsAt(equation, end)))
     .filter(([g]) => allFinite(g));

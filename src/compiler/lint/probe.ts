@@ -9,6 +9,21 @@ export const FLOAT32_MAX = 3.4028234663852886e38;
 /** What calling one operation costs, in the time of one element. */
 const OPERATION_OVERHEAD = 40;
 
+/** Operations in one evaluation, beyond which a check is left out. */
+const MOST_COST = 10_000_000;
+
+export class TooCostly extends Error {}
+
+/** Undefined if the check would take too long. */
+export function unlessTooCostly<T>(run: () => T): T | undefined {
+  try {
+    return run();
+  } catch (error) {
+    if (error instanceof TooCostly) return undefined;
+    throw error;
+  }
+}
+
 function costOf(node: Node): number {
   const size = sizeOf(node.shape);
   if (node.op === "const" || node.op === "symbol") return 1;
@@ -37,6 +52,7 @@ export class Probe {
     this.places = this.order.map((node) => node.args.map((arg) => place.get(arg) as number));
     this.results = roots.map((root) => place.get(root) as number);
     this.cost = this.order.reduce((cost, node) => cost + costOf(node), 0);
+    if (this.cost > MOST_COST) throw new TooCostly();
   }
 
   at(inputs: Inputs): Float64Array[] {

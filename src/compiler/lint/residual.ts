@@ -5,8 +5,8 @@ import { jacobianDiagonal } from "../graph/laplacian.ts";
 import type { Node } from "../graph/node.ts";
 import { LIMITS } from "../limits.ts";
 import type { Equation } from "../problem.ts";
-import { componentOf, inputsAt, MOST_COMPONENTS, unknownsOf } from "./paths.ts";
-import { affordable, dot, type Inputs, Probe } from "./probe.ts";
+import { componentOf, inputsAt, unknownsOf } from "./paths.ts";
+import { affordable, allFinite, dot, type Inputs, Probe, TooCostly } from "./probe.ts";
 import type { Survey } from "./survey.ts";
 
 /** A sum, with the sum of its parts' magnitudes, which is what its rounding error scales with. */
@@ -25,8 +25,6 @@ export interface Balance {
 /** The check is left out when one point would cost more operations than this. */
 const MOST_WORK_AT_A_POINT = 40_000_000;
 const MOST_POINTS = 12;
-
-class TooCostly extends Error {}
 
 function termOf(parts: Float64Array): Term {
   return {
@@ -70,7 +68,7 @@ function columnCurvature({ symbols, diffusion, d, m }: Equation, slope: Node): C
   };
 }
 
-function measure({ equation, sample, work, gradient: symbol, driver }: Survey, exact: Node): Balance[] {
+export function balancesOf({ equation, sample, work, gradient: symbol, driver }: Survey, exact: Node): Balance[] {
   const { symbols, diffusion, drift } = equation;
   const unknowns = new Probe(unknownsOf(equation, exact));
   let cost = unknowns.cost + new Probe([driver]).cost;
@@ -84,7 +82,7 @@ function measure({ equation, sample, work, gradient: symbol, driver }: Survey, e
     return { firstOrder, curvature };
   });
   if (cost > MOST_WORK_AT_A_POINT) throw new TooCostly();
-  return affordable(affordable(sample.inside, 1, MOST_POINTS), cost, 2 * work).map((point) => {
+  const balances = affordable(affordable(sample.inside, 1, MOST_POINTS), cost, 2 * work).map((point) => {
     const inputs = inputsAt(equation, point);
     const [y, z, slope] = unknowns.at(inputs);
     inputs.set(symbols.y, y).set(symbols.z, z).set(symbol, slope);
@@ -94,14 +92,6 @@ function measure({ equation, sample, work, gradient: symbol, driver }: Survey, e
     });
     return { inputs, components };
   });
-}
-
-/** Empty if that would take too long. */
-export function balancesOf(survey: Survey, exact: Node): Balance[] {
-  try {
-    return survey.equation.k > MOST_COMPONENTS ? [] : measure(survey, exact);
-  } catch (error) {
-    if (error instanceof TooCostly) return [];
-    throw error;
-  }
+  // The logarithm of a negative number has a finite derivative.
+  return balances.filter(({ inputs }) => allFinite(inputs.get(symbols.y) as Float64Array));
 }

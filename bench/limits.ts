@@ -1,0 +1,40 @@
+// Times the built command on files at and beyond the limits, under a memory cap. `npm run bench:limits` runs it alone.
+import { spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { EXTREMES } from "../test/support/extremes.ts";
+import { atMost, type Report, withFolder } from "./speed/measure.ts";
+
+const BSDEC = fileURLToPath(new URL("../dist/bsdec.js", import.meta.url));
+const CAP_KIB = 2 * 1024 * 1024;
+
+/** Needs a built dist/. */
+export function limits(report: Report): Promise<void> {
+  return withFolder(async (folder) => {
+    const path = join(folder, "extreme.bsde");
+    for (const { name, code, source } of EXTREMES) {
+      writeFileSync(path, source);
+      for (const command of code === null ? ["lint"] : ["lint", "solve"]) {
+        const start = performance.now();
+        const script = `ulimit -d ${CAP_KIB} && exec "$@"`;
+        const { status, stdout, stderr } = spawnSync(
+          "sh",
+          ["-c", script, "sh", process.execPath, BSDEC, command, path],
+          { encoding: "utf8", timeout: 60_000 },
+        );
+        const seconds = (performance.now() - start) / 1000;
+        const expected = code === null ? status === 0 : status === 1 && `${stdout}${stderr}`.includes(`[${code}]`);
+        if (!expected) throw new Error(`${command} on ${name} ended with ${status}:\n${stderr.slice(0, 2000)}`);
+        report(atMost(`${command}, ${name}`, seconds, 2, "s", code ?? "accepted"));
+      }
+    }
+  });
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  await limits(({ label, figure, target }) => {
+    console.log(`${label}: ${figure}, target ${target?.text}${target?.holds ? "" : ", MISSED"}`);
+    if (!target?.holds) process.exitCode = 1;
+  });
+}

@@ -1,0 +1,118 @@
+// One trial of the fuzzer: a mutated input, and what must hold whatever it is.
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { CODES } from "../../src/compiler/diagnostics/codes.ts";
+import { hasErrors } from "../../src/compiler/diagnostics/diagnostic.ts";
+import { renderDiagnostics } from "../../src/compiler/diagnostics/render.ts";
+import { format } from "../../src/compiler/format/format.ts";
+import { type Node, topological } from "../../src/compiler/graph/node.ts";
+import { lint } from "../../src/compiler/lint/lint.ts";
+import type { Problem } from "../../src/compiler/problem.ts";
+import { UsageError } from "../../src/runtime/errors.ts";
+import { problemOf } from "../../src/runtime/model/evaluate.ts";
+import { decodeModel } from "../../src/runtime/model/file.ts";
+import { randomExpression } from "../support/expressions.ts";
+import { completed } from "../support/formulas.ts";
+import { seeded } from "../support/seeded.ts";
+import { mutateModel, mutateSource, randomOverrides } from "./mutate.ts";
+
+function filesIn(folder: string, ending: string): Buffer[] {
+  const url = new URL(folder, import.meta.url);
+  return readdirSync(url)
+    .filter((name) => name.endsWith(ending))
+    .sort()
+    .map((name) => readFileSync(new URL(name, url)));
+}
+
+const USES = [
+  "g = e\nexact = e\nf = -diff(e, t) - laplacian(e) / 2",
+  "drift = e * x\ndiffusion = diag(1 + x^2) @ (eye(d) + e)\nf = dot(x, grad(u))",
+  "g = [e, 1]\nf = y * norm(z[1])\nstep = x + e * dt + dW",
+  "f = e * y\ntrain { iters = 10, rate = 1 / iter, batch = 2 * iter, hidden = [2, d], y0 = [0, 1] }",
+];
+const MANUAL = readFileSync(new URL("../../docs/language.md", import.meta.url), "utf8");
+const SOUND = [
+  ...filesIn("../../examples/", ".bsde").map(String),
+  ...[...MANUAL.matchAll(/```bsde\n([^`]*)```/g)].map((match) => match[1]),
+  ...Array.from({ length: 24 }, (_, seed) => {
+    const d = 1 + (seed % 3);
+    return completed(`d = ${d}\nlet e = ${randomExpression(seed, d, 2).text}\n${USES[seed % USES.length]}`);
+  }),
+];
+const FAULTY = filesIn("../lint/codes/", ".bsde").map(String);
+const MODELS = filesIn("../fixtures/", ".safetensors");
+
+/** Each graph has its stated shape, and only its own variables and no empty tensors in it. */
+function checkProblem({ equation, exact }: Problem): void {
+  const { d, drift, diffusion, step, f, g } = equation;
+  const { t, dt, x, y, z, dW } = equation.symbols;
+  const graphs: [Node | undefined, readonly number[], Node[]][] = [
+    [drift, [d], [t, x]],
+    [diffusion.times, [d], [t, x, dW]],
+    [diffusion.gradient, [...y.shape, d], [t, x, z]],
+    [step.next, [d], [t, x, dt, dW]],
+    [f, y.shape, [t, x, y, z]],
+    [g, y.shape, [x]],
+    [exact, y.shape, [t, x]],
+  ];
+  for (const [graph, shape, symbols] of graphs) {
+    if (!graph) continue;
+    assert.deepEqual(graph.shape, shape);
+    for (const node of topological([graph])) {
+      assert(node.op !== "symbol" || symbols.includes(node), "a graph has a foreign variable");
+      assert(!node.shape.includes(0), "a graph has an empty tensor");
+    }
+  }
+  assert(equation.x0.length === d && equation.x0.every(Number.isFinite), "x0 is unsound");
+  assert(
+    equation.times.every((time, n) => (n === 0 ? time === 0 : time > equation.times[n - 1])),
+    "the grid is unsound",
+  );
+}
+
+/** Whether the source made a problem. Throws if anything else goes wrong. */
+export function trySource(source: string, set: ReadonlyMap<string, string> = new Map()): boolean {
+  const { problem, diagnostics, values } = lint(source, { set });
+  assert.equal(problem === undefined, hasErrors(diagnostics), "there must be either a problem or an error");
+  for (const { code, severity, span, fix } of diagnostics) {
+    assert.equal(CODES.get(code)?.severity, severity, `${code} is not in the catalogue`);
+    for (const { start, end } of [span, ...(fix?.edits ?? []).map((edit) => edit.span)]) {
+      assert(start >= 0 && start <= end && end <= source.length, `${code} points outside the file`);
+    }
+  }
+  renderDiagnostics(diagnostics, source, "fuzz.bsde");
+  for (const { shape, constant } of values.values())
+    assert(!constant || constant.length === shape.reduce((a, b) => a * b, 1));
+  if (problem) checkProblem(problem);
+  const { text } = format(source);
+  if (text !== undefined) assert.equal(format(text).text, text, "formatting is not idempotent");
+  return problem !== undefined;
+}
+
+function tryModel(bytes: Buffer): boolean {
+  try {
+    checkProblem(problemOf(decodeModel(bytes)));
+    return true;
+  } catch (error) {
+    if (error instanceof UsageError && error.code === "bad-model") return false;
+    throw error;
+  }
+}
+
+export interface Trial {
+  readonly kind: "problem" | "model";
+  readonly input: string | Buffer;
+  readonly set?: ReadonlyMap<string, string>;
+  /** Whether the input was accepted. It throws on a fault of ours. */
+  run(): boolean;
+}
+
+export function trialOf(seed: number): Trial {
+  const random = seeded(seed);
+  if (random.uniform() < 0.2) {
+    const input = mutateModel(random, random.pick(MODELS));
+    return { kind: "model", input, run: () => tryModel(input) };
+  }
+  const [input, set] = [mutateSource(random, random.uniform() < 0.85 ? SOUND : FAULTY), randomOverrides(random)];
+  return { kind: "problem", input, set, run: () => trySource(input, set) };
+}

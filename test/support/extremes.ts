@@ -1,0 +1,68 @@
+// Files at or beyond the limits. Each must end quickly, with the given code or, where that is null, as a problem.
+import { completed } from "./formulas.ts";
+
+const lines = (count: number, line: (n: number) => string): string =>
+  Array.from({ length: count }, (_, i) => line(i + 1)).join("\n");
+
+const doubling = (step: (last: string) => string, first: string, use: string): string =>
+  `let a0 = ${first}\n${lines(60, (n) => `let a${n} = ${step(`a${n - 1}`)}`)}\n${use}`;
+
+const functions = (count: number, body: (last: string) => string): string =>
+  `let h0(v) = sin(v)\n${lines(count, (n) => `let h${n}(v) = ${body(`h${n - 1}`)}`)}\ng = h${count}(x[1])`;
+
+const CASES: readonly [name: string, code: string | null, lines: string][] = [
+  ["100,000 open brackets", "too-deep", `g = ${"(".repeat(100_000)}`],
+  ["60 lets that each use the last twice", null, doubling((a) => `sin(${a}) * cos(${a})`, "x[1]", "g = a60")],
+  ["the same under a Laplacian", null, doubling((a) => `sin(${a}) * cos(${a})`, "norm(x)^2", "f = laplacian(a60)")],
+  [
+    "the same with matrices",
+    null,
+    doubling((a) => `${a} @ ${a}`, "diag(cos(x)) @ [[0, 1, 0], [1, 0, 0], [0, 0, 1]]", "g = sum(a60 @ x)"),
+  ],
+  ["60 functions that each call the last twice", "too-large", functions(60, (h) => `${h}(v) + ${h}(v + 1)`)],
+  ["60 functions that each nest the last", "too-large", functions(60, (h) => `${h}(${h}(v))`)],
+  ["a chain of 5,000 functions", "too-deep", functions(5000, (h) => `${h}(v)`)],
+  ["functions that nest ranges", "too-large", functions(100, (h) => `sum(${h}(v) for i in 1..1)`)],
+  ["a chain of 10,000 lets", null, `let a0 = x[1]\n${lines(10_000, (n) => `let a${n} = sin(a${n - 1})`)}\ng = a10000`],
+  ["a cycle of 10,000 lets", "cycle", `let a0 = a10000\n${lines(10_000, (n) => `let a${n} = a${n - 1}`)}`],
+  ["a sum of 990 terms", null, `g = ${lines(990, () => "x[1] +")} 1`],
+  ["60 Laplacians of one another", "too-large", doubling((a) => `laplacian(${a})`, "sin(norm(x)^2)", "g = a60")],
+  [
+    "a Laplacian of 1,000 reductions",
+    "too-large",
+    `let a0 = 1\n${lines(1000, (n) => `let a${n} = mean(sin(a${n - 1} * x))`)}\ng = laplacian(a1000)`,
+  ],
+  [
+    "a dense Laplacian at d = 1,500",
+    "too-large",
+    "d = 1500\ng = laplacian(sum(sin(x[i] * x[j]) for i in 1..d, j in 1..d))",
+  ],
+  ["d = 1e9", "too-large", "d = 1e9\nx0 = [i for i in 1..d]"],
+  ["d = 100,000", null, "d = 100000\ng = norm(x)^2\nexact = norm(x)^2 + d * (T - t)"],
+  ["a system of 100,000", "too-large", "d = 100000\ng = x"],
+  ["N = 1e9", "too-large", "grid { T = 1, N = 1e9 }"],
+  ["N = 100,000", null, "grid { T = 1, N = 100000 }\ndrift = -x"],
+  ["a batch of 1e9", "too-large", "train { batch = 1e9 }"],
+  ["a range of 1e12", "too-large", "g = sum(i for i in 1..1e12)"],
+  ["nested ranges", "too-large", "g = sum(i * j * k for i in 1..1000, j in 1..1000, k in 1..1000)"],
+  ["many large ranges", "too-large", `g = ${lines(200, () => "sum(sin(i * j) for i in 1..2000, j in 1..2000) +")} 1`],
+  [
+    "many large sums over x",
+    "too-large",
+    `d = 2000\ng = ${lines(200, () => "sum(sin(x[i] * x[j]) for i in 1..d, j in 1..d) +")} 1`,
+  ],
+  ["many reads of a large constant", "too-large", `let v = 1..1000000\ng = ${lines(900, () => "sum(v[v]) +")} 1`],
+  [
+    "many entries of a large matrix",
+    null,
+    `let A = transpose([i + j for i in 1..1500, j in 1..1500])\ng = ${lines(900, () => "A[1, 2] +")} 1`,
+  ],
+  ["many params of a large constant", "too-large", `let v = 1..1000000\n${lines(5000, (n) => `param p${n} = v`)}`],
+  ["a 10,000×10,000 matrix", "too-large", "d = 10000\ndiffusion = eye(d) + 1"],
+  ["the inverse of a 2,000×2,000 matrix", "too-large", "d = 2000\ndiffusion = inv(eye(d) + 1)"],
+  ["a list of 10,000 formulas", null, `d = 100\ng = sum([${lines(10_000, (n) => `x[${(n % 100) + 1}],`)} 1])`],
+  ["a list of 100,000 numbers", null, `g = sum([${"1.5, ".repeat(100_000)}1])`],
+  ["20,000 unknown names", "unknown-name", `${lines(20_000, (n) => `let known${n} = other${n} + known${n + 1}`)}`],
+];
+
+export const EXTREMES = CASES.map(([name, code, text]) => ({ name, code, source: completed(text) }));
