@@ -69,7 +69,8 @@ export function diffusionOf(factors: readonly Factor[], { z, dW }: Symbols, know
 }
 
 export function eulerStep(drift: Node, factors: readonly Factor[], { x, dt, dW }: Symbols): Step {
-  return { scheme: "euler", next: B.add(B.add(x, B.mul(dt, drift)), applyFactors(factors, dW)) };
+  // The drift joins the noise first: added to x alone, in float32, it would round the same way at every step.
+  return { scheme: "euler", next: B.add(x, B.add(B.mul(dt, drift), applyFactors(factors, dW))) };
 }
 
 /** For dX = a X dt + diag(X) C dW: X exp((a − ½ Σⱼ Cᵢⱼ²) dt + C dW). */

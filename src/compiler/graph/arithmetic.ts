@@ -26,11 +26,13 @@ export function scaledTensor(node: Node): [factor: Node, tensor: Node] | undefin
   return scaled ? [node.args[0], node.args[1]] : undefined;
 }
 
-function isSumOfSquares(node: Node): boolean {
-  if (node.op === "reduce") return node.fn === "sum" && isSumOfSquares(node.args[0]);
+/** It looks only `depth` levels down, since a shared graph has exponentially many routes. */
+function isSumOfSquares(node: Node, depth = 6): boolean {
+  if (depth === 0) return false;
+  if (node.op === "reduce") return node.fn === "sum" && isSumOfSquares(node.args[0], depth - 1);
   if (node.op !== "binary" || node.fn !== "mul") return false;
   const [a, b] = node.args;
-  return a === b || node.args.every((arg) => isSumOfSquares(arg) || (uniformValue(arg) ?? -1) >= 0);
+  return a === b || node.args.every((arg) => isSumOfSquares(arg, depth - 1) || (uniformValue(arg) ?? -1) >= 0);
 }
 
 /** The radicand of a norm. Powers of a norm skip the root, whose derivative is singular at 0. */

@@ -83,9 +83,8 @@ export interface Outcome {
   /** Half-widths of 95% intervals. */
   readonly error?: readonly number[];
   readonly errorParts?: ErrorParts;
-  /** k·m and k·d values, row by row. */
+  /** k·m values, row by row. */
   readonly z0?: readonly number[];
-  readonly gradient?: readonly number[];
   readonly loss?: number;
   readonly iters: number;
   /** Paths behind the estimate, and the steps of its finest grid. */

@@ -17,6 +17,7 @@ import { startZ } from "./hedge.ts";
 import { createModel, savedBuffers } from "./model.ts";
 import { planOf } from "./plan.ts";
 import { fromJson } from "./state.ts";
+import { GRADIENT_NORM } from "./training.ts";
 
 const MOST_PATHS = 8192;
 
@@ -47,7 +48,8 @@ export async function evaluate(
 
   const machine = await engine.load({ estimate: estimator.procedure, extent: extent.procedure }, settings.seed);
   try {
-    writeTensors(machine, savedBuffers(model), resume.tensors);
+    const { [GRADIENT_NORM]: _, ...tensors } = resume.tensors;
+    writeTensors(machine, savedBuffers(model), tensors);
     const isOutside = extent.measure(machine);
     const values: PointValue[] = [];
     const fresh = new FreshPaths({ model, estimator, machine }, plan, state, () =>

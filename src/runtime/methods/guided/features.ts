@@ -59,7 +59,9 @@ export function createFeatures(equation: Equation): Features {
     if (node.op !== "reduce" || (node.fn !== "max" && node.fn !== "min") || extremes.length === MOST_EXTREMES) continue;
     const sharpness = P.buffer(`sharpness${extremes.length}`, "shared", []);
     extremes.push({ at: values.indexOf(node), sharpness });
-    values.push(...softened(node, node.fn === "max" ? 1 : -1, B.div(P.load(sharpness), remaining)));
+    // It is 0 until the pilot run has measured it.
+    const known = B.select(P.load(sharpness), P.load(sharpness), 1);
+    values.push(...softened(node, node.fn === "max" ? 1 : -1, B.div(known, remaining)));
   }
   if (d > 1) values.push(B.sum(standardX), B.dot(standardX, standardX));
   if (d > LOW_DIMENSION && !structure.quadratic) {

@@ -121,7 +121,7 @@ class Run {
                   .join(" "),
             )
             .join(" | "),
-          decision.next,
+          survey.tallies[0].corrections.map((c) => c.variance.toPrecision(2)).join(), decision.next,
         );
       if (decision.next === "stop") return this.outcome(survey, parts);
       if (decision.next === "paths") await this.fresh.grow(survey, decision.paths);

@@ -18,6 +18,8 @@ import { createStateStore } from "./scheme.ts";
 /** A gradient is cut back to this many times the running mean of its norm. */
 const CLIP = 2;
 const NORM_MEMORY = 0.95;
+/** The name of that running mean in a checkpoint. */
+export const GRADIENT_NORM = "gradient.norm";
 
 export interface Batches {
   readonly largest: number;
@@ -56,7 +58,7 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
   const pull = P.buffer("train.pull", "local", symbols.y.shape);
   const moments = P.buffer("train.moments", "shared", symbols.y.shape, 2);
   const sums = network.parameters.map(({ name, shape }) => P.buffer(`${name}.gradient`, "shared", shape));
-  const typical = P.buffer("gradient.norm", "shared", []);
+  const typical = P.buffer(GRADIENT_NORM, "shared", []);
   const start = P.load(model.starts);
 
   const forward = P.loop(clock.steps, (n) => {
