@@ -7,7 +7,7 @@ import { math } from "./math.ts";
 import { count, estimate, estimateLatex, number, small } from "./numbers.ts";
 
 /** Entries of a long vector that are printed. */
-const SHOWN = 5;
+const SHOWN = 4;
 
 /** u, or uᵢ in a system. */
 export function componentLatex(i: number, k: number): string {
@@ -65,7 +65,7 @@ export function resultSection(result: Result): Markup {
   const known = reference !== null && tuple(reference, (value) => number(value, 8));
   const work = [
     iters > 0 && `${count(iters)} training iterations`,
-    paths !== null && `${count(paths)} samples`,
+    paths !== null && `${count(paths)} ${iters > 0 ? "fresh paths" : "samples"}`,
     steps !== null && steps > 0 && `${count(steps)} time steps on the finest grid`,
   ].filter(Boolean);
   return section(

@@ -13,7 +13,7 @@ type Histories = readonly (readonly HistoryRow[])[];
 
 /** More than this adds bytes to the page and nothing to the picture. */
 const MAX_POINTS = 600;
-const MAX_PATHS = 6;
+const MAX_PATHS = 5;
 /** Of a large system, only the first components are drawn. */
 export const MAX_COMPONENTS = 4;
 
@@ -122,7 +122,7 @@ export function pathFigures(problem: Problem, samples: Samples): Markup[] {
     const curves = (kind: Layer["kind"], of: readonly (readonly ArrayLike<number>[])[]): Layer[] =>
       of.map((path, p) => ({
         kind,
-        color: COLORS[p],
+        color: kind === "dashed" ? INK : COLORS[p],
         data: thinned(path.map((y, n) => ({ x: samples.times[n], y: y[i] }))),
       }));
     const along: Chart = {
@@ -131,7 +131,7 @@ export function pathFigures(problem: Problem, samples: Samples): Markup[] {
       y: { label: `Y${sub("t")}${which}` },
       layers: [...curves("line", paths), ...curves("dashed", exact ?? [])],
       legend: exact && [
-        { kind: "line", color: INK, label: `computed Y${sub("t")}` },
+        { kind: "line", color: COLORS[0], label: `computed Y${sub("t")}` },
         { kind: "dashed", color: INK, label: `exact u(t, X${sub("t")})` },
       ],
     };

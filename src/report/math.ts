@@ -6,7 +6,9 @@ import katex from "katex";
 import { html, Markup } from "./html.ts";
 
 export function math(latex: string): Markup {
-  return new Markup(katex.renderToString(latex, { strict: "ignore", throwOnError: false }));
+  // Fractions in neighbouring rows of a matrix would touch.
+  const macros = { "\\arraystretch": /matrix\}.*\\frac.*\\end/s.test(latex) ? "1.7" : "1" };
+  return new Markup(katex.renderToString(latex, { strict: "ignore", throwOnError: false, macros }));
 }
 
 /** Set inline in display style, because only inline formulas break across lines. */

@@ -11,8 +11,9 @@ export function number(value: number, digits?: number): Markup {
   return typeset(formatNumber(value, digits));
 }
 
+/** To two digits, for errors. */
 export function small(value: number): Markup {
-  return typeset(formatSmall(value));
+  return typeset(value >= 0.01 && value < 99 ? value.toPrecision(2) : formatSmall(value));
 }
 
 export function estimate(value: number, error: number | null): Markup {

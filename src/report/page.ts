@@ -12,6 +12,7 @@ h2 { font-size: 1.15rem; margin: 1.75rem 0 .6rem; padding-bottom: .15rem; border
 p { margin: .5rem 0; }
 .subtitle, .note { color: #555; }
 .note { font-size: .9rem; }
+sup { line-height: 0; }
 .katex { font-size: 1.08em; }
 .answer { margin: 1.25rem 0 .75rem; text-align: center; }
 .answer .value { font-size: 1.45rem; margin: .2rem 0; }
@@ -27,11 +28,11 @@ th, td { padding: .18rem .7rem; text-align: right; }
 td { white-space: nowrap; }
 th:first-child, td:first-child { text-align: left; }
 tr { break-inside: avoid; }
-dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: .15rem 1.25rem; margin: .75rem 0; break-inside: avoid; }
+dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); align-items: baseline; gap: .15rem 1.25rem; margin: .75rem 0; break-inside: avoid; }
 dt { color: #555; }
-dd { margin: 0; overflow-wrap: anywhere; }
-code, pre { font: .82rem/1.45 ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace; }
-pre { margin: .75rem 0; padding: .6rem .8rem; background: #f6f6f4; white-space: pre-wrap; overflow-wrap: anywhere; tab-size: 4; orphans: 4; widows: 4; }
+dd { margin: 0; font-variant-numeric: lining-nums; overflow-wrap: anywhere; }
+code, pre { font: .76rem/1.45 ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace; }
+pre { margin: .75rem 0; padding: .6rem .8rem; background: #f6f6f4; white-space: pre-wrap; overflow-wrap: anywhere; tab-size: 4; break-inside: avoid; }
 pre i { color: #666; font-style: normal; }
 .figures { display: flex; flex-wrap: wrap; justify-content: center; gap: 1rem 4%; }
 figure { width: 48%; margin: 0; break-inside: avoid; }
@@ -50,8 +51,10 @@ figcaption::before { counter-increment: figure; content: "Figure " counter(figur
 @media print {
   html { font-size: 10.5pt; print-color-adjust: exact; }
   body { max-width: none; margin: 0; padding: 0; }
+  section:last-child { break-inside: avoid; }
+  code, pre { font-size: .7rem; }
   .scroll, .equations { overflow: visible; }
-  th, td { padding-inline: .45rem; white-space: normal; }
+  th, td { padding-inline: .55rem; white-space: normal; }
   figcaption a { display: none; }
 }
 `);

@@ -10,6 +10,8 @@ import { type Content, html } from "./html.ts";
 import { math } from "./math.ts";
 
 const MAX_FIGURES = 12;
+/** Characters of tick labels that fit along the axis. */
+const AXIS_CHARACTERS = 72;
 
 interface Series {
   readonly label: string;
@@ -29,7 +31,9 @@ export function symbolOf(name: string): string {
 export function axisOf(name: string, values: readonly string[]): { axis: Axis; place: (value: string) => number } {
   const label = symbolOf(name);
   if (values.some((value) => numberOf(value) === undefined)) {
-    return { axis: { label, ticks: new Map(values.entries()) }, place: (value) => values.indexOf(value) };
+    const room = Math.max(4, Math.floor(AXIS_CHARACTERS / values.length) - 2);
+    const shortened = values.map((value) => (value.length > room ? `${value.slice(0, room - 1)}…` : value));
+    return { axis: { label, ticks: new Map(shortened.entries()) }, place: (value) => values.indexOf(value) };
   }
   const sorted = values.map(Number).sort((a, b) => a - b);
   const [low, high] = extent(sorted);
@@ -37,7 +41,8 @@ export function axisOf(name: string, values: readonly string[]): { axis: Axis; p
     extent(sorted.slice(1).map((value, i) => scale(value) - scale(sorted[i])))[0] / (scale(high) - scale(low));
   const log = low > 0 && high > 10 * low && narrowest(Math.log) > narrowest(Number);
   const roomy =
-    values.length === 1 || narrowest(log ? Math.log : Number) > 0.014 * (extent(values.map((v) => v.length))[1] + 1);
+    values.length === 1 ||
+    narrowest(log ? Math.log : Number) * AXIS_CHARACTERS > extent(values.map((value) => value.length))[1] + 1;
   const ticks = roomy ? new Map(values.map((value) => [Number(value), value.replace(/^-/, "−")])) : undefined;
   return { axis: { label, log, ticks }, place: Number };
 }
@@ -105,7 +110,7 @@ export function sweepFigures(sweep: Sweep, cases: readonly Case[]): Content {
     const y = { label: `u${k > 1 ? sub(component + 1) : ""}(0, x${sub(0)})` };
     return figure(
       { name: panels.length > 1 ? `sweep-${index + 1}` : "sweep", x: axis, y, layers, legend, wide: true },
-      html`${math(componentLatex(component, k))} against ${axis.label}. ${barsCaption(cases)}`,
+      html`${math(componentLatex(component, k))} against ${axis.label}${axis.log && " (logarithmic axis)"}. ${barsCaption(cases)}`,
     );
   });
   const cut = panels.length > MAX_FIGURES || k > MAX_COMPONENTS;

@@ -2,8 +2,9 @@
 import { equationLatex } from "../compiler/print/latex.ts";
 import { argumentsOf, shellCommand } from "../runtime/arguments.ts";
 import { formatSeconds } from "../runtime/digits.ts";
+import type { Warning } from "../runtime/methods/method.ts";
 import { componentsOf, type Result } from "../runtime/result.ts";
-import { type Case, componentCount, labelOf, type Sweep, statusOf } from "../runtime/sweep/sweep.ts";
+import { type Case, componentCount, type Sweep, statusOf } from "../runtime/sweep/sweep.ts";
 import { componentLatex, warningBox } from "./answer.ts";
 import { type Content, facts, html, listing, section, table } from "./html.ts";
 import { equations, math } from "./math.ts";
@@ -41,25 +42,35 @@ function resultsTable({ variations }: Sweep, cases: readonly Case[], results: re
   return table([...headings, "status", "time"], rows);
 }
 
+function caseName({ variations }: Sweep, { values }: Case): string {
+  return variations.map(({ name }, i) => `${symbolOf(name)} = ${values[i]}`).join(", ");
+}
+
+/** Cases with the same warnings share a box. */
 function warningsSection(sweep: Sweep, cases: readonly Case[]): Content {
-  const boxes = cases.flatMap((each) => {
+  const groups = new Map<string, { status: string; warnings: readonly Warning[]; names: string[] }>();
+  for (const each of cases) {
     const { result, failure } = each.outcome ?? {};
-    const warnings = failure ? [failure] : (result?.warnings ?? []);
-    const status = statusOf(each);
-    return warnings.length > 0
-      ? [warningBox(`${labelOf(sweep, each)}${status === "ok" ? "" : `: ${status}`}`, warnings)]
-      : [];
+    const [status, warnings] = [statusOf(each), failure ? [failure] : (result?.warnings ?? [])];
+    if (warnings.length === 0) continue;
+    const key = JSON.stringify([status, warnings]);
+    const group = groups.get(key) ?? { status, warnings, names: [] };
+    group.names.push(caseName(sweep, each));
+    groups.set(key, group);
+  }
+  const boxes = [...groups.values()].map(({ status, warnings, names }) => {
+    const lead = status === "failed" ? "Failed" : status === "ok" ? "Warning" : "Unreliable";
+    return warningBox(`${lead} at ${names.join("; ")}`, warnings);
   });
   return boxes.length > 0 && section("Warnings", boxes);
 }
 
-function equationSection({ source, variations }: Sweep, solved: Case | undefined): Content {
+function equationSection(sweep: Sweep, solved: Case | undefined): Content {
   if (!solved) return undefined;
-  const shown = variations.map(({ name }, i) => `${symbolOf(name)} = ${solved.values[i]}`).join(", ");
   return section(
     "Equation",
-    equations(equationLatex(source, new Map(solved.recipe.set))),
-    html`<p class="note">Shown for the case ${shown}.</p>`,
+    equations(equationLatex(sweep.source, new Map(solved.recipe.set))),
+    html`<p class="note">Shown for the case ${caseName(sweep, solved)}.</p>`,
   );
 }
 

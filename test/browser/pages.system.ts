@@ -88,7 +88,7 @@ async function inspect(name: string, file: string, more?: (page: Page) => Promis
 }
 
 test.each([
-  ["hjb", "--method classic --runs 3 --iters 400", "error loss paths terminal"],
+  ["hjb", "--method classic --runs 3 --set N=5", "error loss paths terminal"],
   ["call", "--iters 300", "error loss paths terminal"],
   ["system", "--iters 100", "error loss paths-1 terminal-1 paths-2 terminal-2"],
   ["default-risk", "--iters 100 --set d=5", "y0 loss paths terminal"],
@@ -101,7 +101,7 @@ test.each([
 
 test("the page of a sweep", async () => {
   const out = scratch();
-  const grid = ["--vary", "lambda=1,2,5,10,20", "--vary", "d=8,10"];
+  const grid = ["--vary", "lambda=0.25..4:x2", "--vary", "d=8,10"];
   await bsdec(["sweep", example("hjb"), ...grid, "--method", "montecarlo", "--tol", "0.01", "--out", out]);
   const charts = await inspect("sweep", join(out, "index.html"), async (page) => {
     expect(await page.locator('svg [aria-label="rule"] line').count()).toBe(10);

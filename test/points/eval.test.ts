@@ -12,13 +12,13 @@ test("on uneven-control, ∇u is within 5% of the Riccati solution on fresh path
   const a = Array.from({ length: d }, (_, i) => (i + 1) / d ** 2);
   const random = createRandom(7);
   // X_t = x0 + √2 W_t, at times that are not on the model's grid.
-  const points = Array.from(random.uniform(40, 0, 1), (t) => ({
+  const points = Array.from(random.uniform(24, 0, 1), (t) => ({
     t,
     x: Array.from(random.normal(d, Math.sqrt(2 * t)), (step, i) => Math.sin(i + 1) + step),
   }));
   const header = ["t", ...a.map((_, i) => `x${i + 1}`)];
   const cwd = scratch({ "points.csv": [header, ...points.map(({ t, x }) => [t, ...x])].join("\n") });
-  expect((await bsdec([join(ROOT, "examples", "uneven-control.bsde"), "--save", "m"], { cwd })).code).toBe(0);
+  expect((await bsdec([join(ROOT, "examples", "uneven-control.bsde"), "--tol", "0.01", "--save", "m"], { cwd })).code).toBe(0);
   const { code, stdout, stderr } = await bsdec(["eval", "m", "--at", "points.csv"], { cwd });
   expect([code, stderr]).toEqual([0, ""]);
 

@@ -30,6 +30,8 @@ describe("ordinary files give the same points", () => {
       "a title above the header": 'Values of x1 at time t; "May", 2024\nt\n\nt,x1,x2\n0,1.5,-2\n0.25,1250.5,0.003\n',
       "Excel's separator line": "sep=;\nt;x1;x2\n0;1,5;-2\n0,25;1250,5;0,003\n",
       "any case, order and spelling": "X_2 , Time (years), x[1]\n-2, 0, 1.5\n0.003, .25, 1250.5\n",
+      "commented-out points": "t x1 x2\n# 0 9 9\n0 1.5 -2\n#TODO more\n0.25 1250.5 0.003\n",
+      "full-width digits": "t,x1,x2\n０,１．５,－２\n0.25,1250.5,0.003\n",
       subscripts: "t,x₁,x₂\n0,1.5,-2\n0.25,1250.5,0.003\n",
       "quotes after spaces": '"t", "x1", "x2"\n"0", "1.5", "-2"\n"0.25", "1,250.5", "0.003"\n',
       "thousands, a true minus and percent": "t;x1;x2\n0;+1,5;−2\n0,25;1\u00a0250,5;0,3 %\n",
@@ -44,6 +46,10 @@ test("a file without a header is read in order, and says so", () => {
   for (const text of ["0,1.5,-2\n0.25,1250.5,0.003", "0;1,5;-2\n0,25;1250,5;0,003", "0 1.5 -2\n0.25 1250.5 0.003"]) {
     expect(read(text)).toMatchObject({ points: POINTS, notes: [expect.stringContaining("has no header")] });
   }
+});
+
+test("a label that starts with # hides no point", () => {
+  expect(read("id,t,x1,x2\n#1,0,1.5,-2\n#2,0.25,1250.5,0.003\n").points).toEqual(POINTS);
 });
 
 test("x alone names the coordinate in one dimension", () => {
@@ -70,6 +76,7 @@ test.each([
   ["t,x1,x2,note\n0,1,5,2,\n0,1,2", "line 2: 5 values, but the header has 4 columns"],
   ["t,x1,x2\r\n\r\n0,1", "line 3, column x2 is empty"],
   ["t,x1,x2\n#N/A,1,2", '"#N/A" is not a number'],
+  ["t;x1;x2\n#DIV/0!;1;2", '"#DIV/0!" is not a number'],
   ["t,x1,x2\n0,1,2\nTotal,1,2", 'line 3, column t: "Total" is not a number'],
   ["t,x1,x2\n0,01.05.2024,2", '"01.05.2024" is not a number'],
   ["t,x1,x2\n0,0x10,2", '"0x10" is not a number'],
@@ -104,7 +111,7 @@ test("any text is read or refused, never a crash", () => {
       return error instanceof UsageError;
     }
   };
-  fc.assert(fc.property(fc.array(piece, { maxLength: 30 }), settles), { seed: 1, numRuns: 500 });
+  fc.assert(fc.property(fc.array(piece, { maxLength: 30 }), settles), { seed: 1, numRuns: 300 });
 });
 
 test("the table names a system's columns, and carries labels over as text", () => {

@@ -50,9 +50,12 @@ export async function runEval(path: string, { at, out, decimal, quiet, engine, t
   const model = readModel(path);
   const { equation } = problemOf(model);
   const name = at === "-" ? "standard input" : at;
-  const { text } = readTextFile(at, MAX_POINTS_BYTES);
+  const { text, encoding } = readTextFile(at, MAX_POINTS_BYTES);
   const file = readPoints(text, { name, d: equation.d, T: horizonOf(equation), decimal });
   for (const line of file.notes) note(line);
+  if (encoding === "windows-1252" && file.others.length > 0) {
+    note(`${name} is not UTF-8, so its labels are read as Windows-1252; save it as "CSV UTF-8" if they look wrong`);
+  }
 
   const progress = createProgress(quiet || !process.stderr.isTTY);
   const values = await interruptible((signal) =>

@@ -19,6 +19,11 @@ export function sub(text: string | number): string {
   return `${SUBSCRIPT}${text}\ue002`;
 }
 
+/** Roughly, in pixels: a digit of the charts' font is 6.7 wide. */
+export function widthOf(text: string): number {
+  return text.replace(/[\ue000-\ue002]/g, "").length * 6.7;
+}
+
 function power(exponent: number): string {
   return `10\ue001${String(exponent).replace("-", "−")}\ue002`;
 }
@@ -55,7 +60,9 @@ export function scaleOf(axis: Axis, values: readonly number[]): ScaleOptions {
   const { ticks } = axis;
   if (ticks) {
     const tickFormat = (value: number): string => ticks.get(value) ?? "";
-    return { type: log ? "log" : "linear", domain: extent(finite), inset: 24, ticks: [...ticks.keys()], tickFormat };
+    const inset = Math.max(24, extent([...ticks.values()].map(widthOf))[1] / 2);
+    const places = [...ticks.keys()];
+    return { type: log ? "log" : "linear", domain: extent(places), inset, ticks: places, tickFormat };
   }
   if (log) return logScale(least, most);
   const [low, high] = finite.length > 0 ? extent(finite) : [0, 1];

@@ -2,7 +2,7 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { type Content, html, Markup } from "../html.ts";
-import { type Axis, SCRIPT, SUBSCRIPT, scaleOf } from "./axis.ts";
+import { type Axis, SCRIPT, SUBSCRIPT, scaleOf, widthOf } from "./axis.ts";
 
 export interface Datum {
   readonly x: number;
@@ -36,8 +36,6 @@ export const INK = "#333333";
 
 const SVG = "http://www.w3.org/2000/svg";
 const FONT_SIZE = 12;
-/** In pixels, for a digit at that size. */
-const CHARACTER_WIDTH = 6.7;
 const LEGEND_ROW = 17;
 
 /** The little of the DOM that is used here. */
@@ -54,29 +52,37 @@ const { document } = parseHTML("<html></html>") as unknown as {
   document: { createElementNS(namespace: string, name: string): Element };
 };
 
+/** A level stroke, `length` pixels long and centred on its point. */
+function dash(stroke: string, length: number): Plot.VectorOptions {
+  const draw: Plot.VectorShapeImplementation["draw"] = (context) => {
+    context.moveTo(0, 0);
+    context.lineTo(0, -length);
+  };
+  return { stroke, length, rotate: 90, shape: { draw }, strokeLinecap: "butt" };
+}
+
 function markOf({ kind, color, data }: Layer): Plot.Markish {
   const at = { x: "x", y: "y" };
   const range = { x: "x", y1: "low", y2: "high" };
   switch (kind) {
     case "line":
-      return Plot.line(data, { ...at, stroke: color, strokeWidth: 1.4 });
+      return Plot.line(data, { ...at, stroke: color, strokeWidth: 1.6 });
     case "dashed":
-      return Plot.line(data, { ...at, stroke: color, strokeWidth: 1.1, strokeDasharray: "4 3" });
+      return Plot.line(data, { ...at, stroke: color, strokeWidth: 1, strokeDasharray: "3 4" });
     case "band":
       return Plot.areaY(data, { ...range, fill: color, fillOpacity: 0.2 });
     case "bars":
-      return Plot.ruleX(data, { ...range, stroke: color, strokeWidth: 1.3, marker: "tick" });
+      return [
+        Plot.ruleX(data, { ...range, stroke: color, strokeWidth: 1.2 }),
+        ...["low", "high"].map((y) => Plot.vector(data, { x: "x", y, ...dash(color, 11), strokeWidth: 1.2 })),
+      ];
     case "dots":
-      return Plot.dot(data, { ...at, fill: color, r: 2.8 });
+      return Plot.dot(data, { ...at, fill: color, r: 2.6 });
     case "rings":
       return Plot.dot(data, { ...at, stroke: color, fill: "white", r: 3.4, strokeWidth: 1.3 });
     case "cloud":
       return Plot.dot(data, { ...at, fill: color, fillOpacity: 0.45, r: 1.8 });
   }
-}
-
-function widthOf(text: string): number {
-  return text.replace(/[\ue000-\ue002]/g, "").length * CHARACTER_WIDTH;
 }
 
 /** Entries run along the top of the frame, and wrap. */
@@ -90,21 +96,15 @@ function legendOf(entries: readonly LegendEntry[], width: number): { rows: numbe
   });
   const marks = placed.flatMap(({ kind, color, label, dx, row: own }) => {
     const at = { frameAnchor: "top-left", dx: dx + 8, dy: (own - row) * LEGEND_ROW - 12 } as const;
-    const stroke = { ...at, stroke: color, rotate: 90, length: 16, strokeLinecap: "butt" };
-    const shape: Plot.VectorShapeImplementation = {
-      draw(context, length) {
-        context.moveTo(0, 0);
-        context.lineTo(0, -length);
-      },
-    };
+    const stroke = { ...at, ...dash(color, 16) };
     const keys: Partial<Record<Layer["kind"], Plot.Markish>> = {
-      line: Plot.vector([0], { ...stroke, shape, strokeWidth: 1.4 }),
-      dashed: Plot.vector([0], { ...stroke, shape, strokeWidth: 1.1, strokeDasharray: "4 2" }),
-      band: Plot.vector([0], { ...stroke, shape, strokeWidth: 9, strokeOpacity: 0.2 }),
+      line: Plot.vector([0], { ...stroke, strokeWidth: 1.4 }),
+      dashed: Plot.vector([0], { ...stroke, strokeWidth: 1, strokeDasharray: "4 2" }),
+      band: Plot.vector([0], { ...stroke, strokeWidth: 9, strokeOpacity: 0.2 }),
       rings: Plot.dot([0], { ...at, stroke: color, r: 3.4, strokeWidth: 1.3 }),
     };
     const text = Plot.text([label], { ...at, dx: dx + 20, lineAnchor: "middle", textAnchor: "start" });
-    return [keys[kind] ?? Plot.dot([0], { ...at, fill: color, r: 2.8 }), text];
+    return [keys[kind] ?? Plot.dot([0], { ...at, fill: color, r: 2.6 }), text];
   });
   return { rows: entries.length > 0 ? row + 1 : 0, marks };
 }

@@ -16,9 +16,14 @@ function patternOf(decimal: string, thousands: string): RegExp {
 
 const PATTERNS: Record<DecimalMark, RegExp> = { point: patternOf(".", ","), comma: patternOf(",", ".") };
 
+/** Typographic minus signs and spaces, and the full-width forms of East Asian keyboards, as ASCII. */
+function plain(text: string): string {
+  return text.replace(/[−–\s\uff01-\uff5e]/g, (sign) => ("−–".includes(sign) ? "-" : sign.normalize("NFKC")));
+}
+
 /** Undefined if the text is no number under that mark. `1 234,5`, `−2`, `1D-3` and `5%` are numbers. */
 export function parseNumber(text: string, mark: DecimalMark): number | undefined {
-  const match = PATTERNS[mark].exec(text.replace(/[−–]/g, "-").replace(/\s/g, " "));
+  const match = PATTERNS[mark].exec(plain(text));
   if (!match) return undefined;
   const [, sign, whole, fraction = "", exponent = "0", percent] = match;
   if (whole === "" && fraction === "") return undefined;
@@ -31,7 +36,7 @@ export function isNumber(text: string): boolean {
 
 /** Whether the two marks give two values, as for `1.234`. */
 function readsTwoWays({ text }: Cell): boolean {
-  if (!/[.,]\d{3}(?!\d)/.test(text)) return false;
+  if (!/[.,]\d{3}(?!\d)/.test(plain(text))) return false;
   return parseNumber(text, "point") !== undefined && parseNumber(text, "comma") !== undefined;
 }
 

@@ -26,7 +26,7 @@ const SEPARATORS = ["\t", ";", "|", ",", " "];
 const HEAD = 100;
 
 function split(text: string, separator: string, limit?: number): Row[] {
-  const records = parse(separator === " " ? text.replace(/[ \t]+/g, " ").replace(/^ ?(?:# )?/gm, "") : text, {
+  const records = parse(separator === " " ? text.replace(/[ \t]+/g, " ").replace(/^ |(?<=^ ?#) /gm, "") : text, {
     delimiter: separator,
     record_delimiter: "\n",
     info: true,
@@ -68,20 +68,22 @@ function findHeader(text: string, d: number): { separator: string; header: Row }
   return best;
 }
 
-function withoutComments(rows: readonly Row[]): Row[] {
-  // `#N/A` and the like are a spreadsheet's failed formulas, and must be refused as values.
-  return rows.filter(({ cells }) => cells.length > 0 && !/^#(?![A-Z#])/.test(cells[0]));
+/** A failed formula such as `#N/A` is no comment, and nor is a whole point with a label such as `#1`. */
+function withoutComments(rows: readonly Row[], d: number): Row[] {
+  const isComment = ({ cells }: Row): boolean =>
+    /^#(?!#+$|N\/[AV]$|[\p{Lu}/0]+[!?]$)/u.test(cells[0]) && cells.filter(isNumber).length <= d;
+  return rows.filter((row) => row.cells.length > 0 && !isComment(row));
 }
 
 function locate(text: string, d: number, name: string): Table {
   const bare = SEPARATORS.find((separator) => {
-    const rows = withoutComments(split(text, separator, HEAD));
+    const rows = withoutComments(split(text, separator, HEAD), d);
     return rows[0]?.cells.length === d + 1 && isNumeric(rows[0]);
   });
   const found = findHeader(text, d);
   if (found) {
     const { separator, header } = found;
-    const all = withoutComments(split(text, separator));
+    const all = withoutComments(split(text, separator), d);
     const stray = all.find((row) => row.line < header.line && row.cells.length > d && isNumeric(row));
     if (stray) {
       const message = `${name}, line ${stray.line}: a row of numbers stands above the header on line ${header.line}`;
@@ -91,7 +93,7 @@ function locate(text: string, d: number, name: string): Table {
     const heading = header.cells.join("\n");
     return { ...found, rows: all.filter((row) => row.line > header.line && row.cells.join("\n") !== heading) };
   }
-  if (bare) return { separator: bare, header: undefined, rows: withoutComments(split(text, bare)) };
+  if (bare) return { separator: bare, header: undefined, rows: withoutComments(split(text, bare), d) };
   throw new UsageError(
     "points-header",
     text.trim() === "" ? `${name} is empty` : `${name} has no header, and does not begin with ${d + 1} numbers`,
