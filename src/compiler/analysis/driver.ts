@@ -2,7 +2,8 @@
 import * as B from "../graph/build.ts";
 import { gradient } from "../graph/differentiate.ts";
 import { evaluate } from "../graph/evaluate.ts";
-import { dependsOn, type Node } from "../graph/node.ts";
+import { dependsOn, type Node, topological } from "../graph/node.ts";
+import { substitute } from "../graph/substitute.ts";
 import { at, type Equation } from "../problem.ts";
 import { expand } from "./expand.ts";
 import { vanishes } from "./identity.ts";
@@ -39,6 +40,25 @@ export function constantValue(equation: Equation, graph: Node): Float64Array | u
     if (value.every(Number.isFinite)) return value;
   }
   return undefined;
+}
+
+/**
+ * `grad(u)` divides z by σ where σ is not 0. Where it is, z is 0 too and its coefficient does not matter, so a
+ * coefficient of z may be judged as if the division were always made: x / (σ x) is then the constant 1 / σ.
+ */
+export function withPlainDivision(equation: Equation, coefficient: Node): Node {
+  const selections = topological([coefficient]).filter((node) => node.op === "select");
+  const recovered = selections.length > 0 ? equation.diffusion.gradient : undefined;
+  if (recovered === undefined) return coefficient;
+  const inGradient = new Set(topological([recovered]));
+  const guards = selections.filter((node) => {
+    const [condition, , quotient] = node.args;
+    return inGradient.has(node) && quotient === B.div(1, condition.args[0] ?? 1);
+  });
+  return substitute(
+    [coefficient],
+    guards.map((node) => [node, B.spread(node.args[2], node.shape)]),
+  )[0];
 }
 
 /** f from t, x and y alone. */
@@ -79,7 +99,7 @@ export function linearDriver(equation: Equation): LinearDriver | Refusal {
 
   const degree = `f has degree ${terms.length - 1} in ${used.join(" and ")}`;
   if (terms.length > 3 || equation.k > 1 || !dependsOn(form, z)) return { reason: degree };
-  const quadratic = multipleOfSquaredNorm(equation, form);
+  const quadratic = multipleOfSquaredNorm(equation, withPlainDivision(equation, form));
   if (quadratic === undefined) return { reason: "the quadratic part of f is not a constant times |z|²" };
   if (!vanishes(gradient(linear, y))) return { reason: "f has a term in y beside its |z|²" };
   return { source, linear, quadratic };

@@ -31,7 +31,7 @@ export function branchingScript(
         return [assign(write(product, B.mul(load(product, grid), B.mul(growth, value)), grid))];
       });
     return [
-      ...particles.move(point, power, index),
+      ...particles.move(point, index, B.lt(0, power), (uniform, length) => B.mul(length, B.pow(uniform, power))),
       ...factors.map(({ children, factor }) => when(B.eq(degree, children), [multiply(factor)])),
     ];
   };

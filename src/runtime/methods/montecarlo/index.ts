@@ -11,8 +11,8 @@ import { feynmanKac, SIGNS } from "./program.ts";
 
 const FEWEST_PATHS = 1024;
 
-/** A Cole-Hopf weight costs this many of the host's additions. */
-const WEIGHING = 4;
+/** The host's work on each value, in additions: for the mirror path, and for a Cole-Hopf weight. */
+const HOST_WORK = { plain: 0.5, coleHopf: 3 };
 
 const HEAVY_TAIL: Warning = {
   code: "heavy-tail",
@@ -36,7 +36,7 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
   const scheme = feynmanKac(equation, driver, capacity);
   const { grids, inputs } = scheme;
   const coleHopf = driver.quadratic === 0 ? undefined : new ColeHopf(driver.quadratic);
-  const weighing = { work: coleHopf ? WEIGHING * RATES[engine.name].host : 0, operations: 0 };
+  const weighing = { work: HOST_WORK[coleHopf ? "coleHopf" : "plain"] * RATES[engine.name].host, operations: 0 };
 
   const machine = await engine.load(scheme.program, settings.seed);
   const paths: Stratum = {

@@ -1,5 +1,5 @@
 // Feynman-Kac for f = h + A y + B z: each path gives Γ_T g(X_T) + ∫ Γ h dt, where dΓ = Γ (A dt + B dW).
-import { constantValue, type LinearDriver } from "../../../compiler/analysis/driver.ts";
+import { constantValue, type LinearDriver, withPlainDivision } from "../../../compiler/analysis/driver.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
@@ -75,8 +75,9 @@ function matrixDiscount(equation: Equation, linear: Node, slots: number): Discou
 /** weightᵀA and weightᵀB, as constants where they are, as `dot(x, grad(u))` makes B for a geometric motion. */
 function coefficientsOf(equation: Equation, linear: Node, weight: B.Operand): Node[] {
   const { y, z } = equation.symbols;
-  return pullback([[linear, weight]], [y, z]).map((each) => {
-    const value = equation.k === 1 ? constantValue(equation, each) : undefined;
+  return pullback([[linear, weight]], [y, z]).map((each, ofZ) => {
+    if (equation.k > 1) return each;
+    const value = constantValue(equation, ofZ ? withPlainDivision(equation, each) : each);
     return value ? B.constant(value, each.shape) : each;
   });
 }

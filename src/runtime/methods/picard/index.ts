@@ -20,7 +20,7 @@ const FIRST_LEVELS = 5;
 const DEEPEST: Readonly<Record<EngineName, number>> = { native: 9, tfjs: 6 };
 
 /** The largest |a T| that `linearRate` gives. */
-const LARGEST_EXPONENT = 8;
+const LARGEST_EXPONENT = 30;
 
 const HEAVY_TAIL: Warning = {
   code: "picard-unsettled",
@@ -59,7 +59,11 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
   const particles = new Particles(equation, deepest + 2);
   const [endCost, driverCost] = [costOf(equation.g), costOf(f)];
 
-  const machine = await particles.load(picardScript(equation, f, particles, deepest), context.engine, settings.seed);
+  const machine = await particles.load(
+    picardScript(equation, f, rate, particles, deepest),
+    context.engine,
+    settings.seed,
+  );
   const levels = Array.from({ length: deepest + 1 }, (_, level): Stratum => {
     const { ends, moves, drivers, rows } = countsOf(level);
     let table: Float32Array | undefined;

@@ -14,7 +14,7 @@ export const COPIES = 3;
 export const OPERATIONS = {
   /** Moves on from the point to T, and takes g there as the value. */
   end: 0,
-  /** Moves on from the point to a uniform time. */
+  /** Moves on from the point to a random time. */
   move: 1,
   /** Adds the value to the level's sum of U. */
   keep: 2,
@@ -49,7 +49,7 @@ export function scheduleOf(top: number): Float32Array {
   return Float32Array.from(rows);
 }
 
-/** How often `scheduleOf(top)` evaluates g, moves to a uniform time and evaluates f, and its rows. */
+/** How often `scheduleOf(top)` evaluates g, moves to a random time and evaluates f, and its rows. */
 export function countsOf(top: number): { ends: number; moves: number; drivers: number; rows: number } {
   if (top === 0) return { ends: 1, moves: 0, drivers: 0, rows: 1 };
   const ends = (COPIES + 1) ** (top - 1);

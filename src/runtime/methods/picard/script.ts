@@ -6,8 +6,29 @@ import { assign, buffer, increase, load, loop, type Statement, type Write, write
 import { type Particles, type Script, when } from "../sampling/particles.ts";
 import { COLUMNS, COPIES, countsOf, OPERATIONS } from "./schedule.ts";
 
-/** `f` is a graph of t, x and y. */
-export function picardScript(equation: Equation, f: Node, particles: Particles, deepest: number): Script {
+/** How the time of an integral is drawn from an interval of the given length. */
+interface Clock {
+  /** The time left after it. */
+  leaves(uniform: Node, length: Node): Node;
+  /** 1 over the density of having waited so long. */
+  weight(waited: Node, length: Node): Node;
+}
+
+const UNIFORM: Clock = { leaves: B.mul, weight: (_, length) => length };
+
+/** With the density ∝ exp(a · waited) for a < 0: under strong decay only the first moments count. */
+function decayingClock(rate: number): Clock {
+  const mass = (length: Node): Node => B.sub(1, B.exp(B.mul(rate, length)));
+  return {
+    leaves: (uniform, length) => B.sub(length, B.div(B.log(B.sub(1, B.mul(uniform, mass(length)))), rate)),
+    weight: (waited, length) => B.div(mass(length), B.mul(-rate, B.exp(B.mul(rate, waited)))),
+  };
+}
+
+/** `f` is a graph of t, x and y, from which the linear part `rate` · y has been taken out. */
+export function picardScript(equation: Equation, f: Node, rate: number, particles: Particles, deepest: number): Script {
+  const horizon = horizonOf(equation);
+  const clock = rate * horizon < -1 ? decayingClock(rate) : UNIFORM;
   const { grids } = particles;
   const { shape } = equation.g;
   const value = buffer("value", "local", shape, grids);
@@ -24,8 +45,9 @@ export function picardScript(equation: Equation, f: Node, particles: Particles, 
     const driver = (grid: Node): Node =>
       at(equation, f, { t: particles.time(point), x: particles.place(point, grid), y: load(value, grid) });
     const close = (grid: Node): Write[] => {
-      const left = B.sub(horizonOf(equation), particles.time(B.sub(point, 1)));
-      const difference = B.mul(left, B.sub(load(driven, grid), load(driverSums, below(grid))));
+      const from = particles.time(B.sub(point, 1));
+      const weight = clock.weight(B.sub(particles.time(point), from), B.sub(horizon, from));
+      const difference = B.mul(weight, B.sub(load(driven, grid), load(driverSums, below(grid))));
       return [
         write(value, B.add(load(valueSums, here(grid)), difference), grid),
         write(valueSums, 0, here(grid)),
@@ -33,7 +55,7 @@ export function picardScript(equation: Equation, f: Node, particles: Particles, 
       ];
     };
     return [
-      when(B.add(is("end"), is("move")), particles.move(point, is("move"), index)),
+      when(B.add(is("end"), is("move")), particles.move(point, index, is("move"), clock.leaves)),
       when(is("end"), [onEachGrid((grid) => [write(value, terminal(grid), grid)])]),
       when(B.add(is("keepBoth"), is("close")), [onEachGrid((grid) => [write(driven, driver(grid), grid)])]),
       when(B.add(is("keep"), is("keepBoth")), [

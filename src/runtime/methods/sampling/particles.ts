@@ -65,13 +65,16 @@ export class Particles {
     return load(this.places, this.slot(point, grid));
   }
 
-  /** Fills the point above `point`. It leaves the share Uᵖ of the time that is left, for U uniform; none if p is 0. */
-  move(point: Node, power: Node, number: Node): Statement[] {
+  /**
+   * Fills the point above `point`: at T, or if `stops` at a random time. `leaves` gives the time that is then left from
+   * a uniform draw and the time that is left now.
+   */
+  move(point: Node, number: Node, stops: Node, leaves: (uniform: Node, length: Node) => Node): Statement[] {
     const { equation, grids } = this;
     const [stream, steps] = [load(this.controls.stream), load(this.controls.steps)];
     const [horizon, from, next] = [horizonOf(equation), this.time(point), B.add(point, 1)];
     const uniform = B.unary("normcdf", B.reshape(normal(1, CHANNELS.times, stream, number), []));
-    const left = B.max(B.mul(B.sub(horizon, from), B.pow(uniform, power)), SHORT_OF_THE_END * horizon);
+    const left = B.max(leaves(uniform, B.sub(horizon, from)), SHORT_OF_THE_END * horizon);
     const copy = (grid: Node): Statement[] => [
       assign(write(this.places, this.place(point, grid), this.slot(next, grid))),
     ];
@@ -81,7 +84,7 @@ export class Particles {
     };
     return [
       assign(write(this.times, horizon, next)),
-      when(B.lt(0, power), [assign(write(this.times, B.max(B.sub(horizon, left), from), next))]),
+      when(stops, [assign(write(this.times, B.max(B.sub(horizon, left), from), next))]),
       ...(grids === 1 ? [] : [loop(grids, copy)]),
       ...walk(equation, { grids, from, to: this.time(next), steps, stream, number, advance }),
     ];

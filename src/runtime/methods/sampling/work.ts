@@ -17,8 +17,8 @@ export interface Rates {
 }
 
 export const RATES: Readonly<Record<EngineName, Rates>> = {
-  native: { budget: 2e11, piece: 1e9, call: 1e6, operation: 0, host: 100 },
-  tfjs: { budget: 6e9, piece: 5e7, call: 2e5, operation: 1e4, host: 4 },
+  native: { budget: 2e11, piece: 1e9, call: 1e6, operation: 0, host: 200 },
+  tfjs: { budget: 1e10, piece: 5e7, call: 1e5, operation: 4e3, host: 10 },
 };
 
 const LIBRARY_FUNCTION = 10;
