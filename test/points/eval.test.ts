@@ -18,7 +18,9 @@ test("on uneven-control, ∇u is within 5% of the Riccati solution on fresh path
   }));
   const header = ["t", ...a.map((_, i) => `x${i + 1}`)];
   const cwd = scratch({ "points.csv": [header, ...points.map(({ t, x }) => [t, ...x])].join("\n") });
-  expect((await bsdec([join(ROOT, "examples", "uneven-control.bsde"), "--tol", "0.01", "--save", "m"], { cwd })).code).toBe(0);
+  expect(
+    (await bsdec([join(ROOT, "examples", "uneven-control.bsde"), "--tol", "0.01", "--save", "m"], { cwd })).code,
+  ).toBe(0);
   const { code, stdout, stderr } = await bsdec(["eval", "m", "--at", "points.csv"], { cwd });
   expect([code, stderr]).toEqual([0, ""]);
 

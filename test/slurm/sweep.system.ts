@@ -45,11 +45,13 @@ test("the HJB sweep gives the same values through Slurm as locally, and they are
   }
 });
 
-test("awkward names reach the tasks as text, and a task that was lost is submitted again", async () => {
+test.each([
+  ['out 50%j "`touch ran`"', "task-1.log"],
+  ["back\\slash", "tasks.log"],
+])("awkward names such as %s reach the tasks as text, and a lost task is submitted again", async (out, log) => {
   const file = "it's $(touch ran) λ.bsde";
   const source = "param a = 1\nd = 1\ngrid { T = 1, N = 2 }\ndiffusion = 1\ng = a + x\n";
   const cwd = scratch({ [file]: source });
-  const out = 'out 50%j "`touch ran`"';
   const sweep = ["sweep", file, "--vary", "a=1,2*(1 + 1),3", "--method", "montecarlo", "--out", out, "--slurm"];
   const run = (...more: string[]) => bsdec([...sweep, "--tasks", "2", ...more], { cwd, env: cluster.env });
 
@@ -58,7 +60,7 @@ test("awkward names reach the tasks as text, and a task that was lost is submitt
   cluster.call("scancel", `${job}_2`);
   cluster.call("scontrol", "release", `${job}_1`);
   await cluster.drain();
-  expect(readFileSync(join(folder, "task-1.log"), "utf8")).toContain("[2/2] a = 3");
+  expect(readFileSync(join(folder, log), "utf8")).toContain("[2/2] a = 3");
 
   writeFileSync(join(cwd, file), source);
   expect((await run()).stderr).toContain("for 1 of 3 cases");

@@ -65,10 +65,20 @@ exec ${shellCommand(command)} \\
 `;
 }
 
+/** Slurm expands % in the whole path of a log, or with a backslash in it nowhere, so that the tasks share one log. */
+function logOptions(folder: string): string[] {
+  if (!folder.includes("\\")) return [`--output=${folder.replaceAll("%", "%%")}/task-%a.log`];
+  return [`--output=${folder.replaceAll("\\", "\\\\")}/tasks.log`, "--open-mode=append"];
+}
+
 /** Submits `script` from the folder that holds it, where the logs then go, and returns the job's id. */
 export function submit(folder: string, script: string, name: string, options: readonly string[]): string {
   // The name comes last, so that no option or SBATCH_JOB_NAME can hide the job from `queuedJobs`.
-  const printed = call("sbatch", [...options, "--parsable", `--job-name=${name}`, script], folder);
+  const printed = call(
+    "sbatch",
+    [...logOptions(folder), ...options, "--parsable", `--job-name=${name}`, script],
+    folder,
+  );
   const id = /^(\d+)(?:;.*)?$/m.exec(printed)?.[1];
   if (id === undefined) throw new UsageError("slurm-failed", `sbatch gave no job id: ${printed.trim()}`);
   return id;
