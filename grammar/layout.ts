@@ -101,7 +101,7 @@ function closesEarlierBracket(line: Line): boolean {
 function continues(last: IToken, line: Line, depth: number): boolean {
   if (beginsDefinition(line)) return false;
   if (depth > 0 || last.image === "\\" || last.image === "...") return true;
-  return T.is(last, T.Infix, T.Equals, T.Not, T.If, T.Then, T.Else) || T.is(line[0], T.Infix, T.Equals, T.Then, T.Else);
+  return T.is(last, T.Infix, T.Equals, T.Not, T.If, T.Then, T.Else) || T.is(line[0], T.Infix, T.Then, T.Else);
 }
 
 function splitPieces(lines: readonly Line[], atCommas: boolean, faults: Fault[]): IToken[][] {

@@ -4,7 +4,7 @@ import { looksBinary } from "./binary.ts";
 import { type Fault, fault } from "./fault.ts";
 import { splitStatements } from "./layout.ts";
 import { lex } from "./lexer.ts";
-import { MAX_FAULTS, MAX_SOURCE_LENGTH } from "./limits.ts";
+import { MAX_FAULTS, MAX_SOURCE_LENGTH, MAX_WORDS } from "./limits.ts";
 import { StatementReader } from "./statements.ts";
 
 export interface Parsed {
@@ -66,12 +66,17 @@ function refusal(source: string): Fault | undefined {
       "A problem file is plain text. Check the path, or save the file as UTF-8 text.",
     );
   }
-  if (source.length <= MAX_SOURCE_LENGTH) return undefined;
-  const message = `the file is longer than ${MAX_SOURCE_LENGTH} characters`;
-  return fault(
-    "file-too-large",
-    START,
-    message,
-    "Build long vectors and matrices from a formula: `[… for i in 1..d]`.",
-  );
+  const help = "Build long vectors and matrices from a formula: `[… for i in 1..d]`.";
+  const tooLarge = (limit: string): Fault => fault("file-too-large", START, `the file has more than ${limit}`, help);
+  if (source.length > MAX_SOURCE_LENGTH) return tooLarge(`${MAX_SOURCE_LENGTH} characters`);
+  return hasTooManyWords(source) ? tooLarge(`${MAX_WORDS} names, numbers and symbols`) : undefined;
+}
+
+/** A rough count that is far quicker than lexing. A comment is one word. */
+function hasTooManyWords(source: string): boolean {
+  if (source.length <= MAX_WORDS) return false;
+  const word = /#.*|[\w.]+|\S/g;
+  let count = 0;
+  while (count <= MAX_WORDS && word.test(source)) count++;
+  return count > MAX_WORDS;
 }

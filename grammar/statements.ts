@@ -48,8 +48,8 @@ export class StatementReader {
       value,
       span,
     };
-    // In `param a = 1, b = 2`, b was meant to be defined too.
-    const others = tokens.filter((token, i) => i > at + 1 && T.is(token, T.Name) && T.is(tokens[i + 1], T.Equals));
+    // In `param a = 1, b = 2` or `d = 3 g(x) = 0`, the second name was meant to be defined too.
+    const others = tokens.filter((token, i) => i > at + 1 && T.is(token, T.Name) && isHead(tokens, i));
     if (others.length === 0) return [definition];
     return [definition, { kind: "invalid", names: others.map(nameOf), span: T.spanOf(others[0], tokens.at(-1)) }];
   }
@@ -115,6 +115,11 @@ function namesIn(tokens: readonly IToken[]): Name[] {
       return { kind: "name", text: plainName(text), span: { start, end: start + text.length } };
     });
   });
+}
+
+function isHead(tokens: readonly IToken[], at: number): boolean {
+  if (BLOCK_WORDS.has(tokens[at].image) || T.is(tokens[at + 1], T.Equals)) return true;
+  return intactParameters(tokens, at + 1) !== undefined;
 }
 
 /** The names of a well-formed `(a, b) =` that starts at `open`. */

@@ -13,6 +13,8 @@ export interface TextFile {
   readonly bom: boolean;
   /** The commonest in the file. */
   readonly lineEnd: "\n" | "\r\n" | "\r";
+  /** Set for UTF-8 with some invalid bytes. They are U+FFFD in `text`, so writing it back would lose them. */
+  readonly damaged?: true;
 }
 
 /** The file is binary, damaged, in an encoding that is not read, or too large. */
@@ -26,14 +28,18 @@ export function decodeText(bytes: Uint8Array, name: string): TextFile {
   const marked = markedEncoding(buffer);
   let encoding = marked ?? unmarkedUtf16(buffer) ?? "utf-8";
   let text = strictly(encoding, buffer);
-  if (text === undefined && encoding === "utf-8" && !marked) {
+  const lenient = text === undefined && encoding === "utf-8" ? new TextDecoder().decode(buffer) : undefined;
+  const damaged = lenient !== undefined && (marked !== undefined || isMostlyUtf8(lenient));
+  if (damaged) {
+    text = lenient;
+  } else if (lenient !== undefined) {
     encoding = "windows-1252";
     text = buffer.toString("latin1").replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
   }
   if (text === undefined || looksBinary(text)) {
     throw new NotTextError("not-text", `${name} is not a text file`, "Check the path, or save the file as UTF-8 text.");
   }
-  return { text, encoding, bom: marked !== undefined, lineEnd: commonestLineEnd(text) };
+  return { text, encoding, bom: marked !== undefined, lineEnd: commonestLineEnd(text), ...(damaged && { damaged }) };
 }
 
 /** The bytes of `text` with the encoding, byte-order mark and line ends of `like`. */
@@ -64,6 +70,15 @@ function unmarkedUtf16(bytes: Buffer): Encoding | undefined {
   const [even, odd] = zeros;
   if (Math.max(even, odd) <= sample.length / 10 || Math.min(even, odd) > Math.max(even, odd) / 5) return undefined;
   return odd > even ? "utf-16le" : "utf-16be";
+}
+
+/**
+ * One stray byte must not turn every σ of a UTF-8 file into Ïƒ. Windows-1252 text makes a valid sequence now and then,
+ * as É” does, but hardly ever one in these ranges: Latin-1, Greek, Cyrillic, and symbols onward.
+ */
+function isMostlyUtf8(text: string): boolean {
+  const count = (pattern: RegExp): number => text.slice(0, MAX_SOURCE_LENGTH).match(pattern)?.length ?? 0;
+  return count(/[\u00a0-\u00ff\u0391-\u045f\u2000-\ufffc]/g) >= Math.max(1, count(/\ufffd/g));
 }
 
 function strictly(encoding: Encoding, bytes: Buffer): string | undefined {

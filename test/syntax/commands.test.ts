@@ -83,6 +83,15 @@ test("fmt keeps each file's encoding and line ends, leaves a broken one, and --c
   expect(await bsdec(check, { cwd })).toEqual({ code: 0, stdout: "", stderr: "" });
 });
 
+test("fmt refuses a file whose invalid bytes it could not write back", async () => {
+  const input = Buffer.concat([Buffer.from("let σ=1\n# "), Buffer.from([0xe9])]);
+  expect(await bsdec(["fmt", "-"], { input })).toEqual({
+    code: 2,
+    stdout: "",
+    stderr: expect.stringContaining("line 2"),
+  });
+});
+
 test("fmt - is a filter", async () => {
   expect(await bsdec(["fmt", "-"], { input: "d=1" })).toEqual({ code: 0, stdout: "d = 1\n", stderr: "" });
 });

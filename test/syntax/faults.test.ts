@@ -80,6 +80,13 @@ test("three unrelated mistakes give three diagnostics, and broken definitions st
   ]);
 });
 
+test("statements run together on one line are not then reported missing", () => {
+  expect(check("d = 3 grid { T = 1 }\ndiffusion = 1 g(x) = sum(x)").diagnostics.map(({ code }) => code)).toEqual([
+    "missing-operator",
+    "missing-operator",
+  ]);
+});
+
 test("any soup of tokens gives spans inside the source, and messages free of grammar terms", () => {
   const words =
     "g let param grid train if then else for in not and x 1 0,5 = , ; ( ) [ ] { } + - ^ ² .. < | . : \\a % \" ' # If \n \n".split(
@@ -93,7 +100,7 @@ test("any soup of tokens gives spans inside the source, and messages free of gra
       expect(message + help).not.toMatch(/token|EOF|undefined|Expecting|Paren|Infix/);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 2000) });
+  fc.assert(property, { seed: 1, numRuns: 2000 });
 });
 
 test("a diagnostic shows its line, with the carets under wide characters and tabs", () => {

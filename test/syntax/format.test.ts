@@ -70,6 +70,6 @@ test("however spaces, line ends and comments are strewn, the tree and the commen
     expect(format(text).text).toBe(text);
     if (text !== source) formatted++;
   });
-  fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 150) });
+  fc.assert(property, { seed: 1, numRuns: 150 });
   expect(formatted).toBeGreaterThan(100);
 });

@@ -105,6 +105,7 @@ describe("limits", () => {
 
   test("a huge or binary file is refused with one error", () => {
     expect(codesOf("#".repeat(MAX_SOURCE_LENGTH + 1))).toEqual(["file-too-large"]);
+    expect(codesOf(`g = ${"1+".repeat(200_000)}1`)).toEqual(["file-too-large"]);
     expect(codesOf("\x7fELF\x02\x01\x01\0")).toEqual(["not-text"]);
   });
 

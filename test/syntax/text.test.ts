@@ -18,6 +18,12 @@ test.each([
   expect(encodeText(TEXT.replaceAll("\r", ""), file)).toEqual(bytes);
 });
 
+test("a stray byte does not turn a UTF-8 file into Windows-1252, nor a chance sequence the reverse", () => {
+  const stray = decodeText(Buffer.concat([Buffer.from("σ # caf"), Buffer.from([0xe9, 0x0a])]), "a");
+  expect(stray).toMatchObject({ text: "σ # caf\ufffd\n", encoding: "utf-8", damaged: true });
+  expect(decodeText(Buffer.from("\x93CAF\xc9\x94", "latin1"), "a").text).toBe("“CAFÉ”");
+});
+
 test("the commonest line end wins", () => {
   const ends = ["a\rb\rc\n", "a\nb\nc\r\n", ""].map((text) => decodeText(Buffer.from(text), "a").lineEnd);
   expect(ends).toEqual(["\r", "\n", "\n"]);

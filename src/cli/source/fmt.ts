@@ -1,7 +1,9 @@
 // `bsdec fmt`. A file keeps its encoding, byte-order mark and line ends, and is replaced whole or not at all.
 
+import { LineIndex } from "../../compiler/diagnostics/lines.ts";
 import { renderDiagnostics } from "../../compiler/diagnostics/render.ts";
 import { format } from "../../compiler/format/format.ts";
+import { UsageError } from "../../runtime/errors.ts";
 import { checkWritable, writeAtomic } from "../../runtime/files.ts";
 import { encodeText, readProblemText } from "../../runtime/text.ts";
 import { EXIT, note, usesColor } from "../exit.ts";
@@ -15,6 +17,11 @@ export function runFmt(paths: readonly string[], checkOnly: boolean): number {
       process.stderr.write(renderDiagnostics(diagnostics, file.text, name, { color: usesColor(process.stderr) }));
       note(`${name} was not formatted`);
       return EXIT.problem;
+    }
+    if (file.damaged) {
+      const line = new LineIndex(file.text).lineOf(file.text.indexOf("\ufffd"));
+      const message = `${name} was not formatted: line ${line} has a byte that is not UTF-8, which would be lost`;
+      throw new UsageError("encoding", message, "Type that character again, and save the file as UTF-8.");
     }
     const changed = text.replaceAll("\n", file.lineEnd) !== file.text;
     if (checkOnly) {

@@ -91,7 +91,7 @@ function arrange(words: readonly Word[], file: SourceFile): Row[] {
     const code: IToken | undefined = words[nextCode]?.token;
     const isComment = token.tokenType === T.Comment;
     const above = words[i - 1]?.token;
-    const joined = T.is(token, T.LBrace, T.Equals, T.Comma) && !T.is(above, T.Comment);
+    const joined = T.is(token, T.LBrace, T.Comma) && !T.is(above, T.Comment);
     const ownRow = tall && (entries.has(token.startOffset) || token.tokenType === T.RBrace);
     if (i === 0 || ownRow || (breaks > 0 && !joined)) {
       const blankBefore = i > 0 && breaks > 1 && startsPiece(code) && !T.is(above, T.LBrace) && !T.is(token, T.RBrace);
