@@ -74,6 +74,10 @@ test("the logarithm and the roots of a product keep its sign", () => {
   expect(formula("[log(prod(x)), prod(x)^0.25]", 3)(0, [-1, 2, 3])).toEqual([Number.NaN, Number.NaN]);
   expect(formula("[log(prod(x)), prod(x)^0.25]", 3)(0, [0, 2, 3])).toEqual([Number.NEGATIVE_INFINITY, 0]);
   // The product itself is 1e800.
+  expectValues(
+    formula("[log(prod(x) / 1e300), log(1e-300 * prod(x))] / log(10)", 400)(0, Array(400).fill(100)),
+    [500, 500],
+  );
   expectValues(formula("[log(prod(x)) / d, prod(x)^(1 / d)]", 400)(0, Array(400).fill(100)), [Math.log(100), 100]);
 });
 

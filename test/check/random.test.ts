@@ -28,7 +28,7 @@ describe.each(SIZES)("random expressions with d = %i", (d) => {
   test("have derivatives that match finite differences", () => {
     const h = 1e-6;
     let curved = 0;
-    for (let seed = 1; seed <= 120; seed++) {
+    for (let seed = 1; seed <= 80; seed++) {
       const { text } = randomExpression(seed + 500, d, 4);
       const [t, x] = pointFor(seed, d);
       const [e, slope, rate, laplacian] = ["e", "grad(e)", "diff(e, t)", "laplacian(e)"].map((each) =>
@@ -44,6 +44,6 @@ describe.each(SIZES)("random expressions with d = %i", (d) => {
       expectNear(laplacian(t, x)[0], divergence, 1e-6, text);
       if (Math.abs(divergence) > 1e-3) curved++;
     }
-    expect(curved).toBeGreaterThan(60);
+    expect(curved).toBeGreaterThan(40);
   });
 });

@@ -7,7 +7,7 @@ const setting = (values: Record<string, string>): { set: Map<string, string> } =
 });
 
 test("what is absent takes its default", () => {
-  const { title, equation, train } = problemWith("grid { T = 2 }", { name: "heat.bsde" });
+  const { title, equation, train } = problemWith("grid { T = 2 }", { name: "problems/heat.bsde" });
   expect([title, train]).toStrictEqual(["heat.bsde", { any: {}, classic: {}, guided: {} }]);
   expect([equation.times.length, equation.times[1], equation.times[20]]).toEqual([21, 0.1, 2]);
   expect([...equation.x0, ...valueAt(equation, equation.drift, {}), ...valueAt(equation, equation.f, {})]).toEqual(
@@ -63,6 +63,8 @@ describe("--set", () => {
     ["a", "1 / 0", "must be finite"],
     ["d", "0", "whole number from 1"],
     ["d", "1e9", "too large"],
+    ["T", "1e308", "between 1e-30 and 1e30"],
+    ["T", "1e-320", "between 1e-30 and 1e30"],
     ["T", "-1", "must be positive"],
     ["x0", "[1, 2]", "a vector of 3"],
   ])("refuses %s=%s as wrong usage", (name, value, words) => {

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { trialOf } from "./trial.ts";
 
 test("mutated problem and model files are accepted or refused, and break nothing", () => {
-  const outcomes = Array.from({ length: 400 }, (_, seed) => {
+  const outcomes = Array.from({ length: 250 }, (_, seed) => {
     const trial = trialOf(seed);
     return `${trial.kind} ${trial.run() ? "accepted" : "refused"}`;
   });

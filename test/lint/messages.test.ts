@@ -61,6 +61,8 @@ describe("one mistake gives one diagnostic, whose fix leaves a clean file", () =
 
 test.each([
   ["param d = 3\nd = 3", "reserved-name", "Choose another name"],
+  ["param T = 2\ngrid { T = T }", "reserved-name", "in the grid"],
+  ["step = milstein", "unknown-name", "`euler`"],
   ["let x = 1\nf = x", "reserved-name", "The state"],
   ["param h(a) = a\nf = h(y)", "bad-arguments", "`let`"],
   ["let h(a, a) = a\nf = h(y, y)", "duplicate", "listed twice"],

@@ -19,6 +19,13 @@ const CASES: readonly [name: string, code: string | null, lines: string][] = [
     null,
     doubling((a) => `${a} @ ${a}`, "diag(cos(x)) @ [[0, 1, 0], [1, 0, 0], [0, 0, 1]]", "g = sum(a60 @ x)"),
   ],
+  [
+    "the same under a squared root",
+    null,
+    doubling((a) => `(0.5 * ${a}) * (0.25 * ${a})`, "sin(x[1])^2", "g = sqrt(a60)^2"),
+  ],
+  ["functions with deep bodies", "too-deep", functions(20, (h) => `${"sum([".repeat(90)}${h}(v)${"])".repeat(90)}`)],
+  ["functions with long sums", "too-deep", functions(20, (h) => `${h}(v)${" + v".repeat(900)}`)],
   ["60 functions that each call the last twice", "too-large", functions(60, (h) => `${h}(v) + ${h}(v + 1)`)],
   ["60 functions that each nest the last", "too-large", functions(60, (h) => `${h}(${h}(v))`)],
   ["a chain of 5,000 functions", "too-deep", functions(5000, (h) => `${h}(v)`)],
@@ -65,4 +72,12 @@ const CASES: readonly [name: string, code: string | null, lines: string][] = [
   ["20,000 unknown names", "unknown-name", `${lines(20_000, (n) => `let known${n} = other${n} + known${n + 1}`)}`],
 ];
 
-export const EXTREMES = CASES.map(([name, code, text]) => ({ name, code, source: completed(text) }));
+/** These take about a second each, so only the benchmark runs them. */
+const SLOW = /^(many large ranges|many reads|a list of|a Laplacian of|a dense Laplacian|20,000 unknown)/;
+
+export const EXTREMES = CASES.map(([name, code, text]) => ({
+  name,
+  code,
+  source: completed(text),
+  slow: SLOW.test(name),
+}));

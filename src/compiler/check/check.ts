@@ -24,7 +24,7 @@ export type { NameInfo } from "./evaluator.ts";
 export { BAD_SET } from "./report.ts";
 
 export interface CheckOptions {
-  /** The file's name, which is the title if the file gives none. */
+  /** The file's name or path. Its last part is the title if the file gives none. */
   readonly name?: string;
   /** `--set`: the text of each name's value. */
   readonly set?: ReadonlyMap<string, string>;
@@ -81,7 +81,7 @@ export function check(source: string, { name = "problem", set = new Map() }: Che
   const train = readTrain(evaluator, declarations);
   const params = paramsOf(evaluator, declarations);
   const heading = statements.get("title");
-  const title = (heading && evaluator.attempt(heading, () => readTitle(heading))) ?? name;
+  const title = (heading && evaluator.attempt(heading, () => readTitle(heading))) ?? name.replace(/^.*[/\\]/s, "");
 
   const diagnostics = silence(file, [...syntax, ...report.diagnostics]);
   const problem =

@@ -42,6 +42,12 @@ export function elementwise(
  * hundred prices overflows although its logarithm and its roots do not.
  */
 function logarithmOfProduct(node: Node): [logarithm: Node, sign: Node] | undefined {
+  if (node.op === "binary" && (node.fn === "mul" || node.fn === "div")) {
+    const [scale, rest] = node.fn === "mul" ? node.args : node.args.toReversed();
+    const known = B.uniformValue(scale) ?? 0;
+    const inner = known > 0 && rest.op === "reduce" ? logarithmOfProduct(rest) : undefined;
+    return inner && [B.add(inner[0], node.fn === "mul" ? Math.log(known) : -Math.log(known)), inner[1]];
+  }
   if (node.op !== "reduce" || node.fn !== "prod") return undefined;
   const [factors] = node.args;
   return [B.sum(B.log(B.abs(factors))), B.reduce("prod", B.unary("sign", factors))];

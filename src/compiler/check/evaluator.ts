@@ -27,6 +27,10 @@ export interface NameInfo {
 /** Larger constants are not multiplied out for an editor. */
 const LARGEST_CONSTANT_SHOWN = 100_000;
 
+/** A call, a list, an index or a range takes about three times the stack that an operator does. */
+const HEAVY_LEVELS = 3;
+const LIGHT_KINDS: ReadonlySet<Expr["kind"]> = new Set(["binary", "unary", "paren", "if", "name", "number"]);
+
 type Operands = Origin["operands"][number][];
 
 export class Evaluator implements Context {
@@ -76,8 +80,10 @@ export class Evaluator implements Context {
     const outer = this.operands;
     const operands: Operands = [];
     this.operands = operands;
+    const levels = LIGHT_KINDS.has(expr.kind) ? 1 : HEAVY_LEVELS;
+    this.depth += levels;
     try {
-      if (++this.depth > LIMITS.depth) {
+      if (this.depth > LIMITS.depth) {
         throw new Fault(
           "too-deep",
           `this is more than ${formatCount(LIMITS.depth)} levels deep once its functions are expanded`,
@@ -96,7 +102,7 @@ export class Evaluator implements Context {
       if (error instanceof Fault && !error.details.span) this.place(error, expr, operands);
       throw error;
     } finally {
-      this.depth--;
+      this.depth -= levels;
       this.operands = outer;
     }
   }

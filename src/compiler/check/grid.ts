@@ -5,10 +5,18 @@ import { entriesOf, numberOf, type Value, wholeNumber, wrongShape } from "./valu
 
 export const DEFAULT_STEPS = 20;
 
+/** The engines hold T and every step in float32. */
+function inEngineRange(horizon: number): number {
+  if (horizon >= 1e-30 && horizon <= 1e30) return horizon;
+  throw new Fault("bad-grid", `T must lie between 1e-30 and 1e30, but it is ${formatNumber(horizon)}`, {
+    help: "Measure time in other units.",
+  });
+}
+
 export function readHorizon(value: Value): number {
   const horizon = numberOf(value, "T");
-  if (horizon > 0 && Number.isFinite(horizon)) return horizon;
-  throw new Fault("bad-grid", `T must be positive and finite, but it is ${formatNumber(horizon)}`, {
+  if (horizon > 0) return inEngineRange(horizon);
+  throw new Fault("bad-grid", `T must be positive, but it is ${formatNumber(horizon)}`, {
     help: "Time runs from 0 to T.",
   });
 }
@@ -31,7 +39,7 @@ export function readTimes(value: Value): number[] {
   if (Math.abs(times[0]) <= 1e-12 * times[1]) times[0] = 0;
   else throw new Fault("bad-grid", `\`times\` must start at 0, but it starts at ${formatNumber(times[0])}`, { help });
   const bad = times.findIndex((time, n) => n > 0 && !(time > times[n - 1] && Number.isFinite(time)));
-  if (bad < 0) return times;
+  if (bad < 0) return times.with(-1, inEngineRange(times[times.length - 1]));
   throw new Fault(
     "bad-grid",
     `\`times\` must increase, but ${formatNumber(times[bad])} follows ${formatNumber(times[bad - 1])}`,

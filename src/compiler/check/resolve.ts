@@ -95,7 +95,7 @@ export class Resolver {
     if (this.locals.has(text)) return;
     const variable = variableNamed(text);
     const item = this.declarations.named.get(text);
-    if (variable && this.declarations.contested.has(text)) this.rejected.add(name);
+    if (this.declarations.contested.has(text)) this.rejected.add(name);
     else if (variable) this.use(variable, { span, text });
     else if (
       item
@@ -110,7 +110,9 @@ export class Resolver {
       });
       this.declarations.mentioned.add(text);
     } else if (item || CONSTANTS.has(text)) this.refer(text, span);
-    else this.missing(name, () => adviceOnName(name, parent, this.locals.keys(), this.declarations));
+    else if (!parent && this.item?.role === "statement" && this.item.name.text === "step") {
+      this.missing(name, () => ({ help: "`step` is the word `euler`, or a formula for the next X." }));
+    } else this.missing(name, () => adviceOnName(name, parent, this.locals.keys(), this.declarations));
   }
 
   private arity(call: Call, [least, most]: readonly number[], help: string): void {

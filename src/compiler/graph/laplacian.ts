@@ -33,7 +33,7 @@ function sortedUnion(lists: readonly Keys[]): Keys {
     all.set(list, at);
     at += list.length;
   }
-  all.sort();
+  if (all.some((key, i) => i > 0 && key < all[i - 1])) all.sort();
   let count = 0;
   for (let i = 0; i < all.length; i++) if (i === 0 || all[i] !== all[count - 1]) all[count++] = all[i];
   return all.subarray(0, count);
@@ -41,7 +41,9 @@ function sortedUnion(lists: readonly Keys[]): Keys {
 
 function positionsIn(sorted: Keys, keys: Keys): Int32Array {
   return new Int32Array(keys.length).map((_, i) => {
-    let [low, high] = [0, sorted.length - 1];
+    if (sorted[i] === keys[i]) return i;
+    let low = 0;
+    let high = sorted.length - 1;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (sorted[middle] < keys[i]) low = middle + 1;
