@@ -1,17 +1,11 @@
 // The speed benchmark: `npm run bench -- [PART…] [--quick]`. Run it on a machine that is doing nothing else.
+import { editor } from "./editor.ts";
 import { answer, learning } from "./speed/answer.ts";
 import { describeHardware } from "./speed/hardware.ts";
 import { iteration } from "./speed/iteration.ts";
 import type { Bench, Row } from "./speed/measure.ts";
 import { code, dimensions, growth } from "./speed/scaling.ts";
 import { sharing, startup } from "./speed/starting.ts";
-
-async function editor({ report }: Bench): Promise<void> {
-  const { editorRows } = await import("./editor.ts");
-  for (const { what, measured, target, met } of await editorRows()) {
-    report({ label: what, figure: measured, target: { text: `≤ ${target}`, holds: met } });
-  }
-}
 
 const PARTS = new Map(
   Object.entries({ iteration, learning, answer, dimensions, growth, code, startup, sharing, editor }),

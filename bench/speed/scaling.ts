@@ -61,10 +61,11 @@ export async function growth({ report, rounds }: Bench): Promise<void> {
     );
   }
 
-  const few = await runCommand("hjb", ["--iters", "200", "--tol", "1e-3"]);
-  const many = await runCommand("hjb", ["--iters", "200", "--tol", "4e-5"]);
-  const paths = `${few.result.paths} and ${many.result.paths} paths`;
-  report(atMost("more fresh paths: peak memory", many.bytes / few.bytes, 1.2, "×", paths));
+  const few = await runCommand("hjb", ["--tol", "1e-2"]);
+  const many = await runCommand("hjb", ["--tol", "2e-5"]);
+  const [less, more] = [few, many].map(({ result }) => result.paths ?? 0);
+  if (more < 10 * less) throw new Error(`${less} and ${more} fresh paths are too alike to compare their memory`);
+  report(atMost(`fresh paths, ${less} to ${more}: peak memory`, many.bytes / few.bytes, 1.2, "×"));
 }
 
 /** quadratic-gradient has a `laplacian`, and uneven-control has ranges. */

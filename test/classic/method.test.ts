@@ -150,8 +150,8 @@ describe("a trained model", () => {
     trained = await run(problem, await ENGINES.native(), {}, { wantSamples: true });
   });
 
-  it("has the closed form's Y0, Z0 and gradient", () => {
-    expectClose([...trained.y0, ...(trained.z0 ?? []), ...(trained.gradient ?? [])], [-0.375, 0.5, -1, 1, -2], {
+  it("has the closed form's Y0 and Z0", () => {
+    expectClose([...trained.y0, ...(trained.z0 ?? [])], [-0.375, 0.5, -1], {
       relative: 0.005,
     });
     expect(trained).toMatchObject({ reliable: true, warnings: [], iters: 1500 });

@@ -1,5 +1,4 @@
 // The training loop, on the host.
-import { evaluate } from "../../../compiler/graph/evaluate.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import type { Machine } from "../../engine/engine.ts";
 import type { Checkpoint, Context, Outcome, Samples, Settings } from "../method.ts";
@@ -18,18 +17,6 @@ export function historyStride(iters: number): number {
     const factor = [1, 2, 5].find((each) => iters <= MOST_HISTORY_ROWS * each * power);
     if (factor !== undefined) return factor * power;
   }
-}
-
-/** ∇u(0, x0), where z determines it. */
-function gradientOf({ diffusion, symbols, x0 }: Equation, z0: readonly number[]): number[] | undefined {
-  if (!diffusion.gradient) return undefined;
-  const bindings = new Map([
-    [symbols.t, [0]],
-    [symbols.x, [...x0]],
-    [symbols.z, z0],
-  ]);
-  const gradient = [...evaluate(diffusion.gradient, bindings)];
-  return allFinite(gradient) ? gradient : undefined;
 }
 
 function samplesOf(machine: Machine<ProcedureName>, { model, sampling }: Solver, ends: readonly End[]): Samples {
@@ -80,12 +67,10 @@ async function train(
     );
   }
 
-  const z0 = [...machine.read(model.z0)];
   const warnings = convergenceWarnings(trail, latest.ends);
   return {
     y0: latest.y0,
-    z0,
-    gradient: gradientOf(model.equation, z0),
+    z0: [...machine.read(model.z0)],
     loss: latest.loss,
     iters: iter,
     reliable: warnings.length === 0,
