@@ -71,7 +71,7 @@ test("the LaTeX of HJB, with a param replaced", () => {
   expect(equationLatex(example("hjb"), new Map([["lambda", "10"]]))).toEqual([
     String.raw`\frac{\partial u}{\partial t}+\Delta u-\lambda\,{\left\|\nabla u\right\|}^{2} = 0`,
     String.raw`u\!\left(T,x\right) = \log\left(\frac{1+{\left\|x\right\|}^{2}}{2}\right)`,
-    String.raw`d = 100,\allowbreak\quad T = 1,\allowbreak\quad{x}_{0} = 0,\allowbreak\quad\lambda = 10`,
+    String.raw`{d = 100},\allowbreak\quad{T = 1},\allowbreak\quad{{x}_{0} = 0},\allowbreak\quad{\lambda = 10}`,
   ]);
 });
 
@@ -84,6 +84,14 @@ test.each([
   ],
 ])("%s keeps its meaning in LaTeX", (driver, latex) => {
   expect(equationLatex(completed(`let h = ${driver}\nf = h`))[2]).toBe(`h = ${latex}`);
+});
+
+test("Greek letters are typeset as such, whether named or typed", () => {
+  for (const name of ["psi", "ψ", "chi", "Omega", "rho", "nu"]) {
+    expect(equationLatex(completed(`param ${name} = 2\nf = ${name}`))[0]).toContain(
+      `+\\${name === "ψ" ? "psi" : name} = 0`,
+    );
+  }
 });
 
 test("KaTeX typesets every example, and names that mean something to mathjs or JavaScript", () => {

@@ -41,7 +41,8 @@ function nameLatex(name: string): string {
   const [, stem, subscript] = /^([^_\d]+)(?:_([^_]+)|(\d+))$/.exec(name)?.filter((part) => part !== undefined) ?? [];
   if (subscript) return `{${nameLatex(stem)}}_{${/^\d+$/.test(subscript) ? subscript : nameLatex(subscript)}}`;
   const word = GREEK.get(name) ?? name;
-  if (GREEK_WORDS.has(word)) return `${new SymbolNode(word).toTex().trim()} `;
+  // Not left to mathjs, for which psi is a unit of pressure.
+  if (GREEK_WORDS.has(word)) return word === "omicron" ? "o" : `\\${word} `;
   if (/^[A-Za-z]$/.test(name)) return name;
   const letters = [...name].map((letter) => (letter === "_" ? "\\_" : GREEK.has(letter) ? nameLatex(letter) : letter));
   return String.raw`\mathrm{${letters.join("")}}`;
@@ -120,7 +121,7 @@ export function latexLines(checked: Checked): string[] {
   const { pde, terminal, definitions, constants } = equationOf(checked);
   const lines = [
     ...[pde, terminal, ...definitions].map(toLatex),
-    constants.map(toLatex).join(String.raw`,\allowbreak\quad `),
+    constants.map((each) => `{${toLatex(each)}}`).join(String.raw`,\allowbreak\quad `),
   ];
   return lines.map(spaced);
 }
