@@ -1,9 +1,6 @@
 // The multilevel Picard method of E, Hutzenthaler, Jentzen and Kruse, for an f that does not use z.
 import { driverWithoutZ } from "../../../compiler/analysis/driver.ts";
-import * as B from "../../../compiler/graph/build.ts";
-import { gradient } from "../../../compiler/graph/differentiate.ts";
-import type { Node } from "../../../compiler/graph/node.ts";
-import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import type { EngineName } from "../../engine/engine.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { estimate } from "../sampling/estimate.ts";
@@ -11,6 +8,7 @@ import { Particles } from "../sampling/particles.ts";
 import { Pilot } from "../sampling/pilot.ts";
 import { type Plan, refusal, type Stratum } from "../sampling/plan.ts";
 import { costOf, totalCost } from "../sampling/work.ts";
+import { linearRate, withoutRate } from "./rate.ts";
 import { countsOf, scheduleOf } from "./schedule.ts";
 import { picardScript } from "./script.ts";
 import { truncationOf } from "./truncation.ts";
@@ -19,34 +17,12 @@ import { truncationOf } from "./truncation.ts";
 const FIRST_LEVELS = 5;
 const DEEPEST: Readonly<Record<EngineName, number>> = { native: 9, tfjs: 6 };
 
-/** The largest |a T| that `linearRate` gives. */
-const LARGEST_EXPONENT = 30;
-
 const HEAVY_TAIL: Warning = {
   code: "picard-unsettled",
   message:
     "some samples of the Picard iteration are far larger than the rest, or not finite, so its error bar is too small; " +
     "shorten T, bound y inside f with clamp, or use --method guided",
 };
-
-/** The median of ∂f/∂y. In a system, the value nearest 0 within the range of the ∂fᵢ/∂yᵢ. */
-function linearRate(equation: Equation, f: Node, pilot: Pilot): number {
-  const rates = Array.from({ length: equation.k }, (_, i) => {
-    const slope = B.slice(gradient(B.slice(f, i, []), equation.symbols.y), i, []);
-    const slopes = Float64Array.from(pilot.valuesOf(slope), ([value]) => value).filter(Number.isFinite);
-    return slopes.sort()[slopes.length >> 1] ?? 0;
-  });
-  const shared = Math.max(0, Math.min(...rates)) + Math.min(0, Math.max(...rates));
-  const limit = LARGEST_EXPONENT / horizonOf(equation);
-  return Math.min(Math.max(shared, -limit), limit);
-}
-
-/** The driver of exp(−a (T − t)) u. It lacks f's linear part a y, which the iteration then need not find. */
-function withoutRate(equation: Equation, f: Node, rate: number): Node {
-  const { t, y } = equation.symbols;
-  const growth = B.exp(B.mul(rate, B.sub(horizonOf(equation), t)));
-  return B.sub(B.div(at(equation, f, { y: B.mul(growth, y) }), growth), B.mul(rate, y));
-}
 
 async function solve(equation: Equation, settings: Settings, context: Context): Promise<Outcome> {
   const driver = driverWithoutZ(equation);

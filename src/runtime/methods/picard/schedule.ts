@@ -54,5 +54,8 @@ export function countsOf(top: number): { ends: number; moves: number; drivers: n
   if (top === 0) return { ends: 1, moves: 0, drivers: 0, rows: 1 };
   const ends = (COPIES + 1) ** (top - 1);
   const inner = (ends - 1) / COPIES;
-  return { ends, moves: inner + 1, drivers: 2 * inner + 1, rows: ends + (COPIES + 2) * inner + 2 };
+  // Each move is closed with one f, and one at a level above 1 takes f of M more values.
+  const lowest = top === 1 ? 1 : (COPIES + 1) ** (top - 2);
+  const drivers = inner + 1 + COPIES * (inner + 1 - lowest);
+  return { ends, moves: inner + 1, drivers, rows: ends + (COPIES + 2) * inner + 2 };
 }

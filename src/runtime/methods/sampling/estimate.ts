@@ -1,5 +1,6 @@
 // Works in rounds until the error is small enough or the budget is spent. Each round goes to the largest part of the
 // error: a finer grid, a further stratum, or more samples.
+import { uniformValue } from "../../../compiler/graph/build.ts";
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import { DivergenceError } from "../../errors.ts";
@@ -16,10 +17,10 @@ const DEFAULT_GOAL = 1e-5;
 const TOL_BUDGETS = 20;
 /** Shares of the default budget: the least that is spent, and the most on a result that stays in doubt. */
 const LEAST_SHARE = 1 / 256;
-const DOUBTFUL_SHARE = 1 / 4;
+const DOUBTFUL_SHARE = 1 / 8;
 /** No path may cost more. This keeps pauses frequent, and the numbers of its steps exact in float32. */
 const DEAREST_PATH = 5e8;
-/** Values that are not finite may come from too long a step, up to this refinement. */
+/** Up to this refinement, too long a step is blamed for values that are not finite and for grids that disagree. */
 const LAST_RETRY = 16;
 
 interface Standing {
@@ -99,7 +100,8 @@ export async function estimate(equation: Equation, plan: Plan, settings: Setting
         return outcomeOf(plan, sampler, { parts, truncation: { ...truncation, warning: plan.heavyTail } }, undefined);
       } else {
         const help = "check that f, g, the drift and the diffusion are finite wherever the paths can go";
-        throw new DivergenceError("a sample is not finite", undefined, help);
+        const onlyG = uniformValue(equation.f) === 0 || (broken === 0 && sampler.strata.length > 1);
+        throw new DivergenceError(`${onlyG ? "g" : "f or g"} is not finite on some paths`, undefined, help);
       }
       continue;
     }
@@ -116,7 +118,10 @@ export async function estimate(equation: Equation, plan: Plan, settings: Setting
       sampler.strata.push(further.shift() as Stratum);
       continue;
     }
-    if (refinable && !truncation.warning && parts.some((p) => p.gridsDisagree || matters(p.certainTimeStep, p))) {
+    const finer = parts.some((part) =>
+      part.gridsDisagree ? sampler.refinement < LAST_RETRY : matters(part.certainTimeStep, part),
+    );
+    if (finer && refinable && !truncation.warning) {
       sampler.refine();
       continue;
     }

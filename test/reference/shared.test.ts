@@ -1,0 +1,54 @@
+import { describe, expect, test } from "vitest";
+import { UsageError } from "../../src/runtime/errors.ts";
+import type { DriverOptions } from "../../src/runtime/solve.ts";
+import { problemWith } from "../support/formulas.ts";
+import { miss, solveBy } from "./support.ts";
+
+/** Each method has real work here: a source that depends on t, and for the recursive ones a term in y². */
+function problemFor(method: string): ReturnType<typeof problemWith> {
+  const extra = method === "montecarlo" ? "psi - y" : "(y^2 - psi^2) / 4";
+  const psi = "let psi = exp((t - T) / 2) * cos(x) + t^2 / 2";
+  return problemWith(`d = 1\ngrid { T = 0.5, N = 2 }\n${psi}\nf = ${extra} - t\ng = psi\nexact = psi`);
+}
+
+describe.each(["montecarlo", "branching", "picard"] as const)("%s", (method) => {
+  const problem = problemFor(method);
+  const native = (options: DriverOptions): ReturnType<typeof solveBy> =>
+    solveBy(method, problem, { engine: "native", ...options });
+
+  test("gives the same digits on any number of threads, and others for another seed", async () => {
+    const { y0, error } = await native({ threads: 1 });
+    expect(await native({ threads: 3 })).toMatchObject({ y0, error });
+    expect((await native({ seed: 2 })).y0).not.toBe(y0);
+  });
+
+  test("is right on both engines", async () => {
+    expect(miss(problem, await native({}))).toBeLessThan(1.5);
+    expect(miss(problem, await solveBy(method, problem))).toBeLessThan(1.5);
+  });
+
+  test("works on until it meets a tolerance", async () => {
+    const loose = await native({});
+    const tol = Number(loose.error) / Number(loose.y0) / 3;
+    const tight = await native({ tol });
+    expect(tight.warnings).toEqual([]);
+    expect(tight.error).toBeLessThanOrEqual(tol * Number(tight.y0));
+    expect(miss(problem, tight)).toBeLessThan(1.5);
+  });
+
+  test("stops when aborted", async () => {
+    const controller = new AbortController();
+    const onProgress = (): void => controller.abort(new Error("enough"));
+    await expect(native({ tol: 1e-9, signal: controller.signal, onProgress })).rejects.toThrow("enough");
+  });
+
+  test("refuses an f that it cannot take, and says why", async () => {
+    const error = await solveBy(method, problemWith("f = y * sum(z)")).catch((thrown: unknown) => thrown);
+    expect(error).toBeInstanceOf(UsageError);
+    expect(error).toMatchObject({
+      code: "method-does-not-apply",
+      message: expect.stringMatching(/but (f uses z|the quadratic part of f is not)/),
+      help: "the methods that apply are guided and classic",
+    });
+  });
+});
