@@ -3,23 +3,14 @@ import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { build, type OutputFile } from "esbuild";
+import type { Metafile, OutputFile } from "esbuild";
+import { bundle } from "./bundle.ts";
+import { ROOT } from "./support.ts";
 
-const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const CHUNKS = join(ROOT, "dist", "chunks");
-
-/** Packages that load too slowly as loose files. The rest stay in node_modules, beside their binaries and data. */
-const BUNDLED = ["chevrotain", "cli-progress", "commander", "mathjs", "picocolors"];
 
 /** A command that started before this build may still import the chunks of its own, so they stay for an hour. */
 const KEEP_MS = ["pack", "publish"].includes(process.env.npm_command ?? "") ? 0 : 3_600_000;
-
-function externals(): string[] {
-  const manifest = JSON.parse(fs.readFileSync(join(ROOT, "package.json"), "utf8"));
-  const names = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
-  return [...names.filter((name) => !BUNDLED.includes(name)), "@tensorflow/*"];
-}
 
 function publish({ path, contents, text }: OutputFile): void {
   fs.mkdirSync(dirname(path), { recursive: true });
@@ -36,30 +27,24 @@ function prune(current: readonly OutputFile[]): void {
   }
 }
 
-async function bundle(): Promise<void> {
-  const { outputFiles } = await build({
-    absWorkingDir: ROOT,
-    entryPoints: { bsdec: "src/cli/main.ts", index: "src/index.ts" },
-    outdir: "dist",
-    chunkNames: "chunks/[name]-[hash]",
-    bundle: true,
-    // Each dynamic import becomes a chunk, so a command loads only what it runs.
-    splitting: true,
-    format: "esm",
-    platform: "node",
-    target: "node20",
-    external: externals(),
-    // CommonJS packages in the bundle require Node's own modules.
-    banner: {
-      js: 'import { createRequire as __require$ } from "node:module"; const require = __require$(import.meta.url);',
-    },
-    write: false,
-    logLevel: "warning",
+/** The licences of the bundled packages ask that their text go with every copy. */
+function licences({ inputs }: Metafile): string {
+  const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
+  const sections = [...new Set(folders)].sort().map((folder) => {
+    const names = fs.readdirSync(join(ROOT, folder)).filter((name) => /^(licen[cs]e|notice)/i.test(name));
+    const texts = names.map((name) => fs.readFileSync(join(ROOT, folder, name), "utf8").trim());
+    return [`==== ${folder.split("node_modules/").at(-1)}`, ...texts].join("\n\n");
   });
+  return `${sections.join("\n\n")}\n`;
+}
+
+async function writeBundle(): Promise<void> {
+  const { outputFiles, metafile } = await bundle();
   const isChunk = (file: OutputFile): boolean => dirname(file.path) === CHUNKS;
   // Entry points go last, so that they never name a chunk that is not there yet.
   for (const file of outputFiles.filter(isChunk)) publish(file);
   for (const file of outputFiles.filter((each) => !isChunk(each))) publish(file);
+  fs.writeFileSync(join(ROOT, "dist", "LICENSES.txt"), licences(metafile));
   prune(outputFiles);
 }
 
@@ -68,5 +53,5 @@ function declare(): void {
   execFileSync(process.execPath, [tsc, "--project", "tsconfig.types.json"], { cwd: ROOT, stdio: "inherit" });
 }
 
-await bundle();
+await writeBundle();
 if (process.argv.includes("--types")) declare();

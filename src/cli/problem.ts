@@ -1,5 +1,6 @@
 // Reads a problem for a command that needs a sound one. It loads the compiler, so import it lazily.
 import { existsSync } from "node:fs";
+import { basename } from "node:path";
 import { BAD_SET } from "../compiler/check/check.ts";
 import { type Diagnostic, hasErrors } from "../compiler/diagnostics/diagnostic.ts";
 import { renderDiagnostics } from "../compiler/diagnostics/render.ts";
@@ -32,7 +33,7 @@ export function readSource(path: string): string {
 
 /** Prints what `bsdec lint` would. A fault in --set is wrong usage; any other error ends the command with 1. */
 export function checkSource(source: string, path: string, set: Assignments): ProblemFile {
-  const { problem, diagnostics } = lint(source, { name: path, set });
+  const { problem, diagnostics } = lint(source, { name: basename(path), set });
   const misuse = diagnostics.find(({ code }) => code === BAD_SET);
   if (misuse) throw new UsageError(misuse.code, misuse.message, misuse.help);
   printDiagnostics(diagnostics, source, path);

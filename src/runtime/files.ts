@@ -1,5 +1,4 @@
 // Reads and writes files so that a fault is explained and never leaves half a file.
-import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { UsageError } from "./errors.ts";
@@ -72,7 +71,7 @@ function targetOf(path: string): string {
 }
 
 function temporaryBeside(target: string): string {
-  return join(dirname(target), `.bsdec-${randomBytes(6).toString("hex")}.tmp`);
+  return join(dirname(target), `.bsdec-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
 }
 
 /** Whether the path is a device or a pipe, such as /dev/stdout, which is written to and never replaced. */

@@ -88,9 +88,11 @@ export async function solveProblem(problem: Problem, options: DriverOptions = {}
   options.signal?.throwIfAborted();
   const { runs: count = 1, signal, resume, onSnapshot, onProgress, onHistory } = options;
   const settings = settingsOf(problem, options);
-  const method = await loadMethod(settings.method);
+  // The method loads while the engine waits for the C compiler to answer.
+  const loading = loadMethod(settings.method);
 
   return withEngine(options, async (engine) => {
+    const method = await loading;
     const runs: Run[] = [];
     const histories: TimedRow[][] = [];
     for (let index = 0; index < count; index++) {

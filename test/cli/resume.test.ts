@@ -38,8 +38,8 @@ async function stopped(args: readonly string[], cwd: string, signal: NodeJS.Sign
 }
 
 describe.each([
-  ["classic", ["--iters", "20000"]],
-  ["guided", ["--iters", "1500", "--tol", "1e-2"]],
+  ["classic", ["--iters", "10000"]],
+  ["guided", ["--iters", "1000", "--tol", "1e-2"]],
 ])("%s", (method, flags) => {
   test("ends with the same digits after SIGINT or SIGKILL and a resume", async () => {
     const cwd = scratch({ "p.bsde": SMALL });

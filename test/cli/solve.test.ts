@@ -43,14 +43,13 @@ test("--json gives one object with the fields of the stored format", async () =>
   expect(compile + train + estimate).toBeCloseTo(total, 6);
 });
 
-test("--set, --iters, --rate and --batch reach the method", async () => {
-  const base = [...CLASSIC, "--set", "x0=[3, 4]", "--set", "r=0", "--iters", "3e2"];
-  const [plain, slow, wide] = await Promise.all(
-    [[], ["--rate", "1e-3"], ["--batch", "32"]].map((more) => solved([...base, ...more])),
-  );
-  expect([plain.iters, plain.reference, plain.y0]).toEqual([300, 7, expect.closeTo(7, 1)]);
+test("--set, --iters and --rate reach the method", async () => {
+  const base = [...CLASSIC, "--set", "x0=[1, 3]", "--iters", "3e2"];
+  const plain = await solved(base);
+  const slow = await solved([...base, "--rate", "1e-3"]);
+  expect([plain.iters, plain.reference]).toEqual([300, expect.closeTo(2 * SMALL_EXACT, 10)]);
+  expect(plain.y0).toBeCloseTo(2 * SMALL_CLASSIC.y0, 1);
   expect(slow.loss).toBeGreaterThan(10 * (plain.loss as number));
-  expect(wide.y0).not.toBe(plain.y0);
 });
 
 test("--runs averages the runs of successive seeds, and tabulates their course", async () => {

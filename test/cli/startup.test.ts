@@ -1,44 +1,33 @@
 // Start-up is short because of what is not loaded. This follows the bundle's static imports to keep it so.
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { BSDEC } from "../support/command.ts";
+import { bundle } from "../../scripts/bundle.ts";
 
-const STATIC = /(?:from|^import) "(\.[^"]+\.js)";$/gm;
-const ANY = /"(\.[^"]+\.js)"[;)]/g;
+const { outputs } = (await bundle()).metafile;
 
-/** By path, the text of a file and of all that it reaches through such imports. */
-function reach(path: string, imports: RegExp, found = new Map<string, string>()): Map<string, string> {
-  if (found.has(path) || !existsSync(path)) return found;
-  const text = readFileSync(path, "utf8");
-  found.set(path, text);
-  for (const [, name] of text.matchAll(imports)) reach(join(dirname(path), name), imports, found);
-  return found;
+/** The source files and outside packages that are loaded along with a source file. */
+function loadedWith(module: string): string[] {
+  const chunks = new Set(Object.keys(outputs).filter((path) => module in outputs[path].inputs));
+  for (const chunk of chunks) {
+    for (const { path, kind } of outputs[chunk]?.imports ?? []) if (kind === "import-statement") chunks.add(path);
+  }
+  return [...chunks].flatMap((chunk) => (chunk in outputs ? Object.keys(outputs[chunk].inputs) : [chunk]));
 }
 
-function loadedBy(path: string): string {
-  return [...reach(path, STATIC).values()].join("\n");
-}
+const HEAVY = /src\/runtime\/(native|tfjs)\/|mathjs|@observablehq|@tensorflow|koffi|linkedom|katex/;
 
-/** The bundler heads each module with a comment that gives its path. */
-function chunksWith(module: string): string[] {
-  return [...reach(BSDEC, ANY)].filter(([, text]) => text.includes(`\n// ${module}\n`)).map(([path]) => path);
-}
-
-const HEAVY =
-  /^\/\/ (src\/runtime\/(native|tfjs)\/|\S*node_modules\/mathjs\/).*|from "(@tensorflow|koffi|@observablehq|katex).*/m;
-
-test("the entry point loads no checker, engine or large package", () => {
-  const loaded = loadedBy(BSDEC);
-  expect(HEAVY.exec(loaded)?.[0]).toBeUndefined();
-  expect(loaded.includes("// src/compiler/check/check.ts")).toBe(false);
+test("the entry point loads no parser", () => {
+  expect(loadedWith("src/cli/main.ts")).not.toContain("grammar/parse.ts");
+  expect(loadedWith("src/cli/solve/run.ts")).toContain("grammar/parse.ts");
 });
 
-test.each(["src/compiler/lint/lint.ts", "src/lsp/server.ts", "src/cli/solve/run.ts"])(
-  "%s loads no engine or large package",
-  (module) => {
-    const chunks = chunksWith(module);
-    expect(chunks).not.toEqual([]);
-    for (const chunk of chunks) expect(HEAVY.exec(loadedBy(chunk))?.[0]).toBeUndefined();
-  },
-);
+test.each([
+  "src/cli/main.ts",
+  "src/compiler/lint/lint.ts",
+  "src/lsp/server.ts",
+  "src/cli/solve/run.ts",
+  "src/index.ts",
+])("%s loads no engine or large package", (module) => {
+  const loaded = loadedWith(module);
+  expect(loaded).toContain(module);
+  expect(loaded.filter((path) => HEAVY.test(path))).toEqual([]);
+});

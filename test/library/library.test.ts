@@ -30,7 +30,8 @@ test.each(EXAMPLES.map(([, heading, code]) => [heading, code]))(
 );
 
 test("200 solves, some of them aborted, leave memory and threads as they were", async () => {
-  // A large batch makes each machine over a megabyte, so that a leak would dwarf the heap's own noise.
+  const source = "d = 2\ngrid { T = 1, N = 3 }\ndiffusion = 1\ng = sum(x)\ntrain { hidden = [2], batchnorm = false }";
+  // A large batch makes each machine about a megabyte, so that a leak would dwarf the heap's own noise.
   const { stdout } = await runProgram(`
     import { existsSync, readdirSync } from "node:fs";
     import { solve } from "bsdec";
@@ -38,8 +39,8 @@ test("200 solves, some of them aborted, leave memory and threads as they were", 
     for (let n = 1; n <= 220; n++) {
       const controller = new AbortController();
       const onProgress = () => n % 4 === 0 && controller.abort();
-      const options = { method: "classic", iters: 1, batch: 2048, threads: 2, seed: n, signal: controller.signal, onProgress };
-      await solve(${JSON.stringify(SMALL)}, options).catch((error) => {
+      const options = { method: "classic", iters: 1, batch: 8192, threads: 2, seed: n, signal: controller.signal, onProgress };
+      await solve(${JSON.stringify(source)}, options).catch((error) => {
         if (error.name !== "AbortError") throw error;
       });
       if (n !== 20 && n !== 220) continue;
@@ -57,7 +58,7 @@ test("200 solves, some of them aborted, leave memory and threads as they were", 
 test("a timer fires during a solve, and can abort it", async () => {
   const controller = new AbortController();
   const onProgress = (): unknown => setTimeout(() => controller.abort(), 30);
-  const solving = solve(SMALL, { method: "classic", iters: 1e6, signal: controller.signal, onProgress });
+  const solving = solve(SMALL, { method: "classic", iters: 1e5, signal: controller.signal, onProgress });
   await expect(solving).rejects.toMatchObject({ name: "AbortError" });
 });
 

@@ -9,6 +9,9 @@ import { onTestFinished } from "vitest";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const BSDEC = join(ROOT, "dist", "bsdec.js");
 
+/** Reading extra certificates, which the command never needs, can double the time that Node takes to start. */
+const PLAIN = { NO_COLOR: "1", NODE_EXTRA_CA_CERTS: undefined };
+
 export interface CommandOptions {
   /** The repository's root by default. */
   readonly cwd?: string;
@@ -29,7 +32,7 @@ export function startBsdec(
   args: readonly string[],
   { cwd = ROOT, env }: CommandOptions = {},
 ): { child: ChildProcessWithoutNullStreams; finished: Promise<Finished> } {
-  const child = spawn(process.execPath, [BSDEC, ...args], { cwd, env: { ...process.env, NO_COLOR: "1", ...env } });
+  const child = spawn(process.execPath, [BSDEC, ...args], { cwd, env: { ...process.env, ...PLAIN, ...env } });
   const text = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"] as const) {
     const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
