@@ -7,7 +7,7 @@ export const MAX_SOURCE_LENGTH = 1_000_000;
 export const MAX_WORDS = 250_000;
 
 /** Unfinished expressions inside one another: each bracket, sign, `if` and right-hand operand opens one. */
-export const MAX_NESTING = 200;
+export const MAX_NESTING = 100;
 
 /** Levels of an expression's tree; each operator of a chain such as a + b + c adds one. */
 export const MAX_TREE_DEPTH = 1000;

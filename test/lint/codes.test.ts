@@ -37,15 +37,12 @@ test("every code that the checker can give is in the catalogue", () => {
 test("docs/lint.md lists the catalogue", async () => {
   const path = pathOf("../../docs/lint.md");
   const [introduction] = readFileSync(path, "utf8").split("## Codes\n");
-  const rows = [...CODES].map(
-    ([code, { severity, summary }]) => `| [\`${code}\`](#${code}) | ${severity} | ${summary} |`,
-  );
+  const rows = [...CODES].map(([code, { severity, summary }]) => `- [\`${code}\`](#${code}) (${severity}): ${summary}`);
   const sections = [...CODE_GROUPS].flatMap(([title, codes]) => [
     `## ${title}`,
     ...[...codes].map(
       ([code, { explanation, example }]) => `### ${code}\n\n${explanation}\n\n\`\`\`text\n${example}\n\`\`\``,
     ),
   ]);
-  const table = ["| code | severity | meaning |", "|---|---|---|", ...rows].join("\n");
-  await expect(`${introduction}## Codes\n\n${table}\n\n${sections.join("\n\n")}\n`).toMatchFileSnapshot(path);
+  await expect(`${introduction}## Codes\n\n${rows.join("\n")}\n\n${sections.join("\n\n")}\n`).toMatchFileSnapshot(path);
 });

@@ -19,6 +19,7 @@ import {
   readReference,
   readStep,
   readTerminal,
+  refuseForgottenSum,
   requireFinite,
 } from "./statements.ts";
 import { type Factor, type Value, valueOfNode } from "./value.ts";
@@ -97,6 +98,8 @@ class Elaboration {
   private statement(item: Item, value: Value): void {
     const { text: name } = item.name;
     const { symbols, budget } = this.evaluator;
+    const g = ["f", "exact", "reference"].includes(name) ? this.formulas.get("g") : undefined;
+    if (g) refuseForgottenSum(value, name, g.item, this.need("y"), this.need("x"));
     if (name === "d") {
       const d = readDimension(value);
       this.define("d", B.scalar(d));

@@ -54,17 +54,24 @@ export function readTerminal(value: Value): Node {
   throw wrongShape("`g`", "a scalar, or a vector for a system", value, "It has one entry for each equation.");
 }
 
+/** When g has an entry for each coordinate and another statement is a scalar, the likely fault is in g. */
+export function refuseForgottenSum(value: Value, name: string, g: Item, y: Node, x: Node): void {
+  if (!isScalar(value) || !sameShape(y.shape, x.shape) || g.value.kind === "list") return;
+  if (name === "f" && B.isConstant(value.node)) return;
+  throw new Fault("shape-mismatch", `\`g\` is ${describeShape(y.shape)}, but \`${name}\` is a scalar`, {
+    span: g.value.span,
+    help: "g has one entry for each coordinate. Is a `sum` or a `norm` missing there?",
+  });
+}
+
 /** For f, `exact` and `reference`. */
 export function readLikeSolution(value: Value, name: string, y: Node, x: Node): Node {
   const { node } = squeeze(value);
   if (sameShape(node.shape, y.shape)) return node;
   if (name === "f" && node.shape.length === 0 && B.isConstant(node)) return B.spread(node, y.shape);
-  const forgotten = (shape: readonly number[], which: string): string | undefined =>
-    sameShape(shape, x.shape)
-      ? `${which} has one entry for each coordinate. Is a \`sum\` or a \`norm\` missing there?`
-      : undefined;
-  const help =
-    forgotten(y.shape, "g") ?? forgotten(node.shape, "This") ?? "It has one entry for each equation, as g has.";
+  const help = sameShape(node.shape, x.shape)
+    ? "This has one entry for each coordinate. Is a `sum` or a `norm` missing?"
+    : "It has one entry for each equation, as g has.";
   throw wrongShape(`\`${name}\``, `${describeShape(y.shape)}, like g`, value, help);
 }
 

@@ -14,7 +14,7 @@ type Keys = Float64Array;
 const FEW_RESULTS = 8;
 
 /** Differentiating one node takes as long as filling this many entries of a table. */
-const ENTRIES_A_NODE = 200;
+const ENTRIES_A_NODE = 600;
 
 interface Pass {
   readonly x: Node;
@@ -153,7 +153,8 @@ function plan(pass: Pass, node: Node, keys: Keys): () => Node {
   if (isElementwise(node)) return elementwise(pass, node, keys);
   const size = sizeOf(node.shape);
   if ((node.op === "reduce" || node.op === "matvec") && (size === 1 || size <= Math.min(FEW_RESULTS, d / 2))) {
-    pass.spend(size * topological([node]).length * ENTRIES_A_NODE);
+    const cost = topological([node]).length * ENTRIES_A_NODE;
+    for (let element = 0; element < size; element++) pass.spend(cost);
     const rows = Array.from({ length: size }, (_, element) => gradient(B.gather(node, [element], []), x));
     return () => B.gather(B.concat(rows), new Int32Array(keys));
   }

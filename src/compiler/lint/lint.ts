@@ -23,6 +23,12 @@ const RULES: readonly (readonly Rule[])[] = [
   [exactResidual],
 ];
 
+/** Text that was left out may have been meant as f or the drift, and the equation without it is not the user's. */
+function mayBeMisread({ file, diagnostics }: CheckResult): boolean {
+  const dropped = diagnostics.some(({ code }) => ["unknown-statement", "duplicate", "unclosed-bracket"].includes(code));
+  return dropped || file.statements.some(({ kind }) => kind === "invalid");
+}
+
 function firstFindings(group: readonly Rule[], survey: Survey): Diagnostic[] {
   for (const rule of group) {
     const findings = unlessTooCostly(() => rule(survey)) ?? [];
@@ -34,7 +40,7 @@ function firstFindings(group: readonly Rule[], survey: Survey): Diagnostic[] {
 export function lint(source: string, options?: CheckOptions): CheckResult {
   const checked = check(source, options);
   const { model } = checked;
-  const survey = model && unlessTooCostly(() => surveyOf(model, EFFORT));
+  const survey = model && !mayBeMisread(checked) && unlessTooCostly(() => surveyOf(model, EFFORT));
   if (!survey) return checked;
   const found = RULES.flatMap((group) => firstFindings(group, survey));
   const diagnostics = silence(checked.file, [
