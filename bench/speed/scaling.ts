@@ -61,8 +61,8 @@ export async function growth({ report, rounds }: Bench): Promise<void> {
     );
   }
 
-  const few = await runCommand("hjb", ["--tol", "1e-2"]);
-  const many = await runCommand("hjb", ["--tol", "2e-5"]);
+  const few = await runCommand("two-rates", ["--tol", "2e-2"]);
+  const many = await runCommand("two-rates", ["--tol", "5e-4"]);
   const [less, more] = [few, many].map(({ result }) => result.paths ?? 0);
   if (more < 10 * less) throw new Error(`${less} and ${more} fresh paths are too alike to compare their memory`);
   report(atMost(`fresh paths, ${less} to ${more}: peak memory`, many.bytes / few.bytes, 1.2, "×"));

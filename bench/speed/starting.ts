@@ -5,7 +5,8 @@ import { example, exampleNames, runCommand } from "./problems.ts";
 
 /** Each example is built once; the slowest is then built again, so that one slow spell does not decide the figure. */
 async function coldBuilds({ report, rounds }: Bench): Promise<void> {
-  const names = exampleNames();
+  const all = exampleNames();
+  const names = all.slice(0, rounds(all.length));
   for (const method of ["guided", "classic"] as const) {
     const build = async (name: string): Promise<number> =>
       (await withColdCache(() => probe(example(name), method, 0))).buildSeconds;

@@ -55,6 +55,9 @@ const withinPaths: Record<string, Node> = {
   "select by a value": B.select(p, q, 7),
   "select by a comparison, spread": B.select(B.lt(p, q), row, p),
   "select by a shared scalar": B.select(zero, nan, v),
+  "finiteOr of awkward values": B.finiteOr(a, q),
+  "finiteOr that spreads": B.finiteOr(p, row),
+  "finiteOr of finite values": B.finiteOr(v, 0),
   "shared scalars alone": B.select(B.lt(zero, 1), B.exp(B.sum(w)), nan),
   ...Object.fromEntries(
     (["sum", "prod", "min", "max"] as const).flatMap((fn) => [

@@ -35,10 +35,14 @@ function unaryCall(tf: Tensorflow, fn: UnaryFn): (a: Tensor) => Tensor {
   return tf[fn];
 }
 
+function totalOf(tf: Tensorflow, a: Tensor): number {
+  return tf.tidy(() => tf.sum(a).dataSync()[0]);
+}
+
 /** A product without a NaN is right as it stands, and finding that out is far cheaper than a selection. */
 function gate(tf: Tensorflow, a: Tensor, b: Tensor): Tensor {
   const product = tf.mul(a, b);
-  if (!Number.isNaN(tf.tidy(() => tf.sum(product).dataSync()[0]))) return product;
+  if (!Number.isNaN(totalOf(tf, product))) return product;
   const gated = tf.tidy(() => tf.where(tf.equal(tf.mul(a, tf.onesLike(product)), 0), 0, product));
   product.dispose();
   return gated;
@@ -97,11 +101,26 @@ function binary(operands: Operands, node: NodeOf<"binary">): TensorRegister {
   return tensorCall(extent, args, ([a, b]) => apply(a, b));
 }
 
+/** Whether a selection is `finiteOr`: its first branch, wherever that is finite. */
+function isFiniteOr({ args: [condition, then] }: Node): boolean {
+  if (condition.op !== "binary" || condition.fn !== "lt") return false;
+  const [size, limit] = condition.args;
+  return size.op === "unary" && size.fn === "abs" && size.args[0] === then && uniformValue(limit) === Infinity;
+}
+
+/** Nearly always every element is finite, and one sum shows it. */
+function finiteOr(tf: Tensorflow, a: Tensor, otherwise: Tensor): Tensor {
+  return Number.isFinite(totalOf(tf, a)) ? a : tf.tidy(() => tf.where(tf.isFinite(a), a, otherwise));
+}
+
 function select(operands: Operands, node: Node): TensorRegister {
   const { tf } = operands;
   const extent = extentOf(node);
   const [condition, ...branches] = node.args;
   const [then, otherwise] = branches.map((branch) => operands.fill(operands.tensor(branch), extent));
+  if (isFiniteOr(node)) {
+    return tensorCall(extent, [then, operands.tensor(branches[1])], ([a, b]) => finiteOr(tf, a, b));
+  }
   if (isHostScalar(condition)) {
     return tensorCall(extent, [operands.number(condition), then, otherwise], ([holds, a, b]) => (holds !== 0 ? a : b));
   }
