@@ -4,7 +4,7 @@ import type { Moments, Tally } from "./tally.ts";
 
 const Z95 = 1.96;
 
-/** Past this tail index, no practical number of samples gives a usable interval (Vehtari and others, 2024). */
+/** Past this tail index, no practical number of samples gives a usable interval. */
 const HEAVIEST_TAIL = 0.7;
 
 /** A stratum's tail counts once it has this share of the variance. */
