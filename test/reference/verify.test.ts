@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import pc from "picocolors";
 import { describe, expect, test } from "vitest";
 import { describeVerification } from "../../src/cli/verify/text.ts";
@@ -34,10 +35,19 @@ describe("the verdict", () => {
 describe("bsdec verify", () => {
   test("runs every method that applies", async () => {
     const { code, stdout } = await bsdec(["verify", "-", "--tol", "0.01", "--json", "--quiet"], { input: SMALL });
-    const { verdict, results, comparisons, reference }: Verification = JSON.parse(stdout);
+    const verification: Verification = JSON.parse(stdout);
+    const { verdict, results, comparisons, reference } = verification;
     expect([code, verdict, comparisons.length]).toEqual([0, "agree", 6]);
     expect(results.map(({ method }) => method)).toEqual(["guided", "montecarlo", "branching", "picard"]);
     for (const value of [reference, ...results.map(({ y0 }) => y0)]) expect(value).toBeCloseTo(SMALL_EXACT, 1);
+
+    // Every field of format 1 is still there.
+    const stored: Verification = JSON.parse(
+      readFileSync(new URL("../fixtures/verification-1.json", import.meta.url), "utf8"),
+    );
+    expect(verification.format).toBe(stored.format);
+    expect(Object.keys(verification)).toEqual(expect.arrayContaining(Object.keys(stored)));
+    expect(Object.keys(comparisons[0])).toEqual(expect.arrayContaining(Object.keys(stored.comparisons[0])));
   });
 
   test("says when nothing was checked, and why", async () => {
