@@ -4,16 +4,8 @@ import { join } from "node:path";
 import { build, type Metafile, type OutputFile } from "esbuild";
 import { ROOT } from "./support.ts";
 
-/** Packages that load too slowly as loose files. The rest stay in node_modules, beside their binaries and data. */
-const BUNDLED = [
-  "@observablehq/plot",
-  "chevrotain",
-  "cli-progress",
-  "commander",
-  "fastest-levenshtein",
-  "mathjs",
-  "picocolors",
-];
+/** Dependencies that load too slowly as loose files. The others stay beside their binaries and data. */
+const BUNDLED = ["chevrotain", "cli-progress", "commander", "fastest-levenshtein", "mathjs", "picocolors"];
 
 function externals(): string[] {
   const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
