@@ -6,6 +6,7 @@ import { type BinaryFn, type Node, type Shape, sizeOf, type UnaryFn } from "../.
 import { BINARY, UNARY } from "../../src/compiler/graph/scalar.ts";
 import { assign, buffer, load, write } from "../../src/compiler/program.ts";
 import { createRandom } from "../../src/runtime/random.ts";
+import { TARGETS, withTarget } from "../native/targets.ts";
 import { ENGINES, expectClose } from "./support.ts";
 
 const AWKWARD = [Number.NaN, Infinity, -Infinity, 0, 1, -1, 2, -3, 0.375, -2.5, -6];
@@ -116,7 +117,14 @@ const cases = [
   }),
 ];
 
-describe.each(Object.entries(ENGINES))("%s", (_name, create) => {
+// With AVX2, some of these loops are ones that GCC 12 wrongly deletes unless it is told that address 0 may be valid.
+const narrow = TARGETS.filter(({ name }) => name === "AVX2");
+const engines = [
+  ...Object.entries(ENGINES),
+  ...narrow.map((target) => [target.name, () => withTarget(target, async (engine) => engine)] as const),
+];
+
+describe.each(engines)("%s", (_name, create) => {
   const results = new Map<string, Float32Array>();
   beforeAll(async () => {
     const body = cases.map(({ node, output }) => assign(write(output, node)));
