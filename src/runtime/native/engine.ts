@@ -14,7 +14,7 @@ export interface NativeOptions {
 }
 
 function tooLarge(bytes: number): UsageError {
-  const message = `this run needs ${(bytes / 1e9).toPrecision(2)} GB of memory, which is more than there is`;
+  const message = `this run needs ${Number((bytes / 1e9).toPrecision(2))} GB of memory, which is more than there is`;
   return new UsageError("out-of-memory", message, "Lower d, N, batch, hidden or --threads.");
 }
 

@@ -36,7 +36,17 @@ function firstComplaint(error: unknown): string {
   return (lines.find((line) => /error/i.test(line)) ?? lines[0]).trim();
 }
 
+/** By the variables that decide it. Only successes are kept. */
+const found = new Map<string, Toolchain>();
+
 export async function findToolchain(): Promise<Toolchain> {
+  const key = JSON.stringify([process.env.CC, process.env.BSDEC_CFLAGS, process.env.PATH]);
+  const toolchain = found.get(key) ?? (await search());
+  found.set(key, toolchain);
+  return toolchain;
+}
+
+async function search(): Promise<Toolchain> {
   const chosen = words(process.env.CC);
   let complaint: string | undefined;
   for (const [command, ...leading] of chosen.length > 0 ? [chosen] : CANDIDATES.map((name) => [name])) {

@@ -5,11 +5,14 @@ import type { Loaded } from "./program.ts";
 import type { RunState } from "./state.ts";
 import { notFinite } from "./survey.ts";
 
-const PEAK_RATE = 1e-2;
+const PEAK_RATE = 1.5e-2;
+const RATE_AFTER_RESTART = 0.4;
 const WARM_UP = 30;
 /** Y0 takes this share of the Newton step that each batch gives, and moves at most that many scales. */
 const NEWTON_SHARE = 0.1;
 const LONGEST_MOVE = 0.3;
+/** A batch that is not finite is passed over, but not more than this many in a row. */
+const MOST_FAILURES = 10;
 const LOSS_MEMORY = 0.9;
 
 function rateAt({ iter, from, to }: RunState): number {
@@ -17,8 +20,15 @@ function rateAt({ iter, from, to }: RunState): number {
   return PEAK_RATE * warming * (0.5 + 0.5 * Math.cos((Math.PI * (iter - from - 1)) / (to - from)));
 }
 
+/** A factor on the rate. A short cycle at the full rate would undo what a longer one has learnt. */
+function caution({ from, to, before, restarts }: RunState): number {
+  return RATE_AFTER_RESTART ** restarts * (before < 1 ? Math.min(1, (to - from) / from) : 1);
+}
+
+/** About 160 rows for each tenfold of the iteration, at round numbers. */
 function isRecorded(iter: number): boolean {
-  return iter % (iter <= 200 ? 10 : iter <= 4000 ? 50 : iter <= 40_000 ? 500 : 5000) === 0;
+  const decade = 10 ** Math.floor(Math.log10(iter));
+  return iter % Math.max(10, (decade / 100) * (iter < 2 * decade ? 2 : iter < 5 * decade ? 5 : 10)) === 0;
 }
 
 export async function trainCycle(
@@ -35,7 +45,7 @@ export async function trainCycle(
   while (state.iter < state.to) {
     const split = trainingSplit(plan, state);
     const iter = ++state.iter;
-    const [batch, rate] = [plan.batch(iter), settings.rate?.(iter) ?? rateAt(state)];
+    const [batch, rate] = [plan.batch(iter), settings.rate?.(iter) ?? rateAt(state) * caution(state)];
     machine.write(model.starts, state.y0, 0);
     model.clock.set(machine, iter, split);
     optimizer.prepare(machine, iter, rate);
@@ -43,7 +53,7 @@ export async function trainCycle(
     state.spent += plan.iterationPrice(split, batch);
 
     failures = moments.every(Number.isFinite) ? 0 : failures + 1;
-    if (failures > 10) throw notFinite(true, iter);
+    if (failures > MOST_FAILURES) throw notFinite(true, iter);
     if (failures === 0) {
       const share = NEWTON_SHARE * Math.max(0.1, rateAt(state) / PEAK_RATE);
       let loss = 0;

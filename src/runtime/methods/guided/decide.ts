@@ -14,9 +14,9 @@ const PROGRESS = 0.85;
 const FEWEST_PATHS = 2048;
 
 export type Decision =
-  | { readonly next: "paths"; readonly paths: number }
+  | { readonly next: "paths"; readonly paths: number; readonly aim: number }
   | { readonly next: "refine" }
-  | { readonly next: "train"; readonly iters: number }
+  | { readonly next: "train"; readonly iters: number; readonly split: number }
   | { readonly next: "stop" };
 
 export interface Situation {
@@ -66,13 +66,19 @@ export function decide({ plan, state, worst, paths, loss, mayTrain, reached }: S
     return { next: "refine" };
 
   const last = state.to - state.from;
-  const share = model > leastNoise ? 0.75 : 0.45;
-  const iters = Math.min(GROWTH * last, Math.floor((share * left) / cyclePrice(plan, state.split)), 2 ** 20 - state.to);
+  const finer = worst.overfitted && model > leastNoise / 2 && state.split < plan.mostTrainingSplit;
+  const split = finer ? 2 * state.split : state.split;
+  const affordableIters = Math.floor(((model > leastNoise ? 0.65 : 0.45) * left) / cyclePrice(plan, split));
+  // On a grid that may have to be halved again, the cycle grows no longer.
+  const iters = Math.min(finer ? last : GROWTH * last, affordableIters, 2 ** 20 - state.to);
   const learning = loss < PROGRESS * state.before || stalled || model > 2 * leastNoise;
-  const cheaperThanPaths = iters * cyclePrice(plan, state.split) < (needed - paths) * pathPrice;
-  if (mayTrain && iters >= last && learning && (stalled || cheaperThanPaths)) return { next: "train", iters };
+  const cheaperThanPaths = iters * cyclePrice(plan, split) < (needed - paths) * pathPrice;
+  if (mayTrain && iters >= (finer ? FIRST_CYCLE : last) && learning && (stalled || cheaperThanPaths))
+    return { next: "train", iters, split };
 
   const wanted = Math.min(Math.max(needed, 1.2 * paths), GROWTH * paths, affordable);
   const worthwhile = noise > (certainTimeStep + model) / 4 + rounding / 2 && wanted > 1.05 * paths;
-  return worthwhile && !reached ? { next: "paths", paths: wanted } : { next: "stop" };
+  return worthwhile && !reached
+    ? { next: "paths", paths: wanted, aim: Math.min(needed, affordable) }
+    : { next: "stop" };
 }

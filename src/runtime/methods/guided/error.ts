@@ -10,6 +10,8 @@ export const SLOWEST_RATIO = 0.85;
 /** float32 rounding, relative to the values and for each root of a step. */
 const ROUNDING = 2e-7;
 
+const OVERFITTED = 1.3;
+
 export interface Assessment {
   readonly value: number;
   /** Half-widths at 95%. `sampling` includes `rounding`. */
@@ -25,6 +27,8 @@ export interface Assessment {
   /** The variance of the correction on the finest level, and how much of it Z is to blame for. */
   readonly loss: number;
   readonly excess: number;
+  /** Whether the loss rises on the finest level, which shows that Z has been fitted to too coarse a grid. */
+  readonly overfitted: boolean;
 }
 
 function standardError(moments: Moments): number {
@@ -37,13 +41,10 @@ export function excessLoss({ corrections }: Tally): number {
   return Math.max(2 * fine - middle, fine / 3);
 }
 
-/** `bias` is the probe's measure, and `steps` those of the finest level. */
-export function assess(tally: Tally, bias: number, steps: number): Assessment {
+/** `bias` is the probe's measure. `steps` and `discount`, the mean of |Γ|, are those of the finest level. */
+export function assess(tally: Tally, bias: number, steps: number, discount: number): Assessment {
   const { value, gap, changes, corrections, terminal } = tally;
-  const rounding =
-    ROUNDING *
-    Math.sqrt(steps) *
-    Math.max(Math.abs(value.mean), Math.min(terminal.rootMeanSquare, 10 * value.rootMeanSquare));
+  const rounding = ROUNDING * Math.sqrt(steps) * Math.max(Math.abs(value.mean), discount * terminal.rootMeanSquare);
   const sampling = Z95 * standardError(value) + rounding;
 
   // With changes that shrink by a ratio ρ, what is left after extrapolating is |gap| |ρ/(1 − ρ) − ⅓|.
@@ -71,5 +72,6 @@ export function assess(tally: Tally, bias: number, steps: number): Assessment {
     ratio,
     loss,
     excess,
+    overfitted: loss > OVERFITTED * corrections[1].variance,
   };
 }

@@ -1,9 +1,11 @@
 // Runs the trained scheme on fresh paths, on three grids that share each Brownian path.
 import * as B from "../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
+import { substitute } from "../../../compiler/graph/substitute.ts";
 import { at } from "../../../compiler/problem.ts";
 import * as P from "../../../compiler/program.ts";
 import { CHANNEL } from "./clock.ts";
+import { applied } from "./driver.ts";
 import { LEVELS, type Model } from "./model.ts";
 import { createProbe, type Probe } from "./probe.ts";
 import { createStateStore } from "./scheme.ts";
@@ -18,6 +20,8 @@ export interface Estimator {
   /** Summed over paths: the network's Z at the start, and for each level the correction times ΔW₀/Δt₀. */
   readonly startZ: Buffer;
   readonly zCorrections: Buffer;
+  /** Summed over paths: |Γ| at the end of level 0. */
+  readonly discounts: Buffer;
   readonly probe: Probe;
 }
 
@@ -32,6 +36,7 @@ export function createEstimator(model: Model, paths: number): Estimator {
   const terminal = P.buffer("terminal", "path", symbols.y.shape);
   const startZ = P.buffer("z.start", "shared", symbols.z.shape);
   const zCorrections = P.buffer("z.corrections", "shared", symbols.z.shape, LEVELS);
+  const discounts = P.buffer("discounts", "shared", symbols.y.shape);
   const probe = createProbe(model);
   const levels = [...Array(LEVELS).keys()];
 
@@ -61,9 +66,9 @@ export function createEstimator(model: Model, paths: number): Estimator {
         P.write(startZ, B.pathsum(P.load(z))),
       );
       return [
+        ...probe.measure(state, moment, B.eq(level, LEVELS - 1)),
         P.assign(...states.write(step, level), P.write(z, step.z)),
         P.loop(B.eq(from, 0), () => [opening]),
-        ...probe.measure(state, moment, P.load(z), B.eq(level, LEVELS - 1)),
       ];
     });
     return [P.assign(...gathered), advance];
@@ -73,18 +78,24 @@ export function createEstimator(model: Model, paths: number): Estimator {
     P.assign(...states.write(scheme.initial(clock.x0), level), P.write(pending, 0, level)),
   ]);
   const finish = P.loop(LEVELS, (level) => {
-    const correction = scheme.correction(states.read(level), P.load(model.starts, level));
+    const end = states.read(level);
+    const correction = applied(end.weight, scheme.mismatch(end, P.load(model.starts, level)));
     const byNoise = B.mul(B.extend(correction, [m]), B.spread(P.load(first, level), symbols.z.shape));
     return [P.assign(P.write(corrections, correction, level), P.write(zCorrections, B.pathsum(byNoise), level))];
   });
-  const ends = P.assign(P.write(terminal, at(equation, equation.g, { x: states.read(0).x })));
-  const body = [P.forPaths(block, [startZ, zCorrections, probe.sums], [begin, steps, finish, ends])];
+  const [discount] = substitute([model.driver.discount], [[model.driver.weight, states.read(0).weight]]);
+  const ends = P.assign(
+    P.write(terminal, at(equation, equation.g, { x: states.read(0).x })),
+    P.write(discounts, B.pathsum(discount)),
+  );
+  const body = [P.forPaths(block, [startZ, zCorrections, discounts, probe.sums], [begin, steps, finish, ends])];
   return {
     procedure: { paths, variable: true, multipleOf: block, body },
     corrections,
     terminal,
     startZ,
     zCorrections,
+    discounts,
     probe,
   };
 }

@@ -7,7 +7,7 @@ import type { RunState } from "./state.ts";
 import { type Rig, Survey } from "./survey.ts";
 import { isUnsettled } from "./trust.ts";
 
-const MOST_NEWTON_STEPS = 12;
+const MOST_NEWTON_STEPS = 24;
 /** Paths for a Newton step, and for the probe. */
 const FEW_PATHS = 512;
 
@@ -30,7 +30,8 @@ export class FreshPaths {
     return this.state.stream++;
   }
 
-  async grow(survey: Survey, paths: number): Promise<void> {
+  /** `aim` is how many paths the survey is likely to end with, for the progress bar. */
+  async grow(survey: Survey, paths: number, aim = 0): Promise<void> {
     const { block } = this.rig.model;
     const total = Math.ceil(paths / block) * block;
     // On a finer grid a call takes fewer paths, so that it stays short.
@@ -40,26 +41,39 @@ export class FreshPaths {
       survey.add(this.charge(survey, count), count, this.state.iter);
       await this.pause(
         survey.paths,
-        total,
+        Math.max(total, Math.ceil(aim)),
         survey.tallies.map(({ value }) => value.mean),
       );
     }
   }
 
   /** A survey of a few paths, whose levels start so near their answers that one more Newton step is enough. */
-  async settle(split: number, y0: readonly number[]): Promise<Survey> {
+  async settle(split: number, y0: readonly number[], aim = 0): Promise<Survey> {
     let survey = new Survey(this.rig, split, new Array(LEVELS).fill(y0));
+    // For each level and component: the longest move allowed, with the sign of the last one.
+    const reach = survey.starts.map((row) => row.map(() => 0));
     for (let step = 1; ; step++) {
-      await this.grow(survey, this.few);
-      const settled = survey.tallies.every((tally, a) => !isUnsettled(tally, survey.starts[0][a]));
-      if (settled || step === MOST_NEWTON_STEPS) return survey;
-      survey = new Survey(this.rig, split, survey.corrected);
+      await this.grow(survey, this.few, aim);
+      const { tallies, starts } = survey;
+      if (step === MOST_NEWTON_STEPS || tallies.every((tally, a) => !isUnsettled(tally, starts[0][a], 0)))
+        return survey;
+      // A full step can overshoot wildly, so moves start at the size of the values, double, and halve when they turn.
+      const next = starts.map((row, level) =>
+        row.map((start, a) => {
+          const [move, last] = [tallies[a].corrections[level].mean, reach[level][a]];
+          const first = Math.max(Math.abs(start), tallies[a].terminal.rootMeanSquare) || Math.abs(move);
+          const longest = last === 0 ? first : Math.abs(last) * (last * move > 0 ? 2 : 0.5);
+          reach[level][a] = Math.sign(move) * longest;
+          return start + (this.rig.model.driver.needsGuess ? Math.max(-longest, Math.min(longest, move)) : move);
+        }),
+      );
+      survey = new Survey(this.rig, split, next);
     }
   }
 
   assess(survey: Survey): Assessment[] {
     const steps = (this.rig.model.equation.times.length - 1) * survey.split * 2 ** (LEVELS - 1);
     const biases = survey.probe(this.charge(survey, this.few), this.few, survey.tallies.map(excessLoss));
-    return survey.tallies.map((tally, a) => assess(tally, biases[a], steps));
+    return survey.tallies.map((tally, a) => assess(tally, biases[a], steps, survey.discounts[a] / survey.paths));
   }
 }

@@ -24,10 +24,14 @@ export interface Network {
   readonly inverse: Buffer;
   readonly directionInverse: Buffer;
   readonly yScale: Buffer;
+  /** From the pilot run: Y0 for Z = 0 (slot 0), and the mean of g (slot 1). */
+  readonly baseline: Buffer;
   readonly z: Node;
+  /** A rough value of u; see driver.ts. */
+  readonly value: Node;
   /** For each component of u, the weights of the second-order terms. */
   readonly curvatures: readonly (readonly Node[])[];
-  /** The gradient of each parameter, summed over paths, given the cotangents of z and the curvatures. */
+  /** The gradient of each parameter, summed over paths, given the cotangents of the outputs. */
   gradients(seeds: readonly Seed[]): Node[];
   initialise(machine: Pick<Machine, "write">, seed: number): void;
 }
@@ -79,7 +83,7 @@ function denseHead(
 ): Node {
   const [[d], [width]] = [standardX.shape, hidden.shape];
   const gain = (scale: number): Node => B.mul(scale, B.add(1, nextOutput()));
-  let free = B.mul(2 / Math.sqrt(width * d), B.matvec(parameter("hidden", [d, width]), hidden));
+  let free = B.mul(1 / Math.sqrt(width * d), B.matvec(parameter("hidden", [d, width]), hidden));
   free = B.add(free, B.mul(gain(1 / Math.sqrt(d)), B.mul(parameter("diagonal", [d]), standardX)));
   if (d > 1 && d <= LARGEST_LINEAR_HEAD)
     free = B.add(free, B.mul(gain(1 / d), B.matvec(parameter("linear", [d, d]), standardX)));
@@ -101,9 +105,9 @@ export function createNetwork(equation: Equation, features: Features, widths: re
   const hidden = trunk(B.concat([standard, ...clock]), features, widths, parameters);
 
   // The last layer starts at zero, so training starts from Z = 0.
-  const size = k * (count + CURVATURES + (features.dense ? 3 : 0));
+  const size = k * (count + CURVATURES + 1 + (features.dense ? 3 : 0));
   const last = B.matvec(parameters.add("output.weights", [size, hidden.shape[0]]), hidden);
-  const output = B.add(B.mul(0.5, last), parameters.add("output.bias", [size]));
+  const output = B.add(B.mul(1 / Math.sqrt(hidden.shape[0]), last), parameters.add("output.bias", [size]));
   const taken: Node[] = [];
   const nextOutput = (): Node => {
     taken.push(B.stop(B.slice(output, taken.length, [])));
@@ -125,7 +129,14 @@ export function createNetwork(equation: Equation, features: Features, widths: re
     Array.from({ length: CURVATURES }, () => B.mul(B.mul(1 / horizon, scale), nextOutput())),
   );
 
+  const baseline = P.buffer("y.baseline", "shared", symbols.y.shape, 2);
+  const [first, final] = [P.load(baseline, 0), P.load(baseline, 1)];
+  const line = B.add(first, B.mul(B.div(symbols.t, horizon), B.sub(final, first)));
+  const value = B.add(line, fromComponents(scales.map((scale) => B.mul(B.mul(2, scale), nextOutput()))));
+
   return {
+    baseline,
+    value,
     parameters: [...parameters.deviations.keys()],
     centre,
     inverse,
@@ -135,7 +146,7 @@ export function createNetwork(equation: Equation, features: Features, widths: re
     curvatures,
     gradients(seeds) {
       // A direction that is singular on some path says nothing there about its weight.
-      const ofOutputs = B.finiteOr(B.concat([...pullback(seeds, taken), B.spread(0, [size - taken.length])]), 0);
+      const ofOutputs = B.finiteOr(B.scatter(B.concat(pullback(seeds, taken)), [...taken.keys()], [size]), 0);
       const loads = [...parameters.deviations.keys()].map((each) => P.load(each));
       return backpropagate([[output, ofOutputs], ...seeds], loads);
     },

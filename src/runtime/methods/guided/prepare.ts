@@ -1,6 +1,6 @@
 // Before training: the scales of the features, the Z = 0 solution, and the spread of Y about it.
 import { evaluate } from "../../../compiler/graph/evaluate.ts";
-import type { Node } from "../../../compiler/graph/node.ts";
+import { type Node, sizeOf } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import type { Settings } from "../method.ts";
 import type { FreshPaths } from "./fresh.ts";
@@ -8,6 +8,7 @@ import { PILOT_PASSES } from "./pilot.ts";
 import type { Loaded } from "./program.ts";
 import type { RunState } from "./state.ts";
 import { notFinite } from "./survey.ts";
+import { isUnsettled } from "./trust.ts";
 
 /** The band reaches this many times the range seen beyond each end of it. */
 const BAND_MARGIN = 2;
@@ -44,24 +45,31 @@ function bandAround({ f, symbols, x0, k, m }: Equation, ranges: readonly Range[]
 
 export async function prepare(solver: Loaded, settings: Settings, state: RunState, fresh: FreshPaths): Promise<void> {
   const { model, machine, pilot, plan } = solver;
-  const { equation, network, scheme } = model;
+  const { equation, network, driver } = model;
   network.initialise(machine, settings.seed);
+  for (const each of solver.training.state) machine.write(each, new Float32Array(sizeOf(each.shape)));
   for (let pass = 1; pass < PILOT_PASSES; pass++) pilot.run(machine, plan.split);
   const terminal = pilot.run(machine, plan.split);
   if (!terminal.every(Number.isFinite)) throw notFinite(false, 0);
 
   const columns = state.y0.map((_, a) => terminal.filter((_, at) => at % equation.k === a));
-  const given = settings.y0 && (settings.y0[0] + settings.y0[1]) / 2;
-  let y0 = columns.map((column) => given ?? column.reduce((total, each) => total + each, 0) / column.length);
+  const means = columns.map((column) => column.reduce((total, each) => total + each, 0) / column.length);
+  let y0 = means.map((mean) => (settings.y0 ? (settings.y0[0] + settings.y0[1]) / 2 : mean));
   let ranges = columns.map((column): Range => [Math.min(...column), Math.max(...column)]);
+  machine.write(driver.misses, new Array(2 * equation.k).fill(1));
   // The first band comes from g alone. The second also holds what f adds.
-  for (let round = scheme.linearInY ? 1 : 0; round < 2; round++) {
-    machine.write(scheme.band, bandAround(equation, ranges, y0));
-    const survey = await fresh.settle(plan.split, y0);
-    y0 = survey.corrected[0];
+  for (let round = driver.needsGuess ? 0 : 1; round < 2; round++) {
+    machine.write(driver.band, bandAround(equation, ranges, y0));
+    machine.write(network.baseline, [...y0, ...means]);
+    const survey = await fresh.settle(state.split, y0);
+    // A step that is still long is not to be trusted.
+    y0 = survey.tallies.map((tally, a) => (isUnsettled(tally, y0[a], 1) ? survey.starts : survey.corrected)[0][a]);
     ranges = survey.tallies.map(({ low, high }): Range => [low, high]);
     const variances = survey.tallies.map(({ corrections }) => corrections[0].variance);
-    machine.write(network.yScale, variances.map(Math.sqrt));
+    machine.write(
+      network.yScale,
+      survey.tallies.map(({ terminal }, a) => Math.sqrt(Math.max(variances[a], terminal.variance))),
+    );
     state.loss = variances.reduce((total, each) => total + each, 0);
   }
   state.y0 = y0;

@@ -8,8 +8,12 @@ import * as B from "../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
 import { at, horizonOf } from "../../../compiler/problem.ts";
 import * as P from "../../../compiler/program.ts";
+import { applied } from "./driver.ts";
 import type { Model } from "./model.ts";
 import type { Moment, State } from "./scheme.ts";
+
+/** Of a standard normal draw. */
+const MEDIAN_SIZE = 0.674;
 
 export interface Probe {
   /** Slot 0: the root of the loss that Z is to blame for. Slot 1: how far Y0 was off. */
@@ -18,43 +22,46 @@ export interface Probe {
   readonly active: Buffer;
   /** Σ |Γ R| Δt over steps and paths, for each of the two directions. */
   readonly sums: Buffer;
-  /** For just after a step, when `wanted` is 1. */
-  measure(state: State, moment: Moment, z: Node, wanted: Node): P.Statement[];
+  /** For just before a step, when `wanted` is 1. */
+  measure(state: State, moment: Moment, wanted: Node): P.Statement[];
 }
 
-export function createProbe({ equation, network, scheme }: Model): Probe {
-  const { k, m, symbols } = equation;
+export function createProbe({ equation, network, driver, scheme }: Model): Probe {
+  const { m, symbols } = equation;
   const horizon = horizonOf(equation);
   const sizes = P.buffer("probe.sizes", "shared", symbols.y.shape, 2);
   const active = P.buffer("probe.active", "shared", []);
   const sums = P.buffer("probe.sums", "shared", symbols.y.shape, 2);
 
-  function measure({ x, gain, weight }: State, { t, dt, dW, start }: Moment, z: Node, wanted: Node): P.Statement[] {
-    if (scheme.linear) return [];
-    const y = B.add(start, gain);
-    const diagonal = [...Array(k).keys()].map((a) => a * (k + 1));
-    const undiscount = B.div(1, B.abs(B.gather(weight, diagonal, y.shape)));
-    const size = P.load(sizes, 0);
-    // The error of Y builds up along the path. Its sign, against that of Z, comes from the noise.
-    const drifted = B.add(B.mul(B.sqrt(B.div(B.add(t, B.mul(0.5, dt)), horizon)), size), P.load(sizes, 1));
-    const noises = componentsOf(equation, y).map((_, a) =>
-      B.unary("sign", B.sub(B.abs(B.slice(dW, a % m, [])), B.mul(0.674, B.sqrt(dt)))),
-    );
-    const dy = B.mul(B.mul(undiscount, drifted), fromComponents(noises));
-    const spreadOut = B.div(B.mul(undiscount, size), B.sqrt(B.mul(m * horizon, dt)));
-    const atRandom = B.mul(B.extend(spreadOut, [m]), B.spread(dW, z.shape));
-    const alongZ = B.mul(B.extend(B.finiteOr(B.div(size, P.load(network.yScale)), 0), [m]), z);
+  const { t, y, z, dt, dW } = symbols;
+  const [size, scale] = [P.load(sizes, 0), P.load(network.yScale)];
+  // The error of Y builds up along the path. That of V was measured against targets with about half the loss in them.
+  const ofY = B.div(B.add(B.mul(B.sqrt(B.div(t, horizon)), size), P.load(sizes, 1)), driver.discount);
+  const [loss, miss] = [P.load(driver.misses, 0), P.load(driver.misses, 1)];
+  const ofV = B.mul(scale, B.sqrt(B.max(B.sub(miss, B.mul(0.5, loss)), B.mul(0.25, miss))));
+  const ofGuess = B.add(B.gate(driver.share, ofY), B.mul(B.sub(1, driver.share), ofV));
+  // Its sign, against that of the error of Z, comes from the size of the noise.
+  const signs = componentsOf(equation, y).map((_, a) =>
+    B.unary("sign", B.sub(B.abs(B.slice(dW, a % m, [])), B.mul(MEDIAN_SIZE, B.sqrt(dt)))),
+  );
+  const dy = driver.needsGuess ? B.mul(ofGuess, fromComponents(signs)) : B.scalar(0);
+  // Where Γ is small the loss says little, but Z is hardly wrong by more than its own scale.
+  const ofZ = B.min(B.div(size, driver.discount), B.max(size, scale));
+  const atRandom = B.mul(B.extend(B.div(ofZ, B.sqrt(B.mul(m * horizon, dt))), [m]), B.spread(dW, z.shape));
+  const alongZ = B.mul(B.extend(B.finiteOr(B.div(size, scale), 0), [m]), z);
+  const tangent = B.add(driver.value, applied(driver.byY, B.sub(driver.guess, y)));
 
-    const used = at(equation, scheme.driver, { t, x, y, z });
-    const directions = B.mul(2, B.mul(wanted, P.load(active)));
+  function measure(state: State, moment: Moment, wanted: Node): P.Statement[] {
+    if (driver.linear) return [];
     return [
-      P.loop(directions, (direction) => {
+      P.loop(B.mul(2, B.mul(wanted, P.load(active))), (direction) => {
         const dz = B.select(direction, alongZ, atRandom);
         const [up, down] = [B.add, B.sub].map((move) =>
-          at(equation, equation.f, { t, x, y: move(y, dy), z: move(z, dz) }),
+          at(equation, equation.f, { y: move(driver.guess, dy), z: move(z, dz) }),
         );
-        const remainder = B.finiteOr(B.abs(B.sub(B.mul(0.5, B.add(up, down)), used)), 0);
-        return [P.assign(P.increase(sums, B.mul(dt, B.pathsum(scheme.weigh(B.abs(weight), remainder))), direction))];
+        const remainder = B.finiteOr(B.abs(B.sub(B.mul(0.5, B.add(up, down)), tangent)), 0);
+        const [bias] = scheme.onPath([B.mul(dt, applied(B.abs(driver.weight), remainder))], state, moment);
+        return [P.assign(P.increase(sums, B.pathsum(bias), direction))];
       }),
     ];
   }

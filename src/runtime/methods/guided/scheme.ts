@@ -1,13 +1,19 @@
 // One step of X, Y and the weight Γ, on tilted paths.
-import { expand } from "../../../compiler/analysis/expand.ts";
 import { componentsOf, fromComponents } from "../../../compiler/analysis/structure.ts";
 import * as B from "../../../compiler/graph/build.ts";
-import { pullback } from "../../../compiler/graph/differentiate.ts";
-import type { Buffer, Node } from "../../../compiler/graph/node.ts";
+import type { Node } from "../../../compiler/graph/node.ts";
 import { substitute } from "../../../compiler/graph/substitute.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import * as P from "../../../compiler/program.ts";
+import { applied, type Driver, diagonalIndices } from "./driver.ts";
 import type { Network } from "./network.ts";
+
+/** The tilt moves a path by at most this many times what the noise does. Only a path that has run away comes near. */
+const STRONGEST_TILT = 5;
+/** Γ grows by at most the inverse of this in a step. A grid that reaches it is too coarse, and its levels will differ. */
+const LEAST_DIVISOR = 0.25;
+/** Below this Γ the rest of a path cannot affect Y0, and Y, which grows as 1/Γ, stands still so as not to overflow. */
+const NEGLIGIBLE_WEIGHT = 1e-14;
 
 /** Where a path stands. Y is its start plus `gain`, which keeps the digits that a large start would round away. */
 export interface State {
@@ -32,19 +38,17 @@ export interface Step extends State {
 }
 
 export interface Scheme {
-  /** Beyond this range of y (slots 0 and 1), f goes on as a straight line, so that a stray path cannot blow up. */
-  readonly band: Buffer;
-  readonly linearInY: boolean;
-  /** Whether f is linear in y and z, so that an imperfect Z causes no bias. */
-  readonly linear: boolean;
-  /** f as the steps use it, in the equation's symbols. */
-  readonly driver: Node;
   initial(x0: Node): State;
   step(state: State, moment: Moment, tilted?: boolean): Step;
-  /** Γ (g(X) − Y), whose mean is a Newton step for Y0. */
-  correction(state: State, start: Node): Node;
-  /** Γ v, or Γᵀ v. */
-  weigh(weight: Node, v: Node, transposed?: boolean): Node;
+  /**
+   * Goes back over a step, with the tilt held constant. From the cotangent of Y after it, gives those of Y and Z before
+   * it; and from the error of Y after it, the error before.
+   */
+  retreat(before: State, after: State, moment: Moment, cotangent: Node, error: Node): { y: Node; z: Node; error: Node };
+  /** g(X) − Y. The mean of Γ times this is a Newton step for Y0. */
+  mismatch(state: State, start: Node): Node;
+  /** Graphs of the equation, the network or the driver, at a point of a path and with the network's Z. */
+  onPath(graphs: readonly Node[], state: State, moment: Moment): Node[];
 }
 
 /**
@@ -63,73 +67,83 @@ function quadraticTerms(z: Node, dW: Node, dt: Node): Node[] {
   ];
 }
 
-function isLinear(graph: Node, variables: readonly Node[]): boolean {
-  const terms = expand(graph, variables);
-  return typeof terms !== "string" && terms.length <= 2;
-}
-
-export function createScheme(equation: Equation, network: Network): Scheme {
-  const { k, f, g, symbols } = equation;
+export function createScheme(equation: Equation, network: Network, driver: Driver): Scheme {
+  const { k, m, g, symbols } = equation;
   const { t, x, y, z, dt, dW } = symbols;
-  const band = P.buffer("y.band", "shared", y.shape, 2);
-  const linearInY = isLinear(f, [y]);
-  const held = linearInY ? y : B.clamp(y, P.load(band, 0), P.load(band, 1));
-  const atHeld = (graph: Node): Node => substitute([graph], [[y, held]])[0];
-  const slopes = componentsOf(equation, f).map((part) =>
-    pullback([[part, 1]], [y, z]).map((slope) => atHeld(B.finiteOr(slope, 0))),
-  );
-  const byY = fromComponents(slopes.map(([slope]) => slope));
-  const weigh = (weight: Node, v: Node, transposed = false): Node =>
-    k === 1 ? B.mul(weight, v) : B.matvec(weight, v, transposed);
-  const driver = linearInY ? f : B.add(atHeld(f), weigh(byY, B.sub(y, held)));
-  const identity =
+  const identity = k === 1 ? B.scalar(1) : B.scatter(B.spread(1, [k]), diagonalIndices(k), [k, k]);
+  const counted =
+    k === 1 && B.uniformValue(driver.byY) !== 0 ? B.select(B.lt(driver.weight, NEGLIGIBLE_WEIGHT), 0, dt) : dt;
+  const decay = B.mul(counted, driver.byY);
+  // (I − Δt ∂f/∂y)⁻¹, which for a system is a series.
+  const inverse =
     k === 1
-      ? B.scalar(1)
-      : B.scatter(
-          B.spread(1, [k]),
-          [...Array(k).keys()].map((a) => a * (k + 1)),
-          [k, k],
-        );
+      ? B.div(1, B.max(B.sub(1, decay), LEAST_DIVISOR))
+      : [0, 1, 2].reduce((series: Node) => B.add(identity, B.matmul(decay, series)), identity);
 
-  /** The next Γ. A system is not tilted, so its Γ also carries ∂f/∂z·ΔW; its inverse is a series. */
-  function nextWeight(weight: Node): Node {
-    const decay = B.mul(dt, byY);
-    if (k === 1) return B.div(weight, B.sub(1, decay));
-    const inverse = [0, 1, 2].reduce((series: Node) => B.add(identity, B.matmul(decay, series)), identity);
-    const noise = B.stack(slopes.map(([, byZ]) => B.dot(byZ, B.spread(dW, z.shape))));
-    const discounted = B.matmul(weight, inverse);
+  /** A system is not tilted, so its Γ also carries ∂f/∂z·ΔW. */
+  function nextWeight(): Node {
+    if (k === 1) return B.mul(driver.weight, inverse);
+    const noise = B.stack(driver.byZ.map((slope) => B.dot(slope, B.spread(dW, z.shape))));
+    const discounted = B.matmul(driver.weight, inverse);
     return B.uniformValue(noise) === 0 ? discounted : B.add(discounted, B.matmul(discounted, noise));
   }
 
+  /** ΔW + (∂f/∂z) Δt drives both X and Y. The equation is unchanged, and the paths go where the answer is decided. */
+  function tiltedNoise(): Node {
+    const [slope] = driver.byZ;
+    const room = B.div(STRONGEST_TILT, B.sqrt(B.mul(B.div(dt, m), B.dot(slope, slope))));
+    return B.add(dW, B.mul(B.mul(dt, driver.linear ? 1 : B.min(room, 1)), slope));
+  }
+
+  function onPath(graphs: readonly Node[], state: State, moment: Moment): Node[] {
+    return substitute(substitute(graphs, [[z, network.z]]), [
+      [t, moment.t],
+      [dt, moment.dt],
+      [dW, moment.dW],
+      [x, state.x],
+      [y, B.add(moment.start, state.gain)],
+      [driver.weight, state.weight],
+    ]);
+  }
+
   return {
-    band,
-    linearInY,
-    linear: isLinear(f, [y, z]),
-    driver,
-    weigh,
+    onPath,
     initial: (x0) => ({ x: x0, gain: B.spread(0, y.shape), weight: identity }),
-    correction: (state, start) =>
-      weigh(state.weight, B.sub(B.sub(substitute([g], [[x, state.x]])[0], start), state.gain)),
+    mismatch: (state, start) => B.sub(B.sub(substitute([g], [[x, state.x]])[0], start), state.gain),
     step(state, moment, tilted = true) {
-      // ΔW + (∂f/∂z) Δt drives both X and Y. The equation is unchanged, and the paths go where the answer is decided.
-      const driven = k === 1 && tilted ? B.add(dW, B.mul(dt, slopes[0][1])) : dW;
+      const driven = k === 1 && tilted ? tiltedNoise() : dW;
       const rows = componentsOf(equation, z);
       const terms = rows.map((row) => quadraticTerms(row, dW, dt));
       const noises = rows.map((row, a) =>
         terms[a].reduce((total, term, j) => B.add(total, B.mul(network.curvatures[a][j], term)), B.dot(row, driven)),
       );
-      const gain = B.add(state.gain, B.sub(fromComponents(noises), B.mul(dt, driver)));
+      const gain = B.add(state.gain, B.sub(fromComponents(noises), B.mul(counted, driver.value)));
       const [next] = substitute([equation.step.next], [[dW, driven]]);
-      const graphs = substitute([next, gain, nextWeight(state.weight), z, ...terms.flat()], [[z, network.z]]);
-      const values = [
-        [t, moment.t],
-        [dt, moment.dt],
-        [dW, moment.dW],
-        [x, state.x],
-        [y, B.add(moment.start, state.gain)],
-      ] as const;
-      const [nextX, nextGain, weight, nowZ, ...flat] = substitute(graphs, values);
+      const [nextX, nextGain, weight, nowZ, ...flat] = onPath(
+        [next, gain, nextWeight(), z, ...terms.flat()],
+        state,
+        moment,
+      );
       return { x: nextX, gain: nextGain, weight, z: nowZ, terms: terms.map((row) => flat.splice(0, row.length)) };
+    },
+    retreat(before, after, moment, cotangent, error) {
+      const byNoise = B.mul(B.extend(cotangent, dW.shape), B.spread(moment.dW, z.shape));
+      if (k === 1) {
+        // The tilt cancels ∂f/∂z, and Γ has recorded ∂f/∂y.
+        const growth = B.finiteOr(B.div(before.weight, after.weight), 1);
+        return { y: B.mul(cotangent, growth), z: byNoise, error: B.div(error, growth) };
+      }
+      const parts = componentsOf(equation, cotangent).map((each, a) => B.mul(each, driver.byZ[a]));
+      const graphs = [
+        applied(decay, cotangent, true),
+        B.mul(
+          dt,
+          parts.reduce((a, b) => B.add(a, b)),
+        ),
+        applied(inverse, error),
+      ];
+      const [throughY, throughZ, earlier] = onPath(graphs, before, moment);
+      return { y: B.sub(cotangent, throughY), z: B.sub(byNoise, throughZ), error: earlier };
     },
   };
 }

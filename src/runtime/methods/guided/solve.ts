@@ -2,22 +2,21 @@
 // budget is gone.
 import type { Equation } from "../../../compiler/problem.ts";
 import { UsageError } from "../../errors.ts";
-import type { Checkpoint, Context, Outcome, Settings, Warning } from "../method.ts";
+import type { Checkpoint, Context, Outcome, Settings } from "../method.ts";
 import { readTensors, writeTensors } from "../tensors.ts";
 import { trainCycle } from "./cycle.ts";
 import { decide, firstCycle } from "./decide.ts";
-import type { Assessment } from "./error.ts";
 import { FreshPaths } from "./fresh.ts";
-import { startZ } from "./hedge.ts";
-import { LEVELS, savedBuffers } from "./model.ts";
+import { savedBuffers } from "./model.ts";
+import { outcomeOf } from "./outcome.ts";
 import { prepare } from "./prepare.ts";
 import { createSolver, type Loaded } from "./program.ts";
 import { fromJson, type RunState, toJson } from "./state.ts";
-import type { Survey } from "./survey.ts";
-import { doubts } from "./trust.ts";
+import { Runaway, type Survey } from "./survey.ts";
 
 /** The first look at a model takes this many paths, or a hundredth of the budget if that is fewer. */
 const FIRST_LOOK = 8192;
+const MOST_RESTARTS = 2;
 
 class Run {
   private readonly state: RunState;
@@ -40,6 +39,7 @@ class Run {
       spent: 0,
       stream: 0,
       before: 1,
+      restarts: 0,
       loss: 0,
       y0,
     };
@@ -74,15 +74,39 @@ class Run {
 
   private async look(): Promise<Survey> {
     const { plan } = this.solver;
-    const survey = await this.fresh.settle(this.state.split, this.state.y0);
-    await this.fresh.grow(survey, Math.min(FIRST_LOOK, (0.01 * plan.usualBudget) / plan.pathPrice(survey.split)));
+    const { split, y0 } = this.state;
+    const paths = Math.min(FIRST_LOOK, (0.01 * plan.usualBudget) / plan.pathPrice(split));
+    const survey = await this.fresh.settle(split, y0, paths);
+    await this.fresh.grow(survey, paths);
     return survey;
   }
 
   async finish(): Promise<Outcome> {
+    const { solver, settings, state } = this;
+    await this.begin();
+    for (;;) {
+      try {
+        return await this.work();
+      } catch (error) {
+        const length = settings.iters === undefined ? firstCycle(solver.plan) : settings.iters - state.iter;
+        if (!(error instanceof Runaway) || state.restarts === MOST_RESTARTS || settings.rate || length < 1) throw error;
+        const split = Math.max(state.split, Math.min(2 * state.split, solver.plan.mostTrainingSplit));
+        Object.assign(state, {
+          from: state.iter,
+          to: state.iter + length,
+          split,
+          before: 1,
+          restarts: state.restarts + 1,
+        });
+        this.trained = undefined;
+        await prepare(solver, settings, state, this.fresh);
+      }
+    }
+  }
+
+  private async work(): Promise<Outcome> {
     const { solver, settings, context, state } = this;
     const { plan, machine, model } = solver;
-    await this.begin();
     const scales = machine.read(model.network.yScale);
     let survey: Survey | undefined;
     for (;;) {
@@ -105,92 +129,23 @@ class Run {
         mayTrain: settings.iters === undefined && scales.some((scale) => scale > 0),
         reached: parts.every(({ error, value }) => error <= plan.tolerance * Math.abs(value)),
       });
-      if (process.env.DBG)
-        console.error(
-          (performance.now() / 1000).toFixed(2),
-          `it ${state.iter} split ${state.split} n ${survey.paths} spent ${(state.spent / plan.usualBudget).toFixed(2)} loss ${loss.toExponential(1)}`,
-          parts
-            .map(
-              (p) =>
-                `${p.value.toPrecision(7)} ` +
-                Object.entries(p)
-                  .filter(([k]) =>
-                    ["sampling", "timeStep", "certainTimeStep", "model", "ratio", "loss", "excess"].includes(k),
-                  )
-                  .map(([k, v]) => `${k.slice(0, 4)}=${v.toPrecision(2)}`)
-                  .join(" "),
-            )
-            .join(" | "),
-          survey.tallies[0].corrections.map((c) => c.variance.toPrecision(2)).join(), decision.next,
-        );
-      if (decision.next === "stop") return this.outcome(survey, parts);
-      if (decision.next === "paths") await this.fresh.grow(survey, decision.paths);
+      if (decision.next === "stop") {
+        return { ...outcomeOf(solver, settings, survey, parts), iters: state.iter, checkpoint: this.checkpoint() };
+      }
+      if (decision.next === "paths") await this.fresh.grow(survey, decision.paths, decision.aim);
       else if (decision.next === "refine") {
         state.split *= 2;
         survey = await this.look();
       } else {
-        Object.assign(state, { from: state.iter, to: state.iter + decision.iters, before: loss });
+        Object.assign(state, {
+          from: state.iter,
+          to: state.iter + decision.iters,
+          split: decision.split,
+          before: loss,
+        });
         survey = undefined;
       }
     }
-  }
-
-  private shortfall(parts: readonly Assessment[]): Warning[] {
-    const { tol, iters } = this.settings;
-    const part = parts.find(({ error, value }) => tol !== undefined && error > tol * Math.abs(value));
-    if (part === undefined) return [];
-    const { value, error, rounding, sampling, timeStep, model } = part;
-    const largest = Math.max(sampling, timeStep, model);
-    const reasons: [boolean, string][] = [
-      [
-        Math.abs(value) <= error,
-        "the answer cannot be told from zero, so no relative error applies. Read the ± as it stands",
-      ],
-      [rounding > error / 3, "float32 rounding allows no less. Ask for a larger --tol"],
-      [
-        largest === model && iters !== undefined,
-        "the imperfect Z is the largest part, and iters fixes the training. Raise it or leave it out",
-      ],
-      [
-        largest === model,
-        "the imperfect Z is the largest part, and more training no longer fits the work limit. Widen hidden, or give a large --iters",
-      ],
-      [
-        part.certainTimeStep > sampling,
-        "the time step is the largest part, and a finer grid no longer fits the work limit. Put more steps where u changes fastest, with grid { times = … }",
-      ],
-      [true, "sampling is the largest part, and the work limit was reached. Average several solves with --runs"],
-    ];
-    const reason = reasons.find(([holds]) => holds)?.[1];
-    return [
-      {
-        code: "tolerance-not-reached",
-        message: `The error is ${Number(error.toPrecision(2))}, above --tol ${tol} of the answer: ${reason}.`,
-      },
-    ];
-  }
-
-  private outcome(survey: Survey, parts: readonly Assessment[]): Outcome {
-    const { model, machine, sampler } = this.solver;
-    const { times } = model.equation;
-    const column = (name: keyof Assessment): number[] => parts.map((part) => part[name]);
-    const pathsSpread = machine.read(model.network.directionInverse).some((inverse) => inverse > 0);
-    const all = parts.flatMap((part, a) => doubts(model, survey.tallies[a], part, pathsSpread));
-    const flags = all.filter(({ code }, at) => all.findIndex((other) => other.code === code) === at);
-    return {
-      y0: column("value"),
-      error: column("error"),
-      errorParts: { sampling: column("sampling"), timeStep: column("timeStep"), model: column("model") },
-      z0: startZ(survey, times[1]),
-      loss: column("loss").reduce((total, each) => total + each, 0),
-      iters: this.state.iter,
-      paths: survey.paths,
-      steps: (times.length - 1) * survey.split * 2 ** (LEVELS - 1),
-      reliable: flags.length === 0,
-      warnings: [...flags, ...this.shortfall(parts)],
-      checkpoint: this.checkpoint(),
-      samples: sampler?.run(machine, survey.corrected[0], survey.split * 2 ** (LEVELS - 1)),
-    };
   }
 }
 

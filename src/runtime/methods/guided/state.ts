@@ -16,6 +16,8 @@ export interface RunState {
   stream: number;
   /** The loss on fresh paths before this cycle, over the square of the scale of Y. */
   before: number;
+  /** How often training has diverged and begun afresh, each time at a lower rate. */
+  restarts: number;
   /** A running mean of the training loss. */
   loss: number;
   y0: number[];
@@ -26,13 +28,16 @@ export function toJson(state: RunState): Json {
 }
 
 export function fromJson(json: Json, k: number): RunState {
-  const { version, iter, from, to, split, spent, stream, before, loss, y0 } = Object(json) as Record<string, Json>;
+  const { version, iter, from, to, split, spent, stream, before, restarts, loss, y0 } = Object(json) as Record<
+    string,
+    Json
+  >;
   if (version !== VERSION) throw unfit(`its state is not version ${VERSION} of guided's`);
   const isAmount = (value: Json): boolean => typeof value === "number" && value >= 0;
   const isCount = (value: Json): boolean => isAmount(value) && Number.isInteger(value) && (value as number) < 2 ** 24;
-  const state = { iter, from, to, split, spent, stream, before, loss, y0 } as RunState;
+  const state = { iter, from, to, split, spent, stream, before, restarts, loss, y0 } as RunState;
   const sound =
-    [iter, from, to, split, stream].every(isCount) &&
+    [iter, from, to, split, stream, restarts].every(isCount) &&
     [spent, before, loss].every(isAmount) &&
     state.from <= state.iter &&
     state.iter <= state.to &&

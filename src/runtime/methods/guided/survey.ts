@@ -59,6 +59,7 @@ export class Survey {
   /** Sums over the paths of what the estimator has under these names. */
   readonly startZ: Float64Array;
   readonly zCorrections: Float64Array;
+  readonly discounts: Float64Array;
   paths = 0;
 
   constructor(
@@ -70,6 +71,7 @@ export class Survey {
     const { k, m } = rig.model.equation;
     this.tallies = Array.from({ length: k }, () => new Tally());
     this.starts = starts.map((level) => level.map(Math.fround));
+    this.discounts = new Float64Array(k);
     this.startZ = new Float64Array(k * m);
     this.zCorrections = new Float64Array(LEVELS * k * m);
   }
@@ -109,7 +111,7 @@ export class Survey {
       );
       if (!Number.isFinite(tally.value.variance)) throw notFinite(Number.isFinite(tally.terminal.mean), iter);
     }
-    for (const name of ["startZ", "zCorrections"] as const) {
+    for (const name of ["startZ", "zCorrections", "discounts"] as const) {
       const sums = machine.read(estimator[name]);
       for (let i = 0; i < sums.length; i++) this[name][i] += sums[i];
     }
@@ -119,7 +121,7 @@ export class Survey {
   /** For each component, the bias if Z is to blame for a loss of `excess`. See probe.ts. */
   probe(stream: number, paths: number, excess: readonly number[]): number[] {
     const { model, estimator, machine } = this.rig;
-    if (model.scheme.linear) return excess.map(() => 0);
+    if (model.driver.linear) return excess.map(() => 0);
     const { sizes, active, sums } = estimator.probe;
     const offsets = this.tallies.map(({ corrections }) => Math.max(...corrections.map(({ mean }) => Math.abs(mean))));
     machine.write(sizes, [...excess.map(Math.sqrt), ...offsets]);
@@ -131,11 +133,16 @@ export class Survey {
   }
 }
 
+/** Y ran away, which training at a lower rate on a finer grid may cure. */
+export class Runaway extends DivergenceError {
+  override name = "DivergenceError";
+}
+
 export function notFinite(terminalIsFinite: boolean, iter: number): DivergenceError {
   if (!terminalIsFinite) {
     const help = "Check g for a log, root or division outside its domain, or a value beyond 1e38.";
     return new DivergenceError(`g(X_N) is not finite on some path at iteration ${iter}`, iter, help);
   }
   const help = "Check that f is finite for any y and z, and that u exists over the whole horizon; or raise N.";
-  return new DivergenceError(`Y stopped being finite at iteration ${iter}, most likely through f`, iter, help);
+  return new Runaway(`Y stopped being finite at iteration ${iter}, most likely through f`, iter, help);
 }

@@ -1,23 +1,29 @@
-// One iteration: the deep BSDE loss |Γ (g(X_N) − Y_N)|² on tilted paths, its gradient, and a clipped optimiser step.
+// One iteration: the deep BSDE loss on tilted paths, its gradient, and a clipped optimiser step.
 //
-// With the tilt and Γ held constant, ∂(Γ_N Y_N)/∂Z_n is Γ_{n+1} ΔW_n. So the forward sweep records X, ΔW and Γ, and
-// the second sweep needs no adjoint of its own.
+// For one equation the loss is |Γ (g(X_N) − Y_N)|², the variance of the estimate, with the tilt and Γ held constant. A
+// system's Γ is too noisy for that, and it takes the plain |g(X_N) − Y_N|². The forward sweep records X, ΔW and Γ, and the
+// backward sweep runs the network again. It also fits V to Y as the mismatch corrects it.
 import { componentsOf } from "../../../compiler/analysis/structure.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import type { Seed } from "../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
-import { substitute } from "../../../compiler/graph/substitute.ts";
+import { horizonOf } from "../../../compiler/problem.ts";
 import * as P from "../../../compiler/program.ts";
 import type { Machine } from "../../engine/engine.ts";
 import type { Optimizer } from "../optimizers.ts";
 import { CHANNEL } from "./clock.ts";
+import { applied } from "./driver.ts";
 import type { Model } from "./model.ts";
 import { CURVATURES } from "./network.ts";
 import { createStateStore } from "./scheme.ts";
 
+/** Of the running means. */
+const MEMORY = 0.95;
+/** V counts for this much in the loss, and for less where Γ is below that. */
+const VALUE_WEIGHT = 0.1;
+const FAINTEST_WEIGHT = 0.01;
 /** A gradient is cut back to this many times the running mean of its norm. */
 const CLIP = 2;
-const NORM_MEMORY = 0.95;
 /** The name of that running mean in a checkpoint. */
 export const GRADIENT_NORM = "gradient.norm";
 
@@ -44,18 +50,20 @@ function updates({ network }: Model, optimizer: Optimizer, sums: readonly Buffer
   const clipped = B.finiteOr(B.min(norm, B.mul(CLIP, before)), before);
   const factor = B.finiteOr(B.div(clipped, norm), 0);
   return [
-    P.write(typical, B.add(B.mul(NORM_MEMORY, before), B.mul(1 - NORM_MEMORY, clipped))),
+    P.write(typical, B.add(B.mul(MEMORY, before), B.mul(1 - MEMORY, clipped))),
     ...network.parameters.flatMap((each, i) => optimizer.update(each, B.gate(factor, gradients[i]))),
   ];
 }
 
 export function createTraining(model: Model, optimizer: Optimizer, batches: Batches): Training {
-  const { equation, clock, network, scheme } = model;
+  const { equation, clock, network, driver, scheme } = model;
   const { k, m, symbols } = equation;
   const states = createStateStore(equation, "train", batches.steps + 1);
   const noises = P.buffer("train.dW", "local", [m], batches.steps);
   const terms = P.buffer("train.terms", "local", [k * CURVATURES], batches.steps);
-  const pull = P.buffer("train.pull", "local", symbols.y.shape);
+  // The cotangent and the error of Y, as the backward sweep carries them.
+  const [pull, error] = ["pull", "error"].map((name) => P.buffer(`train.${name}`, "local", symbols.y.shape));
+  const valueMiss = P.buffer("train.miss", "shared", symbols.y.shape);
   const moments = P.buffer("train.moments", "shared", symbols.y.shape, 2);
   const sums = network.parameters.map(({ name, shape }) => P.buffer(`${name}.gradient`, "shared", shape));
   const typical = P.buffer(GRADIENT_NORM, "shared", []);
@@ -73,31 +81,48 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
     ];
   });
   const perScale = B.finiteOr(B.div(1, P.load(network.yScale)), 0);
-  const mismatch = B.mul(perScale, scheme.correction(states.read(clock.steps), start));
+  const scaled = (value: Node): Node => B.mul(perScale, value);
+  const end = states.read(clock.steps);
+  const mismatch = scheme.mismatch(end, start);
+  const correction = scaled(applied(end.weight, mismatch));
   const finish = P.assign(
-    P.write(pull, B.neg(B.mul(perScale, mismatch))),
-    P.write(moments, B.pathsum(mismatch), 0),
-    P.write(moments, B.pathsum(B.square(mismatch)), 1),
+    P.write(pull, B.neg(scaled(k === 1 ? B.mul(end.weight, correction) : scaled(mismatch)))),
+    P.write(error, mismatch),
+    P.write(moments, B.pathsum(correction), 0),
+    P.write(moments, B.pathsum(B.square(correction)), 1),
   );
-  const backward = P.loop(clock.steps, (n) => {
-    const pulls = componentsOf(equation, scheme.weigh(states.read(B.add(n, 1)).weight, P.load(pull), true));
+  const backward = P.loop(clock.steps, (done) => {
+    const n = B.sub(B.sub(clock.steps, 1), done);
+    const [state, moment] = [states.read(n), { t: clock.time(n), dt: clock.length(n), dW: P.load(noises, n), start }];
+    const earlier = scheme.retreat(state, states.read(B.add(n, 1)), moment, P.load(pull), P.load(error));
+    const [pulls, ofZ] = [P.load(pull), earlier.z].map((each) => componentsOf(equation, each));
     const seeds = componentsOf(equation, network.z).flatMap((row, a): Seed[] => [
-      [row, B.mul(pulls[a], P.load(noises, n))],
+      [row, ofZ[a]],
       ...network.curvatures[a].map(
         (each, j): Seed => [each, B.mul(pulls[a], B.slice(P.load(terms, n), a * CURVATURES + j, []))],
       ),
     ]);
-    const gradients = substitute(network.gradients(seeds), [
-      [symbols.t, clock.time(n)],
-      [symbols.x, states.read(n).x],
-    ]);
-    return [P.assign(...sums.map((sum, i) => P.increase(sum, gradients[i])))];
+    const writes = [P.write(pull, earlier.y)];
+    if (driver.needsGuess) {
+      const [value, discount] = scheme.onPath([network.value, driver.discount], state, moment);
+      const miss = B.clamp(scaled(B.sub(value, B.add(B.add(start, state.gain), earlier.error))), -1e3, 1e3);
+      const importance = B.mul(B.div(moment.dt, horizonOf(equation)), B.min(B.div(discount, FAINTEST_WEIGHT), 1));
+      seeds.push([network.value, scaled(B.mul(B.mul(VALUE_WEIGHT, importance), B.clamp(miss, -1, 1)))]);
+      writes.push(P.write(error, earlier.error), P.increase(valueMiss, B.pathsum(B.mul(importance, B.square(miss)))));
+    }
+    const gradients = scheme.onPath(network.gradients(seeds), state, moment);
+    return [P.assign(...writes, ...sums.map((sum, i) => P.increase(sum, gradients[i])))];
+  });
+  const misses = [P.load(moments, 1), P.load(valueMiss)].map((total, slot) => {
+    const before = P.load(driver.misses, slot);
+    const latest = B.min(B.finiteOr(B.div(total, B.pathcount()), before), B.add(B.mul(10, before), 1e-12));
+    return P.write(driver.misses, B.add(B.mul(MEMORY, before), B.mul(1 - MEMORY, latest)), slot);
   });
 
   const sweeps = [P.assign(...states.write(scheme.initial(clock.x0))), forward, finish, backward];
   const body = [
-    P.forPaths(model.block, [moments, ...sums], sweeps),
-    P.assign(...updates(model, optimizer, sums, typical)),
+    P.forPaths(model.block, [moments, valueMiss, ...sums], sweeps),
+    P.assign(...misses, ...updates(model, optimizer, sums, typical)),
   ];
   return {
     procedure: { paths: batches.largest, variable: batches.variable, body },

@@ -1,4 +1,5 @@
 // The signs that an error bar cannot be trusted. Each names its cause and a remedy.
+import * as B from "../../../compiler/graph/build.ts";
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import type { Warning } from "../method.ts";
 import { type Assessment, SLOWEST_RATIO } from "./error.ts";
@@ -7,6 +8,8 @@ import type { Tally } from "./survey.ts";
 
 /** The bound on the bias is a second-order term, and holds only while it is small beside the first-order one. */
 const LARGEST_SECOND_ORDER = 0.5;
+/** In spreads of one path. */
+const LARGEST_CORRECTION = 0.5;
 /** A mean is sound only if its variance rests on more paths than this. */
 const FEWEST_EFFECTIVE_PATHS = 4;
 
@@ -22,12 +25,12 @@ export function trainingStalled({ model, excess, rounding }: Assessment): boolea
   return !(model <= LARGEST_SECOND_ORDER * Math.sqrt(excess) + rounding);
 }
 
-/** Whether a Newton step is too long to be the last one. */
-export function isUnsettled({ corrections, terminal }: Tally, y0: number): boolean {
-  const rounding = 1e-5 * Math.max(Math.abs(y0), terminal.rootMeanSquare);
+/** Whether a level's Newton step is more than noise, and more than `slack` times the spread of its paths. */
+export function isUnsettled({ corrections, terminal }: Tally, y0: number, slack: number): boolean {
+  const rounding = 2e-6 * Math.max(Math.abs(y0), terminal.rootMeanSquare);
   return corrections.some(
     ({ mean, variance, varianceOfMean }) =>
-      Math.abs(mean) > 0.2 * Math.sqrt(variance) + 4 * Math.sqrt(varianceOfMean) + rounding,
+      Math.abs(mean) > slack * Math.sqrt(variance) + 3 * Math.sqrt(varianceOfMean) + rounding,
   );
 }
 
@@ -37,13 +40,8 @@ function effectivePaths({ value, tail }: Tally): number {
   return total === 0 ? value.count : 1 / tail.largest.reduce((sum, each) => sum + ((each * each) / total) ** 2, 0);
 }
 
-export function doubts(
-  { equation, scheme }: Model,
-  tally: Tally,
-  assessment: Assessment,
-  pathsSpread: boolean,
-): Warning[] {
-  const { value, sampling, rounding, model, excess, ratio } = assessment;
+export function doubts({ equation, driver }: Model, tally: Tally, assessment: Assessment): Warning[] {
+  const { value, sampling, rounding, model, error, excess, ratio } = assessment;
   const found: Warning[] = [];
   if (levelsDiverge(assessment)) {
     const cause = `halving the time step changed the answer by ${figure(ratio)} times as much as the halving before, where 0.5 is expected`;
@@ -59,7 +57,7 @@ export function doubts(
       message: `Training stalled: ${cause}. Train longer with --iters or --tol, widen hidden, or shorten T.`,
     });
   }
-  if (!scheme.linearInY && isUnsettled(tally, value)) {
+  if (driver.needsGuess && isUnsettled(tally, value, LARGEST_CORRECTION) && model > error / 10) {
     const cause = `fresh paths still move Y0 by ${figure(tally.corrections[0].mean)}, which is large beside their own spread`;
     found.push({
       code: "large-correction",
@@ -74,7 +72,7 @@ export function doubts(
     });
   }
   if (
-    pathsSpread &&
+    B.uniformValue(equation.diffusion.times) !== 0 &&
     tally.value.variance === 0 &&
     tally.terminal.variance === 0 &&
     dependsOn(equation.g, equation.symbols.x)

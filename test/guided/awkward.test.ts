@@ -1,0 +1,70 @@
+import { describe, expect, test } from "vitest";
+import { DivergenceError } from "../../src/runtime/errors.ts";
+import { expectRight, solved, sourceOf } from "./support.ts";
+
+const ASSET = "d = 1\nx0 = 100\ndrift = 0.05 * x\ndiffusion = 0.2 * x\nf = -0.05 * y";
+
+test.each([
+  ["a constant g", 1e-4, "f = -y / 2\ng = 3\nreference = 3 * exp(-0.5)"],
+  ["a gradient that is singular at x0", 1e-3, "g = norm(x)\nreference = 2 * sqrt(2 / pi)"],
+  ["an f with a kink at Z = 0", 1e-3, "f = norm(z) / 2\ng = sum(x)\nreference = sqrt(3) / 2"],
+  [
+    "a jump in g, with d = 1",
+    5e-3,
+    `${ASSET}\ng = if x > 110 then 1 else 0\nreference = exp(-0.05) * normcdf((log(10 / 11) + 0.03) / 0.2)`,
+  ],
+  [
+    "a degenerate diffusion",
+    2e-3,
+    "d = 2\nx0 = [1, 0]\ndrift = [0, x[1]]\ndiffusion = [1, 0]\nf = -y\ng = x[2]^2\nreference = exp(-1) * 4 / 3",
+  ],
+  [
+    "no diffusion at all",
+    1e-4,
+    "x0 = 1\ndrift = -x\ndiffusion = 0\nf = y * (1 - y)\ng = x[1]\nreference = 1 / (2 - exp(-1))",
+  ],
+  // In float32 a small drift, added to x by itself, rounds the same way at every step.
+  [
+    "a slow drift on a fine grid",
+    1e-4,
+    "grid { T = 1, N = 500 }\nx0 = 1\ndrift = 1e-4\ndiffusion = 1e-3\ng = mean(x) - 0.98\nreference = 0.0201",
+  ],
+])("%s", async (_, tol, source) => {
+  expectRight(await solved(source, { tol }), tol);
+});
+
+test("an answer of zero gets a bar that holds zero", async () => {
+  const result = await solved("f = sin(y)\ng = tanh(sum(x))\nreference = 0", { iters: 200 });
+  expectRight(result, 5e-3);
+});
+
+test("--tol refines the grid when the time step is what is left", async () => {
+  const result = await solved("f = -3 * y\ng = 3\nreference = 3 * exp(-3)", { tol: 1e-4 });
+  expectRight(result, 1e-4);
+  expect(result.steps).toBeGreaterThan(300);
+});
+
+test("--tol says what stopped it", async () => {
+  const { status, warnings } = await solved("f = -y / 2\ng = 3", { tol: 1e-9 });
+  expect(status).toBe("ok");
+  expect(warnings).toEqual([{ code: "tolerance-not-reached", message: expect.stringContaining("float32") }]);
+});
+
+describe("a bar that cannot be trusted is flagged", () => {
+  test.each([
+    ["training-stalled", sourceOf("examples/hjb-40"), 1],
+    ["degenerate-weights", "d = 1\ndiffusion = 6\ng = exp(x)", 1],
+    ["rare-event", "d = 1\ng = if x > 7 then 1 else 0", 1],
+    // The step is not consistent: each halving doubles the variance of X.
+    ["time-levels", "d = 1\nstep = x + dW / sqrt(dt)\ng = x^2", 1],
+  ])("%s", async (code, source, iters) => {
+    const { status, warnings } = await solved(source, { iters });
+    expect(status).toBe("unreliable");
+    expect(warnings.map((each) => each.code)).toContain(code);
+  });
+
+  test("a solution that blows up is never an answer", async () => {
+    const outcome = await solved("grid { T = 2 }\nf = y^2\ng = 1 + sin(x[1])^2", { iters: 20 }).catch((error) => error);
+    expect(outcome instanceof DivergenceError || outcome.status === "unreliable").toBe(true);
+  });
+});
