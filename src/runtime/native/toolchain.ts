@@ -14,8 +14,20 @@ export interface Toolchain {
 const CANDIDATES = ["cc", "gcc", "clang"];
 const REMEDY = "Install GCC or Clang, name one in the CC variable, or use --engine tfjs.";
 
-/** Never -ffast-math: we must see NaNs. */
-const FLAGS = ["-std=gnu11", "-O2", "-fno-strict-aliasing", "-fno-math-errno", "-ffp-contract=fast", "-pthread", "-w"];
+/**
+ * Never -ffast-math: we must see NaNs. GCC 12 can rewrite a store in a loop as one through a null base; unless told that
+ * null may be valid, it then takes the function to have no effect, and drops the call.
+ */
+const FLAGS = [
+  "-std=gnu11",
+  "-O2",
+  "-fno-strict-aliasing",
+  "-fno-math-errno",
+  "-fno-delete-null-pointer-checks",
+  "-ffp-contract=fast",
+  "-pthread",
+  "-w",
+];
 
 const run = promisify(execFile);
 
