@@ -3,6 +3,7 @@ import { type Buffer, type Node, type NodeOf, sizeOf } from "../graph/node.ts";
 import { affineLookup, fromAxes, fromFlat, type Index, reshaped, SCALAR } from "./indexing.ts";
 import type { Layout, Place } from "./layout.ts";
 import type { Storage } from "./storage.ts";
+import { isPlainSlot } from "./tasks.ts";
 
 /** What the code of an assignment needs to know about where it stands. */
 export interface Scope {
@@ -41,6 +42,7 @@ export class Expressions {
   whole(node: Node): string {
     if (node.op === "const") return `${node.data[0]}`;
     if (node.op === "symbol") return this.loopIndex(node);
+    if (isPlainSlot(node)) return `(${node.args.map((arg) => this.whole(arg)).join(" + ")})`;
     const outside = new Expressions(this.scope, this.storage);
     const value = outside.value(node, SCALAR);
     return `({ ${[...outside.prologue, ...outside.body].join(" ")} (long)${value}[0]; })`;

@@ -2,6 +2,7 @@
 //   tasks.ts     which nodes are stored; this comes first, since it fixes what depends on what
 //   schedule.ts  which tasks share a loop, and in what order
 //   storage.ts   where stored nodes live, which follows from when they are used
+//   prefetch.ts  what each matrix product fetches for the loops after it
 //   loops.ts, kernels.ts  the text
 // The source holds numbers and our own names only, never text from a problem file.
 import type { Buffer } from "../graph/node.ts";
@@ -10,6 +11,7 @@ import type { Scope } from "./expressions.ts";
 import { Kernels } from "./kernels.ts";
 import { Arena, Layout, type Place, type Table } from "./layout.ts";
 import { block, overVectors, printLoops } from "./loops.ts";
+import { planFetches } from "./prefetch.ts";
 import { isKernel, schedule } from "./schedule.ts";
 import { assignStorage } from "./storage.ts";
 import { findTasks } from "./tasks.ts";
@@ -52,10 +54,11 @@ class Generator {
     const plan = schedule(tasks);
     const storage = assignStorage(tasks, plan, scope.paths);
     this.scratch = Math.max(this.scratch, scope.reserved + storage.floats);
+    const fetches = planFetches(plan, storage, scope.paths);
     const stages = plan.stages.flatMap(({ byVector, groups }) => {
       const lines = groups.flatMap((group) =>
         isKernel(group.tasks[0])
-          ? this.kernels.print(group.tasks[0], scope, storage)
+          ? this.kernels.print(group.tasks[0], scope, storage, fetches.get(group.tasks[0]))
           : printLoops(group, scope, storage),
       );
       return byVector && lines.length > 0 ? overVectors(lines) : lines;

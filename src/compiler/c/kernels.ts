@@ -3,6 +3,7 @@ import { sizeOf } from "../graph/node.ts";
 import { Expressions, type Scope } from "./expressions.ts";
 import { SCALAR } from "./indexing.ts";
 import { block } from "./loops.ts";
+import type { Fetch } from "./prefetch.ts";
 import type { Storage } from "./storage.ts";
 import type { Task } from "./tasks.ts";
 
@@ -20,13 +21,16 @@ export class Kernels {
     return name;
   }
 
-  print(task: Task, scope: Scope, storage: Storage): string[] {
+  print(task: Task, scope: Scope, storage: Storage, fetches: readonly Fetch[] = []): string[] {
     const code = new Expressions(scope, storage);
     const { node } = task;
     const [a, b] = node.args;
     const paths = scope.fixed ? `${scope.paths}` : "paths";
     const group = sizeOf(b.shape.slice(0, -1));
     const inputs = b.shape[b.shape.length - 1];
+    const pointers = fetches.map((_, i) => `, const void *ahead${i}`).join("");
+    const ahead = `(Ahead){{${fetches.map((_, i) => `ahead${i}`).join(", ")}}, {${fetches.map(({ floats }) => 4 * floats).join(", ")}}}`;
+    const rest = ["paths", ...fetches.map(({ buffer, slot }) => code.slot(buffer, slot))].join(", ");
     let call: string;
     if (node.op === "normal") {
       const key = `frame->machine->seed, ${node.channel}, ${code.whole(a)}, ${code.whole(b)}, (frame->first + v) * W`;
@@ -35,17 +39,17 @@ export class Kernels {
       const outputs = node.shape[node.shape.length - 1];
       const strides = node.transposed ? `1, ${outputs}` : `${inputs}, 1`;
       const name = this.wrapper(
-        "vf *out, const float *a, const vf *x, long paths",
-        `matvec(out, a, x, ${outputs}, ${inputs}, ${strides}, (${paths} + W - 1) / W * ${group});`,
+        `vf *out, const float *a, const vf *x, long paths${pointers}`,
+        `matvec(out, a, x, ${outputs}, ${inputs}, ${strides}, (${paths} + W - 1) / W * ${group}, ${ahead});`,
       );
-      call = `${name}(${[node, a, b].map((each) => code.address(each)).join(", ")}, paths);`;
+      call = `${name}(${[node, a, b].map((each) => code.address(each)).join(", ")}, ${rest});`;
     } else {
       const name = this.wrapper(
-        "float *out, const vf *a, const vf *b, vf *panel, long paths",
-        `outer(out, a, b, panel, ${node.shape[0]}, ${inputs}, ${group}, ${paths});`,
+        `float *out, const vf *a, const vf *b, vf *panel, long paths${pointers}`,
+        `outer(out, a, b, panel, ${node.shape[0]}, ${inputs}, ${group}, ${paths}, ${ahead});`,
       );
       const panel = `(vf *)(${code.scratch(storage.workspaces.get(task) as number)})`;
-      call = `${name}(${[node, a, b].map((each) => code.address(each)).join(", ")}, ${panel}, paths);`;
+      call = `${name}(${[node, a, b].map((each) => code.address(each)).join(", ")}, ${panel}, ${rest});`;
     }
     return block("", [...code.prologue, call]);
   }

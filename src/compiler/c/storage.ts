@@ -3,7 +3,7 @@ import { type Node, sizeOf } from "../graph/node.ts";
 import { LANES, type Write } from "../program.ts";
 import { padded } from "./layout.ts";
 import type { Group, Schedule } from "./schedule.ts";
-import { loadsOf, type Task, type Tasks } from "./tasks.ts";
+import { isPlainSlot, loadsOf, type Task, type Tasks } from "./tasks.ts";
 
 export type Home =
   /** It is used only inside the loop that makes it. */
@@ -53,7 +53,7 @@ function directWrite(node: Node, { tasks, stored, writes }: Tasks): Write | unde
     ({ buffer, slot, value }) =>
       value === node &&
       node.path === (buffer.scope !== "shared") &&
-      !stored.has(slot) &&
+      isPlainSlot(slot) &&
       writes.filter((other) => other.buffer === buffer).length === 1 &&
       tasks.every((task) => loadsOf(task, buffer, stored).length === 0),
   );

@@ -48,6 +48,12 @@ function isLeaf(node: Node): boolean {
   return node.op === "const" || node.op === "symbol" || node.op === "load" || node.op === "pathcount";
 }
 
+/** Whether a slot is a constant, a loop's index or their sum, and so is known before anything is computed. */
+export function isPlainSlot(slot: Node): boolean {
+  const isSum = slot.op === "binary" && slot.fn === "add";
+  return (isSum ? slot.args : [slot]).every(({ op }) => op === "const" || op === "symbol");
+}
+
 function isInlinable(node: Node): boolean {
   return isElementwise(node) || node.op === "view" || node.op === "reshape" || node.op === "gather";
 }
@@ -173,7 +179,7 @@ export function findTasks(original: readonly Write[]): Tasks {
   const order = topological(writes.flatMap(({ slot, value }) => [slot, value]));
   const stored = chooseStored(order, writes);
   // A slot that is read from a buffer is read before any store can change it.
-  for (const { slot } of writes) if (slot.op !== "const" && slot.op !== "symbol") stored.add(slot);
+  for (const { slot } of writes) if (!isPlainSlot(slot)) stored.add(slot);
   // A value that only a store wants goes last, where it is likeliest to be written in place.
   const used = new Set([...order.flatMap((node) => node.args), ...writes.map(({ slot }) => slot)]);
   const nodes = order.filter((node) => stored.has(node));

@@ -1,0 +1,42 @@
+// Chooses what each matrix product fetches into the cache while it computes: the large slots that later groups use first.
+import { type Buffer, type Node, sizeOf } from "../graph/node.ts";
+import type { Schedule } from "./schedule.ts";
+import type { Storage } from "./storage.ts";
+import { isPlainSlot, type Task } from "./tasks.ts";
+
+/** As in products.h. */
+const STREAMS = 3;
+/** In floats. Less is likely to be cached already, and more would not stay there. */
+const SMALLEST = 2 ** 12;
+const LARGEST = 2 ** 16;
+
+export interface Fetch {
+  readonly buffer: Buffer;
+  readonly slot: Node;
+  readonly floats: number;
+}
+
+export function planFetches({ stages }: Schedule, { homes }: Storage, paths: number): Map<Task, Fetch[]> {
+  const plan = new Map<Task, Fetch[]>();
+  const seen = new Set<Buffer>();
+  const products: Fetch[][] = [];
+  for (const task of stages.flatMap(({ groups }) => groups.flatMap(({ tasks }) => tasks))) {
+    const home = homes.get(task.node);
+    const loads = task.inputs.flatMap(({ node }) =>
+      node.op === "load" ? { buffer: node.buffer, slot: node.args[0] } : [],
+    );
+    for (const { buffer, slot } of [...loads, ...(home?.kind === "buffer" ? [home.write] : [])]) {
+      const floats = sizeOf(buffer.shape) * (buffer.scope === "shared" ? 1 : paths);
+      // A buffer with one slot, or a local one, was in use a moment ago. A computed slot may not be known yet.
+      const cold = buffer.slots > 1 && buffer.scope !== "local" && !seen.has(buffer);
+      seen.add(buffer);
+      if (!cold || floats < SMALLEST || floats > LARGEST || !isPlainSlot(slot)) continue;
+      products.findLast((fetches) => fetches.length < STREAMS)?.push({ buffer, slot, floats });
+    }
+    if (task.kind === "matvec" || task.kind === "outer") {
+      products.push([]);
+      plan.set(task, products[products.length - 1]);
+    }
+  }
+  return plan;
+}
