@@ -72,10 +72,10 @@ async function race(
   }
 }
 
-/** Of the matrix products alone: one forward and two backward, each a multiply-add for every weight and path. */
+/** Of the matrix products that run: for every weight and path, a multiply-add forward and two back, or one in the first layer. */
 function flopsOf({ model, plan }: Solver): number {
-  const weights = model.layers.reduce((count, layer) => count + (layer.weights ? sizeOf(layer.weights.shape) : 0), 0);
-  return 6 * weights * model.networks * plan.largestBatch;
+  const sizes = model.layers.flatMap(({ weights }) => (weights ? sizeOf(weights.shape) : []));
+  return 2 * (3 * sizes.reduce((total, size) => total + size) - sizes[0]) * model.networks * plan.largestBatch;
 }
 
 async function hjb(bench: Bench, torch: Torch, peak: (threads: number) => number): Promise<void> {

@@ -19,6 +19,7 @@ export interface Scope {
   readonly locals: ReadonlyMap<Buffer, Place>;
   readonly sums: ReadonlyMap<Buffer, Place>;
   readonly reserved: number;
+  readonly inBlock?: boolean;
 }
 
 const INFIX: Readonly<Record<string, string>> = { add: "+", sub: "-", mul: "*", div: "/" };

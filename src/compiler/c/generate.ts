@@ -11,7 +11,7 @@ import type { Scope } from "./expressions.ts";
 import { Kernels } from "./kernels.ts";
 import { Arena, Layout, type Place, type Table } from "./layout.ts";
 import { block, overVectors, printLoops } from "./loops.ts";
-import { planFetches } from "./prefetch.ts";
+import { planFetches, printClaims } from "./prefetch.ts";
 import { isKernel, schedule } from "./schedule.ts";
 import { assignStorage } from "./storage.ts";
 import { findTasks } from "./tasks.ts";
@@ -31,6 +31,8 @@ export interface Generated {
   readonly parallelism: number;
 }
 
+/** Unused floats after each thread's scratch. Hardware prefetching would otherwise take lines from the next thread. */
+const MOAT = 2 ** 14;
 /** As in machine.h. */
 const DEEPEST_LOOP = 8;
 
@@ -67,6 +69,7 @@ class Generator {
       "float *const memory = frame->machine->memory, *const scratch = frame->scratch;",
       "const float *const scalars = memory + SCALARS;",
       `const long paths = ${scope.fixed ? scope.paths : "frame->paths"}, vectors = (paths + W - 1) / W;`,
+      ...printClaims(tasks.writes, scope, storage),
       ...stages,
     ]);
     return `${name}(frame);`;
@@ -104,11 +107,13 @@ class Generator {
     const used = [...P.buffersOf(statement.body)].filter((buffer) => buffer.scope === "local");
     const locals = new Map(used.map((buffer) => [buffer, own.place(buffer, paths)]));
     const sums = new Map(statement.sums.map((buffer) => [buffer, copy.place(buffer, 0)]));
+    const sumFloats = copy.size;
+    copy.take(Math.min(copy.size, MOAT));
     const copies = `frame->machine->memory + ${this.layout.arena.take(most * copy.size)}`;
     const fixed = scope.multipleOf % paths === 0;
     const task = this.define("block", "Frame *frame, long block", [
-      `enter_block(frame, block, ${statement.block}, ${copies}, ${copy.size});`,
-      ...this.body(statement.body, { ...scope, paths, fixed, locals, sums, reserved: own.size }),
+      `enter_block(frame, block, ${statement.block}, ${copies} + block * ${copy.size}, ${sumFloats});`,
+      ...this.body(statement.body, { ...scope, paths, fixed, locals, sums, reserved: own.size, inBlock: true }),
     ]);
     const count = `(frame->paths + ${statement.block - 1}) / ${statement.block}`;
     const additions = [...sums].map(([buffer, { offset, stride }]) => {
@@ -154,7 +159,8 @@ export function generateC(program: P.Program): Generated {
     "",
   ].join("\n");
   const { places, tables, arena } = layout;
-  const { scratch, parallelism } = generator;
+  const { parallelism } = generator;
+  const scratch = generator.scratch + MOAT;
   return {
     source,
     procedures: Object.keys(program),

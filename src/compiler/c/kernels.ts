@@ -5,7 +5,7 @@ import { SCALAR } from "./indexing.ts";
 import { block } from "./loops.ts";
 import type { Fetch } from "./prefetch.ts";
 import type { Storage } from "./storage.ts";
-import type { Task } from "./tasks.ts";
+import { summedRows, type Task } from "./tasks.ts";
 
 export class Kernels {
   readonly definitions: string[] = [];
@@ -24,6 +24,11 @@ export class Kernels {
   print(task: Task, scope: Scope, storage: Storage, fetches: readonly Fetch[] = []): string[] {
     const code = new Expressions(scope, storage);
     const { node } = task;
+    const matrix = summedRows(node);
+    if (matrix) {
+      const sum = `add_rows(${code.address(node)}, ${code.address(matrix)}, ${matrix.shape.join(", ")});`;
+      return block("", [...code.prologue, sum]);
+    }
     const [a, b] = node.args;
     const paths = scope.fixed ? `${scope.paths}` : "paths";
     const group = sizeOf(b.shape.slice(0, -1));

@@ -1,5 +1,8 @@
 // Chooses what each matrix product fetches into the cache while it computes: the large slots that later groups use first.
 import { type Buffer, type Node, sizeOf } from "../graph/node.ts";
+import type { Write } from "../program.ts";
+import { Expressions, type Scope } from "./expressions.ts";
+import { block } from "./loops.ts";
 import type { Schedule } from "./schedule.ts";
 import type { Storage } from "./storage.ts";
 import { isPlainSlot, type Task } from "./tasks.ts";
@@ -39,4 +42,21 @@ export function planFetches({ stages }: Schedule, { homes }: Storage, paths: num
     }
   }
   return plan;
+}
+
+/**
+ * In a block's walk through time, the slots that it writes were last read by other threads. This asks for each a step
+ * ahead.
+ */
+export function printClaims(writes: readonly Write[], scope: Scope, storage: Storage): string[] {
+  const code = new Expressions(scope, storage);
+  const claims = writes.flatMap(({ buffer, slot }) => {
+    const size = sizeOf(buffer.shape);
+    const walks =
+      scope.inBlock && buffer.scope === "path" && buffer.slots > 1 && slot.op !== "const" && isPlainSlot(slot);
+    if (!walks || size * scope.paths > LARGEST) return [];
+    const next = `(float *)${code.slot(buffer, slot)} + ${scope.layout.places.get(buffer)?.stride}`;
+    return `if (${code.whole(slot)} < ${buffer.slots - 1}) claim(${next}, paths * ${size});`;
+  });
+  return claims.length > 0 ? block("", [...code.prologue, ...claims]) : [];
 }

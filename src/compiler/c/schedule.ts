@@ -35,7 +35,7 @@ interface Constraint {
 }
 
 export function isKernel(task: Task): boolean {
-  return task.kind === "normal" || task.kind === "matvec" || task.kind === "outer";
+  return task.kind === "normal" || task.kind === "rows" || task.kind === "matvec" || task.kind === "outer";
 }
 
 function phaseOf(task: Task): number {

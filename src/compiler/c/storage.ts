@@ -3,7 +3,7 @@ import { type Node, sizeOf } from "../graph/node.ts";
 import { LANES, type Write } from "../program.ts";
 import { padded } from "./layout.ts";
 import type { Group, Schedule } from "./schedule.ts";
-import { isPlainSlot, loadsOf, type Task, type Tasks } from "./tasks.ts";
+import { isPlainSlot, loadsOf, summedRows, type Task, type Tasks } from "./tasks.ts";
 
 export type Home =
   /** It is used only inside the loop that makes it. */
@@ -47,8 +47,8 @@ function grantAll(leases: Lease[]): number {
 
 /** The write whose buffer a node can be computed straight into: nothing else in the assignment touches that buffer. */
 function directWrite(node: Node, { tasks, stored, writes }: Tasks): Write | undefined {
-  // The `outer` kernel writes past its end.
-  if (node.op === "outer") return undefined;
+  // The `outer` kernel writes past its end, and `add_rows` reads past it.
+  if (node.op === "outer" || tasks.some((task) => summedRows(task.node) === node)) return undefined;
   return writes.find(
     ({ buffer, slot, value }) =>
       value === node &&

@@ -4,7 +4,8 @@ import { type Buffer, isElementwise, type Node, type Shape, sameShape, sizeOf, t
 import { rebuild } from "../graph/substitute.ts";
 import type { Write } from "../program.ts";
 
-export type TaskKind = "map" | "part" | "reduce" | "scatter" | "pathsum" | "store" | "normal" | "matvec" | "outer";
+export type TaskKind =
+  "map" | "part" | "reduce" | "scatter" | "pathsum" | "store" | "normal" | "matvec" | "outer" | "rows";
 
 /** A stored node or a load that a task reads; `aligned` if only at the element that the task is working on. */
 export interface Input {
@@ -54,6 +55,14 @@ export function isPlainSlot(slot: Node): boolean {
   return (isSum ? slot.args : [slot]).every(({ op }) => op === "const" || op === "symbol");
 }
 
+/** If the node sums the rows of a shared matrix, which a kernel does a vector at a time: that matrix. */
+export function summedRows(node: Node): Node | undefined {
+  if (node.op !== "reduce" || node.fn !== "sum" || node.path) return undefined;
+  const [view] = node.args;
+  const transposed = view.op === "view" && view.shape.length === 2 && view.axes.length === 2;
+  return transposed && !isLeaf(view.args[0]) ? view.args[0] : undefined;
+}
+
 function isInlinable(node: Node): boolean {
   return isElementwise(node) || node.op === "view" || node.op === "reshape" || node.op === "gather";
 }
@@ -79,6 +88,8 @@ function chooseStored(order: readonly Node[], writes: readonly Write[]): Set<Nod
   /** Nodes that a user reads more than once an element, or out of order. */
   const reread = new Set<Node>(writes.map(({ slot }) => slot));
   for (const node of order) {
+    const matrix = summedRows(node);
+    if (matrix) stored.add(matrix);
     for (const arg of new Set(node.args)) {
       users.set(arg, (users.get(arg) ?? 0) + 1);
       const repeats = (sizeOf(node.shape) > sizeOf(arg.shape) && isInlinable(node)) || node.path !== arg.path;
@@ -127,6 +138,9 @@ function tasksFor(node: Node, stored: ReadonlySet<Node>): Task[] {
     const { inputs, flat } = trace(source, kind === "map", stored);
     return { kind, node, source, start, inputs, flat: flat && kind === "map" };
   };
+  const matrix = summedRows(node);
+  if (matrix)
+    return [{ kind: "rows", node, source: node, start: 0, inputs: [{ node: matrix, aligned: false }], flat: false }];
   switch (node.op) {
     case "reduce":
     case "scatter":

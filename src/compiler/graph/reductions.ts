@@ -70,7 +70,8 @@ export function pathsum(node: Node): Node {
   if (!node.path) return mul(pathcount(), node);
   if (node.op === "view") return view(pathsum(node.args[0]), node.axes, node.shape);
   if (node.op === "unary" && node.fn === "neg") return mul(-1, pathsum(node.args[0]));
-  if (node.op === "binary" && node.fn === "mul" && !node.args[0].path) return mul(node.args[0], pathsum(node.args[1]));
+  const shared = node.op === "binary" && node.fn === "mul" ? node.args.findIndex((arg) => !arg.path) : -1;
+  if (shared >= 0) return mul(node.args[shared], pathsum(node.args[1 - shared]));
   return intern({ op: "pathsum" }, [node], node.shape, false);
 }
 

@@ -83,7 +83,8 @@ export function statisticsOf({ layers }: Model): Buffer[] {
 /** A layer's values on the way through. Without normalisation, `centred` is the matrix product itself. */
 export interface Activation {
   readonly centred: Node;
-  readonly moments?: { readonly mean: Node; readonly variance: Node; readonly deviation: Node };
+  /** `spread` is `centred` with the mean held constant, which spares the variance a derivative that is zero anyway. */
+  readonly moments?: { readonly mean: Node; readonly spread: Node; readonly variance: Node; readonly deviation: Node };
 }
 
 export interface Forward {
@@ -101,9 +102,10 @@ export function forward(model: Model, x: Node, slot: Node, statistics: "batch" |
     if (normalisation) {
       const mean = statistics === "batch" ? B.pathmean(value) : load(normalisation.mean, slot);
       const centred = B.sub(value, mean);
-      const variance = statistics === "batch" ? B.pathmean(B.square(centred)) : load(normalisation.variance, slot);
+      const spread = B.sub(value, B.stop(mean));
+      const variance = statistics === "batch" ? B.pathmean(B.square(spread)) : load(normalisation.variance, slot);
       const deviation = B.sqrt(B.add(variance, EPSILON));
-      activation = { centred, moments: { mean, variance, deviation } };
+      activation = { centred, moments: { mean, spread, variance, deviation } };
       value = B.mul(centred, B.div(load(normalisation.scale, slot), deviation));
     }
     value = B.add(value, load(shift, slot));

@@ -1,7 +1,7 @@
 // One iteration. X does not depend on Y, so the networks of all times run side by side, forward and backward; only
 // the cheap recursions for X, Y and the adjoint of Y run in time order.
 import * as B from "../../../compiler/graph/build.ts";
-import { backpropagate, pullback } from "../../../compiler/graph/differentiate.ts";
+import { backpropagate } from "../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
 import { substitute } from "../../../compiler/graph/substitute.ts";
 import {
@@ -20,6 +20,7 @@ import type { Machine } from "../../engine/engine.ts";
 import type { Optimizer } from "../optimizers.ts";
 import { type Forward, forward, type Model, trainedOf } from "./model.ts";
 import type { Plan } from "./plan.ts";
+import { createRecursion, type Recursion } from "./recursion.ts";
 import { CLIP, type Scheme, TRAINING } from "./scheme.ts";
 
 const BLOCK = 32;
@@ -45,8 +46,8 @@ interface Parts {
   readonly control: Buffer;
   readonly x: Buffer;
   readonly dW: Buffer;
-  /** Z_n, until the adjoint sweep replaces it with ∂loss/∂Z_n. */
   readonly z: Buffer;
+  readonly recursion: Recursion;
   readonly g: Buffer;
   readonly loss: Buffer;
   /** Where the forward pass leaves what `keptOf` lists. */
@@ -71,7 +72,7 @@ function simulate({ scheme, control, x, dW }: Parts): Statement {
   return forPaths(BLOCK, [], [assign(write(x, scheme.x0)), loop(scheme.steps, step)]);
 }
 
-function networksForward({ model, control, x, z, kept }: Parts): Statement {
+function networksForward({ model, control, x, dW, z, recursion, kept }: Parts): Statement {
   return parallelLoop(model.networks, (slot) => {
     const n = B.add(slot, 1);
     const pass = forward(model, load(x, n), slot, "batch");
@@ -85,21 +86,23 @@ function networksForward({ model, control, x, z, kept }: Parts): Statement {
       return [blend(normalisation.mean, moments.mean), blend(normalisation.variance, moments.variance)];
     });
     const stores = keptOf(model, pass).map(({ value }, at) => write(kept[at], value, slot));
-    return [assign(...stores, write(z, pass.z, n), ...statistics)];
+    return [
+      assign(...stores, write(z, pass.z, n), ...recursion.prepare(n, load(x, n), pass.z, load(dW, n)), ...statistics),
+    ];
   });
 }
 
 /** Y forward, the loss, the adjoint ∂loss/∂Y_n backward, and the update of Y0 and Z0. */
-function sweep({ model, scheme, optimizer, control, x, dW, z, g, loss }: Parts): Statement[] {
+function sweep({ model, scheme, optimizer, control, x, dW, recursion, g, loss }: Parts): Statement[] {
   const { steps } = scheme;
   const y = buffer("y", "local", model.y0.shape, steps + 1);
   const adjoint = buffer("adjoint", "local", model.y0.shape);
   const [byY0, byZ0] = [model.y0, model.z0].map(({ name, shape }) => buffer(`${name}.gradient`, "shared", shape));
-  const nextY = (n: Node): Node => scheme.nextY(n, load(x, n), load(y, n), load(z, n), load(dW, n));
+  const first = [B.scalar(0), load(x), load(model.z0), load(dW)] as const;
   const stepBack = (round: Node): Statement[] => {
     const n = B.sub(steps - 1, round);
-    const [byY, byZ] = pullback([[nextY(n), load(adjoint)]], [load(y, n), load(z, n)]);
-    return [assign(write(adjoint, byY), write(z, byZ, n))];
+    const { byY, writes } = recursion.retreat(n, load(y, n), load(adjoint));
+    return [assign(write(adjoint, byY), ...writes)];
   };
 
   // With c the mismatch δ clipped, c (2δ − c) is δ² inside the limit and its tangent outside; the slope is 2c.
@@ -109,15 +112,15 @@ function sweep({ model, scheme, optimizer, control, x, dW, z, g, loss }: Parts):
   const cost = B.total(B.mul(clipped, B.sub(B.mul(2, mismatch), clipped)));
   const perPath = load(control, PER_PATH);
   const body = [
-    assign(write(y, load(model.y0)), write(z, load(model.z0))),
-    loop(steps, (n) => [assign(write(y, nextY(n), B.add(n, 1)))]),
+    assign(write(y, load(model.y0)), ...recursion.prepare(...first)),
+    loop(steps, (n) => [assign(write(y, recursion.advance(n, load(y, n)), B.add(n, 1)))]),
     assign(
       write(g, terminal),
       write(loss, B.mul(perPath, B.pathsum(cost))),
       write(adjoint, B.mul(B.mul(2, perPath), clipped)),
     ),
     loop(steps, stepBack),
-    assign(write(byY0, B.pathsum(load(adjoint))), write(byZ0, B.pathsum(load(z)))),
+    assign(write(byY0, B.pathsum(load(adjoint))), write(byZ0, B.pathsum(recursion.byZ(...first)))),
   ];
   return [
     forPaths(BLOCK, [loss, byY0, byZ0], body),
@@ -126,16 +129,31 @@ function sweep({ model, scheme, optimizer, control, x, dW, z, g, loss }: Parts):
 }
 
 /** The optimiser shares a statement with the gradients, so that they are used while still in the cache. */
-function networksBackward({ model, optimizer, x, z, kept }: Parts): Statement {
+function networksBackward({ model, optimizer, x, dW, z, recursion, kept }: Parts): Statement {
   const parameters = trainedOf(model).filter((each) => each !== model.y0 && each !== model.z0);
   return parallelLoop(model.networks, (slot) => {
     const n = B.add(slot, 1);
     const pass = forward(model, load(x, n), slot, "batch");
+    const stored = new Map(keptOf(model, pass).map(({ value }, at) => [value, load(kept[at], slot)]));
+    for (const { centred, moments } of pass.activations) {
+      if (moments && stored.has(centred)) stored.set(moments.spread, stored.get(centred) as Node);
+    }
+    const byZ = recursion.byZ(n, load(x, n), load(z, n), load(dW, n));
     const values = parameters.map((each) => load(each, slot));
-    const stored = keptOf(model, pass).map(({ value }, at) => [value, load(kept[at], slot)] as const);
-    const gradients = substitute(backpropagate([[pass.z, load(z, n)]], values), stored);
+    const gradients = backpropagate([[pass.z, byZ]], values);
+
+    const [input, { weights }] = [model.layers[0], model.layers[1] ?? model.layers[0]];
+    if (input.normalisation && !input.weights && weights) {
+      // The input's scale γᵢ acts just as column i of the weights does, so γᵢ ∂/∂γᵢ = Σₒ Wₒᵢ ∂/∂Wₒᵢ. That spares one of the
+      // nine products. The input's shift, which the next normalisation removes, adds nothing to ∂/∂W.
+      const [ofScale, ofWeights] = [input.normalisation.scale, weights].map((each) => parameters.indexOf(each));
+      const columns = B.sum(B.transpose(B.mul(values[ofWeights], gradients[ofWeights])));
+      gradients[ofScale] = B.select(values[ofScale], B.div(columns, values[ofScale]), 0);
+      stored.set(load(input.shift, slot), B.spread(0, input.shift.shape));
+    }
+    const known = substitute(gradients, stored);
     // Last layer first, the order in which the gradients become known.
-    const updates = parameters.map((each, at) => optimizer.update(each, gradients[at], slot)).reverse();
+    const updates = parameters.map((each, at) => optimizer.update(each, known[at], slot)).reverse();
     return [assign(...updates.flat())];
   });
 }
@@ -151,6 +169,7 @@ function partsOf(model: Model, scheme: Scheme, optimizer: Optimizer): Parts {
     x: buffer("x", "path", [d], scheme.steps + 1),
     dW: buffer("dW", "path", [m], scheme.steps),
     z: buffer("z", "path", model.z0.shape, scheme.steps),
+    recursion: createRecursion(model.equation, scheme),
     g: buffer("g", "path", model.y0.shape),
     loss: buffer("loss", "shared", []),
     kept: (pass ? keptOf(model, pass) : []).map(({ name, value }) =>

@@ -73,8 +73,14 @@ static inline void in_parallel(const Frame *frame, Task task, long count) {
 static inline void enter_block(Frame *frame, long block, long paths, float *sums, long size) {
   frame->first = block * paths / W;
   frame->paths = frame->paths - block * paths < paths ? frame->paths - block * paths : paths;
-  frame->sums = sums + block * size;
+  frame->sums = sums;
   memset(frame->sums, 0, size * sizeof(float));
+}
+
+// Asks for memory that we are about to overwrite. Taking it from another core's cache is slow, but many lines can be
+// on their way at once.
+static inline void claim(const void *memory, long floats) {
+  for (long at = 0; at < floats; at += 16) __builtin_prefetch((const float *)memory + at, 1, 3);
 }
 
 // Adds the blocks' copies in order, so that the result does not depend on the threads.
@@ -90,7 +96,8 @@ static inline void add_blocks(float *out, const float *copies, long size, long s
 
 // Returns NULL when there is no memory. Sizes are in floats, and multiples of 16.
 EXPORT Machine *bsdec_open(long floats, long scratch, int threads, uint64_t seed) {
-  const size_t bytes = (floats + threads * scratch) * sizeof(float), alignment = bytes < HUGE_PAGE ? 64 : HUGE_PAGE;
+  const size_t needed = (floats + threads * scratch) * sizeof(float), alignment = needed < HUGE_PAGE / 2 ? 64 : HUGE_PAGE;
+  const size_t bytes = (needed + alignment - 1) / alignment * alignment;
   char *allocation = calloc(bytes + sizeof(Machine) + alignment, 1);
   if (!allocation) return NULL;
   float *memory = (float *)(allocation + (-(uintptr_t)allocation & (alignment - 1)));

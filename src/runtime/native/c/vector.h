@@ -90,3 +90,12 @@ static __attribute__((noinline, unused)) void add_lanes(float *out, const vf *in
     *(vf *)(out + at) = tile[0];
   }
 }
+
+// The sum of the rows of a matrix. The last vector of a row runs on into the next, and only fills the padding of `out`.
+static __attribute__((noinline, unused)) void add_rows(float *out, const float *in, long rows, long columns) {
+  for (long at = 0; at < columns; at += W) {
+    vf sum = splat(0);
+    for (long row = 0; row < rows; row++) sum += *(const vf_unaligned *)(in + row * columns + at);
+    *(vf *)(out + at) = sum;
+  }
+}
