@@ -36,6 +36,9 @@ export interface Tasks {
 
 /** A node with several users is computed again for each if that takes at most this many simple operations. */
 const CHEAP = 2;
+/** The same for a node with paths and this many elements, whose vectors would not stay in the cache. */
+const LARGE = 4096;
+const CHEAP_IF_LARGE = 40;
 /** Bounds the depth of one C expression. */
 const COSTLIEST_INLINE = 200;
 const SIMPLE = new Set(["neg", "abs", "add", "sub", "mul", "min", "max", "gate", "lt", "le", "eq", "ne"]);
@@ -104,7 +107,8 @@ function chooseStored(order: readonly Node[], writes: readonly Write[]): Set<Nod
   for (const node of order) {
     if (isLeaf(node)) continue;
     const cost = [...new Set(node.args)].reduce((total, arg) => total + (costs.get(arg) ?? 0), ownCost(node));
-    const shared = (users.get(node) ?? 0) > 1 && (cost > CHEAP || node.shape.length === 0);
+    const cheap = node.path && sizeOf(node.shape) >= LARGE ? CHEAP_IF_LARGE : CHEAP;
+    const shared = (users.get(node) ?? 0) > 1 && (cost > cheap || node.shape.length === 0);
     if (!isInlinable(node) || cost > COSTLIEST_INLINE || (cost > 0 && (shared || reread.has(node)))) stored.add(node);
     if (!stored.has(node)) costs.set(node, cost);
   }

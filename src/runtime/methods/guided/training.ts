@@ -22,6 +22,8 @@ const MEMORY = 0.95;
 /** V counts for this much in the loss, and for less where Γ is below that. */
 const VALUE_WEIGHT = 0.1;
 const FAINTEST_WEIGHT = 0.01;
+/** With more noises than this, a record of ΔW would crowd X out of the cache, so they are drawn again. */
+const MOST_RECORDED_NOISES = 4000;
 /** A gradient is cut back to this many times the running mean of its norm. */
 const CLIP = 2;
 /** The name of that running mean in a checkpoint. */
@@ -60,6 +62,7 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
   const { k, m, symbols } = equation;
   const states = createStateStore(equation, "train", batches.steps + 1);
   const noises = P.buffer("train.dW", "local", [m], batches.steps);
+  const recorded = m <= MOST_RECORDED_NOISES;
   const terms = P.buffer("train.terms", "local", [k * CURVATURES], batches.steps);
   // The cotangent and the error of Y, as the backward sweep carries them.
   const [pull, error] = ["pull", "error"].map((name) => P.buffer(`train.${name}`, "local", symbols.y.shape));
@@ -75,7 +78,7 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
     return [
       P.assign(
         ...states.write(step, B.add(n, 1)),
-        P.write(noises, dW, n),
+        ...(recorded ? [P.write(noises, dW, n)] : []),
         P.write(terms, B.concat(step.terms.flat()), n),
       ),
     ];
@@ -93,7 +96,15 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
   );
   const backward = P.loop(clock.steps, (done) => {
     const n = B.sub(B.sub(clock.steps, 1), done);
-    const [state, moment] = [states.read(n), { t: clock.time(n), dt: clock.length(n), dW: P.load(noises, n), start }];
+    const [state, moment] = [
+      states.read(n),
+      {
+        t: clock.time(n),
+        dt: clock.length(n),
+        dW: recorded ? P.load(noises, n) : clock.noise(CHANNEL.training, n),
+        start,
+      },
+    ];
     const earlier = scheme.retreat(state, states.read(B.add(n, 1)), moment, P.load(pull), P.load(error));
     const [pulls, ofZ] = [P.load(pull), earlier.z].map((each) => componentsOf(equation, each));
     const seeds = componentsOf(equation, network.z).flatMap((row, a): Seed[] => [
