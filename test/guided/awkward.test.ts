@@ -23,6 +23,16 @@ test.each([
     1e-4,
     "x0 = 1\ndrift = -x\ndiffusion = 0\nf = y * (1 - y)\ng = x[1]\nreference = 1 / (2 - exp(-1))",
   ],
+  [
+    "a jump in time between the points of every level",
+    1e-4,
+    "f = if t <= 0.345 then 1 else 0\ng = 1\nreference = 1.345",
+  ],
+  [
+    "a drift too stiff for the given grid",
+    2e-2,
+    "grid { T = 30 }\nx0 = 1\ndrift = -2 * x\nf = norm(x)^2 - y / 10\ng = 0\nreference = 3 * (2.5 * (1 - exp(-3)) + 0.75 / 4.1)",
+  ],
   // In float32 a small drift, added to x by itself, rounds the same way at every step.
   [
     "a slow drift on a fine grid",
@@ -47,7 +57,7 @@ test("--tol refines the grid when the time step is what is left", async () => {
 test("--tol says what stopped it", async () => {
   const { status, warnings } = await solved("f = -y / 2\ng = 3", { tol: 1e-9 });
   expect(status).toBe("ok");
-  expect(warnings).toEqual([{ code: "tolerance-not-reached", message: expect.stringContaining("float32") }]);
+  expect(warnings).toEqual([{ code: "tol-not-reached", message: expect.stringContaining("float32") }]);
 });
 
 describe("a bar that cannot be trusted is flagged", () => {

@@ -52,3 +52,17 @@ describe.each(["montecarlo", "branching", "picard"] as const)("%s", (method) => 
     });
   });
 });
+
+describe("a volatility that jumps inside a step", () => {
+  const problem = problemWith("d = 1\ndiffusion = if t < 0.345 then 1 else 3\ng = x^2\nreference = 0.345 + 9 * 0.655");
+
+  test("montecarlo puts a point at the jump", async () => {
+    expect(miss(problem, await solveBy("montecarlo", problem, { engine: "native", tol: 1e-3 }))).toBeLessThan(1.5);
+  });
+
+  test.each(["branching", "picard"] as const)("%s is flagged", async (method) => {
+    const { status, warnings } = await solveBy(method, problem, { tol: 0.5 });
+    expect(status).toBe("unreliable");
+    expect(warnings.map(({ code }) => code)).toContain("jump-in-time");
+  });
+});

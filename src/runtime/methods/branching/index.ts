@@ -8,6 +8,7 @@ import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
 import { meanSize, Pilot } from "../sampling/pilot.ts";
 import { type Plan, refusal } from "../sampling/plan.ts";
+import { doubtingJumps } from "../sampling/warnings.ts";
 import { type Cost, costOf, totalCost } from "../sampling/work.ts";
 import { Masses } from "./masses.ts";
 import { branchingScript } from "./script.ts";
@@ -69,4 +70,7 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
   }
 }
 
-export const branching: Method = { name: "branching", solve };
+export const branching: Method = {
+  name: "branching",
+  solve: async (equation, ...rest) => doubtingJumps(equation, await solve(equation, ...rest)),
+};

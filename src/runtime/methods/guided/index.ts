@@ -1,6 +1,11 @@
 // The deep BSDE scheme, with the compiler's knowledge of f and g put to work. docs/methods.md explains it.
+import { withPointsAtJumps } from "../../../compiler/analysis/grid.ts";
 import type { Method } from "../method.ts";
 import { evaluate } from "./evaluate.ts";
 import { solve } from "./solve.ts";
 
-export const guided: Method = { name: "guided", solve, evaluate };
+export const guided: Method = {
+  name: "guided",
+  solve: (equation, ...rest) => solve(withPointsAtJumps(equation), ...rest),
+  evaluate: (equation, ...rest) => evaluate(withPointsAtJumps(equation), ...rest),
+};

@@ -28,7 +28,7 @@ function shortfall({ tol, iters }: Settings, parts: readonly Assessment[]): Warn
   const part = parts.find(({ error, value }) => tol !== undefined && error > tol * Math.abs(value));
   if (part === undefined) return [];
   const gap = `The error is ${Number(part.error.toPrecision(2))}, above --tol ${tol} of the answer`;
-  return [{ code: "tolerance-not-reached", message: `${gap}: ${obstacle(part, iters !== undefined)}.` }];
+  return [{ code: "tol-not-reached", message: `${gap}: ${obstacle(part, iters !== undefined)}.` }];
 }
 
 export function outcomeOf(

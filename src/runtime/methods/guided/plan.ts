@@ -1,4 +1,5 @@
 // Sizes and prices of a run. Work is counted, never timed, so that a seed reproduces its result.
+import { stiffnessOf } from "../../../compiler/analysis/grid.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { sizeOf } from "../../../compiler/graph/node.ts";
 import type { EngineName } from "../../engine/engine.ts";
@@ -18,6 +19,8 @@ const DEFAULT_TOLERANCE = 2e-5;
 /** The coarsest grid has at least this many steps, and the finest at most that many. */
 const FEWEST_STEPS = 16;
 const MOST_STEPS = 2 ** 20;
+/** And in one of its steps, the drift pulls X back by at most this share of the way. */
+const LARGEST_PULL = 0.5;
 /** The floats that a path may record in training, if that allows a finer grid than the coarsest. */
 const TAPE = 2 ** 18;
 /** A training step costs about this many plain steps. */
@@ -55,7 +58,9 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
   const price = (steps: number, paths: number): number =>
     steps * (paths * cost.work + cost.operations * RATES[engine].operation);
 
-  const split = powerOfTwo((2 * FEWEST_STEPS - 1) / cells, 1, FEWEST_STEPS);
+  const widest = equation.times.reduce((most, time, n) => Math.max(most, time - (equation.times[n - 1] ?? 0)), 0);
+  const least = Math.max(FEWEST_STEPS / cells, (stiffnessOf(equation) * widest) / LARGEST_PULL);
+  const split = powerOfTwo(1.999 * least, 1, 64);
   const finest = 2 ** (LEVELS - 1);
   const levelSteps = (parts: number): number => cells * parts * (2 * finest - 1);
   const usual = BUDGET[engine];

@@ -1,5 +1,6 @@
 // Plain Monte Carlo, for an equation that is linear, or that the Cole-Hopf transform makes linear.
 import { linearDriver } from "../../../compiler/analysis/driver.ts";
+import { withPointsAtJumps } from "../../../compiler/analysis/grid.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { estimate } from "../sampling/estimate.ts";
@@ -72,4 +73,7 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
   }
 }
 
-export const montecarlo: Method = { name: "montecarlo", solve };
+export const montecarlo: Method = {
+  name: "montecarlo",
+  solve: (equation, ...rest) => solve(withPointsAtJumps(equation), ...rest),
+};

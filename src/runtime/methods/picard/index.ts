@@ -7,6 +7,7 @@ import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
 import { Pilot } from "../sampling/pilot.ts";
 import { type Plan, refusal, type Stratum } from "../sampling/plan.ts";
+import { doubtingJumps } from "../sampling/warnings.ts";
 import { costOf, totalCost } from "../sampling/work.ts";
 import { linearRate, withoutRate } from "./rate.ts";
 import { countsOf, scheduleOf } from "./schedule.ts";
@@ -75,4 +76,7 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
   }
 }
 
-export const picard: Method = { name: "picard", solve };
+export const picard: Method = {
+  name: "picard",
+  solve: async (equation, ...rest) => doubtingJumps(equation, await solve(equation, ...rest)),
+};
