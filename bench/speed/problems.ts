@@ -16,8 +16,9 @@ export function exampleNames(): string[] {
   return files.map((name) => name.slice(0, -".bsde".length)).sort();
 }
 
+/** Of an example, unless `name` is a path already. */
 function pathOf(name: string): string {
-  return packageFile(`examples/${name}.bsde`);
+  return name.endsWith(".bsde") ? name : packageFile(`examples/${name}.bsde`);
 }
 
 export function example(name: string, set: Readonly<Record<string, number>> = {}): Problem {

@@ -54,6 +54,11 @@ test("--tol refines the grid when the time step is what is left", async () => {
   expect(result.steps).toBeGreaterThan(300);
 });
 
+test("a Z0 that the paths cannot confirm gets a warning", async () => {
+  const { warnings } = await solved("d = 1\ndiffusion = 4\ng = exp(x)", { iters: 1 });
+  expect(warnings.map(({ code }) => code)).toContain("rough-z0");
+});
+
 test("--tol says what stopped it", async () => {
   const { status, warnings } = await solved("f = -y / 2\ng = 3", { tol: 1e-9 });
   expect(status).toBe("ok");

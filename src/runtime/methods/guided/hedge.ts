@@ -6,19 +6,25 @@ function trust(squared: number, noise: number): number {
   return squared > noise ? 1 - noise / squared : 0;
 }
 
+/** The standard error with which the paths measure one entry of row `a` of Z0. */
+export function hedgeNoise({ tallies, paths, split }: Survey, firstCell: number, a: number): number {
+  const [, middle, coarse] = tallies[a].corrections.map(({ rootMeanSquare }) => rootMeanSquare);
+  return Math.sqrt(((8 * middle ** 2 + coarse ** 2) * split) / (firstCell * paths));
+}
+
 /**
  * The error of Z0 is E[correction · ΔW₀]/Δt₀, which we extrapolate from the two coarser levels. `firstCell` is the
  * length of the problem's first step. The part along the network's Z is one number and so is far less noisy than
  * the rest; each is shrunk by itself.
  */
-export function startZ({ tallies, startZ: sums, zCorrections, paths, split }: Survey, firstCell: number): number[] {
+export function startZ(survey: Survey, firstCell: number): number[] {
+  const { tallies, startZ: sums, zCorrections, paths } = survey;
   const size = sums.length;
   const m = size / tallies.length;
-  const dt = firstCell / split;
-  return tallies.flatMap(({ corrections }, a) => {
+  return tallies.flatMap((_, a) => {
     const z = Array.from(sums.subarray(a * m, (a + 1) * m), (sum) => sum / paths);
     const shift = z.map((_, j) => (2 * zCorrections[size + a * m + j] - zCorrections[2 * size + a * m + j]) / paths);
-    const noise = (8 * corrections[1].rootMeanSquare ** 2 + corrections[2].rootMeanSquare ** 2) / (dt * paths);
+    const noise = hedgeNoise(survey, firstCell, a) ** 2;
     if (!shift.every(Number.isFinite)) return z;
 
     const length = Math.sqrt(z.reduce((total, each) => total + each * each, 0));

@@ -1,11 +1,15 @@
 // Words the end of a run: the value and its parts, the doubts, and what kept it from its tolerance.
+import { horizonOf } from "../../../compiler/problem.ts";
 import type { Outcome, Settings, Warning } from "../method.ts";
 import type { Assessment } from "./error.ts";
-import { startZ } from "./hedge.ts";
+import { hedgeNoise, startZ } from "./hedge.ts";
 import { LEVELS } from "./model.ts";
 import type { Loaded } from "./program.ts";
 import type { Survey } from "./survey.ts";
 import { doubts } from "./trust.ts";
+
+/** Z0 gets a warning if the paths confirm it to no better than this share of its size. */
+const ROUGH_HEDGE = 0.2;
 
 function obstacle(
   { value, error, rounding, sampling, timeStep, certainTimeStep, model }: Assessment,
@@ -31,28 +35,51 @@ function shortfall({ tol, iters }: Settings, parts: readonly Assessment[]): Warn
   return [{ code: "tol-not-reached", message: `${gap}: ${obstacle(part, iters !== undefined)}.` }];
 }
 
+function roughHedge({ model, machine }: Loaded, survey: Survey, z0: readonly number[]): Warning[] {
+  const { equation, network } = model;
+  const { m, times } = equation;
+  return [...machine.read(network.yScale)]
+    .flatMap((scale, a) => {
+      // A Z0 of zero is judged against the typical Z of later times.
+      const squared = z0.slice(a * m, (a + 1) * m).reduce((total, each) => total + each * each, 0);
+      const size = Math.sqrt(Math.max(squared, scale ** 2 / horizonOf(equation)));
+      const doubt = 1.96 * hedgeNoise(survey, times[1], a);
+      if (!(size > 0 && doubt > ROUGH_HEDGE * size)) return [];
+      const message = `The paths confirm Z0 and ∇u only to ± ${Number(doubt.toPrecision(2))} an entry of Z0. Train longer, or give a smaller --tol.`;
+      return [{ code: "rough-z0", message }];
+    })
+    .slice(0, 1);
+}
+
 export function outcomeOf(
-  { model, machine, sampler }: Loaded,
+  solver: Loaded,
   settings: Settings,
   survey: Survey,
   parts: readonly Assessment[],
 ): Omit<Outcome, "iters"> {
+  const { model, machine, sampler } = solver;
   const { times } = model.equation;
-  const column = (name: "value" | "error" | "sampling" | "timeStep" | "model" | "loss"): number[] =>
+  const column = (name: "value" | "error" | "certainTimeStep" | "model" | "loss"): number[] =>
     parts.map((part) => part[name]);
   const all = parts.flatMap((part, a) => doubts(model, survey.tallies[a], part));
   const flags = all.filter(({ code }, at) => all.findIndex((other) => other.code === code) === at);
+  const z0 = startZ(survey, times[1]);
   const finest = survey.split * 2 ** (LEVELS - 1);
   return {
     y0: column("value"),
     error: column("error"),
-    errorParts: { sampling: column("sampling"), timeStep: column("timeStep"), model: column("model") },
-    z0: startZ(survey, times[1]),
+    errorParts: {
+      // More paths, not a finer grid, remove the noise in the measure of the time step's bias.
+      sampling: parts.map(({ sampling, timeStep, certainTimeStep }) => sampling + timeStep - certainTimeStep),
+      timeStep: column("certainTimeStep"),
+      model: column("model"),
+    },
+    z0,
     loss: column("loss").reduce((total, each) => total + each, 0),
     paths: survey.paths,
     steps: (times.length - 1) * finest,
     reliable: flags.length === 0,
-    warnings: [...flags, ...shortfall(settings, parts)],
+    warnings: [...flags, ...roughHedge(solver, survey, z0), ...shortfall(settings, parts)],
     samples: sampler?.run(machine, survey.corrected[0], finest),
   };
 }
