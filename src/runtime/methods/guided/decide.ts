@@ -49,7 +49,7 @@ export function firstCycle(plan: Plan): number {
 export function decide({ plan, state, worst, paths, loss, mayTrain, reached }: Situation): Decision {
   const { value, sampling, timeStep, certainTimeStep, model, rounding, error } = worst;
   const stalled = trainingStalled(worst);
-  if (reached && !stalled && !levelsDiverge(worst)) return { next: "stop" };
+  if (reached) return { next: "stop" };
   // No amount of work gives an answer of zero a small relative error.
   const left = (Math.abs(value) > error ? plan.budget : plan.usualBudget) - state.spent;
   const pathPrice = plan.pathPrice(state.split);

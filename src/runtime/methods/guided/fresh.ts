@@ -73,7 +73,7 @@ export class FreshPaths {
 
   assess(survey: Survey): Assessment[] {
     const steps = (this.rig.model.equation.times.length - 1) * survey.split * 2 ** (LEVELS - 1);
-    const biases = survey.probe(this.charge(survey, this.few), this.few, survey.tallies.map(excessLoss));
+    const biases = survey.probe(this.charge(survey, 2 * this.few), this.few, survey.tallies.map(excessLoss));
     return survey.tallies.map((tally, a) => assess(tally, biases[a], steps, survey.discounts[a] / survey.paths));
   }
 }

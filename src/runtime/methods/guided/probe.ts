@@ -16,11 +16,11 @@ import type { Moment, State } from "./scheme.ts";
 const MEDIAN_SIZE = 0.674;
 
 export interface Probe {
-  /** Slot 0: the root of the loss that Z is to blame for. Slot 1: how far Y0 was off. */
+  /** Slot 0: the root of the loss that Z is to blame for. Slot 1: how far Y0 was off. Slot 2: the relative error of Z that would cause that loss. */
   readonly sizes: Buffer;
   /** 1 to measure, or 0. */
   readonly active: Buffer;
-  /** Σ |Γ R| Δt over steps and paths, for each of the two directions. */
+  /** Over steps and paths: Σ |Γ R| Δt for each of the two directions, then Σ |Γ Z|² Δt. */
   readonly sums: Buffer;
   /** For just before a step, when `wanted` is 1. */
   measure(state: State, moment: Moment, wanted: Node): P.Statement[];
@@ -29,9 +29,9 @@ export interface Probe {
 export function createProbe({ equation, network, driver, scheme }: Model): Probe {
   const { m, symbols } = equation;
   const horizon = horizonOf(equation);
-  const sizes = P.buffer("probe.sizes", "shared", symbols.y.shape, 2);
+  const sizes = P.buffer("probe.sizes", "shared", symbols.y.shape, 3);
   const active = P.buffer("probe.active", "shared", []);
-  const sums = P.buffer("probe.sums", "shared", symbols.y.shape, 2);
+  const sums = P.buffer("probe.sums", "shared", symbols.y.shape, 3);
 
   const { t, y, z, dt, dW } = symbols;
   const [size, scale] = [P.load(sizes, 0), P.load(network.yScale)];
@@ -39,7 +39,7 @@ export function createProbe({ equation, network, driver, scheme }: Model): Probe
   const ofY = B.div(B.add(B.mul(B.sqrt(B.div(t, horizon)), size), P.load(sizes, 1)), driver.discount);
   const [loss, miss] = [P.load(driver.misses, 0), P.load(driver.misses, 1)];
   const ofV = B.mul(scale, B.sqrt(B.max(B.sub(miss, B.mul(0.5, loss)), B.mul(0.25, miss))));
-  const ofGuess = B.add(B.gate(driver.share, ofY), B.mul(B.sub(1, driver.share), ofV));
+  const ofGuess = B.sqrt(B.add(B.square(B.gate(driver.share, ofY)), B.square(B.mul(B.sub(1, driver.share), ofV))));
   // Its sign, against that of the error of Z, comes from the size of the noise.
   const signs = componentsOf(equation, y).map((_, a) =>
     B.unary("sign", B.sub(B.abs(B.slice(dW, a % m, [])), B.mul(MEDIAN_SIZE, B.sqrt(dt)))),
@@ -48,7 +48,7 @@ export function createProbe({ equation, network, driver, scheme }: Model): Probe
   // Where Γ is small the loss says little, but Z is hardly wrong by more than its own scale.
   const ofZ = B.min(B.div(size, driver.discount), B.max(size, scale));
   const atRandom = B.mul(B.extend(B.div(ofZ, B.sqrt(B.mul(m * horizon, dt))), [m]), B.spread(dW, z.shape));
-  const alongZ = B.mul(B.extend(B.finiteOr(B.div(size, scale), 0), [m]), z);
+  const alongZ = B.mul(B.extend(P.load(sizes, 2), [m]), z);
   const tangent = B.add(driver.value, applied(driver.byY, B.sub(driver.guess, y)));
 
   function measure(state: State, moment: Moment, wanted: Node): P.Statement[] {
@@ -60,8 +60,13 @@ export function createProbe({ equation, network, driver, scheme }: Model): Probe
           at(equation, equation.f, { y: move(driver.guess, dy), z: move(z, dz) }),
         );
         const remainder = B.finiteOr(B.abs(B.sub(B.mul(0.5, B.add(up, down)), tangent)), 0);
-        const [bias] = scheme.onPath([B.mul(dt, applied(B.abs(driver.weight), remainder))], state, moment);
-        return [P.assign(P.increase(sums, B.pathsum(bias), direction))];
+        // Each direction adds half of the last sum.
+        const terms = [
+          applied(B.abs(driver.weight), remainder),
+          B.mul(0.5, B.mul(B.square(driver.discount), B.dot(z, z))),
+        ];
+        const [bias, energy] = scheme.onPath(terms, state, moment).map((term) => B.mul(moment.dt, B.pathsum(term)));
+        return [P.assign(P.increase(sums, bias, direction), P.increase(sums, energy, 2))];
       }),
     ];
   }

@@ -6,6 +6,7 @@ import type { Checkpoint, Context, Outcome, Settings } from "../method.ts";
 import { readTensors, writeTensors } from "../tensors.ts";
 import { trainCycle } from "./cycle.ts";
 import { decide, firstCycle } from "./decide.ts";
+import type { Assessment } from "./error.ts";
 import { FreshPaths } from "./fresh.ts";
 import { savedBuffers } from "./model.ts";
 import { outcomeOf } from "./outcome.ts";
@@ -13,6 +14,7 @@ import { prepare } from "./prepare.ts";
 import { createSolver, type Loaded } from "./program.ts";
 import { fromJson, type RunState, toJson } from "./state.ts";
 import { Runaway, type Survey } from "./survey.ts";
+import { doubts } from "./trust.ts";
 
 /** The first look at a model takes this many paths, or a hundredth of the budget if that is fewer. */
 const FIRST_LOOK = 8192;
@@ -120,6 +122,9 @@ class Run {
       const shortfalls = parts.map(({ error, value }, a) => error / Math.max(Math.abs(value), scales[a] / 10) || 0);
       const loss =
         parts.reduce((total, part, a) => total + (scales[a] > 0 ? part.loss / scales[a] ** 2 : 0), 0) / parts.length;
+      const tallies = survey.tallies;
+      const isDone = (part: Assessment, a: number): boolean =>
+        part.error <= plan.tolerance * Math.abs(part.value) && doubts(model, tallies[a], part).length === 0;
       const decision = decide({
         plan,
         state,
@@ -127,7 +132,7 @@ class Run {
         paths: survey.paths,
         loss,
         mayTrain: settings.iters === undefined && scales.some((scale) => scale > 0),
-        reached: parts.every(({ error, value }) => error <= plan.tolerance * Math.abs(value)),
+        reached: parts.every(isDone),
       });
       if (decision.next === "stop") {
         return { ...outcomeOf(solver, settings, survey, parts), iters: state.iter, checkpoint: this.checkpoint() };

@@ -124,8 +124,14 @@ export class Survey {
     if (model.driver.linear) return excess.map(() => 0);
     const { sizes, active, sums } = estimator.probe;
     const offsets = this.tallies.map(({ corrections }) => Math.max(...corrections.map(({ mean }) => Math.abs(mean))));
-    machine.write(sizes, [...excess.map(Math.sqrt), ...offsets]);
+    const roots = excess.map(Math.sqrt);
+    // The first run only measures the size of Z.
     machine.write(active, [1]);
+    this.run(stream, paths);
+    const shares = Array.from(machine.read(sums, 2), (energy, a) =>
+      Math.min(roots[a] / Math.sqrt(energy / paths) || 0, 1),
+    );
+    machine.write(sizes, [...roots, ...offsets, ...shares]);
     this.run(stream, paths);
     machine.write(active, [0]);
     const [atRandom, alongZ] = [0, 1].map((slot) => machine.read(sums, slot));

@@ -24,6 +24,8 @@ const VALUE_WEIGHT = 0.1;
 const FAINTEST_WEIGHT = 0.01;
 /** With more noises than this, a record of ΔW would crowd X out of the cache, so they are drawn again. */
 const MOST_RECORDED_NOISES = 4000;
+/** A path has run away if its correction is this many times the scale of Y, or the usual size if that is larger. */
+const RUNAWAY = 4;
 /** A gradient is cut back to this many times the running mean of its norm. */
 const CLIP = 2;
 /** The name of that running mean in a checkpoint. */
@@ -66,6 +68,7 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
   const terms = P.buffer("train.terms", "local", [k * CURVATURES], batches.steps);
   // The cotangent and the error of Y, as the backward sweep carries them.
   const [pull, error] = ["pull", "error"].map((name) => P.buffer(`train.${name}`, "local", symbols.y.shape));
+  const heeded = P.buffer("train.heed", "local", []);
   const valueMiss = P.buffer("train.miss", "shared", symbols.y.shape);
   const moments = P.buffer("train.moments", "shared", symbols.y.shape, 2);
   const sums = network.parameters.map(({ name, shape }) => P.buffer(`${name}.gradient`, "shared", shape));
@@ -87,10 +90,17 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
   const scaled = (value: Node): Node => B.mul(perScale, value);
   const end = states.read(clock.steps);
   const mismatch = scheme.mismatch(end, start);
-  const correction = scaled(applied(end.weight, mismatch));
+  const raw = scaled(applied(end.weight, mismatch));
+  // While Z is poor, a nonlinear f lets a few paths run away. They must not steer Y0, and say nothing of Z or V.
+  const limit = driver.linear
+    ? B.scalar(1e15)
+    : B.mul(RUNAWAY, B.sqrt(B.clamp(P.load(driver.misses, 0), 1, RUNAWAY ** 2)));
+  const correction = B.clamp(raw, B.neg(limit), limit);
+  const heed = B.div(1, B.add(1, B.square(B.total(B.square(B.div(raw, limit))))));
   const finish = P.assign(
-    P.write(pull, B.neg(scaled(k === 1 ? B.mul(end.weight, correction) : scaled(mismatch)))),
+    P.write(pull, B.gate(heed, B.neg(scaled(k === 1 ? B.mul(end.weight, raw) : scaled(mismatch))))),
     P.write(error, mismatch),
+    P.write(heeded, heed),
     P.write(moments, B.pathsum(correction), 0),
     P.write(moments, B.pathsum(B.square(correction)), 1),
   );
@@ -117,7 +127,10 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
     if (driver.needsGuess) {
       const [value, discount] = scheme.onPath([network.value, driver.discount], state, moment);
       const miss = B.clamp(scaled(B.sub(value, B.add(B.add(start, state.gain), earlier.error))), -1e3, 1e3);
-      const importance = B.mul(B.div(moment.dt, horizonOf(equation)), B.min(B.div(discount, FAINTEST_WEIGHT), 1));
+      const importance = B.mul(
+        B.mul(P.load(heeded), B.div(moment.dt, horizonOf(equation))),
+        B.min(B.div(discount, FAINTEST_WEIGHT), 1),
+      );
       seeds.push([network.value, scaled(B.mul(B.mul(VALUE_WEIGHT, importance), B.clamp(miss, -1, 1)))]);
       writes.push(P.write(error, earlier.error), P.increase(valueMiss, B.pathsum(B.mul(importance, B.square(miss)))));
     }
