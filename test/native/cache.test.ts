@@ -72,6 +72,13 @@ describe("the build cache", () => {
   });
 });
 
+test("a header in the user's folder is never compiled in", async () => {
+  const cwd = scratch({ "small.bsde": SMALL, "machine.h": "#error not ours", "pool.h": "#error not ours" });
+  const flags = ["small.bsde", "--json", "--engine", "native", "--method", "montecarlo", "--tol", "0.05"];
+  const { stdout } = await bsdec(flags, { cwd, env: { BSDEC_CACHE: join(cwd, "cache") } });
+  expect(JSON.parse(stdout).y0).toBeCloseTo(2 * Math.exp(-0.5), 1);
+});
+
 test("a compiler that fails only when it builds is reported in its own words", async () => {
   const folder = scratch();
   mkdirSync(join(folder, "cache"));

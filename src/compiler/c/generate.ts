@@ -149,7 +149,8 @@ export function generateC(program: P.Program): Generated {
     return block(`if (procedure == ${number})`, generator.body(body, scope));
   });
   const source = [
-    '#include "machine.h"',
+    // With quotes, a file of that name in the user's own folder would be found first.
+    "#include <machine.h>",
     "",
     `#define SCALARS ${layout.finish()}`,
     "",

@@ -28,6 +28,7 @@ export interface Situation {
   /** The loss on fresh paths, in the units of `state.before`. */
   readonly loss: number;
   readonly mayTrain: boolean;
+  /** Whether every component is within the tolerance, with no doubt about it. */
   readonly reached: boolean;
 }
 
@@ -50,8 +51,10 @@ export function decide({ plan, state, worst, paths, loss, mayTrain, reached }: S
   const { value, sampling, timeStep, certainTimeStep, model, rounding, error } = worst;
   const stalled = trainingStalled(worst);
   if (reached) return { next: "stop" };
-  // No amount of work gives an answer of zero a small relative error.
-  const left = (Math.abs(value) > error ? plan.budget : plan.usualBudget) - state.spent;
+  // No amount of work gives an answer of zero a small relative error, and a doubt alone gets no more than the usual work.
+  const left =
+    (Math.abs(value) > error && error > plan.tolerance * Math.abs(value) ? plan.budget : plan.usualBudget) -
+    state.spent;
   const pathPrice = plan.pathPrice(state.split);
   const goal = Math.max(plan.tolerance * Math.abs(value), 2 * rounding);
 
@@ -59,7 +62,8 @@ export function decide({ plan, state, worst, paths, loss, mayTrain, reached }: S
   const bias = certainTimeStep + model + rounding;
   const affordable = paths + Math.max(0, left) / pathPrice;
   const leastNoise = Math.max(noise * Math.sqrt(paths / affordable), goal / 2);
-  const needed = bias < goal ? paths * ((1.1 * noise) / (goal - bias)) ** 2 : Number.POSITIVE_INFINITY;
+  // A goal that is met, but in doubt, sets no end to the paths.
+  const needed = bias < goal && error > goal ? paths * ((1.1 * noise) / (goal - bias)) ** 2 : Number.POSITIVE_INFINITY;
 
   const roomToRefine = state.split < plan.mostSplit && left > 4 * FEWEST_PATHS * pathPrice;
   if (roomToRefine && (levelsDiverge(worst) || certainTimeStep > Math.max(0.7 * leastNoise, model / 2)))
@@ -78,7 +82,5 @@ export function decide({ plan, state, worst, paths, loss, mayTrain, reached }: S
 
   const wanted = Math.min(Math.max(needed, 1.2 * paths), GROWTH * paths, affordable);
   const worthwhile = noise > (certainTimeStep + model) / 4 + rounding / 2 && wanted > 1.05 * paths;
-  return worthwhile && !reached
-    ? { next: "paths", paths: wanted, aim: Math.min(needed, affordable) }
-    : { next: "stop" };
+  return worthwhile ? { next: "paths", paths: wanted, aim: Math.min(needed, affordable) } : { next: "stop" };
 }

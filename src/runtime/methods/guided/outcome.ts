@@ -31,7 +31,7 @@ function obstacle(
 function shortfall({ tol, iters }: Settings, parts: readonly Assessment[]): Warning[] {
   const part = parts.find(({ error, value }) => tol !== undefined && error > tol * Math.abs(value));
   if (part === undefined) return [];
-  const gap = `The error is ${Number(part.error.toPrecision(2))}, above --tol ${tol} of the answer`;
+  const gap = `the error is ${Number(part.error.toPrecision(2))}, above --tol ${tol} of the answer`;
   return [{ code: "tol-not-reached", message: `${gap}: ${obstacle(part, iters !== undefined)}.` }];
 }
 
@@ -45,7 +45,7 @@ function roughHedge({ model, machine }: Loaded, survey: Survey, z0: readonly num
       const size = Math.sqrt(Math.max(squared, scale ** 2 / horizonOf(equation)));
       const doubt = 1.96 * hedgeNoise(survey, times[1], a);
       if (!(size > 0 && doubt > ROUGH_HEDGE * size)) return [];
-      const message = `The paths confirm Z0 and ∇u only to ± ${Number(doubt.toPrecision(2))} an entry of Z0. Train longer, or give a smaller --tol.`;
+      const message = `the paths confirm Z0 and ∇u only to ± ${Number(doubt.toPrecision(2))} an entry of Z0. Train longer, or give a smaller --tol.`;
       return [{ code: "rough-z0", message }];
     })
     .slice(0, 1);

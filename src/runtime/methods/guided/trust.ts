@@ -47,28 +47,28 @@ export function doubts({ equation, driver }: Model, tally: Tally, assessment: As
     const cause = `halving the time step changed the answer by ${figure(ratio)} times as much as the halving before, where 0.5 is expected`;
     found.push({
       code: "time-levels",
-      message: `The time levels do not converge: ${cause}. Raise N, or give --tol to let the grid be refined further.`,
+      message: `the time levels do not converge: ${cause}. Raise N, or give --tol to let the grid be refined further.`,
     });
   }
   if (trainingStalled(assessment)) {
     const cause = `Z misses by ${figure(Math.sqrt(excess))}, and f is so far from linear on that scale that the bias (about ${figure(model)}) cannot be bounded`;
     found.push({
       code: "training-stalled",
-      message: `Training stalled: ${cause}. Train longer with --iters or --tol, widen hidden, or shorten T.`,
+      message: `training stalled: ${cause}. Train longer with --iters or --tol, widen hidden, or shorten T.`,
     });
   }
   if (driver.needsGuess && isUnsettled(tally, value, LARGEST_CORRECTION) && model > error / 10) {
     const cause = `fresh paths still move Y0 by ${figure(tally.corrections[0].mean)}, which is large beside their own spread`;
     found.push({
       code: "large-correction",
-      message: `The correction did not settle: ${cause}. Y may be unstable over this horizon: shorten T, raise N, or start y0 nearer the answer.`,
+      message: `the correction did not settle: ${cause}. Y may be unstable over this horizon: shorten T, raise N, or start y0 nearer the answer.`,
     });
   }
   if (effectivePaths(tally) < FEWEST_EFFECTIVE_PATHS && sampling > 1e-4 * Math.abs(value) + 2 * rounding) {
     const cause = `a few paths in ${tally.value.count} carry most of the variance, so rarer ones may move the answer`;
     found.push({
       code: "degenerate-weights",
-      message: `The weights are degenerate: ${cause}. Give --tol for more paths, shorten T, or solve for a transform of u with lighter tails.`,
+      message: `the weights are degenerate: ${cause}. Give --tol for more paths, shorten T, or solve for a transform of u with lighter tails.`,
     });
   }
   if (
@@ -80,7 +80,7 @@ export function doubts({ equation, driver }: Model, tally: Tally, assessment: As
     const cause = `g was the same on all ${tally.value.count} paths, so an event rarer than that would be missed`;
     found.push({
       code: "rare-event",
-      message: `No path saw g vary: ${cause}. Move x0 or the threshold in g, or accept the value as that of a constant g.`,
+      message: `no path saw g vary: ${cause}. Move x0 or the threshold in g, or accept the value as that of a constant g.`,
     });
   }
   return found;
