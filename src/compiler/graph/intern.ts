@@ -9,7 +9,7 @@ const users = new WeakMap<object, Map<string, Node[]>>();
 
 /** A node that is distinct from every other. */
 export function fresh(operation: Operation, args: readonly Node[], shape: Shape, path: boolean): Node {
-  return { ...operation, id: nextId++, args, shape, path };
+  return Object.assign({ id: nextId++, args, shape, path }, operation);
 }
 
 export function scalar(value: number): Node {

@@ -59,6 +59,11 @@ export interface Context {
   pause(progress: Progress, checkpoint?: () => Checkpoint): Promise<void>;
 }
 
+/** For evaluating the trained model in `resume`. */
+export interface ModelContext extends Context {
+  readonly resume: Checkpoint;
+}
+
 /** Fresh paths of a trained model, for plots. Each innermost list has k components, or d for x. */
 export interface Samples {
   readonly times: readonly number[];
@@ -115,6 +120,10 @@ export interface PointValue {
 export interface Method {
   readonly name: MethodName;
   solve(equation: Equation, settings: Settings, context: Context): Promise<Outcome>;
-  /** Evaluates the trained model in `context.resume`. */
-  evaluate?(equation: Equation, settings: Settings, context: Context, points: readonly Point[]): Promise<PointValue[]>;
+  evaluate?(
+    equation: Equation,
+    settings: Settings,
+    context: ModelContext,
+    points: readonly Point[],
+  ): Promise<PointValue[]>;
 }

@@ -60,7 +60,9 @@ export async function evaluateModel(
   if (evaluate === undefined) throw new UsageError("bad-model", `a ${method.name} model cannot be evaluated`);
   const hooks = { signal: options.signal, onProgress: options.onProgress, resume: model };
   const { value: values } = await withEngine(options, (engine) =>
-    supervise(engine, hooks, (context) => evaluate(equation, settings, context, points)),
+    supervise(engine, hooks, (context) =>
+      evaluate(equation, settings, { ...context, resume: model.checkpoint }, points),
+    ),
   );
   return values.map((value, index) => {
     if (![...value.z, ...(value.u ?? []), ...(value.standardError ?? [])].every(Number.isFinite)) {

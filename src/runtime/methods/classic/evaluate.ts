@@ -1,9 +1,8 @@
 // Z of a trained model at given points. The method knows Z at the times of its grid only, and u nowhere but at x0.
 import type { Equation } from "../../../compiler/problem.ts";
 import { assign, buffer, forPaths, load, write } from "../../../compiler/program.ts";
-import { UsageError } from "../../errors.ts";
 import { createExtent } from "../extent.ts";
-import type { Context, Point, PointValue, Settings } from "../method.ts";
+import type { ModelContext, Point, PointValue, Settings } from "../method.ts";
 import { modelBuffers, restore } from "./checkpoint.ts";
 import { createModel, forward } from "./model.ts";
 import { architectureOf } from "./plan.ts";
@@ -21,11 +20,10 @@ function stepOf({ times, x0 }: Equation, { t, x }: Point): number {
 export async function evaluate(
   equation: Equation,
   settings: Settings,
-  context: Context,
+  context: ModelContext,
   points: readonly Point[],
 ): Promise<PointValue[]> {
   const { resume } = context;
-  if (!resume) throw new UsageError("no-model", "there is no trained model to evaluate", "Solve with --save first.");
   const model = createModel(equation, architectureOf(equation, settings));
   const extent = createExtent(equation);
   const slot = buffer("slot", "shared", []);

@@ -6,9 +6,8 @@ import { gradient } from "../../../compiler/graph/differentiate.ts";
 import { evaluate as evaluateGraph } from "../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { UsageError } from "../../errors.ts";
 import { createExtent } from "../extent.ts";
-import type { Context, Point, PointValue, Settings } from "../method.ts";
+import type { ModelContext, Point, PointValue, Settings } from "../method.ts";
 import { writeTensors } from "../tensors.ts";
 import { createEstimator } from "./estimator.ts";
 import { toNoiseSpace } from "./features.ts";
@@ -32,11 +31,10 @@ function atHorizon(equation: Equation, { t, x }: Point): Pick<PointValue, "u" | 
 export async function evaluate(
   equation: Equation,
   settings: Settings,
-  context: Context,
+  context: ModelContext,
   points: readonly Point[],
 ): Promise<PointValue[]> {
   const { resume, engine } = context;
-  if (!resume) throw new UsageError("no-model", "there is no trained model to evaluate", "Solve with --save first.");
   const model = createModel(equation, settings.hidden);
   const plan = planOf(model, { seed: settings.seed }, engine.name);
   const estimator = createEstimator(model, plan.chunk);
