@@ -10,6 +10,8 @@ import { doubts } from "./trust.ts";
 
 /** Z0 gets a warning if the paths confirm it to no better than this share of its size. */
 const ROUGH_HEDGE = 0.2;
+/** But not for a doubt that could move Y by less than this share of Y0. */
+const NEGLIGIBLE_HEDGE = 1e-4;
 
 function obstacle(
   { value, error, rounding, sampling, timeStep, certainTimeStep, model }: Assessment,
@@ -44,7 +46,9 @@ function roughHedge({ model, machine }: Loaded, survey: Survey, z0: readonly num
       const squared = z0.slice(a * m, (a + 1) * m).reduce((total, each) => total + each * each, 0);
       const size = Math.sqrt(Math.max(squared, scale ** 2 / horizonOf(equation)));
       const doubt = 1.96 * hedgeNoise(survey, times[1], a);
-      if (!(size > 0 && doubt > ROUGH_HEDGE * size)) return [];
+      // Where u does not vary with x, both are rounding noise.
+      const negligible = (NEGLIGIBLE_HEDGE * Math.abs(survey.tallies[a].value.mean)) / Math.sqrt(horizonOf(equation));
+      if (!(size > 0 && doubt > Math.max(ROUGH_HEDGE * size, negligible))) return [];
       const message = `the paths confirm Z0 and ∇u only to ± ${Number(doubt.toPrecision(2))} an entry of Z0. Train longer, or give a smaller --tol.`;
       return [{ code: "rough-z0", message }];
     })
