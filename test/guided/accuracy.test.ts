@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { structureOf } from "../../src/compiler/analysis/structure.ts";
-import { componentsOf, relativeErrorOf } from "../../src/runtime/result.ts";
+import { relativeErrorOf } from "../../src/runtime/result.ts";
 import { problemWith } from "../support/formulas.ts";
 import { expectRight, solved, sourceOf } from "./support.ts";
 
@@ -12,14 +12,17 @@ describe("known answers", () => {
     ["examples/two-rates", 2e-3],
     ["examples/system", 2e-4],
     ["bench/problems/coupled-system", 1e-3],
-  ])("%s is right, and would not be with f halved", async (name, tol) => {
-    const source = sourceOf(name);
-    const result = await solved(source, { tol });
-    expectRight(result, tol);
-    const weakened = source.replace(/^f(\(.*?\))? =/m, "f = whole / 2\nlet whole =");
-    const other = await solved(weakened, { tol: 2 * tol });
-    const moved = componentsOf(other.y0).map((value, a) => Math.abs(value / componentsOf(result.y0)[a] - 1));
-    expect(Math.max(...moved)).toBeGreaterThan(5 * tol);
+  ])("%s is right to %f", async (name, tol) => {
+    expectRight(await solved(sourceOf(name), { tol }), tol);
+  });
+
+  test.each([
+    ["examples/hjb-10", 1e-4],
+    ["examples/burgers-50", 5e-3],
+  ])("%s would fail that with f halved", async (name, tol) => {
+    const weakened = sourceOf(name).replace(/^f(\(.*?\))? =/m, "f = whole / 2\nlet whole =");
+    const { relativeError } = await solved(weakened, { tol: 2 * tol });
+    expect(relativeError).toBeGreaterThan(5 * tol);
   });
 
   test("Z0 and the gradient match the Riccati solution, on an uneven grid with no symmetry", async () => {
