@@ -36,14 +36,15 @@ test("200 solves, some of them aborted, leave memory and threads as they were", 
     import { existsSync, readdirSync } from "node:fs";
     import { solve } from "bsdec";
     const samples = [];
-    for (let n = 1; n <= 220; n++) {
+    for (let n = 1; n <= 400; n++) {
       const controller = new AbortController();
       const onProgress = () => n % 4 === 0 && controller.abort();
       const options = { method: "classic", iters: 1, batch: 8192, threads: 2, seed: n, signal: controller.signal, onProgress };
       await solve(${JSON.stringify(source)}, options).catch((error) => {
         if (error.name !== "AbortError") throw error;
       });
-      if (n !== 20 && n !== 220) continue;
+      // V8 sizes its heap and optimises over the first 200 or so, so those do not count.
+      if (n % 200 !== 0) continue;
       gc();
       const { rss, heapUsed } = process.memoryUsage();
       samples.push({ rss, heapUsed, threads: existsSync("/proc/self/task") ? readdirSync("/proc/self/task").length : 0 });
