@@ -4,7 +4,7 @@ import type { Buffer, Node } from "../../../compiler/graph/node.ts";
 import { at, horizonOf } from "../../../compiler/problem.ts";
 import * as P from "../../../compiler/program.ts";
 import type { Machine } from "../../engine/engine.ts";
-import { DivergenceError } from "../../errors.ts";
+import { inStep } from "../divergence.ts";
 import { CHANNEL } from "./clock.ts";
 import { toNoiseSpace } from "./features.ts";
 import type { Model } from "./model.ts";
@@ -69,9 +69,7 @@ export function createPilot({ equation, clock, features, network, block }: Model
     clock.set(machine, 0, split);
     machine.run("pilot");
     if (!machine.read(measured[0].sums).every(Number.isFinite)) {
-      const place = equation.step.scheme === "custom" ? "step" : "drift and diffusion";
-      const help = `Check ${place} for a value outside their domain, such as the root of a negative number, or raise N.`;
-      throw new DivergenceError(`X stopped being finite before training, through ${place}`, 0, help);
+      throw inStep(equation, "before training", 0);
     }
     for (const { centre, inverse, sums } of measured) {
       const [before, shift] = [machine.read(centre), machine.read(sums, 0)];

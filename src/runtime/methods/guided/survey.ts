@@ -1,6 +1,7 @@
 // Fresh paths of one trained model on one set of grids, added up in float64 and in constant memory.
 import type { Machine } from "../../engine/engine.ts";
 import { DivergenceError } from "../../errors.ts";
+import { inTerminal } from "../divergence.ts";
 import { Moments, Tail } from "../sampling/tally.ts";
 import type { Estimator } from "./estimator.ts";
 import { LEVELS, type Model } from "./model.ts";
@@ -145,10 +146,7 @@ export class Runaway extends DivergenceError {
 }
 
 export function notFinite(terminalIsFinite: boolean, iter: number): DivergenceError {
-  if (!terminalIsFinite) {
-    const help = "Check g for a log, root or division outside its domain, or a value beyond 1e38.";
-    return new DivergenceError(`g(X_N) is not finite on some path at iteration ${iter}`, iter, help);
-  }
+  if (!terminalIsFinite) return inTerminal(iter);
   const help = "Check that f is finite for any y and z, and that u exists over the whole horizon; or raise N.";
   return new Runaway(`Y stopped being finite at iteration ${iter}, most likely through f`, iter, help);
 }

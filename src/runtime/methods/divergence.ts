@@ -1,0 +1,15 @@
+// The errors for X and g, which are the same whichever method trains.
+import type { Equation } from "../../compiler/problem.ts";
+import { DivergenceError } from "../errors.ts";
+
+export function inTerminal(iter: number): DivergenceError {
+  const help = "Check g for a log, root or division outside its domain, or a value beyond 1e38.";
+  return new DivergenceError(`g(X_N) is not finite on some path at iteration ${iter}`, iter, help);
+}
+
+/** `when` follows "X stopped being finite". */
+export function inStep({ step }: Equation, when: string, iter: number): DivergenceError {
+  const place = step.scheme === "custom" ? "step" : "drift and diffusion";
+  const help = `Check ${place} for a value outside their domain, such as the root of a negative number, or raise N.`;
+  return new DivergenceError(`X stopped being finite ${when}, through ${place}`, iter, help);
+}
