@@ -2,9 +2,9 @@
 //   npm run bench:reference [-- --seeds N]
 import { Command, InvalidArgumentError } from "commander";
 import type { MethodName } from "../src/compiler/problem.ts";
-import { formatEstimate, formatSmall } from "../src/runtime/digits.ts";
-import { componentsOf, type Result } from "../src/runtime/result.ts";
-import { solveProblem } from "../src/runtime/solve.ts";
+import { formatEstimate, formatSmall } from "../src/runtime/solve/digits.ts";
+import { componentsOf, type Result } from "../src/runtime/solve/result.ts";
+import { solveProblem } from "../src/runtime/solve/solve.ts";
 import { example } from "./examples.ts";
 import { markdownTable } from "./markdown.ts";
 

@@ -2,9 +2,9 @@
 // block, beside the published figures. It exits with 1 if one misses its mark.
 //   npm run reproduce [-- hjb allen-cahn …]
 import { Argument, Command } from "commander";
-import { formatNumber, formatSmall } from "../src/runtime/digits.ts";
-import type { Estimate } from "../src/runtime/result.ts";
-import { solveProblem } from "../src/runtime/solve.ts";
+import { formatNumber, formatSmall } from "../src/runtime/solve/digits.ts";
+import type { Estimate } from "../src/runtime/solve/result.ts";
+import { solveProblem } from "../src/runtime/solve/solve.ts";
 import { example } from "./examples.ts";
 import { markdownTable } from "./markdown.ts";
 

@@ -1,13 +1,13 @@
 // The library: all that `import … from "bsdec"` gives.
 export type { LocatedDiagnostic } from "./compiler/diagnostics/render.ts";
 export type { MethodName } from "./compiler/problem.ts";
+export type { EvaluateOptions } from "./io/model/evaluate.ts";
 export { type CompiledProblem, compile } from "./library/compile.ts";
 export { lint, ProblemError, type SourceOptions } from "./library/problem.ts";
 export type { Evaluation, ResumeOptions, Solved, SolveOptions, TrainedModel } from "./library/solve.ts";
 export { loadModel, solve } from "./library/solve.ts";
-export { formatEstimate } from "./runtime/digits.ts";
 export { BsdecError, BuildError, DivergenceError, UsageError } from "./runtime/errors.ts";
 export type { Point, Warning } from "./runtime/methods/method.ts";
-export type { EvaluateOptions } from "./runtime/model/evaluate.ts";
-export type { Estimate, Result, Rows, SummaryRow, TimedRow, Value } from "./runtime/result.ts";
-export type { SolveProgress } from "./runtime/solve.ts";
+export { formatEstimate } from "./runtime/solve/digits.ts";
+export type { Estimate, Result, Rows, SummaryRow, TimedRow, Value } from "./runtime/solve/result.ts";
+export type { SolveProgress } from "./runtime/solve/solve.ts";

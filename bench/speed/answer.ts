@@ -1,6 +1,7 @@
 // The time to an answer: the whole command, beside PyTorch's training alone.
+
+import { createNativeEngine } from "../../src/runtime/engines/native/engine.ts";
 import { classic } from "../../src/runtime/methods/classic/index.ts";
-import { createNativeEngine } from "../../src/runtime/native/engine.ts";
 import { atMost, type Bench, interleave, median, show } from "./measure.ts";
 import { example, runCommand, settingsFor } from "./problems.ts";
 import { describeConfiguration, fastestConfiguration, withTorch } from "./torch.ts";

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { describeToolchain, findToolchain } from "../../src/runtime/native/toolchain.ts";
+import { describeToolchain, findToolchain } from "../../src/runtime/engines/native/toolchain.ts";
 
 export function cpuHas(feature: string): boolean {
   return existsSync("/proc/cpuinfo") && readFileSync("/proc/cpuinfo", "utf8").split(/\s+/).includes(feature);

@@ -1,11 +1,11 @@
 // An iteration of classic, on each engine, beside the same training in PyTorch.
 import { setTimeout as sleep } from "node:timers/promises";
 import { sizeOf } from "../../src/compiler/graph/node.ts";
-import type { Engine } from "../../src/runtime/engine/engine.ts";
+import type { Engine } from "../../src/runtime/engines/engine.ts";
+import { createNativeEngine } from "../../src/runtime/engines/native/engine.ts";
+import { createTfjsEngine } from "../../src/runtime/engines/tfjs/engine.ts";
 import { initialise } from "../../src/runtime/methods/classic/initialise.ts";
 import { createSolver, type Solver } from "../../src/runtime/methods/classic/program.ts";
-import { createNativeEngine } from "../../src/runtime/native/engine.ts";
-import { createTfjsEngine } from "../../src/runtime/tfjs/engine.ts";
 import { buildPeak, cpuHas } from "./hardware.ts";
 import { atLeast, atMost, type Bench, interleave, median, show, withEnvironment, withFolder } from "./measure.ts";
 import { example, settingsFor } from "./problems.ts";

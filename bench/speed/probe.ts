@@ -1,11 +1,11 @@
 // Runs the start of a solve in this process, and watches what the method asks of the native engine.
-import { generateC } from "../../src/compiler/c/generate.ts";
+import { generateC } from "../../src/compiler/backends/c/generate.ts";
 import type { Problem } from "../../src/compiler/problem.ts";
-import type { Engine } from "../../src/runtime/engine/engine.ts";
+import type { Engine } from "../../src/runtime/engines/engine.ts";
+import { createNativeEngine } from "../../src/runtime/engines/native/engine.ts";
 import { classic } from "../../src/runtime/methods/classic/index.ts";
 import { guided } from "../../src/runtime/methods/guided/index.ts";
 import type { Progress, Settings } from "../../src/runtime/methods/method.ts";
-import { createNativeEngine } from "../../src/runtime/native/engine.ts";
 import { settingsFor, type Trained } from "./problems.ts";
 
 const THREADS = 2;

@@ -7,7 +7,7 @@ import { check } from "../../src/compiler/check/check.ts";
 import type { Problem } from "../../src/compiler/problem.ts";
 import type { Settings } from "../../src/runtime/methods/method.ts";
 import { packageFile } from "../../src/runtime/package.ts";
-import type { Result } from "../../src/runtime/result.ts";
+import type { Result } from "../../src/runtime/solve/result.ts";
 
 export type Trained = "classic" | "guided";
 

@@ -1,7 +1,7 @@
 // The flags that several commands share. Their parsed values have the names and types of the driver's options.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { METHOD_NAMES } from "../compiler/problem.ts";
-import { ENGINE_CHOICES, type NumericOption, type RunOptions, rangeFault } from "../runtime/settings.ts";
+import { ENGINE_CHOICES, type NumericOption, type RunOptions, rangeFault } from "../runtime/solve/settings.ts";
 
 export interface SharedFlags extends RunOptions {
   /** From a name to the text of its value. */

@@ -2,7 +2,7 @@
 // The command. Everything imported here is loaded on every start, so the commands import their work lazily.
 import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { fileError } from "../runtime/files.ts";
+import { fileError } from "../io/files.ts";
 import { packageVersion } from "../runtime/package.ts";
 import * as evaluate from "./commands/eval.ts";
 import * as fmt from "./commands/fmt.ts";

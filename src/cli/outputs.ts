@@ -1,6 +1,7 @@
 // Refuses output paths before any work is done.
+
+import { checkWritable, sameFile } from "../io/files.ts";
 import { UsageError } from "../runtime/errors.ts";
-import { checkWritable, sameFile } from "../runtime/files.ts";
 
 /** From how a message names a file ("--report", "the problem file") to its path, if it was given. */
 export type Paths = Readonly<Record<string, string | undefined>>;

@@ -6,8 +6,8 @@ import { type Diagnostic, hasErrors } from "../compiler/diagnostics/diagnostic.t
 import { renderDiagnostics } from "../compiler/diagnostics/render.ts";
 import { lint } from "../compiler/lint/lint.ts";
 import type { Problem } from "../compiler/problem.ts";
+import { readProblemText } from "../io/text.ts";
 import { UsageError } from "../runtime/errors.ts";
-import { readProblemText } from "../runtime/text.ts";
 import { EXIT, Exit, usesColor } from "./exit.ts";
 
 export interface ProblemFile {

@@ -1,6 +1,6 @@
 // A problem as ordinary tfjs functions.
-import type { EquationFunctions } from "../compiler/tfjs/functions.ts";
-import type { loadTensorflow } from "../runtime/tfjs/load.ts";
+import type { EquationFunctions } from "../compiler/backends/tfjs/functions.ts";
+import type { loadTensorflow } from "../runtime/engines/tfjs/load.ts";
 import { checkedProblem, inputOf, type SourceOptions } from "./problem.ts";
 
 export interface CompiledProblem extends EquationFunctions {
@@ -21,8 +21,8 @@ export interface CompiledProblem extends EquationFunctions {
 /** Gives drift, diffusion, step, f and g as differentiable functions on batches. Rejects with a ProblemError. */
 export async function compile(source: string, options: SourceOptions = {}): Promise<CompiledProblem> {
   const { title, equation } = checkedProblem(inputOf(source, options));
-  const { tf } = await (await import("../runtime/tfjs/load.ts")).loadTensorflow();
-  const { equationFunctions } = await import("../compiler/tfjs/functions.ts");
+  const { tf } = await (await import("../runtime/engines/tfjs/load.ts")).loadTensorflow();
+  const { equationFunctions } = await import("../compiler/backends/tfjs/functions.ts");
   const { d, m, k, x0, times, diffusion } = equation;
   return { ...equationFunctions(tf, equation), tf, title, d, m, k, x0: [...x0], times, diffusionKind: diffusion.kind };
 }

@@ -1,13 +1,13 @@
 // Solving, and the trained models that it gives.
 import type { Problem } from "../compiler/problem.ts";
+import { type EvaluateOptions, evaluateModel, problemOf } from "../io/model/evaluate.ts";
+import { decodeModel, encodeModel, type Model, modelOf, readModel, writeModel } from "../io/model/file.ts";
+import { recipeOf, resumedOverrides } from "../io/model/recipe.ts";
 import type { Point } from "../runtime/methods/method.ts";
-import { type EvaluateOptions, evaluateModel, problemOf } from "../runtime/model/evaluate.ts";
-import { decodeModel, encodeModel, type Model, modelOf, readModel, writeModel } from "../runtime/model/file.ts";
-import { recipeOf, resumedOverrides } from "../runtime/model/recipe.ts";
-import { type Result, type Rows, type TimedRow, toRows, toValue, type Value } from "../runtime/result.ts";
-import { now } from "../runtime/run.ts";
-import type { RunOptions } from "../runtime/settings.ts";
-import { type DriverOptions, solveProblem } from "../runtime/solve.ts";
+import { type Result, type Rows, type TimedRow, toRows, toValue, type Value } from "../runtime/solve/result.ts";
+import { now } from "../runtime/solve/run.ts";
+import type { RunOptions } from "../runtime/solve/settings.ts";
+import { type DriverOptions, solveProblem } from "../runtime/solve/solve.ts";
 import { checkedProblem, type Input, inputOf, type SourceOptions } from "./problem.ts";
 
 type Callbacks = Pick<DriverOptions, "signal" | "onProgress" | "onNotice">;

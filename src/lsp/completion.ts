@@ -4,7 +4,7 @@ import { type CompletionItem, CompletionItemKind as Kind, MarkupKind } from "vsc
 import { childrenOf, type Expr, type Statement } from "../../grammar/ast.ts";
 import { tokenize } from "../../grammar/lexer.ts";
 import * as T from "../../grammar/tokens.ts";
-import * as V from "../compiler/check/vocabulary.ts";
+import * as V from "../compiler/check/names/vocabulary.ts";
 import type { Analysis } from "./analysis.ts";
 
 const OPENERS: ReadonlyMap<string, string> = new Map([

@@ -1,7 +1,14 @@
 // What a name means: its definition, its shape and, for a constant, its value.
 import { type Hover, MarkupKind } from "vscode-languageserver";
-import { describeShape } from "../compiler/check/value.ts";
-import { BUILTINS, CONSTANTS, GRID_KEYS, STATEMENTS, TRAIN_KEYS, VARIABLES } from "../compiler/check/vocabulary.ts";
+import { describeShape } from "../compiler/check/expressions/value.ts";
+import {
+  BUILTINS,
+  CONSTANTS,
+  GRID_KEYS,
+  STATEMENTS,
+  TRAIN_KEYS,
+  VARIABLES,
+} from "../compiler/check/names/vocabulary.ts";
 import type { Analysis } from "./analysis.ts";
 import { type Declaration, type Occurrence, occurrenceAt } from "./names.ts";
 

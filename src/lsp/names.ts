@@ -1,6 +1,6 @@
 // Which definition each name in a file refers to. It needs only the tree, so it works on a file with errors.
 import { childrenOf, type Definition, type Expr, type Name, type SourceFile } from "../../grammar/ast.ts";
-import { TRAIN_WORDS } from "../compiler/check/vocabulary.ts";
+import { TRAIN_WORDS } from "../compiler/check/names/vocabulary.ts";
 
 export interface Declaration {
   /** `fixed` is a name that the language gives: d, x0, T, N, or a statement such as f. */

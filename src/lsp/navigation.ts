@@ -11,7 +11,7 @@ import {
 import type { Name, Span } from "../../grammar/ast.ts";
 import { parse, parseExpression } from "../../grammar/parse.ts";
 import { BLOCK_WORDS } from "../../grammar/spelling.ts";
-import { BUILTINS, CONSTANTS, STATEMENTS, VARIABLES } from "../compiler/check/vocabulary.ts";
+import { BUILTINS, CONSTANTS, STATEMENTS, VARIABLES } from "../compiler/check/names/vocabulary.ts";
 import { applyEdits } from "../compiler/diagnostics/diagnostic.ts";
 import type { Analysis } from "./analysis.ts";
 import { type Declaration, type Names, occurrenceAt, resolveNames } from "./names.ts";

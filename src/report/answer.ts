@@ -1,7 +1,8 @@
 // The numbers of a report: the answer, its warnings, the parts of its error, and the course of the runs.
-import { formatSeconds, PART_NAMES } from "../runtime/digits.ts";
+
 import type { Warning } from "../runtime/methods/method.ts";
-import { componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf, type Value } from "../runtime/result.ts";
+import { formatSeconds, PART_NAMES } from "../runtime/solve/digits.ts";
+import { componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf, type Value } from "../runtime/solve/result.ts";
 import { type Content, facts, html, type Markup, section, table } from "./html.ts";
 import { math } from "./math.ts";
 import { count, estimate, estimateLatex, number, small } from "./numbers.ts";

@@ -3,7 +3,7 @@ import { evaluate } from "../compiler/graph/evaluate.ts";
 import type { Node } from "../compiler/graph/node.ts";
 import type { Problem } from "../compiler/problem.ts";
 import type { HistoryRow, Samples } from "../runtime/methods/method.ts";
-import { relativeErrorOf } from "../runtime/result.ts";
+import { relativeErrorOf } from "../runtime/solve/result.ts";
 import { extent, sub } from "./chart/axis.ts";
 import { type Chart, COLORS, type Datum, figure, INK, type Layer, type LegendEntry } from "./chart/draw.ts";
 import { type Content, html, type Markup } from "./html.ts";

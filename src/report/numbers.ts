@@ -1,5 +1,5 @@
 // Numbers as a journal prints them: a true minus sign, and powers of ten.
-import { formatEstimate, formatNumber, formatSmall } from "../runtime/digits.ts";
+import { formatEstimate, formatNumber, formatSmall } from "../runtime/solve/digits.ts";
 import { html, type Markup } from "./html.ts";
 
 function typeset(text: string): Markup {

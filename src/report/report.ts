@@ -2,11 +2,11 @@
 import { basename } from "node:path";
 import { equationLatex } from "../compiler/print/latex.ts";
 import { horizonOf, type Problem } from "../compiler/problem.ts";
-import { argumentsOf, shellCommand } from "../runtime/arguments.ts";
-import { formatNumber } from "../runtime/digits.ts";
-import { componentsOf } from "../runtime/result.ts";
-import type { RunOptions } from "../runtime/settings.ts";
-import type { Solution } from "../runtime/solve.ts";
+import { argumentsOf, shellCommand } from "../io/arguments.ts";
+import { formatNumber } from "../runtime/solve/digits.ts";
+import { componentsOf } from "../runtime/solve/result.ts";
+import type { RunOptions } from "../runtime/solve/settings.ts";
+import type { Solution } from "../runtime/solve/solve.ts";
 import { headline, resultSection, runsSection } from "./answer.ts";
 import { MAX_COMPONENTS, pathFigures, trainingFigures } from "./figures.ts";
 import { type Content, facts, html, listing, section } from "./html.ts";

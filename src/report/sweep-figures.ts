@@ -1,7 +1,8 @@
 // Y0 against the parameter that a sweep varies most, with a curve for each combination of the others.
-import { componentsOf } from "../runtime/result.ts";
-import { numberOf } from "../runtime/sweep/grid.ts";
-import { type Case, componentCount, type Sweep } from "../runtime/sweep/sweep.ts";
+
+import { numberOf } from "../io/sweep/grid.ts";
+import { type Case, componentCount, type Sweep } from "../io/sweep/sweep.ts";
+import { componentsOf } from "../runtime/solve/result.ts";
 import { componentLatex } from "./answer.ts";
 import { type Axis, extent, sub } from "./chart/axis.ts";
 import { COLORS, type Datum, figure, INK, type Layer, type LegendEntry } from "./chart/draw.ts";

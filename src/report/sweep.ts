@@ -1,10 +1,10 @@
 // The page of a sweep.
 import { equationLatex } from "../compiler/print/latex.ts";
-import { argumentsOf, shellCommand } from "../runtime/arguments.ts";
-import { formatSeconds } from "../runtime/digits.ts";
+import { argumentsOf, shellCommand } from "../io/arguments.ts";
+import { type Case, componentCount, type Sweep, statusOf } from "../io/sweep/sweep.ts";
 import type { Warning } from "../runtime/methods/method.ts";
-import { componentsOf, type Result } from "../runtime/result.ts";
-import { type Case, componentCount, type Sweep, statusOf } from "../runtime/sweep/sweep.ts";
+import { formatSeconds } from "../runtime/solve/digits.ts";
+import { componentsOf, type Result } from "../runtime/solve/result.ts";
 import { componentLatex, warningBox } from "./answer.ts";
 import { type Content, facts, html, listing, section, table } from "./html.ts";
 import { equations, math } from "./math.ts";

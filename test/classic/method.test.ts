@@ -1,6 +1,6 @@
 // The method as a whole. These run on tfjs, which needs no build, unless they train for long.
 import { beforeAll, describe, expect, it } from "vitest";
-import type { Engine } from "../../src/runtime/engine/engine.ts";
+import type { Engine } from "../../src/runtime/engines/engine.ts";
 import { DivergenceError, UsageError } from "../../src/runtime/errors.ts";
 import { convergenceWarnings } from "../../src/runtime/methods/classic/convergence.ts";
 import { classic } from "../../src/runtime/methods/classic/index.ts";

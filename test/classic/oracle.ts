@@ -2,8 +2,8 @@
 import { evaluate } from "../../src/compiler/graph/evaluate.ts";
 import type { Node } from "../../src/compiler/graph/node.ts";
 import type { Equation } from "../../src/compiler/problem.ts";
+import { normalDraws } from "../../src/runtime/engines/random.ts";
 import type { Checkpoint } from "../../src/runtime/methods/method.ts";
-import { normalDraws } from "../../src/runtime/random.ts";
 
 export type Weights = Record<string, Float64Array>;
 

@@ -1,5 +1,5 @@
 import type { Problem } from "../../src/compiler/problem.ts";
-import type { Engine } from "../../src/runtime/engine/engine.ts";
+import type { Engine } from "../../src/runtime/engines/engine.ts";
 import { classic } from "../../src/runtime/methods/classic/index.ts";
 import type { Checkpoint, Context, HistoryRow, Outcome, Settings } from "../../src/runtime/methods/method.ts";
 

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readModel } from "../../src/runtime/model/file.ts";
+import { readModel } from "../../src/io/model/file.ts";
 import { BSDEC, bsdec, scratch, startBsdec } from "../support/command.ts";
 import { SMALL, SMALL_CLASSIC } from "../support/small.ts";
 

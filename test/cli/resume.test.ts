@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { type Model, readModel } from "../../src/runtime/model/file.ts";
+import { type Model, readModel } from "../../src/io/model/file.ts";
 import { bsdec, type Finished, scratch, startBsdec } from "../support/command.ts";
 import { SMALL } from "../support/small.ts";
 

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import type { Result } from "../../src/runtime/result.ts";
+import type { Result } from "../../src/runtime/solve/result.ts";
 import { bsdec, ROOT, scratch } from "../support/command.ts";
 import { SMALL, SMALL_CLASSIC, SMALL_EXACT } from "../support/small.ts";
 

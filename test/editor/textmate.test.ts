@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import oniguruma from "vscode-oniguruma";
 import textmate from "vscode-textmate";
 import { KEYWORDS } from "../../grammar/tokens.ts";
-import { BUILTINS, STATEMENTS } from "../../src/compiler/check/vocabulary.ts";
+import { BUILTINS, STATEMENTS } from "../../src/compiler/check/names/vocabulary.ts";
 import { EXAMPLES } from "../syntax/support.ts";
 
 await oniguruma.loadWASM(readFileSync(createRequire(import.meta.url).resolve("vscode-oniguruma/release/onig.wasm")));

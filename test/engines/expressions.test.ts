@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { gradient } from "../../src/compiler/graph/differentiate.ts";
 import { at } from "../../src/compiler/problem.ts";
 import { assign, buffer, load, write } from "../../src/compiler/program.ts";
-import { createRandom } from "../../src/runtime/random.ts";
+import { createRandom } from "../../src/runtime/engines/random.ts";
 import { randomExpression } from "../support/expressions.ts";
 import { problemWith } from "../support/formulas.ts";
 import { ENGINES, expectClose } from "./support.ts";

@@ -5,7 +5,7 @@ import { evaluate } from "../../src/compiler/graph/evaluate.ts";
 import { type BinaryFn, type Node, type Shape, sizeOf, type UnaryFn } from "../../src/compiler/graph/node.ts";
 import { BINARY, UNARY } from "../../src/compiler/graph/scalar.ts";
 import { assign, buffer, load, write } from "../../src/compiler/program.ts";
-import { createRandom } from "../../src/runtime/random.ts";
+import { createRandom } from "../../src/runtime/engines/random.ts";
 import { TARGETS, withTarget } from "../native/targets.ts";
 import { ENGINES, expectClose } from "./support.ts";
 

@@ -2,9 +2,9 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import * as B from "../../src/compiler/graph/build.ts";
 import * as P from "../../src/compiler/program.ts";
-import type { Machine } from "../../src/runtime/engine/engine.ts";
-import { normalDraws } from "../../src/runtime/random.ts";
-import { createTfjsEngine } from "../../src/runtime/tfjs/engine.ts";
+import type { Machine } from "../../src/runtime/engines/engine.ts";
+import { normalDraws } from "../../src/runtime/engines/random.ts";
+import { createTfjsEngine } from "../../src/runtime/engines/tfjs/engine.ts";
 import { ENGINES, expectClose } from "./support.ts";
 
 const { assign, buffer, forPaths, increase, load, loop, parallelLoop, write } = P;

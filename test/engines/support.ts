@@ -1,9 +1,9 @@
 import { expect } from "vitest";
 import { check } from "../../src/compiler/check/check.ts";
 import type { Problem } from "../../src/compiler/problem.ts";
-import type { Engine } from "../../src/runtime/engine/engine.ts";
-import { createNativeEngine } from "../../src/runtime/native/engine.ts";
-import { createTfjsEngine } from "../../src/runtime/tfjs/engine.ts";
+import type { Engine } from "../../src/runtime/engines/engine.ts";
+import { createNativeEngine } from "../../src/runtime/engines/native/engine.ts";
+import { createTfjsEngine } from "../../src/runtime/engines/tfjs/engine.ts";
 
 export const ENGINES: Record<"tfjs" | "native", () => Promise<Engine>> = {
   tfjs: () => createTfjsEngine(),

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { childrenOf, type Expr } from "../../grammar/ast.ts";
 import { parse } from "../../grammar/parse.ts";
-import { BUILTINS } from "../../src/compiler/check/vocabulary.ts";
+import { BUILTINS } from "../../src/compiler/check/names/vocabulary.ts";
 import type { Seeded } from "../support/seeded.ts";
 
 const TOKENS = [

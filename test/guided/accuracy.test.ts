@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { structureOf } from "../../src/compiler/analysis/structure.ts";
-import { relativeErrorOf } from "../../src/runtime/result.ts";
+import { relativeErrorOf } from "../../src/runtime/solve/result.ts";
 import { problemWith } from "../support/formulas.ts";
 import { expectRight, solved, sourceOf } from "./support.ts";
 

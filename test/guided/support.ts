@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
-import { componentsOf, type Result } from "../../src/runtime/result.ts";
-import { type DriverOptions, solveProblem } from "../../src/runtime/solve.ts";
+import { componentsOf, type Result } from "../../src/runtime/solve/result.ts";
+import { type DriverOptions, solveProblem } from "../../src/runtime/solve/solve.ts";
 import { problemWith } from "../support/formulas.ts";
 
 export function sourceOf(path: string) {

@@ -25,7 +25,8 @@ test.each([...CODES])("%s", async (code, { severity }) => {
 test("every code that the checker can give is in the catalogue", () => {
   const sources = ["check", "lint"].flatMap((folder) => {
     const path = pathOf(`../../src/compiler/${folder}/`);
-    return readdirSync(path).map((name) => readFileSync(path + name, "utf8"));
+    const names = readdirSync(path, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".ts"));
+    return names.map((name) => readFileSync(path + name, "utf8"));
   });
   const used = [...sources.join("").matchAll(/(?:new Fault\(|\.error\(|\.warning\(|code: )\s*"([a-z-]+)"/g)].map(
     (match) => match[1],

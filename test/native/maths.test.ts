@@ -3,7 +3,7 @@ import * as B from "../../src/compiler/graph/build.ts";
 import type { BinaryFn, UnaryFn } from "../../src/compiler/graph/node.ts";
 import { BINARY, UNARY } from "../../src/compiler/graph/scalar.ts";
 import * as P from "../../src/compiler/program.ts";
-import { createRandom } from "../../src/runtime/random.ts";
+import { createRandom } from "../../src/runtime/engines/random.ts";
 import { TARGETS, withTarget } from "./targets.ts";
 
 const PATHS = 20_000;

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { UNARY } from "../../src/compiler/graph/scalar.ts";
 import * as P from "../../src/compiler/program.ts";
-import { normalDraws } from "../../src/runtime/random.ts";
+import { normalDraws } from "../../src/runtime/engines/random.ts";
 import { TARGETS, type Target, withTarget } from "./targets.ts";
 
 const PATHS = 30_000;

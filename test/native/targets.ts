@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { vi } from "vitest";
-import type { Engine } from "../../src/runtime/engine/engine.ts";
-import { createNativeEngine } from "../../src/runtime/native/engine.ts";
+import type { Engine } from "../../src/runtime/engines/engine.ts";
+import { createNativeEngine } from "../../src/runtime/engines/native/engine.ts";
 
 export interface Target {
   name: string;

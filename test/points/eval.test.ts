@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { createRandom } from "../../src/runtime/random.ts";
+import { createRandom } from "../../src/runtime/engines/random.ts";
 import { bsdec, ROOT, scratch } from "../support/command.ts";
 
 const rowsOf = (csv: string): Record<string, number>[] => parse(csv, { columns: true, cast: true });

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { parseNumber } from "../../src/io/points/numbers.ts";
+import { type PointsOptions, readPoints } from "../../src/io/points/read.ts";
+import { valuesCsv } from "../../src/io/points/write.ts";
 import { UsageError } from "../../src/runtime/errors.ts";
-import { parseNumber } from "../../src/runtime/points/numbers.ts";
-import { type PointsOptions, readPoints } from "../../src/runtime/points/read.ts";
-import { valuesCsv } from "../../src/runtime/points/write.ts";
 
 const read = (text: string, options: Partial<PointsOptions> = {}) =>
   readPoints(text, { name: "p.csv", d: 2, T: 1, ...options });

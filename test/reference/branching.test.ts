@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { createRandom } from "../../src/runtime/engines/random.ts";
 import { Masses } from "../../src/runtime/methods/branching/masses.ts";
 import { rowsOf, type Sizes, smallShapes, weightOf } from "../../src/runtime/methods/branching/trees.ts";
-import { createRandom } from "../../src/runtime/random.ts";
 import { problemWith } from "../support/formulas.ts";
 import { codesOf, expectClosedForm, MEAN_REVERTING, manufactured, solveBy } from "./support.ts";
 

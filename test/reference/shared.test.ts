@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { UsageError } from "../../src/runtime/errors.ts";
-import type { DriverOptions } from "../../src/runtime/solve.ts";
+import type { DriverOptions } from "../../src/runtime/solve/solve.ts";
 import { problemWith } from "../support/formulas.ts";
 import { miss, solveBy } from "./support.ts";
 

@@ -1,7 +1,7 @@
 // The forward steps, with expectations by quadrature so that there is no sampling error.
 import { expect, test } from "vitest";
 import type { Equation } from "../../src/compiler/problem.ts";
-import { createRandom } from "../../src/runtime/random.ts";
+import { createRandom } from "../../src/runtime/engines/random.ts";
 import { problemWith, valueAt } from "../support/formulas.ts";
 
 const GEOMETRIC = "d = 1\nx0 = 1\ndrift = 0.5 * x\ndiffusion = 0.4 * x";

@@ -1,10 +1,10 @@
 import { expect } from "vitest";
 import * as B from "../../src/compiler/graph/build.ts";
 import type { MethodName, Problem } from "../../src/compiler/problem.ts";
-import { truthOf } from "../../src/runtime/estimate.ts";
-import { RATES } from "../../src/runtime/methods/sampling/work.ts";
-import { componentsOf, type Result } from "../../src/runtime/result.ts";
-import { type DriverOptions, solveProblem } from "../../src/runtime/solve.ts";
+import { RATES } from "../../src/runtime/paths/work.ts";
+import { truthOf } from "../../src/runtime/solve/estimate.ts";
+import { componentsOf, type Result } from "../../src/runtime/solve/result.ts";
+import { type DriverOptions, solveProblem } from "../../src/runtime/solve/solve.ts";
 
 // A result in doubt takes a fixed share of the budget, however loose the tolerance.
 for (const rates of Object.values(RATES)) Object.assign(rates, { budget: rates.budget / 16 });

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import pc from "picocolors";
 import { describe, expect, test } from "vitest";
 import { describeVerification } from "../../src/cli/verify/text.ts";
-import { compare, type Verification } from "../../src/runtime/verify.ts";
+import { compare, type Verification } from "../../src/runtime/solve/verify.ts";
 import { bsdec } from "../support/command.ts";
 import { completed, problemWith } from "../support/formulas.ts";
 import { SMALL, SMALL_EXACT } from "../support/small.ts";

@@ -9,8 +9,8 @@ import { exactPaths, overRuns } from "../../src/report/figures.ts";
 import { renderReport } from "../../src/report/report.ts";
 import { axisOf } from "../../src/report/sweep-figures.ts";
 import type { Samples } from "../../src/runtime/methods/method.ts";
-import type { Result } from "../../src/runtime/result.ts";
-import type { Solution } from "../../src/runtime/solve.ts";
+import type { Result } from "../../src/runtime/solve/result.ts";
+import type { Solution } from "../../src/runtime/solve/solve.ts";
 import { bsdec, scratch } from "../support/command.ts";
 
 const TITLE = "</script><b>=1+1";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { combineOutcomes, summarise } from "../../src/runtime/combine.ts";
 import type { Outcome } from "../../src/runtime/methods/method.ts";
+import { combineOutcomes, summarise } from "../../src/runtime/solve/combine.ts";
 
 function outcome(y0: number, sampling: number, timeStep = 0, model = 0): Outcome {
   const errorParts = { sampling: [sampling], timeStep: [timeStep], model: [model] };

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatEstimate, formatNumber, formatSeconds } from "../../src/runtime/digits.ts";
+import { formatEstimate, formatNumber, formatSeconds } from "../../src/runtime/solve/digits.ts";
 
 test.each([
   [4.590168, 8.3e-5, "4.59017 ± 0.00009"],

@@ -1,7 +1,7 @@
 import { chmodSync, linkSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readBytes, sameFile, writeAtomic } from "../../src/runtime/files.ts";
+import { readBytes, sameFile, writeAtomic } from "../../src/io/files.ts";
 import { scratch } from "../support/command.ts";
 
 test("a write goes through a link, keeps the file's mode and leaves nothing else behind", () => {

@@ -3,8 +3,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../src/index.ts";
-import { decodeModel, encodeModel, type Model } from "../../src/runtime/model/file.ts";
-import { encodeSafetensors } from "../../src/runtime/model/safetensors.ts";
+import { decodeModel, encodeModel, type Model } from "../../src/io/model/file.ts";
+import { encodeSafetensors } from "../../src/io/model/safetensors.ts";
 import { ROOT, scratch } from "../support/command.ts";
 import { SMALL } from "../support/small.ts";
 

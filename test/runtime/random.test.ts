@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { createRandom, normalDraws, threefry, xoshiro } from "../../src/runtime/random.ts";
+import { createRandom, normalDraws, threefry, xoshiro } from "../../src/runtime/engines/random.ts";
 
 it.each([
   [13, 0, [0x531c7e4f, 0x39491ee5, 0x2c855a92, 0x3d6abf9a]],

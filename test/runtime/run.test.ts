@@ -2,12 +2,12 @@
 import { expect, test } from "vitest";
 import { check } from "../../src/compiler/check/check.ts";
 import type { Problem } from "../../src/compiler/problem.ts";
-import type { Engine } from "../../src/runtime/engine/engine.ts";
+import type { Engine } from "../../src/runtime/engines/engine.ts";
 import { DivergenceError } from "../../src/runtime/errors.ts";
-import { estimateOf, gradientAt } from "../../src/runtime/estimate.ts";
 import type { Checkpoint, Context, Outcome } from "../../src/runtime/methods/method.ts";
-import { type Run, type RunHooks, runMethod } from "../../src/runtime/run.ts";
-import { settingsOf } from "../../src/runtime/settings.ts";
+import { estimateOf, gradientAt } from "../../src/runtime/solve/estimate.ts";
+import { type Run, type RunHooks, runMethod } from "../../src/runtime/solve/run.ts";
+import { settingsOf } from "../../src/runtime/solve/settings.ts";
 
 function problem(lines: string): Problem {
   return check(`d = 2\ngrid { T = 1 }\ng = sum(x)\n${lines}`).problem as Problem;

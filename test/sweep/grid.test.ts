@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { shellCommand } from "../../src/runtime/arguments.ts";
-import { combinations, parseShard, parseVariation } from "../../src/runtime/sweep/grid.ts";
-import { jobScript } from "../../src/runtime/sweep/slurm.ts";
+import { shellCommand } from "../../src/io/arguments.ts";
+import { combinations, parseShard, parseVariation } from "../../src/io/sweep/grid.ts";
+import { jobScript } from "../../src/io/sweep/slurm.ts";
 
 test.each([
   ["a=1,2,5", ["1", "2", "5"]],

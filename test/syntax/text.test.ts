@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { decodeText, encodeText, NotTextError } from "../../src/runtime/text.ts";
+import { decodeText, encodeText, NotTextError } from "../../src/io/text.ts";
 
 const TEXT = "title = “Café”\r\ng = x²\r\n";
 const wide = (text: string): Buffer => Buffer.from(text, "utf16le");

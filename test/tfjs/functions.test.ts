@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { equationFunctions } from "../../src/compiler/tfjs/functions.ts";
-import type { Tensor } from "../../src/compiler/tfjs/routine.ts";
-import { loadTensorflow } from "../../src/runtime/tfjs/load.ts";
+import { equationFunctions } from "../../src/compiler/backends/tfjs/functions.ts";
+import type { Tensor } from "../../src/compiler/backends/tfjs/routine.ts";
+import { loadTensorflow } from "../../src/runtime/engines/tfjs/load.ts";
 import { expectClose, problemOf } from "../engines/support.ts";
 
 const { tf } = await loadTensorflow();

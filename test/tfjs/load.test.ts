@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { createRequire } from "node:module";
 import { expect, it } from "vitest";
-import { chooseBackend } from "../../src/runtime/tfjs/load.ts";
+import { chooseBackend } from "../../src/runtime/engines/tfjs/load.ts";
 
 const require = createRequire(import.meta.url);
 
@@ -39,7 +39,7 @@ it("says so when neither starts", async () => {
 
 it("prints nothing, and leaves the process's error handling alone", () => {
   const script = `
-    const { loadTensorflow } = await import(${JSON.stringify(new URL("../../src/runtime/tfjs/load.ts", import.meta.url))});
+    const { loadTensorflow } = await import(${JSON.stringify(new URL("../../src/runtime/engines/tfjs/load.ts", import.meta.url))});
     const count = () => process.listenerCount("uncaughtException") + process.listenerCount("unhandledRejection");
     const before = count();
     const { tf } = await loadTensorflow();

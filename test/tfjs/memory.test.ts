@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
 import * as B from "../../src/compiler/graph/build.ts";
 import { assign, buffer, forPaths, load, write } from "../../src/compiler/program.ts";
+import { createTfjsEngine } from "../../src/runtime/engines/tfjs/engine.ts";
+import { loadBackend } from "../../src/runtime/engines/tfjs/load.ts";
 import { classic } from "../../src/runtime/methods/classic/index.ts";
-import { createTfjsEngine } from "../../src/runtime/tfjs/engine.ts";
-import { loadBackend } from "../../src/runtime/tfjs/load.ts";
 import { CASES, settingsOf } from "../classic/support.ts";
 import { problemOf } from "../engines/support.ts";
 

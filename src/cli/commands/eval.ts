@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import type { DecimalMark } from "../../runtime/points/numbers.ts";
+import type { DecimalMark } from "../../io/points/numbers.ts";
 import { addFlags, type SharedFlags } from "../flags.ts";
 
 export interface EvalFlags extends Pick<SharedFlags, "engine" | "threads" | "quiet"> {

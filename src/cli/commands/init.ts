@@ -1,9 +1,9 @@
 import { closeSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import type { Command } from "commander";
-import { shellCommand } from "../../runtime/arguments.ts";
+import { shellCommand } from "../../io/arguments.ts";
+import { fileError } from "../../io/files.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import { fileError } from "../../runtime/files.ts";
 import { packageFile } from "../../runtime/package.ts";
 
 const STARTER = `# The problem: find u(0, x0), where for x in R^d and t in [0, T]

@@ -7,7 +7,7 @@ async function verify(path: string, { set, json, quiet, ...options }: SharedFlag
   const [{ loadProblem }, { createProgress }, { verifyProblem }, { describeVerification }] = await Promise.all([
     import("../problem.ts"),
     import("../progress.ts"),
-    import("../../runtime/verify.ts"),
+    import("../../runtime/solve/verify.ts"),
     import("../verify/text.ts"),
   ]);
   const { problem } = loadProblem(path, set);

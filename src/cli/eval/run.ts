@@ -1,12 +1,12 @@
 // `bsdec eval`: a model and a points file in, a table out.
 import { horizonOf } from "../../compiler/problem.ts";
+import { writeAtomic } from "../../io/files.ts";
+import { evaluateModel, problemOf } from "../../io/model/evaluate.ts";
+import { readModel } from "../../io/model/file.ts";
+import { readPoints } from "../../io/points/read.ts";
+import { type Evaluated, valuesCsv } from "../../io/points/write.ts";
+import { readTextFile } from "../../io/text.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import { writeAtomic } from "../../runtime/files.ts";
-import { evaluateModel, problemOf } from "../../runtime/model/evaluate.ts";
-import { readModel } from "../../runtime/model/file.ts";
-import { readPoints } from "../../runtime/points/read.ts";
-import { type Evaluated, valuesCsv } from "../../runtime/points/write.ts";
-import { readTextFile } from "../../runtime/text.ts";
 import type { EvalFlags } from "../commands/eval.ts";
 import { colorsFor, interruptible, note } from "../exit.ts";
 import { checkOutputs } from "../outputs.ts";

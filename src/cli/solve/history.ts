@@ -1,6 +1,6 @@
 // The file that --history writes. Every cell is a number, so nothing needs quoting.
-import type { TimedRow } from "../../runtime/result.ts";
-import { relativeErrorOf } from "../../runtime/result.ts";
+import type { TimedRow } from "../../runtime/solve/result.ts";
+import { relativeErrorOf } from "../../runtime/solve/result.ts";
 
 /** The columns are the same with or without a known answer, and with one run or several. */
 export function historyCsv(

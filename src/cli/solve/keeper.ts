@@ -1,12 +1,13 @@
 // The files of a solve in progress. A write that fails never stops the solve or the other writes.
+
+import { isStream, writeAtomic } from "../../io/files.ts";
+import { modelOf, writeModel } from "../../io/model/file.ts";
+import { recipeOf } from "../../io/model/recipe.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import { truthOf } from "../../runtime/estimate.ts";
-import { isStream, writeAtomic } from "../../runtime/files.ts";
-import { modelOf, writeModel } from "../../runtime/model/file.ts";
-import { recipeOf } from "../../runtime/model/recipe.ts";
-import type { TimedRow } from "../../runtime/result.ts";
-import type { Snapshot } from "../../runtime/run.ts";
-import type { Solution } from "../../runtime/solve.ts";
+import { truthOf } from "../../runtime/solve/estimate.ts";
+import type { TimedRow } from "../../runtime/solve/result.ts";
+import type { Snapshot } from "../../runtime/solve/run.ts";
+import type { Solution } from "../../runtime/solve/solve.ts";
 import type { SolveFlags } from "../commands/solve.ts";
 import { historyCsv } from "./history.ts";
 import type { Start } from "./start.ts";

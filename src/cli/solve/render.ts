@@ -1,9 +1,9 @@
 // A result, for people.
 import { printable } from "../../compiler/diagnostics/render.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
-import { formatEstimate, formatNumber, formatSeconds, formatSmall, PART_NAMES } from "../../runtime/digits.ts";
-import { componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/result.ts";
-import { trains } from "../../runtime/settings.ts";
+import { formatEstimate, formatNumber, formatSeconds, formatSmall, PART_NAMES } from "../../runtime/solve/digits.ts";
+import { componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/solve/result.ts";
+import { trains } from "../../runtime/solve/settings.ts";
 import type { Colors } from "../exit.ts";
 import { abridged, renderRuns } from "./table.ts";
 

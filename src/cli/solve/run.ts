@@ -1,10 +1,10 @@
 // `bsdec FILE`.
 
-import { shellCommand } from "../../runtime/arguments.ts";
+import { shellCommand } from "../../io/arguments.ts";
 import { DivergenceError, UsageError } from "../../runtime/errors.ts";
-import { now } from "../../runtime/run.ts";
-import { methodOf, trains } from "../../runtime/settings.ts";
-import { type Solution, solveProblem } from "../../runtime/solve.ts";
+import { now } from "../../runtime/solve/run.ts";
+import { methodOf, trains } from "../../runtime/solve/settings.ts";
+import { type Solution, solveProblem } from "../../runtime/solve/solve.ts";
 import type { SolveFlags } from "../commands/solve.ts";
 import { colorsFor, EXIT, Exit, interruptible, note, reportError } from "../exit.ts";
 import { checkOutputs } from "../outputs.ts";

@@ -1,9 +1,10 @@
 // What a solve starts from: a problem file, a saved model, or both.
+
+import { problemOf } from "../../io/model/evaluate.ts";
+import { type Model, readModel } from "../../io/model/file.ts";
+import { resumedOverrides } from "../../io/model/recipe.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import { problemOf } from "../../runtime/model/evaluate.ts";
-import { type Model, readModel } from "../../runtime/model/file.ts";
-import { resumedOverrides } from "../../runtime/model/recipe.ts";
-import { defined, overridesOf, type RunOptions } from "../../runtime/settings.ts";
+import { defined, overridesOf, type RunOptions } from "../../runtime/solve/settings.ts";
 import type { SolveFlags } from "../commands/solve.ts";
 import { loadProblem, type ProblemFile, readSource } from "../problem.ts";
 

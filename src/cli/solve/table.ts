@@ -1,6 +1,6 @@
 // The tables of --runs.
-import { formatEstimate, formatNumber, formatSeconds, formatSmall } from "../../runtime/digits.ts";
-import { componentsOf, type Estimate, type Result, type SummaryRow } from "../../runtime/result.ts";
+import { formatEstimate, formatNumber, formatSeconds, formatSmall } from "../../runtime/solve/digits.ts";
+import { componentsOf, type Estimate, type Result, type SummaryRow } from "../../runtime/solve/result.ts";
 
 /** One number, or a list with its middle left out. */
 export function abridged(values: readonly number[], digits: number): string {

@@ -1,8 +1,8 @@
 // Runs a command over the problem files that its arguments name.
 import { type Dirent, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { fileError } from "../../io/files.ts";
 import { BsdecError, UsageError } from "../../runtime/errors.ts";
-import { fileError } from "../../runtime/files.ts";
 import { EXIT, reportError } from "../exit.ts";
 
 export function shownName(path: string): string {

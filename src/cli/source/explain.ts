@@ -1,5 +1,5 @@
 // `bsdec lint --explain CODE`.
-import { nearest } from "../../compiler/check/suggest.ts";
+import { nearest } from "../../compiler/check/names/suggest.ts";
 import { CODES, explain } from "../../compiler/diagnostics/codes.ts";
 import { UsageError } from "../../runtime/errors.ts";
 

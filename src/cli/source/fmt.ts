@@ -3,9 +3,9 @@
 import { LineIndex } from "../../compiler/diagnostics/lines.ts";
 import { renderDiagnostics } from "../../compiler/diagnostics/render.ts";
 import { format } from "../../compiler/format/format.ts";
+import { checkWritable, writeAtomic } from "../../io/files.ts";
+import { encodeText, readProblemText } from "../../io/text.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import { checkWritable, writeAtomic } from "../../runtime/files.ts";
-import { encodeText, readProblemText } from "../../runtime/text.ts";
 import { EXIT, note, usesColor } from "../exit.ts";
 import { forEachFile, shownName } from "./each.ts";
 

@@ -38,10 +38,10 @@ async function present(checked: Checked, { emit, latex }: ShowFlags): Promise<st
 /** The program that `bsdec solve` would train with. */
 async function generatedC(problem: Problem): Promise<string> {
   const [{ generateC }, { classicProgram }, { guidedProgram }, { methodOf, settingsOf }] = await Promise.all([
-    import("../../compiler/c/generate.ts"),
+    import("../../compiler/backends/c/generate.ts"),
     import("../../runtime/methods/classic/program.ts"),
-    import("../../runtime/methods/guided/program.ts"),
-    import("../../runtime/settings.ts"),
+    import("../../runtime/methods/guided/procedures/program.ts"),
+    import("../../runtime/solve/settings.ts"),
   ]);
   const method = methodOf(problem, {}) === "classic" ? "classic" : "guided";
   const programOf = method === "classic" ? classicProgram : guidedProgram;

@@ -1,12 +1,12 @@
 // `bsdec sweep --slurm`: submits what is missing, unless the sweep has jobs in the queue.
 import { mkdirSync, mkdtempSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { argumentsOf } from "../../runtime/arguments.ts";
-import { fileError, writeAtomic } from "../../runtime/files.ts";
-import { shardOf } from "../../runtime/sweep/grid.ts";
-import { jobNameOf, jobScript, queuedJobs, submit } from "../../runtime/sweep/slurm.ts";
-import type { SweepStore } from "../../runtime/sweep/store.ts";
-import { type Case, isDue, type Sweep, withOutcomes } from "../../runtime/sweep/sweep.ts";
+import { argumentsOf } from "../../io/arguments.ts";
+import { fileError, writeAtomic } from "../../io/files.ts";
+import { shardOf } from "../../io/sweep/grid.ts";
+import { jobNameOf, jobScript, queuedJobs, submit } from "../../io/sweep/slurm.ts";
+import type { SweepStore } from "../../io/sweep/store.ts";
+import { type Case, isDue, type Sweep, withOutcomes } from "../../io/sweep/sweep.ts";
 import type { SweepFlags } from "../commands/sweep.ts";
 import { note } from "../exit.ts";
 import { noteChanges } from "./results.ts";

@@ -1,12 +1,12 @@
 // What a sweep prints, and its two summary files.
 import { join } from "node:path";
 import { printable } from "../../compiler/diagnostics/render.ts";
-import { formatEstimate, formatSeconds } from "../../runtime/digits.ts";
-import { writeAtomic } from "../../runtime/files.ts";
-import { componentsOf, type Result } from "../../runtime/result.ts";
-import { type CaseOutcome, PAGE, SWEEP_FORMAT, type SweepStore, TABLE } from "../../runtime/sweep/store.ts";
-import { type Case, labelOf, type Sweep, statusOf } from "../../runtime/sweep/sweep.ts";
-import { resultsCsv } from "../../runtime/sweep/table.ts";
+import { writeAtomic } from "../../io/files.ts";
+import { type CaseOutcome, PAGE, SWEEP_FORMAT, type SweepStore, TABLE } from "../../io/sweep/store.ts";
+import { type Case, labelOf, type Sweep, statusOf } from "../../io/sweep/sweep.ts";
+import { resultsCsv } from "../../io/sweep/table.ts";
+import { formatEstimate, formatSeconds } from "../../runtime/solve/digits.ts";
+import { componentsOf, type Result } from "../../runtime/solve/result.ts";
 import type { SweepFlags } from "../commands/sweep.ts";
 import { EXIT, note } from "../exit.ts";
 

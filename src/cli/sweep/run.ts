@@ -1,10 +1,9 @@
 // `bsdec sweep`: solves or submits the cases that are missing, then gathers all that are stored.
 import { basename, join } from "node:path";
 import { printable } from "../../compiler/diagnostics/render.ts";
-import { UsageError } from "../../runtime/errors.ts";
-import { sameFile } from "../../runtime/files.ts";
-import { parseShard, parseVariation, shardOf } from "../../runtime/sweep/grid.ts";
-import { PAGE, SweepStore, TABLE } from "../../runtime/sweep/store.ts";
+import { sameFile } from "../../io/files.ts";
+import { parseShard, parseVariation, shardOf } from "../../io/sweep/grid.ts";
+import { PAGE, SweepStore, TABLE } from "../../io/sweep/store.ts";
 import {
   anyCaseIsValid,
   type Case,
@@ -14,7 +13,8 @@ import {
   type Sweep,
   solveCase,
   withOutcomes,
-} from "../../runtime/sweep/sweep.ts";
+} from "../../io/sweep/sweep.ts";
+import { UsageError } from "../../runtime/errors.ts";
 import type { SweepFlags } from "../commands/sweep.ts";
 import { interruptible, note } from "../exit.ts";
 import { checkSource, printDiagnostics, readSource } from "../problem.ts";

@@ -1,8 +1,8 @@
 // A verification, for people.
 import { printable } from "../../compiler/diagnostics/render.ts";
-import { formatEstimate, formatNumber, formatSeconds, formatSmall } from "../../runtime/digits.ts";
-import { componentsOf, type Result } from "../../runtime/result.ts";
-import type { Comparison, Verification } from "../../runtime/verify.ts";
+import { formatEstimate, formatNumber, formatSeconds, formatSmall } from "../../runtime/solve/digits.ts";
+import { componentsOf, type Result } from "../../runtime/solve/result.ts";
+import type { Comparison, Verification } from "../../runtime/solve/verify.ts";
 import type { Colors } from "../exit.ts";
 
 function aligned(rows: readonly (readonly string[])[]): string[] {

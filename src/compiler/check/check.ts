@@ -6,21 +6,21 @@ import { evaluate } from "../graph/evaluate.ts";
 import { sizeOf } from "../graph/node.ts";
 import { LIMITS } from "../limits.ts";
 import type { Problem } from "../problem.ts";
-import { declare } from "./declare.ts";
-import { elaborate, type Model } from "./elaborate.ts";
-import { Evaluator, type NameInfo } from "./evaluator.ts";
-import { diagonalOf } from "./factors.ts";
-import { type Declarations, type Item, itemsOf } from "./items.ts";
-import { orderItems, reportUnused } from "./order.ts";
-import { applyOverrides } from "./overrides.ts";
-import { checkPermissions } from "./permissions.ts";
+import { Evaluator, type NameInfo } from "./expressions/evaluator.ts";
+import { diagonalOf } from "./expressions/factors.ts";
+import { declare } from "./names/declare.ts";
+import { type Declarations, type Item, itemsOf } from "./names/items.ts";
+import { orderItems, reportUnused } from "./names/order.ts";
+import { applyOverrides } from "./names/overrides.ts";
+import { checkPermissions } from "./names/permissions.ts";
+import { Resolver } from "./names/resolve.ts";
 import { Report } from "./report.ts";
-import { Resolver } from "./resolve.ts";
 import { silence } from "./silence.ts";
-import { readTitle } from "./statements.ts";
-import { readTrain } from "./train.ts";
+import { elaborate, type Model } from "./statements/elaborate.ts";
+import { readTitle } from "./statements/shapes.ts";
+import { readTrain } from "./statements/train.ts";
 
-export type { NameInfo } from "./evaluator.ts";
+export type { NameInfo } from "./expressions/evaluator.ts";
 export { BAD_SET } from "./report.ts";
 
 export interface CheckOptions {

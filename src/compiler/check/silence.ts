@@ -3,7 +3,7 @@ import type { Comment, SourceFile, Span } from "../../../grammar/ast.ts";
 import { CODES } from "../diagnostics/codes.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { LIMITS } from "../limits.ts";
-import { nearest } from "./suggest.ts";
+import { nearest } from "./names/suggest.ts";
 
 const DIRECTIVE = /#\s*bsdec:\s*ignore\b(?:\[([^\]]*)\])?/;
 

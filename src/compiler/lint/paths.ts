@@ -1,5 +1,5 @@
 // A few seeded paths of X, from which every mathematical check takes its points.
-import type { Model } from "../check/elaborate.ts";
+import type { Model } from "../check/statements/elaborate.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { type Node, sizeOf } from "../graph/node.ts";

@@ -1,5 +1,5 @@
 // What every mathematical check starts from.
-import type { Model } from "../check/elaborate.ts";
+import type { Model } from "../check/statements/elaborate.ts";
 import type { Diagnostic, Span } from "../diagnostics/diagnostic.ts";
 import { driverInputs, type Effort, type Sample, samplePaths } from "./paths.ts";
 import type { Inputs } from "./probe.ts";

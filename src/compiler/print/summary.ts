@@ -1,6 +1,6 @@
 // The page that `bsdec show` prints.
 import { applicability } from "../analysis/applicability.ts";
-import { describeShape } from "../check/value.ts";
+import { describeShape } from "../check/expressions/value.ts";
 import { type Equation, METHOD_NAMES, type Step } from "../problem.ts";
 import { type Checked, equationOf } from "./equation.ts";
 import { toText } from "./formula.ts";

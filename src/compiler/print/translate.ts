@@ -1,6 +1,6 @@
 // From the syntax tree to a formula about u: y becomes u, and z becomes what it is in terms of ∇u.
 import type { Call, Comprehension, Expr } from "../../../grammar/ast.ts";
-import { BUILTINS } from "../check/vocabulary.ts";
+import { BUILTINS } from "../check/names/vocabulary.ts";
 import { type Formula, named, negated, numeral, operation, symbol } from "./formula.ts";
 import * as N from "./notations.ts";
 import type { Products } from "./products.ts";

@@ -1,6 +1,6 @@
 // The contract between a method and the driver that runs it.
 import type { Equation, MethodName, TrainSettings } from "../../compiler/problem.ts";
-import type { Engine } from "../engine/engine.ts";
+import type { Engine } from "../engines/engine.ts";
 
 /** The `train` blocks with the flags laid over them. */
 export interface Settings extends TrainSettings {

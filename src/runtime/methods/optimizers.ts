@@ -2,7 +2,7 @@
 import * as B from "../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../compiler/graph/node.ts";
 import { buffer, load, type Write, write } from "../../compiler/program.ts";
-import type { Machine } from "../engine/engine.ts";
+import type { Machine } from "../engines/engine.ts";
 
 export interface Optimizer {
   /** One step for one slot of a parameter. Put the writes in one `assign`, which may also compute the gradient. */

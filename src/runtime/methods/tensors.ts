@@ -1,6 +1,6 @@
 // Moves buffers into checkpoints and back. A checkpoint may come from a file, so it is checked on the way in.
 import { type Buffer, sameShape, sizeOf } from "../../compiler/graph/node.ts";
-import type { Machine } from "../engine/engine.ts";
+import type { Machine } from "../engines/engine.ts";
 import { UsageError } from "../errors.ts";
 import type { Checkpoint, Tensor } from "./method.ts";
 

@@ -3,13 +3,13 @@ import { constantValue, polynomialDriver } from "../../../compiler/analysis/driv
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { type Cost, costOf, totalCost } from "../../paths/work.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
 import { meanSize, Pilot } from "../sampling/pilot.ts";
 import { type Plan, refusal } from "../sampling/plan.ts";
 import { doubtingJumps } from "../sampling/warnings.ts";
-import { type Cost, costOf, totalCost } from "../sampling/work.ts";
 import { Masses } from "./masses.ts";
 import { branchingScript } from "./script.ts";
 import { cutOf, ORDERS } from "./series.ts";

@@ -1,10 +1,10 @@
 // Each small shape is a stratum of its own, which removes the variance between shapes. The larger ones share one.
-import type { EngineName } from "../../engine/engine.ts";
-import { createRandom } from "../../random.ts";
+import type { EngineName } from "../../engines/engine.ts";
+import { createRandom } from "../../engines/random.ts";
+import { type Cost, totalCost } from "../../paths/work.ts";
 import type { ParticleMachine } from "../sampling/particles.ts";
 import type { Stratum } from "../sampling/plan.ts";
 import { CHANNELS } from "../sampling/walk.ts";
-import { type Cost, totalCost } from "../sampling/work.ts";
 import { choose, type Masses } from "./masses.ts";
 import { COLUMNS, rowsOf, type Shape, type Sizes, smallShapes, weightOf } from "./trees.ts";
 

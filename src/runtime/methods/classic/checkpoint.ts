@@ -1,6 +1,6 @@
 // Checkpoints. The noise is a function of the seed and the iteration, so the buffers are the whole state.
 import type { Buffer } from "../../../compiler/graph/node.ts";
-import type { Machine } from "../../engine/engine.ts";
+import type { Machine } from "../../engines/engine.ts";
 import type { Checkpoint, Json } from "../method.ts";
 import { readTensors, unfit, writeTensors } from "../tensors.ts";
 import type { Trail } from "./convergence.ts";

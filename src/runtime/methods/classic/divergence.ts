@@ -1,5 +1,5 @@
 // Says which part of the problem stopped being finite.
-import type { Machine } from "../../engine/engine.ts";
+import type { Machine } from "../../engines/engine.ts";
 import { DivergenceError } from "../../errors.ts";
 import { inStep, inTerminal } from "../divergence.ts";
 import type { Solver } from "./program.ts";

@@ -1,7 +1,7 @@
 // Z of a trained model at given points. The method knows Z at the times of its grid only, and u nowhere but at x0.
 import type { Equation } from "../../../compiler/problem.ts";
 import { assign, buffer, forPaths, load, write } from "../../../compiler/program.ts";
-import { createExtent } from "../extent.ts";
+import { createExtent } from "../../paths/extent.ts";
 import type { ModelContext, Point, PointValue, Settings } from "../method.ts";
 import { modelBuffers, restore } from "./checkpoint.ts";
 import { createModel, forward } from "./model.ts";

@@ -1,7 +1,7 @@
 // The state before the first iteration, drawn as in the authors' program.
 import { type Buffer, sizeOf } from "../../../compiler/graph/node.ts";
-import type { Machine } from "../../engine/engine.ts";
-import { createRandom } from "../../random.ts";
+import type { Machine } from "../../engines/engine.ts";
+import { createRandom } from "../../engines/random.ts";
 import type { Settings } from "../method.ts";
 import type { ProcedureName, Solver } from "./program.ts";
 import { validate } from "./validation.ts";

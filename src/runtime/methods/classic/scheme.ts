@@ -3,7 +3,7 @@ import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { at, type Equation } from "../../../compiler/problem.ts";
 import { buffer, load, normal } from "../../../compiler/program.ts";
-import type { Machine } from "../../engine/engine.ts";
+import type { Machine } from "../../engines/engine.ts";
 
 /** The channels of noise. */
 export const TRAINING = 0;

@@ -1,6 +1,6 @@
 // The training loop, on the host.
 import type { Equation } from "../../../compiler/problem.ts";
-import type { Machine } from "../../engine/engine.ts";
+import type { Machine } from "../../engines/engine.ts";
 import type { Checkpoint, Context, Outcome, Samples, Settings } from "../method.ts";
 import { restore, solverBuffers, takeCheckpoint } from "./checkpoint.ts";
 import { convergenceWarnings, type Trail } from "./convergence.ts";

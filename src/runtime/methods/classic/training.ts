@@ -16,7 +16,7 @@ import {
   type Write,
   write,
 } from "../../../compiler/program.ts";
-import type { Machine } from "../../engine/engine.ts";
+import type { Machine } from "../../engines/engine.ts";
 import type { Optimizer } from "../optimizers.ts";
 import { type Forward, forward, type Model, trainedOf } from "./model.ts";
 import type { Plan } from "./plan.ts";

@@ -2,7 +2,7 @@
 import * as B from "../../../compiler/graph/build.ts";
 import { type Buffer, type Node, sizeOf } from "../../../compiler/graph/node.ts";
 import { assign, buffer, forPaths, load, loop, type Procedure, write } from "../../../compiler/program.ts";
-import type { Machine } from "../../engine/engine.ts";
+import type { Machine } from "../../engines/engine.ts";
 import { forward, type Model } from "./model.ts";
 import { CLIP, type Scheme, VALIDATION } from "./scheme.ts";
 

@@ -6,17 +6,17 @@ import { gradient } from "../../../compiler/graph/differentiate.ts";
 import { evaluate as evaluateGraph } from "../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { createExtent } from "../extent.ts";
+import { createExtent } from "../../paths/extent.ts";
 import type { ModelContext, Point, PointValue, Settings } from "../method.ts";
 import { writeTensors } from "../tensors.ts";
-import { createEstimator } from "./estimator.ts";
-import { toNoiseSpace } from "./features.ts";
-import { FreshPaths } from "./fresh.ts";
-import { startZ } from "./hedge.ts";
-import { createModel, savedBuffers } from "./model.ts";
-import { planOf } from "./plan.ts";
-import { fromJson } from "./state.ts";
-import { GRADIENT_NORM } from "./training.ts";
+import { planOf } from "./control/plan.ts";
+import { fromJson } from "./control/state.ts";
+import { FreshPaths } from "./error/fresh.ts";
+import { startZ } from "./error/hedge.ts";
+import { toNoiseSpace } from "./model/features.ts";
+import { createModel, savedBuffers } from "./model/model.ts";
+import { createEstimator } from "./procedures/estimator.ts";
+import { GRADIENT_NORM } from "./procedures/training.ts";
 
 const MOST_PATHS = 8192;
 

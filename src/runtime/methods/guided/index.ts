@@ -1,8 +1,8 @@
 // The deep BSDE scheme, with the compiler's knowledge of f and g put to work. docs/methods.md explains it.
 import { withPointsAtJumps } from "../../../compiler/analysis/grid.ts";
 import type { Method } from "../method.ts";
+import { solve } from "./control/solve.ts";
 import { evaluate } from "./evaluate.ts";
-import { solve } from "./solve.ts";
 
 export const guided: Method = {
   name: "guided",

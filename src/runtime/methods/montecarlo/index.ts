@@ -2,11 +2,11 @@
 import { linearDriver } from "../../../compiler/analysis/driver.ts";
 import { withPointsAtJumps } from "../../../compiler/analysis/grid.ts";
 import type { Equation } from "../../../compiler/problem.ts";
+import { capacityOf, RATES, totalCost } from "../../paths/work.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { Pilot } from "../sampling/pilot.ts";
 import { type Plan, refusal, type Stratum } from "../sampling/plan.ts";
-import { capacityOf, RATES, totalCost } from "../sampling/work.ts";
 import { ColeHopf } from "./cole-hopf.ts";
 import { feynmanKac, SIGNS } from "./program.ts";
 

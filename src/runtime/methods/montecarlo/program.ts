@@ -16,8 +16,8 @@ import {
   type Write,
   write,
 } from "../../../compiler/program.ts";
+import { blockOf, type Cost, costOf, totalCost } from "../../paths/work.ts";
 import { finestSteps, type Grids, hasExactStep, walk, walkCost } from "../sampling/walk.ts";
-import { blockOf, type Cost, costOf, totalCost } from "../sampling/work.ts";
 
 /** Each Brownian path is used with its mirror image. */
 export const SIGNS = [1, -1];

@@ -4,12 +4,12 @@ import { uniformValue } from "../../../compiler/graph/build.ts";
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import { DivergenceError } from "../../errors.ts";
+import { RATES } from "../../paths/work.ts";
 import type { Context, Outcome, Settings } from "../method.ts";
 import { type Assessment, assess } from "./assess.ts";
 import type { Plan, Stratum, Truncation } from "./plan.ts";
 import { Sampler } from "./sampler.ts";
 import { GRIDS_DISAGREE, RARE_EVENT, shortOfTolerance } from "./warnings.ts";
-import { RATES } from "./work.ts";
 
 /** The relative error at which a solve with no `--tol` stops early. */
 const DEFAULT_GOAL = 1e-5;

@@ -4,10 +4,10 @@ import * as B from "../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { assign, buffer, forPaths, load, loop, normal, type Statement, write } from "../../../compiler/program.ts";
-import type { Engine } from "../../engine/engine.ts";
+import type { Engine } from "../../engines/engine.ts";
+import { blockOf, type Cost, capacityOf, costOf, totalCost } from "../../paths/work.ts";
 import type { Batch } from "./tally.ts";
 import { CHANNELS, finestSteps, type Grids, hasExactStep, walk, walkCost } from "./walk.ts";
-import { blockOf, type Cost, capacityOf, costOf, totalCost } from "./work.ts";
 
 /** A random time stops this far short of T, relative to T, since f may be singular there. */
 const SHORT_OF_THE_END = 2 ** -22;

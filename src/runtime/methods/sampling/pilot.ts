@@ -2,9 +2,9 @@
 import { applyOperation, evaluate } from "../../../compiler/graph/evaluate.ts";
 import { type Node, sizeOf, topological } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { createRandom } from "../../random.ts";
+import { createRandom } from "../../engines/random.ts";
+import { costOf } from "../../paths/work.ts";
 import { CHANNELS, hasExactStep } from "./walk.ts";
-import { costOf } from "./work.ts";
 
 const WORK = 1e7;
 const PATHS = { fewest: 4, most: 128 };

@@ -2,11 +2,11 @@
 import { applicability, type ReferenceMethodName } from "../../../compiler/analysis/applicability.ts";
 import { type Equation, METHOD_NAMES } from "../../../compiler/problem.ts";
 import { UsageError } from "../../errors.ts";
+import type { Cost } from "../../paths/work.ts";
 import type { Warning } from "../method.ts";
 import type { Pilot } from "./pilot.ts";
 import type { Batch, Tally } from "./tally.ts";
 import type { Grids } from "./walk.ts";
-import type { Cost } from "./work.ts";
 
 export interface Stratum {
   /** The fewest observations, and the most in one draw. */

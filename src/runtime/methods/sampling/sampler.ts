@@ -1,10 +1,10 @@
 // Draws from a plan's strata and keeps their tallies and the count of work.
 import type { Equation } from "../../../compiler/problem.ts";
 import { LANES } from "../../../compiler/program.ts";
+import { RATES, type Rates } from "../../paths/work.ts";
 import type { Context } from "../method.ts";
 import type { Plan, Stratum } from "./plan.ts";
 import { Tally } from "./tally.ts";
-import { RATES, type Rates } from "./work.ts";
 
 /** The share of the work that is spread evenly, so that a stratum whose first samples were quiet still gets more. */
 const EVEN_SHARE = 0.1;

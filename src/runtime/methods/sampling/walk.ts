@@ -3,7 +3,7 @@ import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import { assign, buffer, increase, load, loop, normal, type Statement, write } from "../../../compiler/program.ts";
-import { type Cost, drawCost, totalCost } from "./work.ts";
+import { type Cost, drawCost, totalCost } from "../../paths/work.ts";
 
 /** Grid 0 is the coarsest, and each of the others halves its step. */
 export type Grids = 1 | 3;

@@ -1,0 +1,25 @@
+// What the rules for expressions need from the evaluator that calls them.
+import type { Expr } from "../../../../grammar/ast.ts";
+import type { Node } from "../../graph/node.ts";
+import type { Budget } from "../budget.ts";
+import type { Value } from "./value.ts";
+
+export interface Scope {
+  /** Parameters of the function in hand, and variables of the enclosing ranges. */
+  readonly locals: ReadonlyMap<string, Value>;
+  /** Constant conditions from `if` and from ranges. Where one of them is 0, the value in hand is not used. */
+  readonly guards: readonly Value[];
+  /** How many ranges enclose it, those around the calls that led here included. */
+  readonly ranges: number;
+}
+
+export const TOP_LEVEL: Scope = { locals: new Map(), guards: [], ranges: 0 };
+
+/** The symbols that exist so far. `gradient` stands for ∇u until the equation is put together. */
+export type SymbolTable = Map<"t" | "x" | "y" | "z" | "dt" | "dW" | "iter" | "gradient", Node>;
+
+export interface Context {
+  readonly budget: Budget;
+  readonly symbols: SymbolTable;
+  evaluate(expr: Expr, scope: Scope): Value;
+}

@@ -1,0 +1,154 @@
+// The matrix product and the functions of matrices.
+import * as B from "../../graph/build.ts";
+import { evaluate } from "../../graph/evaluate.ts";
+import { type Node, sizeOf } from "../../graph/node.ts";
+import { LIMITS } from "../../limits.ts";
+import type { Budget } from "../budget.ts";
+import { Fault, formatNumber } from "../fault.ts";
+import { asymmetry, cholesky, inverse } from "./algebra.ts";
+import { applyFactors, diagonalIndices, diagonalOf, factorsOf, productOf, transposed } from "./factors.ts";
+import {
+  align,
+  describe,
+  entriesOf,
+  type Factor,
+  isKnown,
+  jointAxes,
+  lengthsOf,
+  numberOf,
+  type Value,
+  valueOfNode,
+  wholeNumber,
+  wrongShape,
+} from "./value.ts";
+
+function applied(budget: Budget, factors: readonly Factor[], vector: Value): Value {
+  const leading = lengthsOf(vector.axes);
+  for (const factor of factors) {
+    budget.tensor([...leading, ...(factor.path ? factor.shape : [factor.shape[0]])]);
+    budget.multiplyAdds(4 * sizeOf([...leading, ...factor.shape]));
+  }
+  return valueOfNode(applyFactors(factors, vector.node), vector.axes);
+}
+
+export function matrixProduct(budget: Budget, left: Value, right: Value): Value {
+  const inner = left.shape.at(-1);
+  if (!inner || inner !== right.shape[0]) {
+    const scalar = left.shape.length === 0 || right.shape.length === 0;
+    throw new Fault("shape-mismatch", `cannot take the matrix product of ${describe(left)} and ${describe(right)}`, {
+      help: scalar ? "Multiply by a scalar with `*`." : undefined,
+    });
+  }
+  const [leftPlain, rightPlain] = [left, right].map((value) => value.shape.length === 2 && value.axes.length === 0);
+  if (leftPlain && rightPlain) return productOf(budget, [...factorsOf(left), ...factorsOf(right)]);
+  if (leftPlain && right.shape.length === 1) return applied(budget, factorsOf(left), right);
+  if (rightPlain && left.shape.length === 1) return applied(budget, transposed(factorsOf(right)), left);
+
+  const axes = jointAxes([left, right]);
+  const shape = [...left.shape.slice(0, -1), ...right.shape.slice(1), inner];
+  const last = shape.length - 1;
+  budget.tensor([...lengthsOf(axes), ...shape]);
+  const a = align(left, axes, shape, left.shape.length === 2 ? [0, last] : [last]);
+  const b = align(right, axes, shape, right.shape.length === 2 ? [last, last - 1] : [last]);
+  return valueOfNode(B.dot(a, b), axes);
+}
+
+function sideOf(matrix: Value, name: string): number {
+  const [rows, columns] = matrix.shape;
+  if (matrix.shape.length !== 2 || rows !== columns)
+    throw wrongShape(`the argument of \`${name}\``, "a square matrix", matrix);
+  return rows;
+}
+
+/** The flat positions of the diagonals of `count` matrices in a row. */
+function diagonals(count: number, n: number): Int32Array {
+  const one = diagonalIndices(n);
+  return new Int32Array(count * n).map((_, at) => Math.floor(at / n) * n * n + one[at % n]);
+}
+
+function diagonalPart(matrix: Value, name: string): Node {
+  const n = sideOf(matrix, name);
+  const leading = lengthsOf(matrix.axes);
+  return diagonalOf(matrix) ?? B.gather(matrix.node, diagonals(sizeOf(leading), n), [...leading, n]);
+}
+
+function diag(budget: Budget, value: Value): Value {
+  if (value.shape.length === 2) return valueOfNode(diagonalPart(value, "diag"), value.axes);
+  const [n] = value.shape;
+  if (!n)
+    throw wrongShape(
+      "the argument of `diag`",
+      "a vector",
+      value,
+      "For a multiple of the identity, write `s * eye(d)`.",
+    );
+  if (value.axes.length === 0) return productOf(budget, [value.node]);
+  const leading = lengthsOf(value.axes);
+  budget.tensor([...leading, n, n]);
+  return valueOfNode(B.scatter(value.node, diagonals(sizeOf(leading), n), [...leading, n, n]), value.axes);
+}
+
+function ones(size: Value, name: string): Node {
+  const what = `the argument of \`${name}\``;
+  return B.spread(1, [wholeNumber(numberOf(size, what), what, [1, LIMITS.rangeLength], "bad-value")]);
+}
+
+function transpose(budget: Budget, matrix: Value): Value {
+  if (matrix.shape.length !== 2) {
+    const help = "A vector is neither a row nor a column: write `v @ A`, `A @ v` or `dot(a, b)` as it is.";
+    throw wrongShape("the argument of `transpose`", "a matrix", matrix, help);
+  }
+  if (matrix.axes.length === 0) return productOf(budget, transposed(factorsOf(matrix)));
+  return valueOfNode(align(matrix, matrix.axes, matrix.shape.toReversed(), [1, 0]), matrix.axes);
+}
+
+function notPositiveDefinite(help: string): Fault {
+  return new Fault("not-positive-definite", "the matrix given to `chol` is not positive definite", { help });
+}
+
+function chol(budget: Budget, matrix: Value): Value {
+  const n = sideOf(matrix, "chol");
+  const diagonal = isKnown(matrix) ? diagonalOf(matrix) : undefined;
+  if (diagonal) {
+    const bad = evaluate(diagonal).findIndex((entry) => !(entry > 0));
+    if (bad >= 0) throw notPositiveDefinite(`Entry [${bad + 1}, ${bad + 1}] is not positive.`);
+    return productOf(budget, [B.sqrt(diagonal)]);
+  }
+  const entries = entriesOf(matrix, "the argument of `chol`");
+  const uneven = asymmetry(entries, n);
+  if (uneven) {
+    const entry = (i: number, j: number): string => `entry [${i + 1}, ${j + 1}] is ${formatNumber(entries[i * n + j])}`;
+    throw notPositiveDefinite(`It is not even symmetric: ${entry(...uneven)}, but ${entry(uneven[1], uneven[0])}.`);
+  }
+  budget.multiplyAdds(n ** 3 / 6);
+  const lower = cholesky(entries, n);
+  if (typeof lower !== "number") return valueOfNode(B.constant(lower, [n, n]));
+  throw notPositiveDefinite(
+    `Its leading ${lower}×${lower} block is the first that fails. A correlation shared by n variables must lie strictly between −1/(n − 1) and 1.`,
+  );
+}
+
+function inv(budget: Budget, matrix: Value): Value {
+  const n = sideOf(matrix, "inv");
+  const diagonal = isKnown(matrix) ? diagonalOf(matrix) : undefined;
+  if (diagonal && !evaluate(diagonal).includes(0)) return productOf(budget, [B.div(1, diagonal)]);
+  if (!diagonal) {
+    const entries = entriesOf(matrix, "the argument of `inv`");
+    budget.multiplyAdds(n ** 3 / 2);
+    const result = inverse(entries, n);
+    if (result) return valueOfNode(B.constant(result, [n, n]));
+  }
+  throw new Fault("singular-matrix", "the matrix given to `inv` has no inverse", {
+    help: "One of its rows is a combination of the others, up to rounding.",
+  });
+}
+
+export const MATRIX_FUNCTIONS: ReadonlyMap<string, (budget: Budget, argument: Value) => Value> = new Map([
+  ["diag", diag],
+  ["eye", (budget, size) => productOf(budget, [ones(size, "eye")])],
+  ["ones", (_, size) => valueOfNode(ones(size, "ones"))],
+  ["transpose", transpose],
+  ["trace", (_, matrix) => valueOfNode(B.sum(diagonalPart(matrix, "trace")), matrix.axes)],
+  ["chol", chol],
+  ["inv", inv],
+]);

@@ -1,0 +1,130 @@
+// The words of the language and what each means, for the checker's messages and for editors.
+import { METHOD_NAMES } from "../../problem.ts";
+
+/** `u` is another name for y, and `grad(u)` counts as a use of z. */
+export type Variable = "t" | "x" | "y" | "z" | "dt" | "dW" | "iter";
+
+export const VARIABLES: ReadonlyMap<string, string> = new Map([
+  ["t", "The time, from 0 to T. In g it is T."],
+  ["x", "The state, a vector of d."],
+  ["y", "The solution u(t, x): a scalar, or a vector of k in a system."],
+  ["u", "Another name for y. `grad(u)` is ∇u, recovered from z."],
+  ["z", "σᵀ∇u: a vector of m, or a k×m matrix in a system."],
+  ["dt", "The length of the time step."],
+  ["dW", "The Brownian increment over the step, a vector of m."],
+  ["iter", "The training iteration, counted from 1."],
+]);
+
+export function variableNamed(name: string): Variable | undefined {
+  return name === "u" ? "y" : VARIABLES.has(name) ? (name as Variable) : undefined;
+}
+
+export const CONSTANTS: ReadonlyMap<string, string> = new Map([
+  ["d", "The dimension of x."],
+  ["T", "The terminal time."],
+  ["N", "The number of time steps."],
+  ["x0", "The starting point, a vector of d."],
+  ["pi", "3.14159…"],
+]);
+
+export interface StatementInfo {
+  /** What it may use besides constants. */
+  readonly variables: readonly Variable[];
+  readonly meaning: string;
+}
+
+export const STATEMENTS: ReadonlyMap<string, StatementInfo> = new Map<string, StatementInfo>([
+  ["d", { variables: [], meaning: "The dimension of x, a whole number from 1." }],
+  ["x0", { variables: [], meaning: "The starting point: a vector of d, or a scalar for every coordinate." }],
+  ["drift", { variables: ["t", "x"], meaning: "μ in dX = μ dt + σ dW: a vector of d, or a scalar." }],
+  ["diffusion", { variables: ["t", "x"], meaning: "σ in dX = μ dt + σ dW: a scalar, a diagonal or a d×m matrix." }],
+  ["f", { variables: ["t", "x", "y", "z"], meaning: "The driver: ∂u/∂t + μ·∇u + ½ Tr(σσᵀ Hess u) + f = 0." }],
+  ["g", { variables: ["t", "x"], meaning: "The terminal value u(T, x): a scalar, or a vector for a system." }],
+  ["step", { variables: ["t", "x", "dt", "dW"], meaning: "The next X, or the word `euler`." }],
+  ["exact", { variables: ["t", "x"], meaning: "A closed-form u(t, x), for reports and checks only." }],
+  ["reference", { variables: [], meaning: "A known u(0, x0), for reports and checks only." }],
+  ["title", { variables: [], meaning: "The problem's name in reports, in quotes." }],
+]);
+
+export const GRID_KEYS: ReadonlyMap<string, string> = new Map([
+  ["T", "The terminal time."],
+  ["N", "The number of equal steps; 20 if absent."],
+  ["times", "Increasing times from 0, in place of T and N."],
+]);
+
+export const TRAIN_KEYS: ReadonlyMap<string, string> = new Map([
+  ["method", "The method to solve with."],
+  ["iters", "The number of training iterations."],
+  ["batch", "Paths in an iteration. It may depend on `iter`."],
+  ["rate", "The learning rate. It may depend on `iter`."],
+  ["optimizer", "`adam` or `sgd`."],
+  ["hidden", "A list of the hidden layers' widths."],
+  ["batchnorm", "Whether to use batch normalisation: `true` or `false`."],
+  ["y0", "Where Y0 starts: a value, or a range `[low, high]`."],
+  ["seed", "The seed of the random numbers."],
+]);
+
+/** The keys whose value is a word. */
+export const TRAIN_WORDS: ReadonlyMap<string, readonly string[]> = new Map<string, readonly string[]>([
+  ["method", METHOD_NAMES],
+  ["optimizer", ["adam", "sgd"]],
+  ["batchnorm", ["true", "false"]],
+]);
+
+export const TRAIN_LABELS = ["classic", "guided"] as const;
+
+export interface Builtin {
+  readonly signature: string;
+  readonly meaning: string;
+  readonly arity: readonly [least: number, most: number];
+}
+
+function builtin(signature: string, meaning: string, arity?: Builtin["arity"]): [string, Builtin] {
+  const count = signature.split(",").length;
+  return [signature.slice(0, signature.indexOf("(")), { signature, meaning, arity: arity ?? [count, count] }];
+}
+
+export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
+  builtin("exp(v)", "The exponential of each element."),
+  builtin("log(v)", "The natural logarithm of each element."),
+  builtin("ln(v)", "The natural logarithm of each element."),
+  builtin("sqrt(v)", "The square root of each element."),
+  builtin("abs(v)", "The absolute value of each element."),
+  builtin("sign(v)", "−1, 0 or 1 for each element."),
+  builtin("floor(v)", "Each element rounded down."),
+  builtin("sin(v)", "The sine of each element, in radians."),
+  builtin("cos(v)", "The cosine of each element, in radians."),
+  builtin("tan(v)", "The tangent of each element, in radians."),
+  builtin("atan(v)", "The inverse tangent of each element."),
+  builtin("sinh(v)", "The hyperbolic sine of each element."),
+  builtin("cosh(v)", "The hyperbolic cosine of each element."),
+  builtin("tanh(v)", "The hyperbolic tangent of each element."),
+  builtin("erf(v)", "The error function of each element."),
+  builtin("normcdf(v)", "The standard normal distribution function of each element."),
+  builtin("sigmoid(v)", "1 / (1 + exp(−v)) for each element."),
+  builtin("mod(a, b)", "a − b floor(a / b), which has the sign of b."),
+  builtin("clamp(v, low, high)", "Each element, kept between low and high."),
+  builtin("min(a, b, …)", "The least element of one vector or range, or of several values element by element.", [
+    1,
+    Infinity,
+  ]),
+  builtin("max(a, b, …)", "The greatest element of one vector or range, or of several values element by element.", [
+    1,
+    Infinity,
+  ]),
+  builtin("sum(v)", "The sum of a vector, or over a range: `sum(i * x[i] for i in 1..d)`."),
+  builtin("prod(v)", "The product of a vector, or over a range."),
+  builtin("mean(v)", "The mean of a vector, or over a range."),
+  builtin("norm(v)", "The Euclidean length of a vector, or the Frobenius norm of a matrix."),
+  builtin("dot(a, b)", "The inner product of two vectors."),
+  builtin("diag(v)", "The diagonal matrix of a vector, or the diagonal of a square matrix."),
+  builtin("eye(n)", "The n×n identity matrix."),
+  builtin("ones(n)", "A vector of n ones."),
+  builtin("transpose(A)", "The transpose of a matrix."),
+  builtin("trace(A)", "The sum of a square matrix's diagonal."),
+  builtin("chol(A)", "The lower triangular L with L Lᵀ = A, for a constant positive definite A."),
+  builtin("inv(A)", "The inverse of a constant square matrix."),
+  builtin("diff(e, t)", "∂e/∂t, derived symbolically. `diff(e, x[i])` is ∂e/∂xᵢ."),
+  builtin("grad(e)", "The gradient in x of a scalar expression of t and x. In f, `grad(u)` is ∇u."),
+  builtin("laplacian(e)", "Σ ∂²e/∂xᵢ² of a scalar expression of t and x."),
+]);

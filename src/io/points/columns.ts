@@ -1,0 +1,51 @@
+// Which column of a points file holds t, and which each coordinate.
+import { UsageError } from "../../runtime/errors.ts";
+
+/** 0 for t, i for coordinate i, −1 for a coordinate numbered 0, and undefined for any other heading. */
+export function roleOf(heading: string, d: number): number | undefined {
+  const name = heading
+    .normalize("NFKC")
+    .toLowerCase()
+    // NumPy puts `#` before its header, and people put a unit after a name.
+    .replace(/^#\s*/, "")
+    .replace(/\s*[([]\s*[^\d\s)\]][^)\]]{0,40}[)\]]$/, "");
+  if (name === "t" || name === "time") return 0;
+  if (name === "x" && d === 1) return 1;
+  const match = /^x[\s_.-]?[[({]?(\d{1,9})[\])}]?$/.exec(name);
+  return match ? Number(match[1]) || -1 : undefined;
+}
+
+export function nameOf(role: number): string {
+  return role === 0 ? "t" : `x${role}`;
+}
+
+/** Such as "t, x1 … x100". */
+export function expectedHeader(d: number): string {
+  if (d > 3) return `t, x1 … x${d}`;
+  return Array.from({ length: d + 1 }, (_, role) => nameOf(role)).join(", ");
+}
+
+/** The positions of t, x1, …, xd among the headings. */
+export function findColumns(headings: readonly string[], d: number, place: string): number[] {
+  const refuse = (problem: string): UsageError =>
+    new UsageError(
+      "points-header",
+      `${place}: ${problem}`,
+      `The model has d = ${d}, so the header needs ${expectedHeader(d)}, once each and in any order.`,
+    );
+  const columns = new Array<number>(d + 1).fill(-1);
+  for (const [column, heading] of headings.entries()) {
+    const role = roleOf(heading, d);
+    if (role === undefined) continue;
+    if (role < 0) throw refuse(`there is a column "${heading}", but coordinates are counted from 1`);
+    if (role > d) throw refuse(`there is a column "${heading}", but the model's last coordinate is x${d}`);
+    if (columns[role] >= 0) throw refuse(`columns ${columns[role] + 1} and ${column + 1} both name ${nameOf(role)}`);
+    columns[role] = column;
+  }
+  const missing = columns.flatMap((column, role) => (column < 0 ? [nameOf(role)] : []));
+  if (missing.length > 0) {
+    const more = missing.length > 4 ? ` or ${missing.length - 4} more` : "";
+    throw refuse(`the header has no column for ${missing.slice(0, 4).join(", ")}${more}`);
+  }
+  return columns;
+}

@@ -1,0 +1,43 @@
+// The native engine: generated C, built by the system's compiler, cached, vectorised and threaded.
+import { availableParallelism, totalmem } from "node:os";
+import { generateC } from "../../../compiler/backends/c/generate.ts";
+import type { Program } from "../../../compiler/program.ts";
+import { UsageError } from "../../errors.ts";
+import type { Engine, Machine } from "../engine.ts";
+import { withLibrary } from "./cache.ts";
+import { NativeMachine, openLibrary } from "./machine.ts";
+import { describeToolchain, findToolchain } from "./toolchain.ts";
+
+export interface NativeOptions {
+  /** By default, as many as the process's CPU affinity allows. */
+  readonly threads?: number;
+}
+
+function tooLarge(bytes: number): UsageError {
+  const message = `this run needs ${Number((bytes / 1e9).toPrecision(2))} GB of memory, which is more than there is`;
+  return new UsageError("out-of-memory", message, "Lower d, N, batch, hidden or --threads.");
+}
+
+export async function createNativeEngine({ threads = availableParallelism() }: NativeOptions = {}): Promise<Engine> {
+  const toolchain = await findToolchain();
+  let builds = 0;
+  return {
+    name: "native",
+    describe: (): string =>
+      `${describeToolchain(toolchain)}, ${threads} thread${threads === 1 ? "" : "s"}${builds > 0 ? ", newly built" : ""}`,
+    async load<Name extends string>(program: Program<Name>, seed: number): Promise<Machine<Name>> {
+      const generated = generateC(program);
+      const workers = Math.min(threads, generated.parallelism);
+      const bytes = 4 * (generated.floats + workers * generated.scratch);
+      if (bytes > 0.9 * Math.min(totalmem(), process.constrainedMemory() || totalmem())) throw tooLarge(bytes);
+      const { opened: library, built } = await withLibrary(toolchain, generated.source, openLibrary);
+      builds += Number(built);
+      const handle = library.open(generated.floats, generated.scratch, workers, seed);
+      if (!handle) {
+        library.unload();
+        throw tooLarge(bytes);
+      }
+      return new NativeMachine(library, handle, program, generated);
+    },
+  };
+}

@@ -1,0 +1,94 @@
+// Turns what a method found into the public form of a result.
+import { evaluate } from "../../compiler/graph/evaluate.ts";
+import type { Node } from "../../compiler/graph/node.ts";
+import type { Equation, Problem } from "../../compiler/problem.ts";
+import type { ErrorParts, Outcome, Point } from "../methods/method.ts";
+import { ERROR_PARTS, type ErrorPart, type Estimate, relativeErrorOf, toRows, toValue } from "./result.ts";
+import type { Run } from "./run.ts";
+
+export interface Truth {
+  /** k values. */
+  readonly values: readonly number[];
+  readonly from: "exact" | "reference";
+}
+
+function finite(values: readonly number[] | undefined): readonly number[] | undefined {
+  return values?.every(Number.isFinite) ? values : undefined;
+}
+
+/** The known u(0, x0): from `exact` if it is finite there, else from `reference`. */
+export function truthOf({ exact, reference, equation }: Problem): Truth | undefined {
+  const { t, x } = equation.symbols;
+  const start = new Map<Node, ArrayLike<number>>([
+    [t, [0]],
+    [x, equation.x0],
+  ]);
+  const values = exact && finite([...evaluate(exact, start)]);
+  if (values) return { values, from: "exact" };
+  return reference && { values: reference, from: "reference" };
+}
+
+/**
+ * ∇u, as k·d values, from z = σᵀ∇u. Undefined where σ cannot be inverted. The equation's own graph stays finite there,
+ * for the sake of f, so it is tried first on a vector w in general position: σ⁻ᵀw · σw must give |w|².
+ */
+export function gradientAt(equation: Equation, point: Point, z: readonly number[]): readonly number[] | undefined {
+  const { diffusion, symbols, m } = equation;
+  const { gradient, times } = diffusion;
+  if (gradient === undefined) return undefined;
+  const at = (graph: Node, symbol: Node, value: readonly number[]): Float64Array =>
+    evaluate(
+      graph,
+      new Map([
+        [symbols.t, [point.t]],
+        [symbols.x, point.x],
+        [symbol, value],
+      ]),
+    );
+  const w = z.map((_, i) => 1 + ((i * Math.SQRT2) % 1));
+  const [back, forth] = [at(gradient, symbols.z, w), at(times, symbols.dW, w.slice(0, m))];
+  const product = forth.reduce((sum, value, i) => sum + value * back[i], 0);
+  const square = w.slice(0, m).reduce((sum, value) => sum + value * value, 0);
+  return Math.abs(product / square - 1) < 1e-7 ? finite([...at(gradient, symbols.z, z)]) : undefined;
+}
+
+/** The part that takes the largest share of the error, with every component of a system counting alike. */
+function largestPart(parts: ErrorParts, error: readonly number[]): ErrorPart | null {
+  const shares = ERROR_PARTS.map((name) => parts[name].reduce((sum, part, i) => sum + (part && part / error[i]), 0));
+  const largest = Math.max(...shares);
+  return largest > 0 ? ERROR_PARTS[shares.indexOf(largest)] : null;
+}
+
+/** An error bar that is not finite is no bar, and JSON cannot hold it. */
+function withFiniteError(outcome: Outcome): Outcome {
+  if (outcome.error === undefined || finite(outcome.error)) return outcome;
+  const warning = { code: "no-error-bar", message: "The error could not be bounded. Compare with `bsdec verify`." };
+  const warnings = outcome.reliable ? [...outcome.warnings, warning] : outcome.warnings;
+  return { ...outcome, error: undefined, errorParts: undefined, reliable: false, warnings };
+}
+
+export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth: Truth | undefined): Estimate {
+  const outcome = withFiniteError(run.outcome);
+  const { y0, error, errorParts: parts, loss } = outcome;
+  const z0 = finite(outcome.z0);
+  const gradient = z0 && gradientAt(equation, { t: 0, x: [...equation.x0] }, z0);
+  return {
+    y0: toValue(y0),
+    error: error ? toValue(error) : null,
+    status: outcome.reliable ? "ok" : "unreliable",
+    warnings: outcome.warnings,
+    errorParts: parts
+      ? { sampling: toValue(parts.sampling), timeStep: toValue(parts.timeStep), model: toValue(parts.model) }
+      : null,
+    spendOn: parts && error ? largestPart(parts, error) : null,
+    z0: z0 ? toRows(z0, equation.k) : null,
+    gradient: gradient ? toRows(gradient, equation.k) : null,
+    loss: loss !== undefined && Number.isFinite(loss) ? loss : null,
+    relativeError: relativeErrorOf(y0, truth?.values),
+    seed: run.seed,
+    iters: outcome.iters,
+    paths: outcome.paths ?? null,
+    steps: outcome.steps ?? null,
+    seconds: run.seconds,
+  };
+}

@@ -1,0 +1,107 @@
+// Solves a problem by every independent method that applies, and compares the answers.
+import { applicability } from "../../compiler/analysis/applicability.ts";
+import type { MethodName, Problem } from "../../compiler/problem.ts";
+import { DivergenceError } from "../errors.ts";
+import { truthOf } from "./estimate.ts";
+import { componentsOf, type Result, toValue, type Value } from "./result.ts";
+import { type DriverOptions, type SolveProgress, solveProblem } from "./solve.ts";
+
+/** Raised when a field changes its meaning or goes away. */
+export const VERIFICATION_FORMAT = 1;
+
+const METHODS: readonly MethodName[] = ["guided", "montecarlo", "branching", "picard"];
+
+/** Two answers agree within this many times the sum of their errors: 2.9 to 4.2 standard errors of pure noise. */
+export const ALLOWANCE = 1.5;
+
+export interface Skipped {
+  readonly method: MethodName;
+  readonly reason: string;
+}
+
+export interface Comparison {
+  readonly methods: readonly [MethodName, MethodName];
+  /** In the shape of y. */
+  readonly difference: Value;
+  readonly allowed: Value;
+  readonly agree: boolean;
+}
+
+export interface Verification {
+  readonly format: typeof VERIFICATION_FORMAT;
+  readonly title: string;
+  /** `unchecked` when fewer than two methods gave an answer that can be trusted. */
+  readonly verdict: "agree" | "disagree" | "unchecked";
+  readonly results: readonly Result[];
+  /** Each pair of results whose status is `ok`. */
+  readonly comparisons: readonly Comparison[];
+  /** Methods that do not apply, and those that met a value that is not finite. */
+  readonly skipped: readonly Skipped[];
+  readonly failed: readonly Skipped[];
+  /** From `exact` or `reference`. It is shown, but has no error bar and so no part in the verdict. */
+  readonly reference: Value | null;
+}
+
+export interface VerifyOptions
+  extends Pick<DriverOptions, "engine" | "threads" | "seed" | "tol" | "iters" | "signal" | "onNotice"> {
+  readonly onStart?: (method: MethodName) => void;
+  readonly onProgress?: (progress: SolveProgress) => void;
+}
+
+type Answer = Pick<Result, "method" | "y0" | "error" | "status">;
+
+/** A flagged answer is no evidence either way. */
+export function compare(answers: readonly Answer[]): Pick<Verification, "verdict" | "comparisons"> {
+  const trusted = answers.flatMap(({ method, y0, error, status }) =>
+    status === "ok" && error !== null ? [{ method, y0: componentsOf(y0), error: componentsOf(error) }] : [],
+  );
+  const comparisons = trusted.flatMap((a, at) =>
+    trusted.slice(at + 1).map((b): Comparison => {
+      const difference = a.y0.map((value, i) => Math.abs(value - b.y0[i]));
+      const allowed = a.error.map((error, i) => ALLOWANCE * (error + b.error[i]));
+      const agree = difference.every((each, i) => each <= allowed[i]);
+      return { methods: [a.method, b.method], difference: toValue(difference), allowed: toValue(allowed), agree };
+    }),
+  );
+  if (comparisons.length === 0) return { verdict: "unchecked", comparisons };
+  return { verdict: comparisons.every(({ agree }) => agree) ? "agree" : "disagree", comparisons };
+}
+
+/** Throws DivergenceError only if no method gives an answer. */
+export async function verifyProblem(problem: Problem, options: VerifyOptions = {}): Promise<Verification> {
+  const { onStart, iters, ...shared } = options;
+  const methods = applicability(problem.equation);
+  const results: Result[] = [];
+  const failures: { method: MethodName; error: DivergenceError }[] = [];
+  for (const method of METHODS.filter((each) => methods[each].applies)) {
+    onStart?.(method);
+    // Once one solve has fallen back on tfjs, the others need not try the C compiler and say so again.
+    const engine = results[0]?.engine === "tfjs" ? "tfjs" : shared.engine;
+    try {
+      const solution = await solveProblem(problem, {
+        ...shared,
+        engine,
+        method,
+        ...(method === "guided" && { iters }),
+      });
+      results.push(solution.result);
+    } catch (error) {
+      if (!(error instanceof DivergenceError)) throw error;
+      failures.push({ method, error });
+    }
+  }
+  if (results.length === 0) throw failures[0].error;
+  const truth = truthOf(problem);
+  return {
+    format: VERIFICATION_FORMAT,
+    title: problem.title,
+    ...compare(results),
+    results,
+    skipped: METHODS.filter((each) => !methods[each].applies).map((method) => ({
+      method,
+      reason: methods[method].reason,
+    })),
+    failed: failures.map(({ method, error }) => ({ method, reason: error.message })),
+    reference: truth ? toValue(truth.values) : null,
+  };
+}
