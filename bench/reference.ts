@@ -1,10 +1,11 @@
 // The accuracy and time of the solvers without a network, with default settings. It exits with 1 if a line fails.
 //   npm run bench:reference [-- --seeds N]
+
 import { Command, InvalidArgumentError } from "commander";
 import type { MethodName } from "../src/compiler/problem.ts";
+import { solveProblem } from "../src/io/solve.ts";
 import { formatEstimate, formatSmall } from "../src/runtime/solve/digits.ts";
 import { componentsOf, type Result } from "../src/runtime/solve/result.ts";
-import { solveProblem } from "../src/runtime/solve/solve.ts";
 import { example } from "./examples.ts";
 import { markdownTable } from "./markdown.ts";
 

@@ -1,10 +1,11 @@
 // The seven experiments of E, Han and Jentzen (2017), with `classic` at the settings in each example's `train classic`
 // block, beside the published figures. It exits with 1 if one misses its mark.
 //   npm run reproduce [-- hjb allen-cahn …]
+
 import { Argument, Command } from "commander";
+import { solveProblem } from "../src/io/solve.ts";
 import { formatNumber, formatSmall } from "../src/runtime/solve/digits.ts";
 import type { Estimate } from "../src/runtime/solve/result.ts";
-import { solveProblem } from "../src/runtime/solve/solve.ts";
 import { example } from "./examples.ts";
 import { markdownTable } from "./markdown.ts";
 

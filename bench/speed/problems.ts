@@ -5,8 +5,8 @@ import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { check } from "../../src/compiler/check/check.ts";
 import type { Problem } from "../../src/compiler/problem.ts";
+import { packageFile } from "../../src/package.ts";
 import type { Settings } from "../../src/runtime/methods/method.ts";
-import { packageFile } from "../../src/runtime/package.ts";
 import type { Result } from "../../src/runtime/solve/result.ts";
 
 export type Trained = "classic" | "guided";

@@ -1,4 +1,4 @@
-// The flags that several commands share. Their parsed values have the names and types of the driver's options.
+// The flags that several commands share. Their parsed values have the names and types of the solver's options.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { METHOD_NAMES } from "../compiler/problem.ts";
 import { ENGINE_CHOICES, type NumericOption, type RunOptions, rangeFault } from "../runtime/solve/settings.ts";

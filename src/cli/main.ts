@@ -1,9 +1,9 @@
 #!/usr/bin/env node
-// The command. Everything imported here is loaded on every start, so the commands import their work lazily.
 import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { fileError } from "../io/files.ts";
-import { packageVersion } from "../runtime/package.ts";
+// The command. Everything imported here is loaded on every start, so the commands import their work lazily.
+import { VERSION } from "../runtime/version.ts";
 import * as evaluate from "./commands/eval.ts";
 import * as fmt from "./commands/fmt.ts";
 import * as init from "./commands/init.ts";
@@ -22,7 +22,7 @@ function createProgram(): Command {
   const program = new Command("bsdec")
     .description("Solves high-dimensional PDEs and BSDEs, written in .bsde files, with an error bar.")
     .usage("FILE [options]\n       bsdec COMMAND [options]")
-    .version(packageVersion(), "-V, --version", "print the version")
+    .version(VERSION, "-V, --version", "print the version")
     .helpOption("-h, --help", "print this help")
     .helpCommand("help [command]", "print the help of a command")
     .enablePositionalOptions()

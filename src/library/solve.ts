@@ -1,16 +1,18 @@
 // Solving, and the trained models that it gives.
+
 import type { Problem } from "../compiler/problem.ts";
 import { type EvaluateOptions, evaluateModel, problemOf } from "../io/model/evaluate.ts";
 import { decodeModel, encodeModel, type Model, modelOf, readModel, writeModel } from "../io/model/file.ts";
 import { recipeOf, resumedOverrides } from "../io/model/recipe.ts";
+import { solveProblem } from "../io/solve.ts";
 import type { Point } from "../runtime/methods/method.ts";
 import { type Result, type Rows, type TimedRow, toRows, toValue, type Value } from "../runtime/solve/result.ts";
 import { now } from "../runtime/solve/run.ts";
 import type { RunOptions } from "../runtime/solve/settings.ts";
-import { type DriverOptions, solveProblem } from "../runtime/solve/solve.ts";
+import type { SolverOptions } from "../runtime/solve/solve.ts";
 import { checkedProblem, type Input, inputOf, type SourceOptions } from "./problem.ts";
 
-type Callbacks = Pick<DriverOptions, "signal" | "onProgress" | "onNotice">;
+type Callbacks = Pick<SolverOptions, "signal" | "onProgress" | "onNotice">;
 
 export interface SolveOptions extends SourceOptions, RunOptions, Callbacks {}
 
@@ -73,7 +75,7 @@ function trainedModel(model: Model, problem: Problem): TrainedModel {
   };
 }
 
-async function run({ source, name, set }: Input, problem: Problem, options: DriverOptions): Promise<Solved> {
+async function run({ source, name, set }: Input, problem: Problem, options: SolverOptions): Promise<Solved> {
   const { result, histories, snapshot } = await solveProblem(problem, options);
   const recipe = recipeOf(problem, { source, name, set, overrides: options });
   return { ...result, history: histories, model: snapshot && trainedModel(modelOf(recipe, snapshot), problem) };

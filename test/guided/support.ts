@@ -1,14 +1,15 @@
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
+import { solveProblem } from "../../src/io/solve.ts";
 import { componentsOf, type Result } from "../../src/runtime/solve/result.ts";
-import { type DriverOptions, solveProblem } from "../../src/runtime/solve/solve.ts";
+import type { SolverOptions } from "../../src/runtime/solve/solve.ts";
 import { problemWith } from "../support/formulas.ts";
 
 export function sourceOf(path: string) {
   return readFileSync(new URL(`../../${path}.bsde`, import.meta.url), "utf8");
 }
 
-export async function solved(source: string, options: DriverOptions = {}) {
+export async function solved(source: string, options: SolverOptions = {}) {
   return (await solveProblem(problemWith(source), { engine: "native", ...options })).result;
 }
 

@@ -3,9 +3,9 @@ import { expect, test } from "vitest";
 import { generateC } from "../../src/compiler/backends/c/generate.ts";
 import { check } from "../../src/compiler/check/check.ts";
 import type { Problem } from "../../src/compiler/problem.ts";
+import { solveProblem } from "../../src/io/solve.ts";
 import { classicProgram } from "../../src/runtime/methods/classic/program.ts";
 import { guidedProgram } from "../../src/runtime/methods/guided/procedures/program.ts";
-import { solveProblem } from "../../src/runtime/solve/solve.ts";
 
 function example(name: string, set: Record<string, string> = {}) {
   const source = readFileSync(new URL(`../../examples/${name}.bsde`, import.meta.url), "utf8");

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { UsageError } from "../../src/runtime/errors.ts";
-import type { DriverOptions } from "../../src/runtime/solve/solve.ts";
+import type { SolverOptions } from "../../src/runtime/solve/solve.ts";
 import { problemWith } from "../support/formulas.ts";
 import { miss, solveBy } from "./support.ts";
 
@@ -13,7 +13,7 @@ function problemFor(method: string): ReturnType<typeof problemWith> {
 
 describe.each(["montecarlo", "branching", "picard"] as const)("%s", (method) => {
   const problem = problemFor(method);
-  const native = (options: DriverOptions): ReturnType<typeof solveBy> =>
+  const native = (options: SolverOptions): ReturnType<typeof solveBy> =>
     solveBy(method, problem, { engine: "native", ...options });
 
   test("gives the same digits on any number of threads, and others for another seed", async () => {

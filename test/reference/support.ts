@@ -1,16 +1,17 @@
 import { expect } from "vitest";
 import * as B from "../../src/compiler/graph/build.ts";
 import type { MethodName, Problem } from "../../src/compiler/problem.ts";
+import { solveProblem } from "../../src/io/solve.ts";
 import { RATES } from "../../src/runtime/paths/work.ts";
 import { truthOf } from "../../src/runtime/solve/estimate.ts";
 import { componentsOf, type Result } from "../../src/runtime/solve/result.ts";
-import { type DriverOptions, solveProblem } from "../../src/runtime/solve/solve.ts";
+import type { SolverOptions } from "../../src/runtime/solve/solve.ts";
 
 // A result in doubt takes a fixed share of the budget, however loose the tolerance.
 for (const rates of Object.values(RATES)) Object.assign(rates, { budget: rates.budget / 16 });
 
 /** A loose tolerance keeps a solve to its first round or two. */
-export async function solveBy(method: MethodName, problem: Problem, options: DriverOptions = {}): Promise<Result> {
+export async function solveBy(method: MethodName, problem: Problem, options: SolverOptions = {}): Promise<Result> {
   return (await solveProblem(problem, { method, engine: "tfjs", tol: 0.02, ...options })).result;
 }
 
@@ -22,7 +23,7 @@ export function miss(problem: Problem, { y0, error }: Result): number {
 }
 
 /** The method finds `exact`, and with an error small enough that it would not if f were halved. */
-export async function expectClosedForm(method: MethodName, problem: Problem, options?: DriverOptions): Promise<Result> {
+export async function expectClosedForm(method: MethodName, problem: Problem, options?: SolverOptions): Promise<Result> {
   const result = await solveBy(method, problem, options);
   expect(result.warnings).toEqual([]);
   expect(result.status).toBe("ok");

@@ -9,12 +9,12 @@ import { applicability } from "../../src/compiler/analysis/applicability.ts";
 import { generateC } from "../../src/compiler/backends/c/generate.ts";
 import { check } from "../../src/compiler/check/check.ts";
 import { type Equation, METHOD_NAMES, type MethodName } from "../../src/compiler/problem.ts";
+import { packageFile } from "../../src/package.ts";
 import type { Engine } from "../../src/runtime/engines/engine.ts";
 import { withLibrary } from "../../src/runtime/engines/native/cache.ts";
 import { type Library, NativeMachine, openLibrary } from "../../src/runtime/engines/native/machine.ts";
 import { findToolchain, includeFolder } from "../../src/runtime/engines/native/toolchain.ts";
 import { loadMethod } from "../../src/runtime/methods/load.ts";
-import { packageFile } from "../../src/runtime/package.ts";
 
 const THREADS = 3;
 const RUNS_OF_EACH_PROCEDURE = 4;

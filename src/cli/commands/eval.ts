@@ -1,12 +1,6 @@
 import { type Command, Option } from "commander";
-import type { DecimalMark } from "../../io/points/numbers.ts";
-import { addFlags, type SharedFlags } from "../flags.ts";
-
-export interface EvalFlags extends Pick<SharedFlags, "engine" | "threads" | "quiet"> {
-  readonly at: string;
-  readonly out?: string;
-  readonly decimal?: DecimalMark;
-}
+import type { EvalFlags } from "../eval/flags.ts";
+import { addFlags } from "../flags.ts";
 
 const EXAMPLES = `
 The points file has the columns t, x1, …, xd, in any order. The output adds u and

@@ -3,8 +3,8 @@ import { basename } from "node:path";
 import type { Command } from "commander";
 import { shellCommand } from "../../io/arguments.ts";
 import { fileError } from "../../io/files.ts";
+import { packageFile } from "../../package.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import { packageFile } from "../../runtime/package.ts";
 
 const STARTER = `# The problem: find u(0, x0), where for x in R^d and t in [0, T]
 #

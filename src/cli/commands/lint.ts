@@ -1,12 +1,6 @@
 import { type Command, Option } from "commander";
-import { addFlags, type SharedFlags } from "../flags.ts";
-
-const FORMATS = ["text", "concise", "json", "github"] as const;
-
-export interface LintFlags extends Pick<SharedFlags, "set"> {
-  readonly format: (typeof FORMATS)[number];
-  readonly explain?: string;
-}
+import { addFlags } from "../flags.ts";
+import { FORMATS, type LintFlags } from "../source/flags.ts";
 
 const EXAMPLES = `
 Examples:

@@ -1,12 +1,6 @@
 import { type Command, Option } from "commander";
-import { addFlags, type SharedFlags } from "../flags.ts";
-
-const STAGES = ["ast", "ir", "c"] as const;
-
-export interface ShowFlags extends Pick<SharedFlags, "set"> {
-  readonly latex?: boolean;
-  readonly emit?: (typeof STAGES)[number];
-}
+import { addFlags } from "../flags.ts";
+import { type ShowFlags, STAGES } from "../source/flags.ts";
 
 export function register(program: Command): void {
   const emit = new Option("--emit <stage>", "print the syntax tree, the graphs, or the generated C");

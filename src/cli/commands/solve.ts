@@ -1,13 +1,7 @@
 import type { Command } from "commander";
-import { addFlags, type SharedFlags } from "../flags.ts";
+import { addFlags } from "../flags.ts";
 import { SOLVE_EXAMPLES } from "../help.ts";
-
-export interface SolveFlags extends SharedFlags {
-  readonly history?: string;
-  readonly report?: string;
-  readonly save?: string;
-  readonly resume?: string;
-}
+import type { SolveFlags } from "../solve/flags.ts";
 
 export function register(program: Command): void {
   const command = program

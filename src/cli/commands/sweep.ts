@@ -1,15 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { addFlags, type SharedFlags } from "../flags.ts";
-
-export interface SweepFlags extends SharedFlags {
-  readonly vary: readonly string[];
-  readonly out: string;
-  readonly retry?: boolean;
-  readonly shard?: string;
-  readonly slurm?: boolean;
-  readonly tasks?: number;
-  readonly sbatch?: readonly string[];
-}
+import { addFlags } from "../flags.ts";
+import type { SweepFlags } from "../sweep/flags.ts";
 
 const EXAMPLES = `
 Values:

@@ -4,12 +4,14 @@ import { colorsFor, EXIT, interruptible } from "../exit.ts";
 import { addFlags, type SharedFlags } from "../flags.ts";
 
 async function verify(path: string, { set, json, quiet, ...options }: SharedFlags): Promise<void> {
-  const [{ loadProblem }, { createProgress }, { verifyProblem }, { describeVerification }] = await Promise.all([
-    import("../problem.ts"),
-    import("../progress.ts"),
-    import("../../runtime/solve/verify.ts"),
-    import("../verify/text.ts"),
-  ]);
+  const [{ loadProblem }, { createProgress }, { withEngine }, { verifyOn }, { describeVerification }] =
+    await Promise.all([
+      import("../problem.ts"),
+      import("../progress.ts"),
+      import("../../io/engines.ts"),
+      import("../../runtime/solve/verify.ts"),
+      import("../verify/text.ts"),
+    ]);
   const { problem } = loadProblem(path, set);
   const progress = createProgress(quiet);
   const onStart = (method: string): void => {
@@ -17,7 +19,13 @@ async function verify(path: string, { set, json, quiet, ...options }: SharedFlag
     if (!quiet) process.stderr.write(`solving by ${method}\n`);
   };
   const verification = await interruptible((signal) =>
-    verifyProblem(problem, { ...options, signal, onStart, onProgress: progress.update, onNotice: progress.note }),
+    verifyOn(withEngine, problem, {
+      ...options,
+      signal,
+      onStart,
+      onProgress: progress.update,
+      onNotice: progress.note,
+    }),
   ).finally(progress.stop);
   const text = json
     ? JSON.stringify(verification, null, 2)

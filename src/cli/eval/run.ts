@@ -7,10 +7,10 @@ import { readPoints } from "../../io/points/read.ts";
 import { type Evaluated, valuesCsv } from "../../io/points/write.ts";
 import { readTextFile } from "../../io/text.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import type { EvalFlags } from "../commands/eval.ts";
 import { colorsFor, interruptible, note } from "../exit.ts";
 import { checkOutputs } from "../outputs.ts";
 import { createProgress } from "../progress.ts";
+import type { EvalFlags } from "./flags.ts";
 
 /** About five million numbers, which take some hundred bytes each while they are read. */
 const MAX_POINTS_BYTES = 64 * 2 ** 20;

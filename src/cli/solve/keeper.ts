@@ -8,7 +8,7 @@ import { truthOf } from "../../runtime/solve/estimate.ts";
 import type { TimedRow } from "../../runtime/solve/result.ts";
 import type { Snapshot } from "../../runtime/solve/run.ts";
 import type { Solution } from "../../runtime/solve/solve.ts";
-import type { SolveFlags } from "../commands/solve.ts";
+import type { SolveFlags } from "./flags.ts";
 import { historyCsv } from "./history.ts";
 import type { Start } from "./start.ts";
 

@@ -1,14 +1,15 @@
 // `bsdec FILE`.
 
 import { shellCommand } from "../../io/arguments.ts";
+import { solveProblem } from "../../io/solve.ts";
 import { DivergenceError, UsageError } from "../../runtime/errors.ts";
 import { now } from "../../runtime/solve/run.ts";
 import { methodOf, trains } from "../../runtime/solve/settings.ts";
-import { type Solution, solveProblem } from "../../runtime/solve/solve.ts";
-import type { SolveFlags } from "../commands/solve.ts";
+import type { Solution } from "../../runtime/solve/solve.ts";
 import { colorsFor, EXIT, Exit, interruptible, note, reportError } from "../exit.ts";
 import { checkOutputs } from "../outputs.ts";
 import { createProgress, type ProgressDisplay } from "../progress.ts";
+import type { SolveFlags } from "./flags.ts";
 import { Keeper } from "./keeper.ts";
 import { printPlace } from "./place.ts";
 import { renderResult } from "./render.ts";

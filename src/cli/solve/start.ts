@@ -5,8 +5,8 @@ import { type Model, readModel } from "../../io/model/file.ts";
 import { resumedOverrides } from "../../io/model/recipe.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { defined, overridesOf, type RunOptions } from "../../runtime/solve/settings.ts";
-import type { SolveFlags } from "../commands/solve.ts";
 import { loadProblem, type ProblemFile, readSource } from "../problem.ts";
+import type { SolveFlags } from "./flags.ts";
 
 export interface Start extends ProblemFile {
   readonly set: ReadonlyMap<string, string>;

@@ -3,10 +3,10 @@ import { hasErrors } from "../../compiler/diagnostics/diagnostic.ts";
 import { type LocatedDiagnostic, locate, printable, renderDiagnostics } from "../../compiler/diagnostics/render.ts";
 import { lint } from "../../compiler/lint/lint.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import type { LintFlags } from "../commands/lint.ts";
 import { EXIT, usesColor } from "../exit.ts";
 import { readSource } from "../problem.ts";
 import { forEachFile, shownName } from "./each.ts";
+import type { LintFlags } from "./flags.ts";
 
 export function runLint(paths: readonly string[], { format, set }: LintFlags): number {
   if (paths.length === 0)

@@ -10,10 +10,10 @@ import { printSummary } from "../../compiler/print/summary.ts";
 import { printTree } from "../../compiler/print/tree.ts";
 import type { Problem } from "../../compiler/problem.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import type { ShowFlags } from "../commands/show.ts";
 import { EXIT } from "../exit.ts";
 import { printDiagnostics, readSource } from "../problem.ts";
 import { shownName } from "./each.ts";
+import type { ShowFlags } from "./flags.ts";
 
 export async function runShow(path: string, flags: ShowFlags): Promise<number> {
   const [source, name] = [readSource(path), shownName(path)];

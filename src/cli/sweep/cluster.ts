@@ -7,8 +7,8 @@ import { shardOf } from "../../io/sweep/grid.ts";
 import { jobNameOf, jobScript, queuedJobs, submit } from "../../io/sweep/slurm.ts";
 import type { SweepStore } from "../../io/sweep/store.ts";
 import { type Case, isDue, type Sweep, withOutcomes } from "../../io/sweep/sweep.ts";
-import type { SweepFlags } from "../commands/sweep.ts";
 import { note } from "../exit.ts";
+import type { SweepFlags } from "./flags.ts";
 import { noteChanges } from "./results.ts";
 
 const DEFAULT_TASKS = 100;

@@ -7,8 +7,8 @@ import { type Case, labelOf, type Sweep, statusOf } from "../../io/sweep/sweep.t
 import { resultsCsv } from "../../io/sweep/table.ts";
 import { formatEstimate, formatSeconds } from "../../runtime/solve/digits.ts";
 import { componentsOf, type Result } from "../../runtime/solve/result.ts";
-import type { SweepFlags } from "../commands/sweep.ts";
 import { EXIT, note } from "../exit.ts";
+import type { SweepFlags } from "./flags.ts";
 
 export function noteChanges({ name, source, options }: Sweep, store: SweepStore): void {
   const others = store.others(source, options);

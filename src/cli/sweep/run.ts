@@ -15,11 +15,11 @@ import {
   withOutcomes,
 } from "../../io/sweep/sweep.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import type { SweepFlags } from "../commands/sweep.ts";
 import { interruptible, note } from "../exit.ts";
 import { checkSource, printDiagnostics, readSource } from "../problem.ts";
 import { createProgress } from "../progress.ts";
 import { runOnCluster } from "./cluster.ts";
+import type { SweepFlags } from "./flags.ts";
 import { describeOutcome, noteChanges, printResults, writeResults } from "./results.ts";
 
 async function solveCases(sweep: Sweep, due: readonly Case[], store: SweepStore, flags: SweepFlags): Promise<void> {

@@ -1,13 +1,15 @@
 // Evaluates a saved model at points.
+
 import { check } from "../../compiler/check/check.ts";
 import { type Equation, horizonOf, type Problem } from "../../compiler/problem.ts";
 import { DivergenceError, UsageError } from "../../runtime/errors.ts";
 import { loadMethod } from "../../runtime/methods/load.ts";
 import type { Point, PointValue } from "../../runtime/methods/method.ts";
+import type { EngineOptions } from "../../runtime/solve/engines.ts";
 import { gradientAt } from "../../runtime/solve/estimate.ts";
 import { type RunHooks, supervise } from "../../runtime/solve/run.ts";
 import { checkOptions, settingsOf } from "../../runtime/solve/settings.ts";
-import { type EngineOptions, withEngine } from "../engines.ts";
+import { withEngine } from "../engines.ts";
 import type { Model } from "./file.ts";
 
 export interface EvaluateOptions extends EngineOptions, Pick<RunHooks, "onProgress"> {}

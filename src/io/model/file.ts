@@ -1,7 +1,7 @@
 // A model file: a problem, its settings and a trained state. It is data alone, and is trusted no more than a problem file.
+
 import { createHash } from "node:crypto";
 import { UsageError } from "../../runtime/errors.ts";
-import { packageVersion } from "../../runtime/package.ts";
 import type { TimedRow } from "../../runtime/solve/result.ts";
 import type { Snapshot } from "../../runtime/solve/run.ts";
 import {
@@ -12,6 +12,7 @@ import {
   trains,
   WHOLE_RANGES,
 } from "../../runtime/solve/settings.ts";
+import { VERSION } from "../../runtime/version.ts";
 import { readBytes, writeAtomic } from "../files.ts";
 import { encodeSafetensors, type Metadata, PREFIX_BYTES, readHeader, readTensors } from "./safetensors.ts";
 import { isCount, isRecord, Malformed, parseJson } from "./untrusted.ts";
@@ -48,7 +49,7 @@ function checksumOf(bytes: Buffer): string {
 }
 
 export function modelOf(recipe: Recipe, snapshot: Snapshot): Model {
-  return { ...recipe, ...snapshot, version: packageVersion() };
+  return { ...recipe, ...snapshot, version: VERSION };
 }
 
 export function encodeModel({ source, name, set, overrides, checkpoint, history, version }: Model): Buffer {

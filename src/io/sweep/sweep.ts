@@ -1,10 +1,12 @@
 // A sweep and its cases: which are stored, and how one is solved.
+
 import type { Diagnostic } from "../../compiler/diagnostics/diagnostic.ts";
 import { lint } from "../../compiler/lint/lint.ts";
 import { BsdecError, BuildError } from "../../runtime/errors.ts";
 import { componentsOf } from "../../runtime/solve/result.ts";
 import type { RunOptions } from "../../runtime/solve/settings.ts";
-import { type DriverOptions, solveProblem } from "../../runtime/solve/solve.ts";
+import type { SolverOptions } from "../../runtime/solve/solve.ts";
+import { solveProblem } from "../solve.ts";
 import { combinations, type Variation } from "./grid.ts";
 import type { CaseOutcome, Recipe, SweepStore } from "./store.ts";
 
@@ -26,7 +28,7 @@ export interface Case {
   readonly outcome?: CaseOutcome;
 }
 
-export type CaseHooks = Pick<DriverOptions, "signal" | "onProgress" | "onNotice"> & {
+export type CaseHooks = Pick<SolverOptions, "signal" | "onProgress" | "onNotice"> & {
   readonly onWarning?: (diagnostic: Diagnostic) => void;
 };
 

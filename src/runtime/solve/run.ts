@@ -1,10 +1,9 @@
 // One run of one method: keeps its history and its clock, lets the event loop turn, and takes checkpoints.
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Equation } from "../../compiler/problem.ts";
-import { withMachines } from "../../io/engines.ts";
 import type { Engine } from "../engines/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import type { Checkpoint, Context, HistoryRow, Method, Outcome, Progress, Settings } from "../methods/method.ts";
+import { withMachines } from "./engines.ts";
 import type { Seconds, TimedRow } from "./result.ts";
 
 /** A point from which a run can go on. */
@@ -39,6 +38,19 @@ const SNAPSHOT_SPACING = 20;
 
 export function now(): number {
   return performance.now() / 1000;
+}
+
+/** Lets the event loop turn once. A message does so in Node and browsers alike; a browser delays a timer by 4 ms. */
+function nextTurn(): Promise<void> {
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.addEventListener("message", () => {
+      port1.close();
+      resolve();
+    });
+    port1.start();
+    port2.postMessage(null);
+  });
 }
 
 function isFiniteCheckpoint({ tensors }: Checkpoint): boolean {

@@ -1,11 +1,12 @@
-// The driver: from a checked problem to a result. It prints nothing and writes no file.
+// The solver's entry point: from a checked problem to a result. It prints nothing and writes no file.
+
 import type { Problem } from "../../compiler/problem.ts";
-import { type EngineOptions, withEngine } from "../../io/engines.ts";
 import { UsageError } from "../errors.ts";
 import { loadMethod } from "../methods/load.ts";
 import type { Progress, Samples } from "../methods/method.ts";
-import { packageVersion } from "../package.ts";
+import { VERSION } from "../version.ts";
 import { across, combineOutcomes, sd, summarise } from "./combine.ts";
+import type { EngineOptions, WithEngine } from "./engines.ts";
 import { estimateOf, truthOf } from "./estimate.ts";
 import { RESULT_FORMAT, type Result, type Seconds, type TimedRow, toValue } from "./result.ts";
 import { now, type Run, type RunHooks, runMethod, type Snapshot } from "./run.ts";
@@ -17,7 +18,7 @@ export interface SolveProgress extends Progress {
   readonly runs: number;
 }
 
-export interface DriverOptions extends RunOptions, EngineOptions, Pick<RunHooks, "resume" | "onSnapshot"> {
+export interface SolverOptions extends RunOptions, EngineOptions, Pick<RunHooks, "resume" | "onSnapshot"> {
   /** Whether the first run should bring sample paths, for plots. */
   readonly samples?: boolean;
   /** Seconds already spent on reading and checking the problem. */
@@ -38,7 +39,7 @@ export interface Solution {
 }
 
 /** Refuses to save or resume where there is not exactly one network. */
-function checkSnapshots(problem: Problem, options: DriverOptions): void {
+function checkSnapshots(problem: Problem, options: SolverOptions): void {
   if (options.resume === undefined && options.onSnapshot === undefined) return;
   const method = methodOf(problem, options);
   if (!trains(method)) {
@@ -81,7 +82,11 @@ function answerOf(problem: Problem, runs: readonly Run[], seconds: Seconds): Ans
 }
 
 /** Throws UsageError, BuildError (unless the engine is `auto`), DivergenceError, or the reason of an abort. */
-export async function solveProblem(problem: Problem, options: DriverOptions = {}): Promise<Solution> {
+export async function solveOn(
+  withEngine: WithEngine,
+  problem: Problem,
+  options: SolverOptions = {},
+): Promise<Solution> {
   const started = now() - (options.checkSeconds ?? 0);
   checkOptions(options);
   checkSnapshots(problem, options);
@@ -123,7 +128,7 @@ export async function solveProblem(problem: Problem, options: DriverOptions = {}
     const { checkpoint, samples } = runs[0].outcome;
     const result: Result = {
       format: RESULT_FORMAT,
-      version: packageVersion(),
+      version: VERSION,
       title: problem.title,
       method: method.name,
       engine: engine.name,

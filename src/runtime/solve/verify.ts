@@ -1,10 +1,12 @@
 // Solves a problem by every independent method that applies, and compares the answers.
+
 import { applicability } from "../../compiler/analysis/applicability.ts";
 import type { MethodName, Problem } from "../../compiler/problem.ts";
 import { DivergenceError } from "../errors.ts";
+import type { WithEngine } from "./engines.ts";
 import { truthOf } from "./estimate.ts";
 import { componentsOf, type Result, toValue, type Value } from "./result.ts";
-import { type DriverOptions, type SolveProgress, solveProblem } from "./solve.ts";
+import { type SolveProgress, type SolverOptions, solveOn } from "./solve.ts";
 
 /** Raised when a field changes its meaning or goes away. */
 export const VERIFICATION_FORMAT = 1;
@@ -43,7 +45,7 @@ export interface Verification {
 }
 
 export interface VerifyOptions
-  extends Pick<DriverOptions, "engine" | "threads" | "seed" | "tol" | "iters" | "signal" | "onNotice"> {
+  extends Pick<SolverOptions, "engine" | "threads" | "seed" | "tol" | "iters" | "signal" | "onNotice"> {
   readonly onStart?: (method: MethodName) => void;
   readonly onProgress?: (progress: SolveProgress) => void;
 }
@@ -68,7 +70,11 @@ export function compare(answers: readonly Answer[]): Pick<Verification, "verdict
 }
 
 /** Throws DivergenceError only if no method gives an answer. */
-export async function verifyProblem(problem: Problem, options: VerifyOptions = {}): Promise<Verification> {
+export async function verifyOn(
+  withEngine: WithEngine,
+  problem: Problem,
+  options: VerifyOptions = {},
+): Promise<Verification> {
   const { onStart, iters, ...shared } = options;
   const methods = applicability(problem.equation);
   const results: Result[] = [];
@@ -78,7 +84,7 @@ export async function verifyProblem(problem: Problem, options: VerifyOptions = {
     // Once one solve has fallen back on tfjs, the others need not try the C compiler and say so again.
     const engine = results[0]?.engine === "tfjs" ? "tfjs" : shared.engine;
     try {
-      const solution = await solveProblem(problem, {
+      const solution = await solveOn(withEngine, problem, {
         ...shared,
         engine,
         method,

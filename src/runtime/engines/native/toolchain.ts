@@ -1,8 +1,8 @@
 // Finds the C compiler and runs it. Nothing here goes through a shell.
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
+import { packageFile } from "../../../package.ts";
 import { BuildError } from "../../errors.ts";
-import { packageFile } from "../../package.ts";
 
 export interface Toolchain {
   readonly command: string;

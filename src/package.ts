@@ -1,5 +1,5 @@
 // Finds the files that ship with the package, from the source tree and from the bundle alike.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -18,8 +18,4 @@ function findRoot(): string {
 export function packageFile(relativePath: string): string {
   root ??= findRoot();
   return join(root, relativePath);
-}
-
-export function packageVersion(): string {
-  return (JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as { version: string }).version;
 }

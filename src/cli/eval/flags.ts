@@ -1,0 +1,8 @@
+import type { DecimalMark } from "../../io/points/numbers.ts";
+import type { SharedFlags } from "../flags.ts";
+
+export interface EvalFlags extends Pick<SharedFlags, "engine" | "threads" | "quiet"> {
+  readonly at: string;
+  readonly out?: string;
+  readonly decimal?: DecimalMark;
+}

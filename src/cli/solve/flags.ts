@@ -1,0 +1,8 @@
+import type { SharedFlags } from "../flags.ts";
+
+export interface SolveFlags extends SharedFlags {
+  readonly history?: string;
+  readonly report?: string;
+  readonly save?: string;
+  readonly resume?: string;
+}
