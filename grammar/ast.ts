@@ -193,3 +193,7 @@ export function childrenOf(expr: Expr): readonly Expr[] {
       return [expr.target, ...expr.indices];
   }
 }
+
+export function withoutParentheses(expr: Expr): Expr {
+  return expr.kind === "paren" ? withoutParentheses(expr.inner) : expr;
+}

@@ -1,5 +1,5 @@
 // Problems that are well formed, but probably not what was meant.
-import { withoutParentheses } from "../check/expressions/ranges.ts";
+import { withoutParentheses } from "../../../grammar/ast.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";

@@ -1,6 +1,8 @@
 // The contract between a method and the driver that runs it.
+
 import type { Equation, MethodName, TrainSettings } from "../../compiler/problem.ts";
 import type { Engine } from "../engines/engine.ts";
+import type { Point } from "../paths/point.ts";
 
 /** The `train` blocks with the flags laid over them. */
 export interface Settings extends TrainSettings {
@@ -102,10 +104,7 @@ export interface Outcome {
   readonly samples?: Samples;
 }
 
-export interface Point {
-  readonly t: number;
-  readonly x: readonly number[];
-}
+export type { Point };
 
 export interface PointValue {
   /** k·m values. */

@@ -3,7 +3,7 @@ import * as B from "../../compiler/graph/build.ts";
 import { at, type Equation } from "../../compiler/problem.ts";
 import { assign, buffer, forPaths, load, loop, normal, type Procedure, write } from "../../compiler/program.ts";
 import type { Machine } from "../engines/engine.ts";
-import type { Point } from "../methods/method.ts";
+import type { Point } from "./point.ts";
 
 const PATHS = 1024;
 const BLOCK = 256;

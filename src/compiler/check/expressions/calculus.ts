@@ -1,5 +1,5 @@
 // diff, grad and laplacian.
-import type { Call, Expr } from "../../../../grammar/ast.ts";
+import { type Call, type Expr, withoutParentheses } from "../../../../grammar/ast.ts";
 import * as B from "../../graph/build.ts";
 import { gradient, pullback } from "../../graph/differentiate.ts";
 import { laplacian } from "../../graph/laplacian.ts";
@@ -9,7 +9,6 @@ import { LIMITS } from "../../limits.ts";
 import { AlreadyReported, Fault } from "../fault.ts";
 import type { Context, Scope } from "./context.ts";
 import { indexInto } from "./indexing.ts";
-import { withoutParentheses } from "./ranges.ts";
 import { isScalar, lengthsOf, squeeze, type Value, valueOfNode, wrongShape } from "./value.ts";
 
 /** About how many terms a Laplacian has for each term of its argument. */

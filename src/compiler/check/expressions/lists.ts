@@ -1,10 +1,10 @@
 // Vectors and matrices that are written out, or built by a comprehension.
-import type { Comprehension, Expr, List } from "../../../../grammar/ast.ts";
+import { type Comprehension, type Expr, type List, withoutParentheses } from "../../../../grammar/ast.ts";
 import * as B from "../../graph/build.ts";
 import { sameShape } from "../../graph/node.ts";
 import { Fault } from "../fault.ts";
 import type { Context, Scope } from "./context.ts";
-import { collect, enterClauses, withoutParentheses } from "./ranges.ts";
+import { collect, enterClauses } from "./ranges.ts";
 import { align, describe, jointAxes, lengthsOf, squeeze, type Value, valueOfNode } from "./value.ts";
 
 /** A vector of one element is a scalar here, unless it is written in brackets: `[[1], [2]]` has two rows. */

@@ -1,5 +1,5 @@
 // Ranges and the clauses of comprehensions. A range is an axis of a tensor, so its body is built once.
-import type { Clause, Expr, Range } from "../../../../grammar/ast.ts";
+import { type Clause, type Expr, type Range, withoutParentheses } from "../../../../grammar/ast.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { formatCount, LIMITS } from "../../limits.ts";
@@ -36,10 +36,6 @@ function newAxis(length: number): Axis {
     });
   }
   return { id: nextAxis++, length };
-}
-
-export function withoutParentheses(expr: Expr): Expr {
-  return expr.kind === "paren" ? withoutParentheses(expr.inner) : expr;
 }
 
 function bound(context: Context, expr: Expr, scope: Scope): Value {

@@ -1,6 +1,5 @@
 // Finds what each item's names refer to, and reports unknown names and wrong calls.
-import { type Call, childrenOf, type Expr, type Name, type Span } from "../../../../grammar/ast.ts";
-import { withoutParentheses } from "../expressions/ranges.ts";
+import { type Call, childrenOf, type Expr, type Name, type Span, withoutParentheses } from "../../../../grammar/ast.ts";
 import type { Details } from "../fault.ts";
 import type { Report } from "../report.ts";
 import { blame, type Declarations, type Item, isFunction, providerOf } from "./items.ts";
