@@ -14,14 +14,26 @@ export interface Library {
   unload(): void;
 }
 
+/** koffi unloads a library that is garbage collected, even if a machine that was never disposed of has threads in it. */
+const loaded = new Set<koffi.LibraryHandle>();
+
 export function openLibrary(path: string): Library {
+  const node = koffi.load(null);
+  const addHook: unknown = node.symbol("napi_add_env_cleanup_hook");
+  const removeHook: unknown = node.symbol("napi_remove_env_cleanup_hook");
   const library = koffi.load(path);
+  const open = library.func("void *bsdec_open_in_node(void *, void *, long, long, int, uint64_t)");
+  const close = library.func("void bsdec_close_in_node(void *, void *, void *)");
+  loaded.add(library);
   return {
-    open: library.func("void *bsdec_open(long, long, int, uint64_t)"),
-    close: library.func("void bsdec_close(void *)"),
+    open: (floats, scratch, threads, seed) => open(koffi.node.env, addHook, floats, scratch, threads, seed),
+    close: (handle) => close(koffi.node.env, removeHook, handle),
     run: library.func("void bsdec_run(void *, int, long)"),
     copy: library.func("void bsdec_copy(void *, long, void *, long, long, int)"),
-    unload: () => library.unload(),
+    unload: () => {
+      loaded.delete(library);
+      library.unload();
+    },
   };
 }
 

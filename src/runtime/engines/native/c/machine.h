@@ -119,6 +119,24 @@ EXPORT void bsdec_close(Machine *machine) {
   free(machine->allocation);
 }
 
+// Node-API's napi_add_env_cleanup_hook and napi_remove_env_cleanup_hook.
+typedef int (*CleanupCall)(void *env, void (*hook)(void *), void *argument);
+
+static void close_on_cleanup(void *machine) { bsdec_close(machine); }
+
+// A Node worker can be stopped between any two calls, and then unloads this code. Its cleanup hooks run first, so one
+// of them stops the threads. A machine and its hook come and go in one call, so that neither is ever without the other.
+EXPORT Machine *bsdec_open_in_node(void *env, CleanupCall add, long floats, long scratch, int threads, uint64_t seed) {
+  Machine *machine = bsdec_open(floats, scratch, threads, seed);
+  if (machine) add(env, close_on_cleanup, machine);
+  return machine;
+}
+
+EXPORT void bsdec_close_in_node(void *env, CleanupCall remove, Machine *machine) {
+  remove(env, close_on_cleanup, machine);
+  bsdec_close(machine);
+}
+
 EXPORT void bsdec_run(Machine *machine, int procedure, long paths) {
   Frame frame = {.machine = machine, .scratch = machine->memory + machine->floats, .paths = paths};
   const uint64_t mode = get_float_mode();
