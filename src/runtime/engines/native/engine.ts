@@ -1,15 +1,16 @@
 // The native engine: generated C, built by the system's compiler, cached, vectorised and threaded.
-import { availableParallelism, totalmem } from "node:os";
+import { totalmem } from "node:os";
 import { generateC } from "../../../compiler/backends/c/generate.ts";
 import type { Program } from "../../../compiler/program.ts";
 import { UsageError } from "../../errors.ts";
+import { defaultThreads } from "../cores.ts";
 import type { Engine, Machine } from "../engine.ts";
 import { withLibrary } from "./cache.ts";
 import { NativeMachine, openLibrary } from "./machine.ts";
 import { describeToolchain, findToolchain } from "./toolchain.ts";
 
 export interface NativeOptions {
-  /** By default, as many as the process's CPU affinity allows. */
+  /** By default, the cores that the process may use. */
   readonly threads?: number;
 }
 
@@ -18,7 +19,7 @@ function tooLarge(bytes: number): UsageError {
   return new UsageError("out-of-memory", message, "Lower d, N, batch, hidden or --threads.");
 }
 
-export async function createNativeEngine({ threads = availableParallelism() }: NativeOptions = {}): Promise<Engine> {
+export async function createNativeEngine({ threads = defaultThreads() }: NativeOptions = {}): Promise<Engine> {
   const toolchain = await findToolchain();
   let builds = 0;
   return {
