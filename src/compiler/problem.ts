@@ -12,6 +12,8 @@ export interface Symbols {
   /** [] and [m], or in a system [k] and [k, m]. */
   readonly y: Node;
   readonly z: Node;
+  /** ∇u: [d], or in a system [k, d]. */
+  readonly gradient: Node;
   /** [m] */
   readonly dW: Node;
 }
@@ -48,8 +50,12 @@ export interface Equation {
   readonly drift: Node;
   readonly diffusion: Diffusion;
   readonly step: Step;
-  /** In the shape of y, from t, x, y and z. */
+  /** In the shape of y, from t, x, y and z, with ∇u recovered from z. Where `needsGradient` holds, it is `writtenF`. */
   readonly f: Node;
+  /** f as it was written: from t, x, y, z and `gradient`. */
+  readonly writtenF: Node;
+  /** Whether f depends on a part of ∇u that z does not give, because σ is singular, not square or too large to invert. */
+  readonly needsGradient: boolean;
   /** In the shape of y, from x alone. */
   readonly g: Node;
 }
@@ -95,6 +101,6 @@ export function at(equation: Equation, graph: Node, values: Partial<Symbols>): N
   )[0];
 }
 
-export function horizonOf(equation: Equation): number {
+export function horizonOf(equation: Pick<Equation, "times">): number {
   return equation.times[equation.times.length - 1];
 }

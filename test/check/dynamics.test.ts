@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { applicability } from "../../src/compiler/analysis/applicability.ts";
 import { type Node, sizeOf, topological } from "../../src/compiler/graph/node.ts";
 import { problemWith, valueAt } from "../support/formulas.ts";
 
@@ -94,6 +95,29 @@ describe("grad(u)", () => {
   test.each(["[[1, 0], [0, 1], [1, 1]]", "[[1, 2, 3], [2, 4, 6], [0, 0, 1]]"])("is undefined for %s", (sigma) => {
     expect(problemWith(`diffusion = ${sigma}`).equation.diffusion.gradient).toBeUndefined();
   });
+});
+
+test.each([
+  ["0", "norm(grad(u))^2", true],
+  ["0", "y", false],
+  ["0.2 * x", "norm(grad(u))^2", false],
+  ["sqrt(max(x, 0))", "norm(grad(u))^2", false],
+  ["t", "norm(grad(u))^2", false],
+  ["if t < 0.5 then 1 else 0", "norm(grad(u))^2", true],
+  ["[x[1], 0, 1]", "sign(grad(u)[2])", true],
+  ["[x[1], 0, 1]", "max(grad(u)[2] - 1000, 0)", true],
+  ["[x[1], 0, 1]", "exp(grad(u)[1]) + norm([x[1], 0, 1] * grad(u))", false],
+  ["[[1, 0], [0, 1], [1, 1]]", "grad(u)[1]^2", true],
+  ["[[1, 2, 3], [2, 4, 6], [0, 0, 1]]", "grad(u)[1]^2", true],
+  ["[[1, x[1], 0], [3, 3 * x[1], 0], [0, 0, 1]]", "grad(u)[1]^2", true],
+  ["[[1, x[1], 0], [3, x[2], 0], [0, 0, 1]]", "grad(u)[1]^2", false],
+])("with diffusion = %s and f = %s, needsGradient is %s", (sigma, f, needed) => {
+  const { equation } = problemWith(`diffusion = ${sigma}\nf = ${f}`);
+  expect(equation.needsGradient).toBe(needed);
+  expect(topological([equation.f]).includes(equation.symbols.gradient)).toBe(needed);
+  const methods = applicability(equation);
+  expect(methods.classic.applies).toBe(!needed);
+  if (needed) expect([methods.montecarlo, methods.branching, methods.picard]).toEqual(Array(3).fill(methods.classic));
 });
 
 describe("structure is kept", () => {

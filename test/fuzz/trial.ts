@@ -45,13 +45,14 @@ const MODELS = filesIn("../fixtures/", ".safetensors");
 /** Each graph has its stated shape, and only its own variables and no empty tensors in it. */
 function checkProblem({ equation, exact }: Problem): void {
   const { d, drift, diffusion, step, f, g } = equation;
-  const { t, dt, x, y, z, dW } = equation.symbols;
+  const { t, dt, x, y, z, gradient, dW } = equation.symbols;
   const graphs: [Node | undefined, readonly number[], Node[]][] = [
     [drift, [d], [t, x]],
     [diffusion.times, [d], [t, x, dW]],
     [diffusion.gradient, [...y.shape, d], [t, x, z]],
     [step.next, [d], [t, x, dt, dW]],
-    [f, y.shape, [t, x, y, z]],
+    [equation.needsGradient ? undefined : f, y.shape, [t, x, y, z]],
+    [equation.writtenF, y.shape, [t, x, y, z, gradient]],
     [g, y.shape, [x]],
     [exact, y.shape, [t, x]],
   ];

@@ -131,7 +131,8 @@ test.each([
   ["diffusion = 0", ["zero-diffusion"]],
   ["diffusion = t", []],
   ["diffusion = [1, 0, 1]\nf = grad(u)[1]^2", []],
-  ["diffusion = [1, 0, 1]\nf = norm(grad(u))^2", ["no-gradient"]],
+  ["diffusion = [1, 0, 1]\nf = norm(grad(u))^2", []],
+  ["x0 = [1, 0, 1]\ndiffusion = x\nf = norm(grad(u))^2", ["no-gradient"]],
   ["g = [x[1], x[2], 1]", []],
   ["exact = sum(x)\nx0 = 1\nreference = 3.1", ["reference-mismatch"]],
 ])("%j gives %j", (lines, codes) => expect(codesOf(completed(lines))).toEqual(codes));

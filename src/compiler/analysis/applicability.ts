@@ -1,5 +1,5 @@
 // Which methods can solve an equation.
-import type { Equation, MethodName } from "../problem.ts";
+import { type Equation, METHOD_NAMES, type MethodName } from "../problem.ts";
 import { driverWithoutZ, linearDriver, polynomialDriver, type Refusal } from "./driver.ts";
 
 export interface Applicability {
@@ -31,16 +31,43 @@ function montecarlo(equation: Equation): Applicability {
   return { applies: true, reason };
 }
 
+/** Something that an equation may have, and that only some methods take. */
+interface Feature {
+  has(equation: Equation): boolean;
+  readonly methods: readonly MethodName[];
+  /** Why the others do not apply. */
+  readonly reason: string;
+}
+
+const FEATURES: readonly Feature[] = [
+  {
+    has: (equation) => equation.needsGradient,
+    methods: [],
+    reason: "f uses a part of `grad(u)` that z = σᵀ∇u does not give, since the diffusion cannot be inverted",
+  },
+];
+
+export function applicabilityOf(equation: Equation, method: MethodName): Applicability {
+  const lacking = FEATURES.find(({ has, methods }) => !methods.includes(method) && has(equation));
+  if (lacking) return { applies: false, reason: lacking.reason };
+  switch (method) {
+    case "guided":
+    case "classic":
+      return { applies: true, reason: "it takes any f" };
+    case "montecarlo":
+      return montecarlo(equation);
+    case "branching": {
+      const driver = polynomialDriver(equation);
+      return "reason" in driver ? refused(method, driver) : { applies: true, reason: "f is a polynomial in y" };
+    }
+    case "picard": {
+      const driver = driverWithoutZ(equation);
+      return "reason" in driver ? refused(method, driver) : { applies: true, reason: "f does not use z" };
+    }
+  }
+}
+
 export function applicability(equation: Equation): Record<MethodName, Applicability> {
-  const always = { applies: true, reason: "it takes any f" };
-  const polynomial = polynomialDriver(equation);
-  const free = driverWithoutZ(equation);
-  return {
-    guided: always,
-    classic: always,
-    montecarlo: montecarlo(equation),
-    branching:
-      "reason" in polynomial ? refused("branching", polynomial) : { applies: true, reason: "f is a polynomial in y" },
-    picard: "reason" in free ? refused("picard", free) : { applies: true, reason: "f does not use z" },
-  };
+  const entries = METHOD_NAMES.map((method) => [method, applicabilityOf(equation, method)]);
+  return Object.fromEntries(entries) as Record<MethodName, Applicability>;
 }

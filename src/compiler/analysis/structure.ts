@@ -27,7 +27,7 @@ export function fromComponents(parts: readonly Node[]): Node {
 
 function findReductions({ symbols }: Equation, roots: readonly Node[]): Node[] {
   const fromX = dependents(roots, [symbols.x]);
-  const fromOthers = dependents(roots, [symbols.y, symbols.z, symbols.dW]);
+  const fromOthers = dependents(roots, [symbols.y, symbols.z, symbols.gradient, symbols.dW]);
   return topological(roots).filter(
     (node) =>
       node.shape.length === 0 &&

@@ -66,8 +66,8 @@ function misses(
   balances: readonly Balance[],
   variant: Variant,
 ): [Miss[], tried: number] {
-  const { equation, gradient } = survey;
-  const { z } = equation.symbols;
+  const { equation } = survey;
+  const { z, gradient } = equation.symbols;
   const { f: fScale = 1, drift: driftScale = 1, diffusion: scale = 1, only } = variant;
   const found: Miss[] = [];
   let tried = 0;
@@ -112,7 +112,7 @@ export function exactResidual(survey: Survey): Diagnostic[] {
   const { exact, equation } = survey;
   if (!exact) return [];
   const balances = balancesOf(survey, exact);
-  const driver = new Probe([survey.driver]);
+  const driver = new Probe([equation.writtenF]);
   const [found, tried] = misses(survey, driver, balances, {});
   if (found.length === 0 || found.length < FAILING_SHARE * tried) return [];
 

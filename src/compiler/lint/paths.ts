@@ -125,7 +125,7 @@ export function unknownsOf(equation: Equation, u: Node): [y: Node, z: Node, grad
  */
 export function driverInputs(model: Model, sample: Sample, { work }: Effort): Inputs[] {
   const { equation, exact } = model;
-  const symbols = [equation.symbols.y, equation.symbols.z, model.gradient];
+  const symbols = [equation.symbols.y, equation.symbols.z, equation.symbols.gradient];
   const derived = (u: Node): Probe | undefined => unlessTooCostly(() => new Probe(unknownsOf(equation, u)));
   const terminal = derived(equation.g) ?? new Probe([equation.g]);
   const closed = exact && derived(exact);
@@ -140,7 +140,7 @@ export function driverInputs(model: Model, sample: Sample, { work }: Effort): In
     const scale = 1e-6 * (largest(base ?? []) || largest(mean) || 1);
     return draw(sizeOf(symbol.shape)).map((noise, i) => (base?.[i] ?? 0) + scale * Math.abs(noise));
   };
-  const cost = new Probe([model.driver]).cost + (closed?.cost ?? 0) + 8 * sizeOf(model.gradient.shape);
+  const cost = new Probe([equation.writtenF]).cost + (closed?.cost ?? 0) + 8 * sizeOf(equation.symbols.gradient.shape);
   return [sample.start, ...affordable(sample.inside, cost, work)].map((point, n) => {
     const inputs = inputsAt(equation, point);
     const known = closed?.at(inputs);

@@ -68,10 +68,10 @@ function columnCurvature({ symbols, diffusion, d, m }: Equation, slope: Node): C
   };
 }
 
-export function balancesOf({ equation, sample, work, gradient: symbol, driver }: Survey, exact: Node): Balance[] {
+export function balancesOf({ equation, sample, work }: Survey, exact: Node): Balance[] {
   const { symbols, diffusion, drift } = equation;
   const unknowns = new Probe(unknownsOf(equation, exact));
-  let cost = unknowns.cost + new Probe([driver]).cost;
+  let cost = unknowns.cost + new Probe([equation.writtenF]).cost;
   const parts = Array.from({ length: equation.k }, (_, i) => {
     if (cost > MOST_WORK_AT_A_POINT) throw new TooCostly();
     const u = componentOf(exact, i);
@@ -85,7 +85,7 @@ export function balancesOf({ equation, sample, work, gradient: symbol, driver }:
   const balances = affordable(affordable(sample.inside, 1, MOST_POINTS), cost, 2 * work).map((point) => {
     const inputs = inputsAt(equation, point);
     const [y, z, slope] = unknowns.at(inputs);
-    inputs.set(symbols.y, y).set(symbols.z, z).set(symbol, slope);
+    inputs.set(symbols.y, y).set(symbols.z, z).set(symbols.gradient, slope);
     const components = parts.map(({ firstOrder, curvature }) => {
       const [time, transport] = firstOrder.at(inputs).map(termOf);
       return { time, drift: transport, diffusion: termOf(curvature.at(inputs)) };

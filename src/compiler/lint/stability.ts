@@ -52,7 +52,7 @@ export function stepTooLong(survey: Survey): Diagnostic[] {
   const startRate = driftRate * longest > 1 ? typicalRate(equation.drift, symbols.x, points.slice(0, 1), work) : 0;
   const cases: [name: string, derivative: string, rate: number][] = [
     ["drift", "∂drift/∂x", startRate * longest > 1 ? startRate : driftRate],
-    ["f", "∂f/∂y", typicalRate(survey.driver, symbols.y, survey.states, work)],
+    ["f", "∂f/∂y", typicalRate(equation.writtenF, symbols.y, survey.states, work)],
   ];
   const found = cases.find(([, , rate]) => rate * longest > 1 + 1e-9);
   if (!found) return [];

@@ -41,9 +41,10 @@ function silentCoordinates({ equation, sample, work }: Survey): boolean[] {
   return silent;
 }
 
-/** The first coordinate without noise whose component of `grad(u)` matters to f, or −1. */
-function lostComponent({ equation, driver, gradient, states }: Survey, silent: readonly boolean[]): number {
-  if (!silent.includes(true) || !dependsOn(driver, gradient)) return -1;
+/** The first coordinate without noise whose component of `grad(u)` f takes from z, or −1. */
+function lostComponent({ equation, states }: Survey, silent: readonly boolean[]): number {
+  const [driver, { gradient }] = [equation.writtenF, equation.symbols];
+  if (equation.needsGradient || !silent.includes(true) || !dependsOn(driver, gradient)) return -1;
   const draw = normalDraws(2_718_281);
   const slope = new Probe(pullback([[driver, B.constant(draw(equation.k), driver.shape)]], [gradient]));
   for (const state of affordable(states, 1, 4)) {
@@ -63,9 +64,9 @@ export function degenerateDiffusion(survey: Survey): Diagnostic[] {
       {
         code: "no-gradient",
         severity: "error",
-        message: `f depends on \`grad(u)[${lost + 1}]\`, which cannot be recovered from z, because the diffusion is zero in that coordinate`,
+        message: `f depends on \`grad(u)[${lost + 1}]\`, which cannot be recovered from z, because that coordinate stays where its diffusion is zero`,
         span: spanOf(survey, "f"),
-        help: "Move a term that is linear in it to `drift`, or give that coordinate some noise.",
+        help: "Check `x0`, which is 0 if absent. If the coordinate is meant to have no noise, write 0 for its diffusion.",
       },
     ];
   }

@@ -1,9 +1,11 @@
 // The solver's entry point: from a checked problem to a result. It prints nothing and writes no file.
 
+import { applicabilityOf } from "../../compiler/analysis/applicability.ts";
 import type { Problem } from "../../compiler/problem.ts";
 import { UsageError } from "../errors.ts";
 import { loadMethod } from "../methods/load.ts";
 import type { Progress, Samples } from "../methods/method.ts";
+import { refusal } from "../methods/sampling/plan.ts";
 import { VERSION } from "../version.ts";
 import { across, combineOutcomes, sd, summarise } from "./combine.ts";
 import type { EngineOptions, WithEngine } from "./engines.ts";
@@ -93,6 +95,7 @@ export async function solveOn(
   options.signal?.throwIfAborted();
   const { runs: count = 1, signal, resume, onSnapshot, onProgress, onHistory } = options;
   const settings = settingsOf(problem, options);
+  if (!applicabilityOf(problem.equation, settings.method).applies) throw refusal(settings.method, problem.equation);
   // The method loads while the engine waits for the C compiler to answer.
   const loading = loadMethod(settings.method);
 

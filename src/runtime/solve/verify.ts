@@ -3,6 +3,7 @@
 import { applicability } from "../../compiler/analysis/applicability.ts";
 import type { MethodName, Problem } from "../../compiler/problem.ts";
 import { DivergenceError } from "../errors.ts";
+import { refusal } from "../methods/sampling/plan.ts";
 import type { WithEngine } from "./engines.ts";
 import { truthOf } from "./estimate.ts";
 import { componentsOf, type Result, toValue, type Value } from "./result.ts";
@@ -96,7 +97,7 @@ export async function verifyOn(
       failures.push({ method, error });
     }
   }
-  if (results.length === 0) throw failures[0].error;
+  if (results.length === 0) throw failures[0]?.error ?? refusal("guided", problem.equation);
   const truth = truthOf(problem);
   return {
     format: VERIFICATION_FORMAT,

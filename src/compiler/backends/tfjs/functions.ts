@@ -31,6 +31,12 @@ function checkArgument(tf: Tensorflow, place: string, symbol: Node, value: unkno
   throw new TypeError(`${place} must be ${wanted}, but its shape is [${value.shape.join(", ")}]${batches}`);
 }
 
+function refuseLostGradient(): never {
+  throw new TypeError(
+    "f(t, x, y, z) is not defined for this problem: f uses a part of `grad(u)` that z = σᵀ∇u does not give, since the diffusion cannot be inverted",
+  );
+}
+
 /** For `tf.grad` to work on the caller's own operations, tfjs's gradients must be registered. */
 export function equationFunctions(tf: Tensorflow, equation: Equation): EquationFunctions {
   const define = (
@@ -56,7 +62,7 @@ export function equationFunctions(tf: Tensorflow, equation: Equation): EquationF
     drift: define("drift", equation.drift, ["t", "x"]),
     diffusion: define("diffusion", equation.diffusion.value, ["t", "x"]),
     step: define("step", equation.step.next, ["t", "x", "dt", "dW"]),
-    f: define("f", equation.f, ["t", "x", "y", "z"]),
+    f: equation.needsGradient ? refuseLostGradient : define("f", equation.f, ["t", "x", "y", "z"]),
     g: define("g", equation.g, ["x"]),
   };
 }

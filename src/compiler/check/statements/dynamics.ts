@@ -52,10 +52,10 @@ export function noisesOf(factors: readonly Factor[]): number {
 }
 
 /** The dense matrix and the inverse cost far more than `times`, so they wait until someone asks. */
-export function diffusionOf(factors: readonly Factor[], { z, dW }: Symbols, known: Node | undefined): Diffusion {
+export function diffusionOf(factors: readonly Factor[], { z, dW }: Symbols): Diffusion {
   const diagonal = factors.length === 1 && isDiagonalFactor(factors[0]) ? B.unspread(factors[0]) : undefined;
   let value = diagonal;
-  let recovered = known && { gradient: known as Node | undefined };
+  let recovered: { gradient: Node | undefined } | undefined;
   return {
     kind: diagonal ? (diagonal.shape.length === 0 ? "scalar" : "diagonal") : "matrix",
     times: applyFactors(factors, dW),
@@ -64,12 +64,7 @@ export function diffusionOf(factors: readonly Factor[], { z, dW }: Symbols, know
       return value;
     },
     get gradient(): Node | undefined {
-      try {
-        recovered ??= { gradient: recoverGradient(factors, z) };
-      } catch (error) {
-        if (!(error instanceof Fault)) throw error;
-        recovered = { gradient: undefined };
-      }
+      recovered ??= { gradient: recoverGradient(factors, z) };
       return recovered.gradient;
     },
   };

@@ -12,7 +12,7 @@ import type { Uses } from "../names/permissions.ts";
 import { isWord } from "../names/resolve.ts";
 import { defaultStep, diffusionOf, eulerStep, noisesOf, readDiffusion } from "./dynamics.ts";
 import { DEFAULT_STEPS, evenTimes, readHorizon, readSteps, readTimes } from "./grid.ts";
-import { recoverGradient } from "./recover.ts";
+import { usesLostGradient } from "./lost.ts";
 import {
   readCoordinates,
   readDimension,
@@ -36,10 +36,6 @@ export interface Model {
   readonly exact: Node | undefined;
   readonly reference: readonly number[] | undefined;
   readonly formulas: ReadonlyMap<string, Formula>;
-  /** Stands for ∇u in `driver`. */
-  readonly gradient: Node;
-  /** f, from t, x, y, z and `gradient`. */
-  readonly driver: Node;
 }
 
 /** These need the number of equations or of noises, which g and the diffusion give. */
@@ -52,7 +48,6 @@ class Elaboration {
   private factors: readonly Factor[] | undefined;
   private times: number[] | undefined;
   private reference: number[] | undefined;
-  private recovered: Node | undefined;
 
   constructor(
     private readonly evaluator: Evaluator,
@@ -67,7 +62,7 @@ class Elaboration {
     this.evaluator.globals.set(name, valueOfNode(node));
   }
 
-  private need(name: "x" | "y" | "z" | "gradient"): Node {
+  private need(name: "x" | "y"): Node {
     const symbol = this.evaluator.symbols.get(name);
     if (!symbol) throw new AlreadyReported();
     return symbol;
@@ -80,19 +75,6 @@ class Elaboration {
       this.define("T", B.scalar(this.times[this.times.length - 1]));
       this.define("N", B.scalar(this.times.length - 1));
     }
-  }
-
-  private driver(item: Item, value: Value): Node {
-    const f = readLikeSolution(value, "f", this.need("y"), this.need("x"));
-    const gradient = this.evaluator.symbols.get("gradient");
-    if (!gradient || !this.factors || !dependsOn(f, gradient)) return f;
-    try {
-      this.recovered = recoverGradient(this.factors, this.need("z"));
-    } catch (error) {
-      if (error instanceof Fault) error.details.span = this.uses.get(item)?.get("z")?.span;
-      throw error;
-    }
-    return f;
   }
 
   private statement(item: Item, value: Value): void {
@@ -112,7 +94,6 @@ class Elaboration {
     else if (name === "drift") this.graphs.set(name, readCoordinates(value, name, this.need("x")));
     else if (name === "g") this.graphs.set(name, readTerminal(value));
     else if (name === "step") this.graphs.set(name, readStep(value, this.need("x")));
-    else if (name === "f") this.graphs.set(name, this.driver(item, value));
     else this.graphs.set(name, readLikeSolution(value, name, this.need("y"), this.need("x")));
     this.formulas.set(name, { item, value });
   }
@@ -177,22 +158,30 @@ class Elaboration {
     if (!["drift", "f", "step"].every(sound)) return undefined;
 
     const [t, dt, x, y, z, dW] = (["t", "dt", "x", "y", "z", "dW"] as const).map((name) => table.get(name) as Node);
-    const symbols = { t, dt, x, y, z, dW };
+    const symbols = { t, dt, x, y, z, gradient, dW };
     const drift = this.graphs.get("drift") ?? B.spread(0, x.shape);
-    const driver = this.graphs.get("f") ?? B.spread(0, y.shape);
+    const writtenF = this.graphs.get("f") ?? B.spread(0, y.shape);
     const step = this.stepOf(drift, factors, symbols);
     if (!step) return undefined;
-    const equation: Equation = {
-      d: x.shape[0],
-      m: dW.shape[0],
-      k: sizeOf(y.shape),
+    const process = {
       x0: Float64Array.from(evaluate(x0)),
       times: this.times ?? evenTimes(evaluate(T)[0], evaluate(N)[0]),
       symbols,
+      diffusion: diffusionOf(factors, symbols),
+    };
+    const usesGradient = dependsOn(writtenF, gradient);
+    const recovered = usesGradient ? process.diffusion.gradient : undefined;
+    const needsGradient = usesGradient && (!recovered || usesLostGradient(process, writtenF, recovered));
+    const equation: Equation = {
+      ...process,
+      d: x.shape[0],
+      m: dW.shape[0],
+      k: sizeOf(y.shape),
       drift,
-      diffusion: diffusionOf(factors, symbols, this.recovered),
       step,
-      f: this.recovered ? substitute([driver], [[gradient, this.recovered]])[0] : driver,
+      f: recovered && !needsGradient ? substitute([writtenF], [[gradient, recovered]])[0] : writtenF,
+      writtenF,
+      needsGradient,
       g: substitute([g], [[t, T]])[0],
     };
     return {
@@ -200,8 +189,6 @@ class Elaboration {
       exact: this.graphs.get("exact"),
       reference: this.reference,
       formulas: this.formulas,
-      gradient,
-      driver,
     };
   }
 }

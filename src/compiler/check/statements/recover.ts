@@ -11,10 +11,6 @@ import { Fault } from "../fault.ts";
 
 const reciprocal = (a: Node): Node => B.select(B.eq(a, 0), 0, B.div(1, a));
 
-function noGradient(problem: string, help = "Write f in terms of z = σᵀ∇u."): Fault {
-  return new Fault("no-gradient", `\`grad(u)\` cannot be recovered from z, because ${problem}`, { help });
-}
-
 /** Solves Σ p[i] row[i] = z along z's last axis by modified Gram-Schmidt, which needs no pivots and so no branches. */
 function solveByRows(matrix: Node, z: Node): Node {
   const [n] = matrix.shape;
@@ -40,30 +36,31 @@ function solveByRows(matrix: Node, z: Node): Node {
   return z.shape.length === 1 ? B.stack(solution) : B.transpose(B.stack(solution));
 }
 
-/** F⁻ᵀ z, along the last axis of z. */
-function undo(budget: Budget, factor: Factor, z: Node): Node {
+/** F⁻ᵀ z, along the last axis of z. Undefined if F is singular, or varies and is too large. */
+function undo(budget: Budget, factor: Factor, z: Node): Node | undefined {
   if (isDiagonalFactor(factor)) return B.mul(B.spread(reciprocal(factor), z.shape), z);
   const [n] = factor.shape;
   if (B.isConstant(factor)) {
     budget.multiplyAdds(n ** 3 / 2);
     const inverted = inverse(evaluate(factor), n);
-    if (!inverted) throw noGradient("the diffusion matrix is singular");
-    return B.matvec(B.constant(inverted, [n, n]), z, true);
+    return inverted && B.matvec(B.constant(inverted, [n, n]), z, true);
   }
-  if (n <= LIMITS.varyingInverse) return solveByRows(factor, z);
-  throw noGradient(
-    `the diffusion is a ${n}×${n} matrix that varies with t or x`,
-    `Such a matrix is inverted up to ${LIMITS.varyingInverse} rows. Write it as \`diag(v) @ L\` with a constant L, or write f in terms of z.`,
-  );
+  return n <= LIMITS.varyingInverse ? solveByRows(factor, z) : undefined;
 }
 
-export function recoverGradient(factors: readonly Factor[], z: Node): Node {
+/** Undefined unless σ is square and can be inverted within the limits. */
+export function recoverGradient(factors: readonly Factor[], z: Node): Node | undefined {
   const budget = new Budget();
   const [d, m] = [factors[0].shape[0], z.shape[z.shape.length - 1]];
-  if (d !== m) throw noGradient(`the diffusion is ${d}×${m}, which is not square`);
+  if (d !== m) return undefined;
   const square = factors.every(({ shape }) => shape.every((length) => length === d));
-  return (square ? factors : [multiplyOut(budget, factors)]).reduceRight(
-    (rest, factor) => undo(budget, factor, rest),
-    z,
-  );
+  try {
+    return (square ? factors : [multiplyOut(budget, factors)]).reduceRight<Node | undefined>(
+      (rest, factor) => rest && undo(budget, factor, rest),
+      z,
+    );
+  } catch (error) {
+    if (error instanceof Fault) return undefined;
+    throw error;
+  }
 }

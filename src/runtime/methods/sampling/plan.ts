@@ -1,6 +1,6 @@
 // What a solver without a network hands to the sampler: u(0, x0) as a sum of means, one for each stratum.
-import { applicability, type ReferenceMethodName } from "../../../compiler/analysis/applicability.ts";
-import { type Equation, METHOD_NAMES } from "../../../compiler/problem.ts";
+import { applicability } from "../../../compiler/analysis/applicability.ts";
+import { type Equation, METHOD_NAMES, type MethodName } from "../../../compiler/problem.ts";
 import { UsageError } from "../../errors.ts";
 import type { Cost } from "../../paths/work.ts";
 import type { Warning } from "../method.ts";
@@ -46,9 +46,12 @@ export interface Plan {
   readonly heavyTail: Warning;
 }
 
-export function refusal(method: ReferenceMethodName, equation: Equation): UsageError {
+export function refusal(method: MethodName, equation: Equation): UsageError {
   const methods = applicability(equation);
   const others = METHOD_NAMES.filter((name) => methods[name].applies);
-  const help = `the methods that apply are ${others.slice(0, -1).join(", ")} and ${others.at(-1)}`;
+  const help =
+    others.length > 1
+      ? `the methods that apply are ${others.slice(0, -1).join(", ")} and ${others.at(-1)}`
+      : `${others.length === 1 ? `only ${others[0]}` : "no method"} applies`;
   return new UsageError("method-does-not-apply", `${method} does not apply: ${methods[method].reason}`, help);
 }
