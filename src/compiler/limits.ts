@@ -16,6 +16,8 @@ export const LIMITS = {
   entries: 4_194_304,
   /** Arithmetic operations in one evaluation of every formula in the file. */
   work: 50_000_000,
+  /** Multiply-adds in all the factorisations of constant matrices: enough for `chol` of the largest. */
+  factorisation: 1_500_000_000,
   /** Operations after `let` functions and derivatives are expanded. */
   terms: 50_000,
   /** Levels of an expression after `let` functions are expanded. */

@@ -1,6 +1,6 @@
 // Which definition each name in a file refers to. It needs only the tree, so it works on a file with errors.
 import { childrenOf, type Definition, type Expr, type Name, type SourceFile } from "../../grammar/ast.ts";
-import { TRAIN_WORDS } from "../compiler/check/names/vocabulary.ts";
+import { RESERVED, STATEMENTS, TRAIN_WORDS } from "../compiler/check/names/vocabulary.ts";
 
 export interface Declaration {
   /** `fixed` is a name that the language gives: d, x0, T, N, or a statement such as f. */
@@ -25,7 +25,11 @@ export interface Names {
 function globalsOf({ statements }: SourceFile): Map<string, Declaration> {
   const globals = new Map<string, Declaration>();
   const declare = (declaration: Declaration): void => {
-    if (!globals.has(declaration.name.text)) globals.set(declaration.name.text, declaration);
+    const { text } = declaration.name;
+    const first = globals.get(text);
+    // A name of the file's own may be spelt like a statement, and it is then what a formula means.
+    const hides = first?.kind === "fixed" && declaration.kind !== "fixed" && !RESERVED.has(text);
+    if (!first || hides) globals.set(text, declaration);
   };
   for (const statement of statements) {
     if (statement.kind === "definition") {
@@ -77,7 +81,10 @@ export function resolveNames(file: SourceFile): Names {
     locals.clear();
     if (statement.kind === "invalid") statement.names.forEach(use);
     if (statement.kind === "definition") {
-      use(statement.name);
+      const { name: stated, keyword } = statement;
+      const hidden = !keyword && globals.get(stated.text)?.kind !== "fixed" && STATEMENTS.has(stated.text);
+      if (hidden) occurrences.push({ name: stated, declaration: { kind: "fixed", name: stated } });
+      else use(stated);
       for (const name of statement.parameters ?? []) {
         if (statement.keyword) bind("argument", name);
         else use(name);

@@ -8,6 +8,7 @@ const TIGHT_LOOP_SPEEDUP = 16;
 
 export class Budget {
   private work = 0;
+  private factorised = 0;
   private terms = 0;
   private exhausted = false;
 
@@ -36,6 +37,17 @@ export class Budget {
 
   multiplyAdds(count: number): void {
     this.spend(count / TIGHT_LOOP_SPEEDUP);
+  }
+
+  /** Counts the multiply-adds of factorising a constant matrix, which is done once and not at each evaluation. */
+  factorise(count: number, name: string): void {
+    this.factorised += count;
+    if (this.limited && this.factorised > LIMITS.factorisation) {
+      this.stop(
+        `\`${name}\` takes the work on constant matrices beyond ${formatCount(LIMITS.factorisation)} operations`,
+        "That allows one `chol` of 2,048 rows, one `inv` of 1,400 or one `sqrtm` of 700. Name a result with `let` to use it twice.",
+      );
+    }
   }
 
   grow(terms: number): void {

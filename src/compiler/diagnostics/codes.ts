@@ -195,7 +195,7 @@ const LANGUAGE = [
     "not-constant",
     "A value is needed at compile time.",
     "diffusion = chol(diag(1 + x^2))",
-    "The arguments of `eye`, `ones`, `chol` and `inv` cannot depend on t, x, y, z or the variable of a range.",
+    "The arguments of `eye`, `ones`, `chol`, `sqrtm` and `inv` cannot depend on t, x, y, z or the variable of a range.",
   ),
   entry(
     "error",
@@ -245,10 +245,10 @@ const LANGUAGE = [
   entry(
     "error",
     "not-positive-definite",
-    "The matrix given to `chol` is not positive definite.",
+    "The matrix given to `chol` or `sqrtm` is not positive semidefinite.",
     "diffusion = chol([[1, 2], [2, 1]])",
-    "`chol` takes a covariance or correlation matrix. For perfectly correlated coordinates, give a d×m diffusion with",
-    "fewer noises instead.",
+    "They take a covariance or correlation matrix, which may be singular. Correlations that were rounded, or estimated pair",
+    "by pair, often miss by a little. The message gives the smallest eigenvalue, and a formula that repairs the matrix.",
   ),
   entry(
     "error",
@@ -346,6 +346,14 @@ const MATHEMATICS = [
     "The diffusion is zero along the paths.",
     "x0 = 0\ndiffusion = 0.2 * x",
     "Every path is then the same curve, and z is 0. With a diffusion proportional to x, the usual cause is a missing `x0`.",
+  ),
+  entry(
+    "warning",
+    "entrywise-root",
+    "The diffusion takes the square root of each entry of a symmetric matrix.",
+    "diffusion = sqrt([[1, 0.5], [0.5, 1]])",
+    "`sqrt(A)` and `A^0.5` work entry by entry, so σσᵀ is not A, and the answer is that of other volatilities and",
+    "correlations. `chol(A)` and `sqrtm(A)` are roots of the matrix.",
   ),
   entry(
     "warning",

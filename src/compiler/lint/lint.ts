@@ -2,6 +2,7 @@
 import { type CheckOptions, type CheckResult, check } from "../check/check.ts";
 import { silence } from "../check/silence.ts";
 import { type Diagnostic, hasErrors } from "../diagnostics/diagnostic.ts";
+import { entrywiseRoot } from "./entrywise-root.ts";
 import { exactResidual } from "./exact-residual.ts";
 import { exactTerminal, referenceMismatch } from "./exact-values.ts";
 import { notFinite } from "./non-finite.ts";
@@ -17,6 +18,7 @@ const EFFORT: Effort = { paths: 8, work: 200_000 };
 /** In each group, a rule's finding would be the cause of the later rules' findings, so only the first is reported. */
 const RULES: readonly (readonly Rule[])[] = [
   [vectorTerminal],
+  [entrywiseRoot],
   [stepTooLong, notFinite],
   [degenerateDiffusion],
   [exactTerminal, referenceMismatch],

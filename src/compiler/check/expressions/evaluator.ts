@@ -31,13 +31,16 @@ const LARGEST_CONSTANT_SHOWN = 100_000;
 const HEAVY_LEVELS = 3;
 const LIGHT_KINDS: ReadonlySet<Expr["kind"]> = new Set(["binary", "unary", "paren", "if", "name", "number"]);
 
+/** The constants that are the same in every file, unless a name of its own hides one. */
+const NUMBERS = { pi: Math.PI, inf: Number.POSITIVE_INFINITY };
+
 type Operands = Origin["operands"][number][];
 
 export class Evaluator implements Context {
   readonly budget = new Budget();
   readonly symbols: SymbolTable = new Map();
   /** The values of constants, params and lets so far. One that is absent has a fault. */
-  readonly globals = new Map<string, Value>([["pi", valueOfNode(B.scalar(Math.PI))]]);
+  readonly globals = new Map<string, Value>();
   /** By the offset of a name in the file. */
   readonly names = new Map<number, NameInfo>();
   private readonly calls: Call[] = [];
@@ -50,7 +53,11 @@ export class Evaluator implements Context {
     private readonly rejected: ReadonlySet<Expr>,
     private readonly faulty: ReadonlySet<Item>,
     private readonly report: Report,
-  ) {}
+  ) {
+    for (const [name, number] of Object.entries(NUMBERS)) {
+      if (!declarations.named.has(name)) this.globals.set(name, valueOfNode(B.scalar(number)));
+    }
+  }
 
   /** Runs one step of checking an item. A fault in it is reported, and gives undefined. */
   attempt<T>(item: Item, step: () => T): T | undefined {

@@ -4,9 +4,10 @@ import { evaluate } from "../../graph/evaluate.ts";
 import { type Node, sizeOf } from "../../graph/node.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Budget } from "../budget.ts";
-import { Fault, formatNumber } from "../fault.ts";
-import { asymmetry, cholesky, inverse } from "./algebra.ts";
+import { Fault } from "../fault.ts";
+import { inverse } from "./algebra.ts";
 import { applyFactors, diagonalIndices, diagonalOf, factorsOf, productOf, transposed } from "./factors.ts";
+import { chol, sqrtm } from "./roots.ts";
 import {
   align,
   describe,
@@ -16,6 +17,7 @@ import {
   jointAxes,
   lengthsOf,
   numberOf,
+  sideOf,
   type Value,
   valueOfNode,
   wholeNumber,
@@ -51,13 +53,6 @@ export function matrixProduct(budget: Budget, left: Value, right: Value): Value 
   const a = align(left, axes, shape, left.shape.length === 2 ? [0, last] : [last]);
   const b = align(right, axes, shape, right.shape.length === 2 ? [last, last - 1] : [last]);
   return valueOfNode(B.dot(a, b), axes);
-}
-
-function sideOf(matrix: Value, name: string): number {
-  const [rows, columns] = matrix.shape;
-  if (matrix.shape.length !== 2 || rows !== columns)
-    throw wrongShape(`the argument of \`${name}\``, "a square matrix", matrix);
-  return rows;
 }
 
 /** The flat positions of the diagonals of `count` matrices in a row. */
@@ -102,39 +97,13 @@ function transpose(budget: Budget, matrix: Value): Value {
   return valueOfNode(align(matrix, matrix.axes, matrix.shape.toReversed(), [1, 0]), matrix.axes);
 }
 
-function notPositiveDefinite(help: string): Fault {
-  return new Fault("not-positive-definite", "the matrix given to `chol` is not positive definite", { help });
-}
-
-function chol(budget: Budget, matrix: Value): Value {
-  const n = sideOf(matrix, "chol");
-  const diagonal = isKnown(matrix) ? diagonalOf(matrix) : undefined;
-  if (diagonal) {
-    const bad = evaluate(diagonal).findIndex((entry) => !(entry > 0));
-    if (bad >= 0) throw notPositiveDefinite(`Entry [${bad + 1}, ${bad + 1}] is not positive.`);
-    return productOf(budget, [B.sqrt(diagonal)]);
-  }
-  const entries = entriesOf(matrix, "the argument of `chol`");
-  const uneven = asymmetry(entries, n);
-  if (uneven) {
-    const entry = (i: number, j: number): string => `entry [${i + 1}, ${j + 1}] is ${formatNumber(entries[i * n + j])}`;
-    throw notPositiveDefinite(`It is not even symmetric: ${entry(...uneven)}, but ${entry(uneven[1], uneven[0])}.`);
-  }
-  budget.multiplyAdds(n ** 3 / 6);
-  const lower = cholesky(entries, n);
-  if (typeof lower !== "number") return valueOfNode(B.constant(lower, [n, n]));
-  throw notPositiveDefinite(
-    `Its leading ${lower}×${lower} block is the first that fails. A correlation shared by n variables must lie strictly between −1/(n − 1) and 1.`,
-  );
-}
-
 function inv(budget: Budget, matrix: Value): Value {
   const n = sideOf(matrix, "inv");
   const diagonal = isKnown(matrix) ? diagonalOf(matrix) : undefined;
   if (diagonal && !evaluate(diagonal).includes(0)) return productOf(budget, [B.div(1, diagonal)]);
   if (!diagonal) {
     const entries = entriesOf(matrix, "the argument of `inv`");
-    budget.multiplyAdds(n ** 3 / 2);
+    budget.factorise(n ** 3 / 2, "inv");
     const result = inverse(entries, n);
     if (result) return valueOfNode(B.constant(result, [n, n]));
   }
@@ -150,5 +119,6 @@ export const MATRIX_FUNCTIONS: ReadonlyMap<string, (budget: Budget, argument: Va
   ["transpose", transpose],
   ["trace", (_, matrix) => valueOfNode(B.sum(diagonalPart(matrix, "trace")), matrix.axes)],
   ["chol", chol],
+  ["sqrtm", sqrtm],
   ["inv", inv],
 ]);

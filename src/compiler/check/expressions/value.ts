@@ -77,6 +77,14 @@ export function wrongShape(what: string, wanted: string, value: Value, help?: st
   return new Fault("shape-mismatch", `${what} must be ${wanted}, but it is ${describe(value)}`, { help });
 }
 
+/** The rows of the square matrix that the function `name` was given. */
+export function sideOf(matrix: Value, name: string): number {
+  const [rows, columns] = matrix.shape;
+  if (matrix.shape.length !== 2 || rows !== columns)
+    throw wrongShape(`the argument of \`${name}\``, "a square matrix", matrix);
+  return rows;
+}
+
 /** The entries of a value that is known at compile time and is the same throughout the enclosing ranges. */
 export function entriesOf(value: Value, what: string): Float64Array {
   if (value.axes.length > 0 || !isKnown(value)) {

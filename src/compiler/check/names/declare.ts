@@ -3,8 +3,8 @@ import type { Block, Definition, Name, SourceFile } from "../../../../grammar/as
 import { type Details, listOf, quoted } from "../fault.ts";
 import { type Report, WHOLE_FILE } from "../report.ts";
 import { type Declarations, type Item, namesIn, namesInStatement, type TrainScope } from "./items.ts";
-import { didYouMean, KEY_ALIASES, nearest, STATEMENT_ALIASES } from "./suggest.ts";
-import { CONSTANTS, GRID_KEYS, STATEMENTS, TRAIN_KEYS, TRAIN_LABELS, VARIABLES } from "./vocabulary.ts";
+import { didYouMean, didYouMeanStatement, KEY_ALIASES, nearest, STATEMENT_ALIASES } from "./suggest.ts";
+import { GRID_KEYS, RESERVED, STATEMENTS, TRAIN_KEYS, TRAIN_LABELS, VARIABLES } from "./vocabulary.ts";
 
 const REQUIRED: ReadonlyMap<string, string> = new Map([
   ["d", "Give the dimension of x, as in `d = 100`."],
@@ -78,7 +78,7 @@ class Declarer {
 
   private named(definition: Definition, role: "let" | "param"): void {
     const { name, parameters } = definition;
-    if (VARIABLES.has(name.text) || CONSTANTS.has(name.text) || STATEMENTS.has(name.text)) {
+    if (RESERVED.has(name.text)) {
       this.refuse(
         definition,
         "reserved-name",
@@ -103,7 +103,7 @@ class Declarer {
     const absent = [...STATEMENTS.keys()].filter((each) => !this.stated.has(each));
     const meant = STATEMENT_ALIASES.get(text) ?? nearest(text, absent);
     if (meant && absent.includes(meant) && (REQUIRED.has(meant) || !this.used.has(text)))
-      return [meant, didYouMean(name, meant)];
+      return [meant, didYouMeanStatement(name, meant)];
     const key = KEY_ALIASES.get(text) ?? text;
     if ((TRAIN_KEYS.has(key) || key === "train") && !this.used.has(text)) {
       return [text, { help: `Settings go in a block: \`train { ${key === "train" ? "iters" : key} = … }\`.` }];

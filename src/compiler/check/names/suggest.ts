@@ -32,6 +32,41 @@ export function didYouMean(name: Name, meant: string): Details {
   return { help: `Did you mean \`${meant}\`?${cased}`, fix: replacement(name.span, meant) };
 }
 
+/** Whether two words have the same letters, in any order or case and however often, and the same digits. */
+function isKeyingSlip(a: string, b: string): boolean {
+  const keys = (word: string): string => [...new Set(letters(word.toLowerCase()))].join("") + word.replace(/\D/g, "");
+  return keys(a) === keys(b);
+}
+
+/**
+ * For a guess from the spelling of a name in a formula. Near names are often different things, as `erfc` and `erf` or
+ * `rho1` and `rho2` are, and the wrong one gives a wrong answer with no error. So the guess says what the other name
+ * is, and comes with a fix only where a slip is the one likely reading.
+ */
+export function guess(name: Name, meant: string, meaning: string | undefined): Details {
+  const { help, fix } = didYouMean(name, meant);
+  const [written, known] = [name.text, meant].map((word) => word.toLowerCase());
+  const numbered = written.replace(/\D/g, "") !== known.replace(/\D/g, "");
+  const extended = written !== known && (written.includes(known) || known.includes(written));
+  const safe = meaning ? isKeyingSlip(name.text, meant) : !numbered && !extended;
+  return safe && !OTHER_THINGS.has(name.text) ? { help, fix } : { help: meaning ? `${help} ${meaning}` : help };
+}
+
+/** Names that in papers usually differ in meaning from the same name in the other case: n is a dimension, Σ is σσᵀ. */
+const OTHER_THINGS: ReadonlySet<string> = new Set(["n", "D", "Sigma", "Σ", "Pi", "Π"]);
+
+/** These name a rate in dX = μ X dt + σ X dW as often as they name the whole coefficient. */
+const RATES: ReadonlySet<string> = new Set(["mu", "μ", "sigma", "σ", "vol", "volatility"]);
+
+export function didYouMeanStatement(name: Name, meant: string): Details {
+  const { help, fix } = didYouMean(name, meant);
+  if (!RATES.has(name.text)) return { help, fix };
+  return {
+    help: `${help} It is the whole coefficient: for a rate in proportion to x, write \`${meant} = … * x\`.`,
+    fix,
+  };
+}
+
 function aliases(table: Readonly<Record<string, string>>): ReadonlyMap<string, string> {
   return new Map(Object.entries(table).flatMap(([meant, words]) => words.split(" ").map((word) => [word, meant])));
 }
@@ -54,7 +89,7 @@ export const KEY_ALIASES = aliases({
   iters: "iterations epochs num_iterations",
   rate: "lr learning_rate",
   batch: "batch_size batchsize",
-  hidden: "layers widths num_hiddens",
+  hidden: "widths num_hiddens",
   optimizer: "optimiser",
   y0: "y_init y_init_range",
 });
@@ -70,6 +105,7 @@ export const FUNCTION_ALIASES = aliases({
   normcdf: "Phi Φ cdf ndtr pnorm N",
   sigmoid: "expit logistic",
   chol: "cholesky",
+  sqrtm: "msqrt matrix_sqrt",
   inv: "inverse",
   eye: "identity",
   trace: "tr Tr",
@@ -92,13 +128,36 @@ export const FUNCTION_RECIPES: ReadonlyMap<string, string> = new Map([
   ["zeros", "0 * ones(n)"],
   ["len", "d"],
   ["length", "d"],
-  ["range", "1..n"],
-  ["arange", "1..n"],
-  ["linspace", "[a + (b - a) * i / n for i in 0..n]"],
+  ["range", "0..n - 1"],
+  ["arange", "0..n - 1"],
+  ["linspace", "[a + (b - a) * (i - 1) / (n - 1) for i in 1..n]"],
   ["outer", "[a[i] * b[j] for i in 1..d, j in 1..d]"],
   ["log10", "log(a) / log(10)"],
   ["log2", "log(a) / log(2)"],
+  ["exp2", "2^a"],
+  ["cbrt", "sign(a) * abs(a)^(1 / 3)"],
+  ["rsqrt", "1 / sqrt(a)"],
+  ["erfc", "2 * normcdf(-sqrt(2) * a)"],
+  ["logit", "log(a / (1 - a))"],
+  ["cot", "1 / tan(a)"],
+  ["coth", "1 / tanh(a)"],
+  ["sech", "1 / cosh(a)"],
+  ["asinh", "sign(a) * log(abs(a) + sqrt(a^2 + 1))"],
+  ["acosh", "log(a + sqrt(a^2 - 1))"],
+  ["atanh", "log((1 + a) / (1 - a)) / 2"],
+  ["norm1", "sum(abs(v))"],
+  ["fmod", "sign(a) * mod(abs(a), abs(b))"],
   ["log1p", "log(1 + a)"],
   ["ceil", "-floor(-a)"],
   ["round", "floor(a + 0.5)"],
+]);
+
+/** Functions that are spelt nearly like one of ours, and are something else that we lack. */
+export const FALSE_FRIENDS: ReadonlyMap<string, string> = new Map([
+  ["expm", "There is no exponential of a matrix. `exp` works on each entry, which is not the same."],
+  ["logm", "There is no logarithm of a matrix. `log` works on each entry, which is not the same."],
+  ["pinv", "There is no pseudo-inverse. For independent columns, write `inv(transpose(A) @ A) @ transpose(A)`."],
+  ["median", "There is no median."],
+  ["sort", "There is no sorting. `min` and `max` give the ends."],
+  ["sinc", "Write `if a == 0 then 1 else sin(a) / a`, with `pi * a` for the normalised form."],
 ]);

@@ -2,7 +2,15 @@
 import type { Call, Expr, Name } from "../../../../grammar/ast.ts";
 import { type Details, replacement } from "../fault.ts";
 import { type Declarations, isFunction } from "./items.ts";
-import { didYouMean, FUNCTION_ALIASES, FUNCTION_RECIPES, NAME_ALIASES, nearest } from "./suggest.ts";
+import {
+  didYouMean,
+  FALSE_FRIENDS,
+  FUNCTION_ALIASES,
+  FUNCTION_RECIPES,
+  guess,
+  NAME_ALIASES,
+  nearest,
+} from "./suggest.ts";
 import { BUILTINS, CONSTANTS, STATEMENTS, VARIABLES } from "./vocabulary.ts";
 
 export interface Advice extends Details {
@@ -23,8 +31,16 @@ function ownNames(named: Declarations["named"], functions: boolean): string[] {
   return names;
 }
 
-function spelling(name: Name, meant: string | undefined): Advice | undefined {
+function synonym(name: Name, meant: string | undefined): Advice | undefined {
   return meant === undefined ? undefined : { ...didYouMean(name, meant), meant };
+}
+
+function spelling(name: Name, candidates: readonly string[], named: Declarations["named"]): Advice | undefined {
+  const meant = nearest(name.text, candidates);
+  if (meant === undefined) return undefined;
+  const builtin = BUILTINS.get(meant);
+  const meaning = builtin ? builtin.meaning : (CONSTANTS.get(meant) ?? VARIABLES.get(meant));
+  return { ...guess(name, meant, named.has(meant) || !meaning ? undefined : `\`${meant}\`: ${meaning}`), meant };
 }
 
 function statementAsName({ text }: Name): Advice | undefined {
@@ -63,7 +79,7 @@ export function adviceOnName(
       help: "The time derivative and the second derivatives of u are already in the equation. In f, the gradient is `grad(u)`.",
     };
   }
-  const advice = statementAsName(name) ?? spelling(name, NAME_ALIASES.get(text) ?? nearest(text, known));
+  const advice = statementAsName(name) ?? synonym(name, NAME_ALIASES.get(text)) ?? spelling(name, known, named);
   if (advice) return advice;
   if (text.length === 2 && [...text].every((letter) => known.includes(letter))) {
     const product = `${text[0]} * ${text[1]}`;
@@ -76,11 +92,12 @@ export function adviceOnName(
 export function adviceOnFunction({ callee }: Call, { named }: Declarations): Advice {
   const recipe = FUNCTION_RECIPES.get(callee.text);
   if (recipe) return { help: `Write \`${recipe}\`.` };
-  const own = ownNames(named, true);
-  const meant = FUNCTION_ALIASES.get(callee.text) ?? nearest(callee.text, [...own, ...BUILTINS.keys()]);
-  return (
-    statementAsName(callee) ?? spelling(callee, meant) ?? { help: `Define it with \`let ${callee.text}(a) = …\`.` }
-  );
+  if (FALSE_FRIENDS.has(callee.text)) return { help: FALSE_FRIENDS.get(callee.text) };
+  const advice =
+    statementAsName(callee) ??
+    synonym(callee, FUNCTION_ALIASES.get(callee.text)) ??
+    spelling(callee, [...ownNames(named, true), ...BUILTINS.keys()], named);
+  return advice ?? { help: `Define it with \`let ${callee.text}(a) = …\`.` };
 }
 
 /** For a value that is followed by an argument list. */

@@ -25,7 +25,16 @@ export const CONSTANTS: ReadonlyMap<string, string> = new Map([
   ["N", "The number of time steps."],
   ["x0", "The starting point, a vector of d."],
   ["pi", "3.14159…"],
+  ["inf", "Infinity, as in `clamp(v, 0, inf)`."],
 ]);
+
+/**
+ * The only names that a `param` or a `let` cannot take. The list never grows, so that no file stops working: a file's
+ * own name hides any other constant or function, and any other statement is a keyword only where a statement starts.
+ */
+export const RESERVED: ReadonlySet<string> = new Set(
+  "t x y u z dt dW iter d T N x0 pi drift diffusion f g step exact reference title".split(" "),
+);
 
 export interface StatementInfo {
   /** What it may use besides constants. */
@@ -122,7 +131,8 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
   builtin("ones(n)", "A vector of n ones."),
   builtin("transpose(A)", "The transpose of a matrix."),
   builtin("trace(A)", "The sum of a square matrix's diagonal."),
-  builtin("chol(A)", "The lower triangular L with L Lᵀ = A, for a constant positive definite A."),
+  builtin("chol(A)", "The lower triangular L with L Lᵀ = A, for a constant positive semidefinite A."),
+  builtin("sqrtm(A)", "The symmetric S with S S = A, for a constant positive semidefinite A."),
   builtin("inv(A)", "The inverse of a constant square matrix."),
   builtin("diff(e, t)", "∂e/∂t, derived symbolically. `diff(e, x[i])` is ∂e/∂xᵢ."),
   builtin("grad(e)", "The gradient in x of a scalar expression of t and x. In f, `grad(u)` is ∇u."),
