@@ -1,0 +1,23 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { lint, loadModel } from "../../src/index.ts";
+import { rawZ } from "../support/raw-z.ts";
+import { FOLDER, MODELS } from "./support.ts";
+
+describe.each(MODELS)("the released model $name", ({ name, bytes, points }) => {
+  test("has a problem that still checks, with no warning", async () => {
+    const { source } = await loadModel(bytes);
+    expect(source).toBe(readFileSync(join(FOLDER, `${name}.bsde`), "utf8"));
+    expect(lint(source)).toEqual([]);
+  });
+
+  test.each(["native", "tfjs"] as const)("gives the same Z on %s", async (engine) => {
+    const found = await rawZ(bytes, points, engine);
+    for (const [at, { z }] of points.entries()) {
+      expect(found[at]).toHaveLength(z.length);
+      const worst = Math.max(...z.map((value, i) => Math.abs(found[at][i] - value)));
+      expect(worst, `point ${at + 1}`).toBeLessThan(1e-5 * Math.max(1, ...z.map(Math.abs)));
+    }
+  });
+});
