@@ -26,6 +26,8 @@ export class DivergenceError extends BsdecError {
     /** The training iteration, if it happened in one. */
     readonly iteration: number | undefined,
     help: string,
+    /** The statement of the problem that most likely gave the value, if the method can tell. */
+    readonly statement?: "diffusion" | "step" | "f" | "g",
   ) {
     super("not-finite", message, help);
   }

@@ -1,4 +1,4 @@
-// The driver's side of its contract with a method, seen by scripted methods.
+// The supervisor's side of its contract with a method, seen by scripted methods.
 import { expect, test } from "vitest";
 import { check } from "../../src/compiler/check/check.ts";
 import type { Problem } from "../../src/compiler/problem.ts";

@@ -7,14 +7,11 @@ import type { DivergenceError } from "../../runtime/errors.ts";
 import { printDiagnostics } from "../problem.ts";
 import type { Start } from "./start.ts";
 
-/** The statement that computes what the error's message opens with: X, g(X_N), or else Y. */
-function wholeStatement({ model }: CheckResult, error: DivergenceError): Diagnostic | undefined {
-  const subject = /^\w+/.exec(error.message)?.[0];
-  const suspects = subject === "X" ? ["step", "diffusion"] : subject === "g" ? ["g"] : ["f"];
-  const name = suspects.find((each) => model?.formulas.has(each));
-  if (model === undefined || name === undefined) return undefined;
-  const message = `\`${name}\` is finite on typical paths, but is the likely place`;
-  return { code: "not-finite", severity: "warning", message, span: spanOf(model, name) };
+/** The statement that the error names, or else f, since Y goes through it at every step. */
+function wholeStatement({ model }: CheckResult, { statement = "f" }: DivergenceError): Diagnostic | undefined {
+  if (!model?.formulas.has(statement)) return undefined;
+  const message = `\`${statement}\` is finite on typical paths, but is the likely place`;
+  return { code: "not-finite", severity: "warning", message, span: spanOf(model, statement) };
 }
 
 export function printPlace({ source, path, set }: Start, error: DivergenceError): void {

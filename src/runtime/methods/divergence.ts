@@ -4,12 +4,13 @@ import { DivergenceError } from "../errors.ts";
 
 export function inTerminal(iter: number): DivergenceError {
   const help = "Check g for a log, root or division outside its domain, or a value beyond 1e38.";
-  return new DivergenceError(`g(X_N) is not finite on some path at iteration ${iter}`, iter, help);
+  return new DivergenceError(`g(X_N) is not finite on some path at iteration ${iter}`, iter, help, "g");
 }
 
 /** `when` follows "X stopped being finite". */
 export function inStep({ step }: Equation, when: string, iter: number): DivergenceError {
-  const place = step.scheme === "custom" ? "step" : "drift and diffusion";
+  const statement = step.scheme === "custom" ? "step" : "diffusion";
+  const place = statement === "step" ? "step" : "drift and diffusion";
   const help = `Check ${place} for a value outside their domain, such as the root of a negative number, or raise N.`;
-  return new DivergenceError(`X stopped being finite ${when}, through ${place}`, iter, help);
+  return new DivergenceError(`X stopped being finite ${when}, through ${place}`, iter, help, statement);
 }

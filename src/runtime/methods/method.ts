@@ -1,4 +1,4 @@
-// The contract between a method and the driver that runs it.
+// The contract between a method and the supervisor that runs it.
 
 import type { Equation, MethodName, TrainSettings } from "../../compiler/problem.ts";
 import type { Engine } from "../engines/engine.ts";
@@ -55,7 +55,7 @@ export interface Context {
   readonly wantSamples?: boolean;
   record(row: HistoryRow): void;
   /**
-   * A method awaits this between short pieces of work; it is cheap enough for every iteration. The driver reports
+   * A method awaits this between short pieces of work; it is cheap enough for every iteration. The supervisor reports
    * progress, lets the event loop turn, may take a checkpoint, and throws if the solve was aborted.
    */
   pause(progress: Progress, checkpoint?: () => Checkpoint): Promise<void>;

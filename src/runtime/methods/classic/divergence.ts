@@ -13,7 +13,12 @@ export function allFinite(values: ArrayLike<number>): boolean {
 /** Y, or the weights, which only Y's adjoint can spoil. */
 export function inDriver(what: string, iter: number): DivergenceError {
   const help = "Lower the rate, raise N, or start y0 nearer the answer; and check that f is finite for any y and z.";
-  return new DivergenceError(`${what} stopped being finite at iteration ${iter}, most likely through f`, iter, help);
+  return new DivergenceError(
+    `${what} stopped being finite at iteration ${iter}, most likely through f`,
+    iter,
+    help,
+    "f",
+  );
 }
 
 /** The error if X was not finite in the last training batch, which ran on `paths` paths. */

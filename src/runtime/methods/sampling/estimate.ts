@@ -101,7 +101,12 @@ export async function estimate(equation: Equation, plan: Plan, settings: Setting
       } else {
         const help = "check that f, g, the drift and the diffusion are finite wherever the paths can go";
         const onlyG = uniformValue(equation.f) === 0 || (broken === 0 && sampler.strata.length > 1);
-        throw new DivergenceError(`${onlyG ? "g" : "f or g"} is not finite on some paths`, undefined, help);
+        throw new DivergenceError(
+          `${onlyG ? "g" : "f or g"} is not finite on some paths`,
+          undefined,
+          help,
+          onlyG ? "g" : "f",
+        );
       }
       continue;
     }
