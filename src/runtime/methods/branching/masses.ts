@@ -1,10 +1,11 @@
-// How much the trees of each order can contribute. Putting the typical sizes in place of g and the cⱼ gives the ODE
-// v' = a v + Σ |cⱼ| vʲ in the time left. The sum over trees converges absolutely just when v stays finite up to T.
+// The mass of a tree is its value with typical sizes in place of g and the cⱼ. The masses add up to the solution of the
+// majorant ODE v' = a v + Σ |cⱼ| vʲ, so the sum over trees converges absolutely just when v stays finite up to T.
 import { branch, LEAF, type Sizes, type Tree } from "./trees.ts";
 
 /** A function of the time left, at POINTS even times from 0 to T. */
 type Curve = Float64Array;
 
+/** Masses only steer the sampling and bound the remainder, so a coarse trapezoid rule is enough. */
 const POINTS = 129;
 const END = POINTS - 1;
 
@@ -88,7 +89,7 @@ export class Masses {
     return this.massOf(tree)[END] / this.trees[tree.order][END];
   }
 
-  /** A tree of the given order, in proportion to its mass. It undoes the sums above one random term at a time. */
+  /** A tree of the given order, in proportion to its mass. Its root draws a time, a degree and its children's orders. */
   draw(order: number, uniform: () => number, from: number = END): Tree {
     if (order === 0) return LEAF;
     const branching = this.branchings[order - 1];

@@ -4,9 +4,12 @@
 export const ORDERS = 96;
 export const HIGHEST_ORDER = ORDERS / 2;
 
-/** Shares of the whole mass: what may be left out, and what must be for the sum to count as convergent. */
+/** This share of the whole mass may be left out: it is well below float32 rounding. */
 const NEGLIGIBLE = 1e-9;
+/** The sum counts as convergent if the orders that cannot be sampled hold no more than this share. */
 const TOLERABLE = 1e-3;
+/** Masses come from typical sizes and not from bounds, so the bar takes this many times the mass that is left out. */
+const REMAINDER_MARGIN = 2;
 
 /** Results must be finite, so a mass that overflows is reported as the largest float32. */
 const LARGEST = 3.4e38;
@@ -22,13 +25,13 @@ export interface Cut {
 export function cutOf(masses: readonly number[]): Cut {
   const sum = (from: number, to?: number): number => masses.slice(from, to).reduce((a, b) => a + b, 0);
   const whole = sum(0, HIGHEST_ORDER + 1);
-  // Once the orders past the highest are small, those past ORDERS are smaller by as much again.
+  // Masses fall geometrically, so the share beyond ORDERS is about the square of the share beyond HIGHEST_ORDER.
   if (Number.isFinite(whole) && sum(HIGHEST_ORDER + 1) <= TOLERABLE * whole) {
     let order = 0;
     while (order < HIGHEST_ORDER && sum(order + 1) > NEGLIGIBLE * whole) order++;
-    return { order, remainder: 2 * sum(order + 1), converges: true };
+    return { order, remainder: REMAINDER_MARGIN * sum(order + 1), converges: true };
   }
-  // A divergent series is at its best just before its smallest term.
+  // Optimal truncation: a divergent series is at its best just before its smallest term.
   let order = 0;
   while (order < HIGHEST_ORDER && masses[order + 2] < masses[order + 1]) order++;
   return { order, remainder: Math.min(sum(order + 1, order + 3) || 0, LARGEST), converges: false };

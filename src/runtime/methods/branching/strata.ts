@@ -1,4 +1,4 @@
-// Each small shape is a stratum of its own, which removes the variance between shapes. The larger ones share one.
+// Stratified sampling: a stratum for each small shape, which removes the variance between them, and one for the rest.
 import type { EngineName } from "../../engines/engine.ts";
 import { createRandom } from "../../engines/random.ts";
 import { type Cost, totalCost } from "../../paths/work.ts";
@@ -8,9 +8,16 @@ import { CHANNELS } from "../sampling/walk.ts";
 import { choose, type Masses } from "./masses.ts";
 import { COLUMNS, rowsOf, type Shape, type Sizes, smallShapes, weightOf } from "./trees.ts";
 
+/** The most shapes with a stratum each. Every stratum takes calls of its own, which are dear on tfjs. */
 const SHAPE_LIMIT: Readonly<Record<EngineName, number>> = { native: 200, tfjs: 20 };
 
-/** Paths that follow each of the larger trees. Their mean is one observation. */
+/**
+ * The first samples of a stratum, from which its variance is judged. Trees with at most one branching carry most of
+ * the answer, and get enough for the tail index to be estimated too.
+ */
+const FIRST_SAMPLES = { leading: 1024, other: 128, largeTrees: 64 } as const;
+
+/** Paths that follow each of the larger trees, to share the cost of drawing it. Their mean is one observation. */
 const PATHS_A_TREE = 64;
 
 /** Drawing one node of a tree on the host. */
@@ -28,14 +35,14 @@ function shapeStratum({ sizes, machine, rowCost }: Forest, { tree, count }: Shap
   const table = Float32Array.from(rowsOf(tree));
   const weight = count * weightOf(tree, sizes);
   return {
-    fewest: tree.order < 2 ? 1024 : 128,
+    fewest: tree.order <= 1 ? FIRST_SAMPLES.leading : FIRST_SAMPLES.other,
     most: machine.capacity,
     cost: (refinement) => totalCost([table.length / COLUMNS, rowCost(refinement)]),
     draw: (paths, stream, refinement) => ({ ...machine.run(table, paths, stream, refinement), weight }),
   };
 }
 
-/** Orders are drawn by the root of their mass, so that high ones are seen more often than the sizes ask. */
+/** Importance sampling: an order is drawn by the root of its mass, in case the sizes understate the high orders. */
 function largeTrees({ sizes, masses, highest, machine, rowCost }: Forest, lowest: number, seed: number): Stratum {
   const odds = masses.byOrder.map((mass, order) => (order >= lowest && order <= highest ? Math.sqrt(mass) : 0));
   const whole = odds.reduce((a, b) => a + b);
@@ -44,7 +51,7 @@ function largeTrees({ sizes, masses, highest, machine, rowCost }: Forest, lowest
   const random = createRandom(seed, CHANNELS.shapes);
   const uniform = (): number => random.uniform(1, 0, 1)[0];
   return {
-    fewest: 64,
+    fewest: FIRST_SAMPLES.largeTrees,
     most: 1,
     paths: PATHS_A_TREE,
     cost(refinement) {

@@ -13,8 +13,9 @@ function nearestToZero(rates: readonly number[]): number {
 }
 
 /**
- * The median of each ∂fᵢ/∂yᵢ, at y = g and again where that rate would take y by time 0; and in the range of these, the
- * value nearest 0. Too strong a decay would hide the solution in levels far beyond the last.
+ * The rate a. It takes the median of each ∂fᵢ/∂yᵢ on the pilot paths, first at y = g and then at y = exp(a T) g, which
+ * is roughly u at time 0. Of the range that these span it picks the value nearest 0, since too strong a decay would
+ * push the solution into levels far beyond the last.
  */
 export function linearRate(equation: Equation, f: Node, pilot: Pilot): number {
   const { y } = equation.symbols;

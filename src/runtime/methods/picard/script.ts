@@ -6,18 +6,21 @@ import { assign, buffer, increase, load, loop, type Statement, type Write, write
 import { type Particles, type Script, when } from "../sampling/particles.ts";
 import { COLUMNS, COPIES, countsOf, OPERATIONS } from "./schedule.ts";
 
-/** How the time of an integral is drawn from an interval of the given length. */
-interface Clock {
-  /** The time left after it. */
+/** How the random time of a Monte Carlo integral is drawn from an interval of the given length. */
+interface TimeDensity {
+  /** From a uniform draw, the part of the interval that remains after that time. */
   leaves(uniform: Node, length: Node): Node;
-  /** 1 over the density of having waited so long. */
+  /** The importance weight: 1 over the density of having waited so long. */
   weight(waited: Node, length: Node): Node;
 }
 
-const UNIFORM: Clock = { leaves: B.mul, weight: (_, length) => length };
+/** Below this a T, exp(a · waited) falls by more than e over the horizon, and uniform times are mostly wasted. */
+const STRONG_DECAY = -1;
+
+const UNIFORM: TimeDensity = { leaves: B.mul, weight: (_, length) => length };
 
 /** With the density ∝ exp(a · waited) for a < 0: under strong decay only the first moments count. */
-function decayingClock(rate: number): Clock {
+function decayingDensity(rate: number): TimeDensity {
   const mass = (length: Node): Node => B.sub(1, B.exp(B.mul(rate, length)));
   return {
     leaves: (uniform, length) => B.sub(length, B.div(B.log(B.sub(1, B.mul(uniform, mass(length)))), rate)),
@@ -28,7 +31,7 @@ function decayingClock(rate: number): Clock {
 /** `f` is a graph of t, x and y, from which the linear part `rate` · y has been taken out. */
 export function picardScript(equation: Equation, f: Node, rate: number, particles: Particles, deepest: number): Script {
   const horizon = horizonOf(equation);
-  const clock = rate * horizon < -1 ? decayingClock(rate) : UNIFORM;
+  const density = rate * horizon < STRONG_DECAY ? decayingDensity(rate) : UNIFORM;
   const { grids } = particles;
   const { shape } = equation.g;
   const value = buffer("value", "local", shape, grids);
@@ -46,7 +49,7 @@ export function picardScript(equation: Equation, f: Node, rate: number, particle
       at(equation, f, { t: particles.time(point), x: particles.place(point, grid), y: load(value, grid) });
     const close = (grid: Node): Write[] => {
       const from = particles.time(B.sub(point, 1));
-      const weight = clock.weight(B.sub(particles.time(point), from), B.sub(horizon, from));
+      const weight = density.weight(B.sub(particles.time(point), from), B.sub(horizon, from));
       const difference = B.mul(weight, B.sub(load(driven, grid), load(driverSums, below(grid))));
       return [
         write(value, B.add(load(valueSums, here(grid)), difference), grid),
@@ -55,7 +58,7 @@ export function picardScript(equation: Equation, f: Node, rate: number, particle
       ];
     };
     return [
-      when(B.add(is("end"), is("move")), particles.move(point, index, is("move"), clock.leaves)),
+      when(B.add(is("end"), is("move")), particles.move(point, index, is("move"), density.leaves)),
       when(is("end"), [onEachGrid((grid) => [write(value, terminal(grid), grid)])]),
       when(B.add(is("keepBoth"), is("close")), [onEachGrid((grid) => [write(driven, driver(grid), grid)])]),
       when(B.add(is("keep"), is("keepBoth")), [

@@ -1,14 +1,19 @@
-// Bounds the levels that were left out by the last ones that were not.
+// Bounds the sum of the levels that were left out, as a geometric series that goes on from the last two.
 import type { Warning } from "../method.ts";
 import type { Truncation } from "../sampling/plan.ts";
 import type { Moments, Tally } from "../sampling/tally.ts";
 import { COPIES } from "./schedule.ts";
 
-/** Levels that shrink more slowly than this have not settled. */
+/** Levels that shrink more slowly than this have not settled: the rest would be over three times the last. */
 const SLOWEST_RATIO = 0.75;
 
 /** A level this small against the whole is float32 noise, which does not shrink. */
 const NOISE = 2e-6;
+
+/** The bound takes each level's mean this many standard errors larger. The sampling error covers the rest of its noise. */
+const BOUND_ERRORS = 1;
+/** What is left of a mean after this many standard errors is taken as real, and so as a reason for a further level. */
+const CERTAIN_ERRORS = 2;
 
 export const UNSETTLED: Warning = {
   code: "picard-unsettled",
@@ -39,7 +44,7 @@ export function truncationOf(tallies: readonly (readonly Tally[])[]): Truncation
         .map(({ mean, varianceOfMean }) => Math.max(0, Math.abs(mean) + deviations * Math.sqrt(varianceOfMean)));
       return Math.max(last, shrink * before) * Math.max(1, shrink / (1 - shrink));
     };
-    return { bound: tail(1), certain: tail(-2), settled: ratio <= SLOWEST_RATIO };
+    return { bound: tail(BOUND_ERRORS), certain: tail(-CERTAIN_ERRORS), settled: ratio <= SLOWEST_RATIO };
   });
   return {
     bound: components.map(({ bound }) => bound),

@@ -11,18 +11,44 @@ import type { Plan, Stratum, Truncation } from "./plan.ts";
 import { Sampler } from "./sampler.ts";
 import { GRIDS_DISAGREE, RARE_EVENT, shortOfTolerance } from "./warnings.ts";
 
-/** The relative error at which a solve with no `--tol` stops early. */
+/** The relative error at which a solve with no `--tol` stops early. Float32 allows little better. */
 const DEFAULT_GOAL = 1e-5;
-/** `--tol` may spend this many default budgets. */
+/** A component near 0 has no relative error to speak of, so its target is set by the largest component over this. */
+const COMPONENT_RANGE = 1000;
+
+/** `--tol` may spend this many default budgets: about a minute on the native engine. */
 const TOL_BUDGETS = 20;
-/** Shares of the default budget: the least that is spent, and the most on a result that stays in doubt. */
+/** At least this share of the default budget is spent, so that a few quiet samples cannot end the solve. */
 const LEAST_SHARE = 1 / 256;
+/** A flagged result gets this share of it: enough to clear a false alarm, and little to lose on a true one. */
 const DOUBTFUL_SHARE = 1 / 8;
 /** No path may cost more. This keeps pauses frequent, and the numbers of its steps exact in float32. */
 const DEAREST_PATH = 5e8;
+/** A finer grid or a further stratum is taken only if what is left would pay for its first samples this many times. */
+const STARTS_LEFT = 3;
+/** A finer grid discards every sample, so it is not taken after this share of the budget has gone. */
+const LAST_REFINING_SHARE = 1 / 2;
 /** Up to this refinement, too long a step is blamed for values that are not finite and for grids that disagree. */
 const LAST_RETRY = 16;
 
+/** The target is split evenly among the three parts of the error: sampling, time step and truncation. */
+const TARGET_SHARES = 3;
+/** A bias under the final sampling error over this is not worth the samples that removing it would cost. */
+const SAMPLING_OVER_BIAS = 2;
+/** Where the biases alone miss the target, sampling stops once they are this many times the noise. */
+const BIAS_OVER_NOISE = 4;
+/** The noise need not go below the target over this. Biases just under the target would ask for endless samples. */
+const TARGET_OVER_NOISE = 20;
+/** The variance is itself an estimate, so a round aims this far past the work that it predicts. */
+const OVERSHOOT = 1.3;
+/** A round adds at most this many times the work so far, so that biases are looked at again before much is spent. */
+const LARGEST_GROWTH = 3;
+/** A round below the work so far over this would narrow the bar by under 2.5%, and is not run. */
+const SMALLEST_ROUND = 20;
+/** Components are weighed by their targets. The error over this is added, for a target of 0. */
+const ERROR_OVER_SCALE = 1000;
+
+/** The estimate as it stands after a round: each component with its error and the error to aim for. */
 interface Standing {
   readonly parts: readonly (Assessment & { readonly error: number; readonly target: number })[];
   readonly truncation: Truncation;
@@ -36,7 +62,7 @@ function standingOf(equation: Equation, plan: Plan, sampler: Sampler, goal: numb
     const tallies = sampler.tallies.map((stratum) => stratum[i]);
     return assess(plan, tallies, i, steps);
   });
-  // Paths that no noise reaches, and formulas that no path reaches, give one value and are right to.
+  // Equal samples are a sign of a rare event only if X is random and g depends on it.
   const { x, dW } = equation.symbols;
   const random = dependsOn(equation.step.next, dW) && dependsOn(equation.g, x);
   const rare = random && assessed.every((part) => part.rare);
@@ -45,7 +71,7 @@ function standingOf(equation: Equation, plan: Plan, sampler: Sampler, goal: numb
     ...part,
     rare,
     error: part.sampling + part.timeStep + part.rounding + truncation.bound[i],
-    target: goal * Math.max(Math.abs(part.value), largest / 1000),
+    target: goal * Math.max(Math.abs(part.value), largest / COMPONENT_RANGE),
   }));
   return { parts, truncation };
 }
@@ -81,20 +107,23 @@ export async function estimate(equation: Equation, plan: Plan, settings: Setting
   const further = [...(plan.further ?? [])];
   const affordable = (strata: readonly Stratum[], refinement: number): boolean =>
     strata.every((each) => each.cost(refinement).work / (each.paths ?? 1) <= DEAREST_PATH) &&
-    strata.reduce((sum, each) => sum + sampler.price(each, each.fewest, refinement), 0) <= (budget - sampler.spent) / 3;
+    strata.reduce((sum, each) => sum + sampler.price(each, each.fewest, refinement), 0) <=
+      (budget - sampler.spent) / STARTS_LEFT;
   let expected = usual;
 
   for (;;) {
     await sampler.start(expected);
     const refinable =
-      plan.grids > 1 && sampler.spent < budget / 2 && affordable(sampler.strata, 2 * sampler.refinement);
+      plan.grids > 1 &&
+      sampler.spent < LAST_REFINING_SHARE * budget &&
+      affordable(sampler.strata, 2 * sampler.refinement);
     const broken = sampler.tallies.findIndex((tallies) =>
       tallies.some(({ value }) => !Number.isFinite(value.variance)),
     );
     if (broken >= 0) {
       if (refinable && sampler.refinement < LAST_RETRY) sampler.refine();
       else if (plan.further && broken > 1) {
-        // A series that blows up: what came before it is reported, and flagged.
+        // A later level of the series overflowed. The sum of the levels before it is reported, and flagged.
         sampler.truncate(broken);
         const { parts, truncation } = standingOf(equation, plan, sampler, 0);
         return outcomeOf(plan, sampler, { parts, truncation: { ...truncation, warning: plan.heavyTail } }, undefined);
@@ -117,7 +146,7 @@ export async function estimate(equation: Equation, plan: Plan, settings: Setting
     // A bias matters once it nears the target, or the sampling error that the rest of the budget would leave.
     const reach = Math.sqrt(sampler.kept / (sampler.kept + Math.max(0, left)));
     const matters = (bias: number, { target, sampling, rounding }: Standing["parts"][number]): boolean =>
-      bias > Math.max(target / 3, (reach * sampling) / 2, rounding);
+      bias > Math.max(target / TARGET_SHARES, (reach * sampling) / SAMPLING_OVER_BIAS, rounding);
     const deeper = truncation.warning !== undefined || parts.some((part, i) => matters(truncation.certain[i], part));
     if (deeper && further.length > 0 && affordable([further[0]], sampler.refinement)) {
       sampler.strata.push(further.shift() as Stratum);
@@ -131,22 +160,22 @@ export async function estimate(equation: Equation, plan: Plan, settings: Setting
       continue;
     }
 
-    // By how much the noise must shrink: to fit under the target, or until the biases dwarf it.
+    // The factor by which the sampling error must shrink. It falls as 1 / √work.
     const excess = Math.max(
       ...parts.map((part, i) => {
         const fixed = part.certainTimeStep + part.rounding + truncation.certain[i];
-        const room = fixed < part.target ? part.target - fixed : fixed / 4;
-        return part.error > fixed ? (part.error - fixed) / Math.max(room, part.target / 20) : 0;
+        const room = fixed < part.target ? part.target - fixed : fixed / BIAS_OVER_NOISE;
+        return part.error > fixed ? (part.error - fixed) / Math.max(room, part.target / TARGET_OVER_NOISE) : 0;
       }),
     );
     const doubtful = truncation.warning || parts.some((part) => part.heavyTail || part.rare || part.gridsDisagree);
     const needed = doubtful
       ? DOUBTFUL_SHARE * usual - sampler.spent
-      : Math.max(LEAST_SHARE * usual - sampler.kept, excess > 1 ? sampler.kept * (1.3 * excess ** 2 - 1) : 0);
-    const work = Math.min(needed, left, Math.max(3 * sampler.kept, LEAST_SHARE * usual));
-    if (work < sampler.kept / 20) return outcomeOf(plan, sampler, standing, settings.tol);
+      : Math.max(LEAST_SHARE * usual - sampler.kept, excess > 1 ? sampler.kept * (OVERSHOOT * excess ** 2 - 1) : 0);
+    const work = Math.min(needed, left, Math.max(LARGEST_GROWTH * sampler.kept, LEAST_SHARE * usual));
+    if (work < sampler.kept / SMALLEST_ROUND) return outcomeOf(plan, sampler, standing, settings.tol);
     expected = sampler.spent + Math.min(needed, left);
-    const scales = parts.map(({ target, error }) => target + error / 1000 || 1);
+    const scales = parts.map(({ target, error }) => target + error / ERROR_OVER_SCALE || 1);
     await sampler.spend(work, scales, expected);
   }
 }

@@ -17,7 +17,7 @@ export class Sampler {
   /** As [stratum][component]. */
   tallies: Tally[][] = [];
   refinement = 1;
-  /** All work so far, and the part behind the present tallies. */
+  /** All work so far, and the part of it since the last refinement, which discarded the earlier samples. */
   spent = 0;
   kept = 0;
   private drawn = 0;
@@ -33,7 +33,7 @@ export class Sampler {
     this.strata = [...plan.strata];
     this.rates = RATES[context.engine.name];
     const most = Math.max(...[...plan.strata, ...(plan.further ?? [])].map((stratum) => stratum.most));
-    this.scratch = Array.from({ length: 4 }, () => new Float64Array(most));
+    this.scratch = Array.from({ length: plan.grids + 1 }, () => new Float64Array(most));
   }
 
   /** Paths behind the present tallies. */
@@ -91,7 +91,7 @@ export class Sampler {
     for (const [index, stratum] of this.strata.entries()) await this.drawUpTo(index, stratum.fewest, expected);
   }
 
-  /** Spends about `work` more, toward Neyman's counts ∝ deviation / √price. `scales` weigh the components. */
+  /** Spends about `work` more, toward Neyman allocation: counts ∝ deviation / √price. `scales` weigh the components. */
   async spend(work: number, scales: readonly number[], expected: number): Promise<void> {
     const prices = this.strata.map((stratum) => {
       const size = this.drawSize(stratum, this.refinement);

@@ -51,7 +51,14 @@ export class Moments {
   }
 }
 
+/** The most distances that Hill's estimate uses. Its standard error is then about ξ / 16. */
 const KEPT = 256;
+/** It uses at most one sample in this many, since a power law holds only far out in the tail. */
+const SAMPLES_PER_EXTREME = 50;
+/** With fewer distances than this, its own noise would raise false alarms. */
+const FEWEST_EXTREMES = 20;
+/** The list may grow to this before it is sorted and cut, so that sorting is rare. */
+const LONGEST_LIST = 4 * KEPT;
 
 /** The largest distances of the samples from a typical one. */
 export class Tail {
@@ -68,7 +75,7 @@ export class Tail {
       if (distance > floor) distances.push(distance);
     }
     this.count += count;
-    if (distances.length > 4 * KEPT) this.floor = this.largest[KEPT];
+    if (distances.length > LONGEST_LIST) this.floor = this.largest[KEPT];
   }
 
   /** In falling order, without zeros. */
@@ -80,15 +87,15 @@ export class Tail {
   /** Hill's estimate of ξ in P(distance > s) ~ s^(−1/ξ). The variance is finite below ½ and the mean below 1. */
   get index(): number {
     const { largest } = this;
-    const used = Math.min(largest.length - 1, Math.floor(this.count / 50));
-    if (used < 20) return 0;
+    const used = Math.min(largest.length - 1, Math.floor(this.count / SAMPLES_PER_EXTREME));
+    if (used < FEWEST_EXTREMES) return 0;
     return largest.slice(0, used).reduce((total, each) => total + Math.log(each / largest[used]), 0) / used;
   }
 }
 
 /** One component of one stratum. With Y₀, Y₁, Y₂ the values on the three grids: */
 export class Tally {
-  /** 2 Y₂ − Y₁, free of the error of first order in the step; or the only value, on one grid. */
+  /** 2 Y₂ − Y₁: Richardson extrapolation, free of the error of first order in the step. On one grid, its value. */
   readonly value = new Moments();
   /** Y₂ − Y₁ */
   readonly change = new Moments();
