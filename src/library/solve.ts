@@ -2,7 +2,7 @@
 
 import type { Problem } from "../compiler/problem.ts";
 import { type EvaluateOptions, evaluateModel, problemOf } from "../io/model/evaluate.ts";
-import { decodeModel, encodeModel, type Model, modelOf, readModel, writeModel } from "../io/model/file.ts";
+import { decodeModel, encodeModel, modelOf, readModel, type SavedModel, writeModel } from "../io/model/file.ts";
 import { recipeOf, resumedOverrides } from "../io/model/recipe.ts";
 import { solveProblem } from "../io/solve.ts";
 import type { Point } from "../runtime/methods/method.ts";
@@ -53,7 +53,7 @@ export interface TrainedModel {
   toBytes(): Uint8Array;
 }
 
-function trainedModel(model: Model, problem: Problem): TrainedModel {
+function trainedModel(model: SavedModel, problem: Problem): TrainedModel {
   const { d, k } = problem.equation;
   return {
     source: model.source,

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { type Model, readModel } from "../../src/io/model/file.ts";
+import { readModel, type SavedModel } from "../../src/io/model/file.ts";
 import { bsdec, type Finished, scratch, startBsdec } from "../support/command.ts";
 import { SMALL } from "../support/small.ts";
 
@@ -13,7 +13,7 @@ function digitsOf({ stdout }: Finished): object {
   return { ...JSON.parse(stdout), seconds: undefined, engineDetail: undefined };
 }
 
-function stateOf({ checkpoint, history }: Model): object {
+function stateOf({ checkpoint, history }: SavedModel): object {
   return { checkpoint, history: history.map(({ iter, y0, loss }) => [iter, y0, loss]) };
 }
 

@@ -3,12 +3,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../src/index.ts";
-import { decodeModel, encodeModel, type Model } from "../../src/io/model/file.ts";
+import { decodeModel, encodeModel, type SavedModel } from "../../src/io/model/file.ts";
 import { encodeSafetensors } from "../../src/io/model/safetensors.ts";
 import { ROOT, scratch } from "../support/command.ts";
 import { SMALL } from "../support/small.ts";
 
-const MODEL: Model = {
+const MODEL: SavedModel = {
   source: SMALL,
   name: "λ.bsde",
   set: new Map([["__proto__", "1"]]),

@@ -1,7 +1,7 @@
 // What a solve starts from: a problem file, a saved model, or both.
 
 import { problemOf } from "../../io/model/evaluate.ts";
-import { type Model, readModel } from "../../io/model/file.ts";
+import { readModel, type SavedModel } from "../../io/model/file.ts";
 import { resumedOverrides } from "../../io/model/recipe.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { defined, overridesOf, type RunOptions } from "../../runtime/solve/settings.ts";
@@ -11,7 +11,7 @@ import type { SolveFlags } from "./flags.ts";
 export interface Start extends ProblemFile {
   readonly set: ReadonlyMap<string, string>;
   readonly options: RunOptions;
-  readonly resume?: Model;
+  readonly resume?: SavedModel;
 }
 
 /** The lines of a file without comments, indentation or blank lines. A line with a quote is kept whole. */

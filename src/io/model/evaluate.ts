@@ -10,7 +10,7 @@ import { gradientAt } from "../../runtime/solve/estimate.ts";
 import { type RunHooks, supervise } from "../../runtime/solve/run.ts";
 import { checkOptions, settingsOf } from "../../runtime/solve/settings.ts";
 import { withEngine } from "../engines.ts";
-import type { Model } from "./file.ts";
+import type { SavedModel } from "./file.ts";
 
 export interface EvaluateOptions extends EngineOptions, Pick<RunHooks, "onProgress"> {}
 
@@ -20,7 +20,7 @@ export interface ModelValue extends PointValue {
 }
 
 /** Checks the stored source afresh. */
-export function problemOf(model: Model): Problem {
+export function problemOf(model: SavedModel): Problem {
   const { problem, diagnostics } = check(model.source, { name: model.name, set: model.set });
   if (problem === undefined) {
     const first = diagnostics.find(({ severity }) => severity === "error");
@@ -47,7 +47,7 @@ function checkPoints(equation: Equation, points: readonly Point[]): void {
 }
 
 export async function evaluateModel(
-  model: Model,
+  model: SavedModel,
   points: readonly Point[],
   options: EvaluateOptions = {},
 ): Promise<ModelValue[]> {

@@ -32,7 +32,7 @@ export interface Recipe {
   readonly overrides: Overrides;
 }
 
-export interface Model extends Recipe, Snapshot {
+export interface SavedModel extends Recipe, Snapshot {
   /** Of the bsdec that wrote it. */
   readonly version: string;
 }
@@ -48,11 +48,11 @@ function checksumOf(bytes: Buffer): string {
     .digest("hex");
 }
 
-export function modelOf(recipe: Recipe, snapshot: Snapshot): Model {
+export function modelOf(recipe: Recipe, snapshot: Snapshot): SavedModel {
   return { ...recipe, ...snapshot, version: VERSION };
 }
 
-export function encodeModel({ source, name, set, overrides, checkpoint, history, version }: Model): Buffer {
+export function encodeModel({ source, name, set, overrides, checkpoint, history, version }: SavedModel): Buffer {
   const metadata = {
     sha256: "0".repeat(CHECKSUM_DIGITS),
     bsdec_format: String(MODEL_FORMAT),
@@ -110,7 +110,7 @@ function decodeHistory(text: string): TimedRow[] {
   throw new Malformed("its history is damaged");
 }
 
-function decode(bytes: Buffer): Model {
+function decode(bytes: Buffer): SavedModel {
   const header = readHeader(bytes);
   const { metadata } = header;
   // A newer format may place its tensors and its checksum differently.
@@ -137,7 +137,7 @@ function decode(bytes: Buffer): Model {
 }
 
 /** Throws a UsageError with the code `bad-model`. */
-export function decodeModel(bytes: Uint8Array, name = "the model"): Model {
+export function decodeModel(bytes: Uint8Array, name = "the model"): SavedModel {
   try {
     return decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength));
   } catch (error) {
@@ -146,11 +146,11 @@ export function decodeModel(bytes: Uint8Array, name = "the model"): Model {
   }
 }
 
-export function readModel(path: string): Model {
+export function readModel(path: string): SavedModel {
   return decodeModel(readBytes(path, MAX_MODEL_BYTES), path);
 }
 
-export function writeModel(path: string, model: Model): void {
+export function writeModel(path: string, model: SavedModel): void {
   const bytes = encodeModel(model);
   if (bytes.length > MAX_MODEL_BYTES) {
     throw new UsageError("too-large", `cannot write ${path}: the model is over 2 GiB`, "Lower N or the hidden widths.");

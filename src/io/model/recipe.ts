@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import type { Problem } from "../../compiler/problem.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { type Overrides, overridesOf, settingsOf } from "../../runtime/solve/settings.ts";
-import type { Model, Recipe } from "./file.ts";
+import type { Recipe, SavedModel } from "./file.ts";
 
 export function recipeOf(problem: Problem, { source, name, set, overrides }: Recipe): Recipe {
   const { method, seed } = settingsOf(problem, overrides);
@@ -12,7 +12,7 @@ export function recipeOf(problem: Problem, { source, name, set, overrides }: Rec
 
 /** The length of training, the tolerance, the rate and the batch may change. What defines the model may only be repeated. */
 export function resumedOverrides(
-  model: Model,
+  model: SavedModel,
   given: Overrides,
   set: ReadonlyMap<string, string> = new Map(),
 ): Overrides {

@@ -4,13 +4,13 @@ import type { Machine } from "../../engines/engine.ts";
 import type { Checkpoint, Json } from "../method.ts";
 import { readTensors, unfit, writeTensors } from "../tensors.ts";
 import type { Trail } from "./convergence.ts";
-import { type Model, parametersOf, statisticsOf, trainedOf } from "./model.ts";
+import { type ClassicModel, parametersOf, statisticsOf, trainedOf } from "./model.ts";
 import type { Solver } from "./program.ts";
 
 const VERSION = 1;
 
 /** What evaluation needs. */
-export function modelBuffers(model: Model): Buffer[] {
+export function modelBuffers(model: ClassicModel): Buffer[] {
   return [...parametersOf(model), ...statisticsOf(model)];
 }
 
@@ -31,7 +31,7 @@ function isRow(row: Json, length: number): row is number[] {
 /** Writes the saved value of each buffer, and returns the trail of Y0. */
 export function restore(
   machine: Pick<Machine, "write">,
-  model: Model,
+  model: ClassicModel,
   buffers: readonly Buffer[],
   { tensors, state }: Checkpoint,
 ): Trail {

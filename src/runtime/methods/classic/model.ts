@@ -25,7 +25,7 @@ export interface Layer {
   readonly rectified: boolean;
 }
 
-export interface Model {
+export interface ClassicModel {
   readonly equation: Equation;
   readonly y0: Buffer;
   readonly z0: Buffer;
@@ -34,7 +34,7 @@ export interface Model {
   readonly layers: readonly Layer[];
 }
 
-export function createModel(equation: Equation, { hidden, batchnorm }: Architecture): Model {
+export function createModel(equation: Equation, { hidden, batchnorm }: Architecture): ClassicModel {
   const networks = equation.times.length - 2;
   const widths = [equation.d, ...hidden, equation.k * equation.m];
   const layers = widths.map((width, at): Layer => {
@@ -58,12 +58,12 @@ export function createModel(equation: Equation, { hidden, batchnorm }: Architect
   };
 }
 
-export function parametersOf({ y0, z0, layers }: Model): Buffer[] {
+export function parametersOf({ y0, z0, layers }: ClassicModel): Buffer[] {
   const inLayers = layers.flatMap(({ weights, normalisation, shift }) => [weights, normalisation?.scale, shift]);
   return [y0, z0, ...inLayers.filter((each) => each !== undefined)];
 }
 
-export function parameterCount(model: Model): number {
+export function parameterCount(model: ClassicModel): number {
   return parametersOf(model).reduce((count, { shape, slots }) => count + slots * sizeOf(shape), 0);
 }
 
@@ -71,12 +71,12 @@ export function parameterCount(model: Model): number {
  * The parameters that training moves. The next normalisation removes the input's shift, so its gradient is exactly
  * zero; in float32 it would be rounding noise, which Adam scales up to whole steps.
  */
-export function trainedOf(model: Model): Buffer[] {
+export function trainedOf(model: ClassicModel): Buffer[] {
   const idle = model.layers.find((layer) => layer.weights === undefined)?.shift;
   return parametersOf(model).filter((each) => each !== idle);
 }
 
-export function statisticsOf({ layers }: Model): Buffer[] {
+export function statisticsOf({ layers }: ClassicModel): Buffer[] {
   return layers.flatMap(({ normalisation }) => (normalisation ? [normalisation.mean, normalisation.variance] : []));
 }
 
@@ -94,7 +94,7 @@ export interface Forward {
 }
 
 /** The network in `slot` at x, normalised by the statistics of the batch in hand or by the running ones. */
-export function forward(model: Model, x: Node, slot: Node, statistics: "batch" | "running"): Forward {
+export function forward(model: ClassicModel, x: Node, slot: Node, statistics: "batch" | "running"): Forward {
   let value = x;
   const activations = model.layers.map(({ weights, normalisation, shift, rectified }): Activation => {
     let activation: Activation = { centred: weights ? B.matvec(load(weights, slot), value) : value };

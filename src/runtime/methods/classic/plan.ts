@@ -9,7 +9,7 @@ export interface Architecture {
   readonly batchnorm: boolean;
 }
 
-export interface Plan extends Architecture {
+export interface ClassicPlan extends Architecture {
   readonly iters: number;
   readonly optimizer: "adam" | "sgd";
   readonly rate: Schedule;
@@ -39,7 +39,7 @@ function refuseOnePath(batch: Schedule): never {
   );
 }
 
-export function planOf(equation: Equation, settings: TrainSettings): Plan {
+export function planOf(equation: Equation, settings: TrainSettings): ClassicPlan {
   const { iters = 2000, optimizer = "adam", rate = () => 1e-2, batch = () => 64 } = settings;
   if (!Number.isInteger(iters) || iters < 1 || iters > MOST_ITERATIONS) {
     const help = `Give iters as a whole number from 1 to ${MOST_ITERATIONS}.`;

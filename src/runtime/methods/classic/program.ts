@@ -2,8 +2,8 @@
 import type { Equation, TrainSettings } from "../../../compiler/problem.ts";
 import type { Program } from "../../../compiler/program.ts";
 import { createOptimizer, type Optimizer } from "../optimizers.ts";
-import { createModel, type Model } from "./model.ts";
-import { type Plan, planOf } from "./plan.ts";
+import { type ClassicModel, createModel } from "./model.ts";
+import { type ClassicPlan, planOf } from "./plan.ts";
 import { createScheme, type Scheme } from "./scheme.ts";
 import { createTraining, type Training } from "./training.ts";
 import { createSampling, createValidation, type Rollout } from "./validation.ts";
@@ -12,8 +12,8 @@ export type ProcedureName = "train" | "validate" | "sample";
 
 /** The program, with the buffers through which the host drives it. */
 export interface Solver {
-  readonly plan: Plan;
-  readonly model: Model;
+  readonly plan: ClassicPlan;
+  readonly model: ClassicModel;
   readonly scheme: Scheme;
   readonly optimizer: Optimizer;
   readonly training: Training;

@@ -18,8 +18,8 @@ import {
 } from "../../../compiler/program.ts";
 import type { Machine } from "../../engines/engine.ts";
 import type { Optimizer } from "../optimizers.ts";
-import { type Forward, forward, type Model, trainedOf } from "./model.ts";
-import type { Plan } from "./plan.ts";
+import { type ClassicModel, type Forward, forward, trainedOf } from "./model.ts";
+import type { ClassicPlan } from "./plan.ts";
 import { createRecursion, type Recursion } from "./recursion.ts";
 import { CLIP, type Scheme, TRAINING } from "./scheme.ts";
 
@@ -40,7 +40,7 @@ export interface Training {
 }
 
 interface Parts {
-  readonly model: Model;
+  readonly model: ClassicModel;
   readonly scheme: Scheme;
   readonly optimizer: Optimizer;
   readonly control: Buffer;
@@ -55,7 +55,7 @@ interface Parts {
 }
 
 /** What the backward pass would need a matrix product or a sum over paths to find again. */
-function keptOf(model: Model, { activations }: Forward): { readonly name: string; readonly value: Node }[] {
+function keptOf(model: ClassicModel, { activations }: Forward): { readonly name: string; readonly value: Node }[] {
   return activations.flatMap(({ centred, moments }, at) => {
     const { name, weights } = model.layers[at];
     // The centred input is one subtraction away from X, which is stored already.
@@ -158,7 +158,7 @@ function networksBackward({ model, optimizer, x, dW, z, recursion, kept }: Parts
   });
 }
 
-function partsOf(model: Model, scheme: Scheme, optimizer: Optimizer): Parts {
+function partsOf(model: ClassicModel, scheme: Scheme, optimizer: Optimizer): Parts {
   const { d, m, symbols } = model.equation;
   const pass = model.networks > 0 ? forward(model, symbols.x, B.scalar(0), "batch") : undefined;
   return {
@@ -178,7 +178,7 @@ function partsOf(model: Model, scheme: Scheme, optimizer: Optimizer): Parts {
   };
 }
 
-export function createTraining(model: Model, scheme: Scheme, optimizer: Optimizer, plan: Plan): Training {
+export function createTraining(model: ClassicModel, scheme: Scheme, optimizer: Optimizer, plan: ClassicPlan): Training {
   const parts = partsOf(model, scheme, optimizer);
   const { control, loss, x, g } = parts;
   const ifNetworks = (build: (parts: Parts) => Statement): Statement[] => (model.networks > 0 ? [build(parts)] : []);

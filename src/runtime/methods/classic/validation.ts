@@ -3,7 +3,7 @@ import * as B from "../../../compiler/graph/build.ts";
 import { type Buffer, type Node, sizeOf } from "../../../compiler/graph/node.ts";
 import { assign, buffer, forPaths, load, loop, type Procedure, write } from "../../../compiler/program.ts";
 import type { Machine } from "../../engines/engine.ts";
-import { forward, type Model } from "./model.ts";
+import { type ClassicModel, forward } from "./model.ts";
 import { CLIP, type Scheme, VALIDATION } from "./scheme.ts";
 
 const VALIDATION_PATHS = 256;
@@ -19,7 +19,7 @@ export interface Rollout {
   readonly g: Buffer;
 }
 
-function rollout(model: Model, scheme: Scheme, name: string, paths: number, whole: boolean): Rollout {
+function rollout(model: ClassicModel, scheme: Scheme, name: string, paths: number, whole: boolean): Rollout {
   const slots = whole ? scheme.steps + 1 : 1;
   const slot = (n: B.Operand): B.Operand => (whole ? n : 0);
   const x = buffer(`${name}.x`, whole ? "path" : "local", [model.equation.d], slots);
@@ -45,12 +45,12 @@ function rollout(model: Model, scheme: Scheme, name: string, paths: number, whol
   return { procedure: { paths, body: [forPaths(BLOCK, [], body)] }, x, y, g };
 }
 
-export function createValidation(model: Model, scheme: Scheme): Rollout {
+export function createValidation(model: ClassicModel, scheme: Scheme): Rollout {
   return rollout(model, scheme, "validation", VALIDATION_PATHS, false);
 }
 
 /** The first few validation paths, whole. */
-export function createSampling(model: Model, scheme: Scheme): Rollout {
+export function createSampling(model: ClassicModel, scheme: Scheme): Rollout {
   return rollout(model, scheme, "sample", SAMPLE_PATHS, true);
 }
 
