@@ -10,8 +10,25 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
   end,
 })
 
--- Only for Neovim 0.7, which has no vim.lsp.start to share one server among buffers.
-local client
+-- Neovim shares a server among the buffers that have one root_dir; without one, some releases start a server for each.
+-- It is the nearest folder with .git or package.json, or else the file's own, or the working folder if there is none.
+local function root_of(buffer)
+  local own = vim.fn.fnamemodify(vim.api.nvim_buf_get_name(buffer), ":p:h")
+  if vim.fn.isdirectory(own) == 0 then
+    return vim.fn.getcwd()
+  end
+  local folder, below = own, nil
+  while folder ~= below do
+    if vim.fn.getftype(folder .. "/.git") ~= "" or vim.fn.getftype(folder .. "/package.json") ~= "" then
+      return folder
+    end
+    folder, below = vim.fn.fnamemodify(folder, ":h"), folder
+  end
+  return own
+end
+
+-- By root. Only for Neovim 0.7, which has no vim.lsp.start to do the sharing.
+local clients = {}
 
 vim.api.nvim_create_autocmd("FileType", {
   group = group,
@@ -19,16 +36,17 @@ vim.api.nvim_create_autocmd("FileType", {
   callback = function(event)
     vim.bo[event.buf].commentstring = "# %s"
     vim.bo[event.buf].omnifunc = "v:lua.vim.lsp.omnifunc"
-    local config = { name = "bsdec", cmd = vim.g.bsdec_command or { "bsdec", "lsp" } }
+    local root = root_of(event.buf)
+    local config = { name = "bsdec", cmd = vim.g.bsdec_command or { "bsdec", "lsp" }, root_dir = root }
     if vim.lsp.start then
-      vim.lsp.start(config)
+      vim.lsp.start(config, { bufnr = event.buf })
       return
     end
-    if not client or vim.lsp.client_is_stopped(client) then
-      client = vim.lsp.start_client(config)
+    if not clients[root] or vim.lsp.client_is_stopped(clients[root]) then
+      clients[root] = vim.lsp.start_client(config)
     end
-    if client then
-      vim.lsp.buf_attach_client(event.buf, client)
+    if clients[root] then
+      vim.lsp.buf_attach_client(event.buf, clients[root])
     end
   end,
 })

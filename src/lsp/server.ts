@@ -1,39 +1,30 @@
 // The language server: the protocol's wiring, over standard input and output.
 import {
-  CodeActionKind,
   createConnection,
-  type InitializeResult,
+  StreamMessageReader,
+  StreamMessageWriter,
   type TextDocumentPositionParams,
-  TextDocumentSyncKind,
   TextDocuments,
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { Analysis } from "./analysis.ts";
 import { complete } from "./completion.ts";
+import { Dialect } from "./dialect.ts";
 import { diagnostics, formatting, quickFixes } from "./edits.ts";
 import { hover } from "./hover.ts";
+import { lifecycle } from "./lifecycle.ts";
 import { definition, outline, prepareRename, references, rename } from "./navigation.ts";
-
-const FEATURES: InitializeResult = {
-  serverInfo: { name: "bsdec" },
-  capabilities: {
-    textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
-    codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
-    completionProvider: {},
-    definitionProvider: true,
-    documentFormattingProvider: true,
-    documentSymbolProvider: true,
-    hoverProvider: true,
-    referencesProvider: true,
-    renameProvider: { prepareProvider: true },
-  },
-};
 
 /** Long enough for edits that are already waiting to be read, so that a burst of them is linted once. */
 const SETTLE_MS = 3;
 
 export function startServer(): void {
-  const connection = createConnection(process.stdin, process.stdout);
+  const writer = new StreamMessageWriter(process.stdout);
+  const connection = createConnection(new StreamMessageReader(process.stdin), writer, {
+    messageStrategy: lifecycle(writer),
+  });
+  let dialect = new Dialect();
+  let isShutDown = false;
   const documents = new TextDocuments(TextDocument);
   const analyses = new Map<string, Analysis>();
   const timers = new Map<string, NodeJS.Timeout>();
@@ -60,7 +51,11 @@ export function startServer(): void {
   function publish(uri: string): void {
     try {
       answer({ textDocument: { uri } }, (analysis) =>
-        connection.sendDiagnostics({ uri, version: analysis.version, diagnostics: diagnostics(analysis) }),
+        connection.sendDiagnostics({
+          uri,
+          version: analysis.version,
+          diagnostics: dialect.diagnostics(diagnostics(analysis)),
+        }),
       );
     } catch (error) {
       // One file that trips the compiler must not end the session for the others.
@@ -83,13 +78,29 @@ export function startServer(): void {
     void connection.sendDiagnostics({ uri, diagnostics: [] });
   });
 
-  connection.onInitialize(() => FEATURES);
-  connection.onCodeAction((request) => answer(request, (analysis) => quickFixes(analysis, request.range)));
-  connection.onCompletion((request) => answerAt(request, complete));
+  connection.onInitialize(({ capabilities }) => {
+    dialect = new Dialect(capabilities);
+    return { serverInfo: { name: "bsdec" }, capabilities: dialect.offered() };
+  });
+  connection.onShutdown(() => {
+    isShutDown = true;
+    for (const uri of timers.keys()) forget(uri);
+  });
+  // The editor has gone without sending `exit`.
+  for (const event of ["end", "close"]) process.stdin.on(event, () => process.exit(isShutDown ? 0 : 1));
+
+  connection.onCodeAction((request) =>
+    answer(request, (analysis) => dialect.actions(quickFixes(analysis, request.range), request.context?.only)),
+  );
+  connection.onCompletion((request) =>
+    answerAt(request, (analysis, offset) => dialect.completions(complete(analysis, offset))),
+  );
   connection.onDefinition((request) => answerAt(request, definition));
   connection.onDocumentFormatting((request) => answer(request, formatting));
-  connection.onDocumentSymbol((request) => answer(request, outline));
-  connection.onHover((request) => answerAt(request, hover));
+  connection.onDocumentSymbol((request) =>
+    answer(request, (analysis) => dialect.outline(outline(analysis), analysis.document.uri)),
+  );
+  connection.onHover((request) => dialect.hover(answerAt(request, hover)));
   connection.onPrepareRename((request) => answerAt(request, prepareRename));
   connection.onReferences((request) =>
     answerAt(request, (analysis, offset) => references(analysis, offset, request.context?.includeDeclaration ?? true)),

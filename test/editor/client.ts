@@ -2,6 +2,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import {
+  type ClientCapabilities,
   createMessageConnection,
   type Diagnostic,
   type InitializeResult,
@@ -13,6 +14,18 @@ import {
 } from "vscode-languageserver/node";
 
 export const URI = "file:///problems/a%20b.bsde";
+
+/** All that the server can make use of. */
+const CAPABLE: ClientCapabilities = {
+  textDocument: {
+    codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: ["quickfix"] } }, isPreferredSupport: true },
+    completion: { completionItem: { documentationFormat: ["markdown"] }, completionItemKind: { valueSet: [] } },
+    documentSymbol: { hierarchicalDocumentSymbolSupport: true, symbolKind: { valueSet: [] } },
+    hover: { contentFormat: ["markdown", "plaintext"] },
+    publishDiagnostics: { tagSupport: { valueSet: [1, 2] } },
+    rename: { prepareSupport: true },
+  },
+};
 
 export class Client {
   private readonly child: ChildProcess;
@@ -34,8 +47,8 @@ export class Client {
     this.connection.listen();
   }
 
-  async initialize(): Promise<InitializeResult> {
-    const params = { processId: null, rootUri: null, capabilities: {} };
+  async initialize(capabilities = CAPABLE): Promise<InitializeResult> {
+    const params = { processId: null, rootUri: null, capabilities };
     const result = await this.connection.sendRequest<InitializeResult>("initialize", params);
     await this.connection.sendNotification("initialized", {});
     return result;
@@ -64,12 +77,26 @@ export class Client {
 
   /** Gives the server's exit code. */
   async stop(): Promise<number> {
-    await this.connection.sendRequest("shutdown");
+    await this.shutDown();
+    return this.exit();
+  }
+
+  shutDown(): Promise<void> {
+    return this.connection.sendRequest("shutdown");
+  }
+
+  async exit(): Promise<number> {
     const exited = once(this.child, "exit");
     await this.connection.sendNotification("exit");
     const [code] = await exited;
     this.connection.dispose();
     return code;
+  }
+
+  /** Closes the server's input, as an editor that crashes does, and gives the exit code. */
+  async hangUp(): Promise<number> {
+    this.child.stdin?.end();
+    return (await once(this.child, "exit"))[0];
   }
 
   private notify(method: string, params: object): Promise<Diagnostic[]> {
