@@ -4,7 +4,7 @@ import type { loadTensorflow } from "../runtime/engines/tfjs/load.ts";
 import { checkedProblem, inputOf, type SourceOptions } from "./problem.ts";
 
 export interface CompiledProblem extends EquationFunctions {
-  /** The tfjs that the functions use, with its backend ready and its gradients registered. Make tensors with it. */
+  /** The tfjs that the functions use: its core and layers, with gradients and chained operations. Make tensors with it. */
   readonly tf: Awaited<ReturnType<typeof loadTensorflow>>["tf"];
   readonly title: string;
   /** Dimensions of x, of the noise, and of u. */

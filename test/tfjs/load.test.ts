@@ -1,8 +1,11 @@
 // tfjs-node's own binary is not at hand in every installation, so these tests give the loader a stand-in for it.
 import { spawnSync } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { expect, it } from "vitest";
-import { chooseBackend } from "../../src/runtime/engines/tfjs/load.ts";
+import { join } from "node:path";
+import { expect, it, vi } from "vitest";
+import { chooseBackend, hasNodeBinding } from "../../src/runtime/engines/tfjs/load.ts";
+import { scratch } from "../support/command.ts";
 
 const require = createRequire(import.meta.url);
 
@@ -31,6 +34,21 @@ it.each([
   ["computes wrongly", () => ({ ...working, matMul: tf.mul })],
 ])("takes WebAssembly when tfjs-node %s", async (_name, node) => {
   expect(await chooseBackend(loaderWith(node))).toMatchObject({ kind: "wasm", description: "WebAssembly backend" });
+});
+
+it("sees that tfjs-node came without its binary, and then does not load it", async () => {
+  const project = scratch();
+  const folder = join(project, "node_modules", "@tensorflow", "tfjs-node");
+  mkdirSync(join(folder, "lib", "napi-v8"), { recursive: true });
+  writeFileSync(join(folder, "package.json"), "{}");
+  const inProject = createRequire(join(project, "main.js"));
+  expect(hasNodeBinding(inProject)).toBe(false);
+  writeFileSync(join(folder, "lib", "napi-v8", "tfjs_binding.node"), "");
+  expect(hasNodeBinding(inProject)).toBe(true);
+
+  const node = vi.fn(() => working);
+  expect(await chooseBackend(loaderWith(node), false)).toMatchObject({ kind: "wasm" });
+  expect(node).not.toHaveBeenCalled();
 });
 
 it("says so when neither starts", async () => {

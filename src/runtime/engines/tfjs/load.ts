@@ -1,7 +1,14 @@
 // Loads tfjs with the best backend that works, and lets it neither print nor take over the process.
+import { existsSync, readdirSync } from "node:fs";
 import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import type * as Layers from "@tensorflow/tfjs-layers";
 import type { Tensorflow } from "../../../compiler/backends/tfjs/routine.ts";
 import { BsdecError } from "../../errors.ts";
+import { addChainedOperations } from "./chained.ts";
+
+// This exports nothing, but declares the chained operations to whoever uses our types.
+export type * from "@tensorflow/tfjs-core/dist/public/chained_ops/register_all_chained_ops.js";
 
 export interface Backend {
   readonly tf: Tensorflow;
@@ -13,7 +20,7 @@ export interface Backend {
 /** Loads a package by name. */
 export type Loader = (name: string) => unknown;
 
-const require: Loader = createRequire(import.meta.url);
+const require: NodeJS.Require = createRequire(import.meta.url);
 
 /** tfjs logs through `console.warn`, for instance each time that two of its packages register the same thing. */
 function quietly<Result>(work: () => Result): Result {
@@ -39,6 +46,19 @@ function tryOut(tf: Tensorflow): void {
     return tf.sum(tf.where(tf.less(a, 4), tf.matMul(a, a), a)).dataSync()[0];
   });
   if (result !== 7 + 10 + 15 + 4) throw new Error("a trial operation gave a wrong result");
+}
+
+/**
+ * Whether tfjs-node is installed with its binary, which its install script fetches and npm 12 does not run unasked.
+ * tfjs-node itself looks only after it has loaded all of tfjs.
+ */
+export function hasNodeBinding({ resolve }: NodeJS.Require): boolean {
+  try {
+    const builds = join(dirname(resolve("@tensorflow/tfjs-node/package.json")), "lib");
+    return readdirSync(builds).some((build) => existsSync(join(builds, build, "tfjs_binding.node")));
+  } catch {
+    return false;
+  }
 }
 
 async function loadNode(load: Loader): Promise<Backend> {
@@ -73,9 +93,9 @@ async function loadWasm(load: Loader): Promise<Backend> {
   return { tf, kind: "wasm", description: "WebAssembly backend" };
 }
 
-export async function chooseBackend(load: Loader): Promise<Backend> {
+export async function chooseBackend(load: Loader, tryNode = true): Promise<Backend> {
   try {
-    return await loadNode(load).catch(() => loadWasm(load));
+    return await (tryNode ? loadNode(load).catch(() => loadWasm(load)) : loadWasm(load));
   } catch (error) {
     const reason = String(error instanceof Error ? error.message : error).split("\n")[0];
     const help = "Install bsdec again, and run Node without --jitless, which turns WebAssembly off.";
@@ -87,13 +107,18 @@ let chosen: Promise<Backend> | undefined;
 
 /** tfjs has one backend for the whole process, so the choice is made once. */
 export function loadBackend(): Promise<Backend> {
-  chosen ??= chooseBackend(require);
+  chosen ??= chooseBackend(require, hasNodeBinding(require));
   return chosen;
 }
 
-/** The same, ready for `tf.grad`. tfjs-core alone registers no gradients under Node; tfjs-layers brings them. */
-export async function loadTensorflow(): Promise<Backend> {
-  const backend = await loadBackend();
-  if (backend.kind === "wasm") quietly(() => require("@tensorflow/tfjs-layers"));
-  return backend;
+/**
+ * The same, with what users are promised on every installation: gradients, layers and chained operations. tfjs-node
+ * has them all. tfjs-core alone has none under Node; tfjs-layers brings the gradients too.
+ */
+export async function loadTensorflow(): Promise<{ readonly tf: Tensorflow & typeof Layers }> {
+  const { tf, kind } = await loadBackend();
+  if (kind === "node") return { tf: tf as Tensorflow & typeof Layers };
+  const layers: typeof Layers = quietly(() => require("@tensorflow/tfjs-layers"));
+  addChainedOperations(tf);
+  return { tf: Object.assign({}, tf, layers) };
 }
