@@ -1,22 +1,29 @@
 // Installs the package into empty folders, from a tarball and from a git URL, and solves HJB natively in each: by the
 // command, and from a TypeScript program. The git URL gives the last commit, without uncommitted changes.
+// With --newest it first fetches the newest Node and npm, and uses those.
 import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { inTemporaryFolder, ROOT, run } from "./support.ts";
+import { installNode, inTemporaryFolder, NEWEST, ROOT, run } from "./support.ts";
 
 /** By quadrature of the Cole-Hopf formula. Without f the answer would be 2.2e-3 away. */
 const HJB = 4.5901617;
 const TOLERANCE = 1e-3;
 
+/** npm 12 takes no package from git without it. */
+const ALLOW_GIT = "--allow-git=root";
+
 const PROGRAM = `import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { compile, lint, loadModel, type Result, solve } from "bsdec";
 
 const source: string = readFileSync("hjb.bsde", "utf8");
 if (lint(source).length > 0) throw new Error("the example has faults");
 const { tf, g, d } = await compile(source);
-if (Math.abs(g(tf.zeros([1, d])).dataSync()[0] - Math.log(0.5)) > 1e-6) throw new Error("g(0) is wrong");
+if (Math.abs(g(tf.zeros([1, d])).sum().dataSync()[0] - Math.log(0.5)) > 1e-6) throw new Error("g(0) is wrong");
+const loaded = Object.keys(createRequire(import.meta.url).cache).filter((path) => path.includes("tfjs-node"));
+if (tf.getBackend() === "wasm" && loaded.length > 0) throw new Error("tfjs-node was loaded in vain");
 if ((await loadModel("hjb.model")).d !== 100) throw new Error("the model is wrong");
 const result: Result = await solve(source, { tol: ${TOLERANCE} });
 // @ts-expect-error If the declarations were missing, this would pass as any.
@@ -36,13 +43,17 @@ function checkAnswer(json: string): void {
   console.log(`  u(0, x0) = ${y0}`);
 }
 
-function checkInstall(folder: string, specifier: string): void {
+function checkInstall(folder: string, what: readonly string[], node: NodeJS.ProcessEnv): void {
   const { devDependencies: tools } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-  const env = { BSDEC_CACHE: join(folder, "cache") };
+  const env = { ...node, BSDEC_CACHE: join(folder, "cache") };
   const npx = (...args: string[]): string => run(folder, ["npx", "--no", "--", ...args], env);
   mkdirSync(folder);
   writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true, type: "module" }));
-  run(folder, ["npm", "install", specifier, `typescript@${tools.typescript}`, `@types/node@${tools["@types/node"]}`]);
+  run(
+    folder,
+    ["npm", "install", ...what, `typescript@${tools.typescript}`, `@types/node@${tools["@types/node"]}`],
+    env,
+  );
 
   npx("bsdec", "init", "hjb", "--from", "hjb");
   checkAnswer(
@@ -53,13 +64,18 @@ function checkInstall(folder: string, specifier: string): void {
   writeFileSync(join(folder, "main.ts"), PROGRAM);
   writeFileSync(join(folder, "tsconfig.json"), JSON.stringify(TSCONFIG));
   npx("tsc");
-  checkAnswer(run(folder, [process.execPath, "main.js"], env));
+  checkAnswer(run(folder, ["node", "main.js"], env));
 }
 
+const manual = readFileSync(join(ROOT, "docs", "library.md"), "utf8");
+assert.ok(manual.includes(`npm install ${ALLOW_GIT} git+file://`), "the manual installs from git in another way");
+
 inTemporaryFolder((folder) => {
-  run(ROOT, ["npm", "pack", "--pack-destination", folder]);
-  const [tarball] = readdirSync(folder);
-  checkInstall(join(folder, "from tarball"), join(folder, tarball));
-  checkInstall(join(folder, "from git"), `git+${pathToFileURL(ROOT).href.replace(/\/$/, "")}`);
+  const node = process.argv.includes("--newest") ? installNode(join(folder, "node"), NEWEST) : {};
+  const versions = ["node", "npm"].map((tool) => `${tool} ${run(folder, [tool, "--version"], node).trim()}`);
+  run(ROOT, ["npm", "pack", "--pack-destination", folder], node);
+  const tarballs = readdirSync(folder).filter((name) => name.endsWith(".tgz"));
+  checkInstall(join(folder, "from tarball"), [join(folder, tarballs[0])], node);
+  checkInstall(join(folder, "from git"), [ALLOW_GIT, `git+${pathToFileURL(ROOT).href.replace(/\/$/, "")}`], node);
+  console.log(`The package works from a tarball and from git, with ${versions.join(" and ")}.`);
 });
-console.log("The package works from a tarball and from git.");

@@ -1,6 +1,6 @@
 // What the checks that work outside the checkout share.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -32,8 +32,28 @@ export function run(cwd: string, [command, ...args]: readonly string[], env: Nod
   }
 }
 
-export function withPath(first: string): NodeJS.ProcessEnv {
-  return { PATH: `${first}${delimiter}${plainEnvironment().PATH}` };
+/** The npm package `node` holds no binary itself: its install script fetches the package named here. */
+const NODE_PACKAGE = `node-${process.platform === "darwin" && process.arch === "arm64" ? "bin-" : ""}${process.platform}-${process.arch}`;
+
+export const NEWEST = ">=20";
+
+/** Gives the environment in which `node` is that version. The newest Node comes with the newest npm. */
+export function installNode(folder: string, wanted: string): NodeJS.ProcessEnv {
+  mkdirSync(folder);
+  writeFileSync(join(folder, "package.json"), "{}");
+  // The `latest` tag can lag behind, so take the highest version.
+  const found: string | string[] = JSON.parse(
+    run(folder, ["npm", "view", `${NODE_PACKAGE}@${wanted}`, "version", "--json"]),
+  );
+  const version = [found].flat().sort((a, b) => b.localeCompare(a, "en", { numeric: true }))[0];
+  run(folder, [
+    "npm",
+    "install",
+    "--prefer-online",
+    `${NODE_PACKAGE}@${version}`,
+    ...(wanted === NEWEST ? ["npm@latest"] : []),
+  ]);
+  return { PATH: `${join(folder, "node_modules", ".bin")}${delimiter}${plainEnvironment().PATH}` };
 }
 
 export function inTemporaryFolder(work: (folder: string) => void): void {
