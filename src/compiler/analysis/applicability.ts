@@ -1,5 +1,7 @@
 // Which methods can solve an equation.
+
 import { type Equation, METHOD_NAMES, type MethodName } from "../problem.ts";
+import { unsupportedTrait } from "../process/traits.ts";
 import { driverWithoutZ, linearDriver, polynomialDriver, type Refusal } from "./driver.ts";
 
 export interface Applicability {
@@ -31,25 +33,9 @@ function montecarlo(equation: Equation): Applicability {
   return { applies: true, reason };
 }
 
-/** Something that an equation may have, and that only some methods take. */
-interface Feature {
-  has(equation: Equation): boolean;
-  readonly methods: readonly MethodName[];
-  /** Why the others do not apply. */
-  readonly reason: string;
-}
-
-const FEATURES: readonly Feature[] = [
-  {
-    has: (equation) => equation.needsGradient,
-    methods: [],
-    reason: "f uses a part of `grad(u)` that z = σᵀ∇u does not give, since the diffusion cannot be inverted",
-  },
-];
-
 export function applicabilityOf(equation: Equation, method: MethodName): Applicability {
-  const lacking = FEATURES.find(({ has, methods }) => !methods.includes(method) && has(equation));
-  if (lacking) return { applies: false, reason: lacking.reason };
+  const lacking = unsupportedTrait(equation, method);
+  if (lacking) return { applies: false, reason: lacking };
   switch (method) {
     case "guided":
     case "classic":

@@ -6,7 +6,8 @@ import type { Origin, Value } from "../check/expressions/value.ts";
 import { replacement } from "../check/fault.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
-import { inputsAt } from "./paths.ts";
+
+import { inputsAt } from "../process/host.ts";
 import { Probe } from "./probe.ts";
 import type { Survey } from "./survey.ts";
 

@@ -2,7 +2,8 @@
 import { formatNumber } from "../check/fault.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { horizonOf } from "../problem.ts";
-import { inputsAt } from "./paths.ts";
+
+import { inputsAt } from "../process/host.ts";
 import { affordable, largest, Probe } from "./probe.ts";
 import { type Survey, spanOf } from "./survey.ts";
 

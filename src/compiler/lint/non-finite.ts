@@ -5,7 +5,8 @@ import { formatNumber, listOf } from "../check/fault.ts";
 import type { Diagnostic, Span } from "../diagnostics/diagnostic.ts";
 import type { Node } from "../graph/node.ts";
 import { sameShape, topological } from "../graph/node.ts";
-import { inputsAt } from "./paths.ts";
+
+import { inputsAt } from "../process/host.ts";
 import { affordable, allFinite, FLOAT32_MAX, type Inputs, Probe, unlessTooCostly } from "./probe.ts";
 import { stepTooLong } from "./stability.ts";
 import { type Survey, spanOf, surveyOf } from "./survey.ts";

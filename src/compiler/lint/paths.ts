@@ -1,9 +1,12 @@
 // A few seeded paths of X, from which every mathematical check takes its points.
+
 import type { Model } from "../check/statements/elaborate.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { type Node, sizeOf } from "../graph/node.ts";
 import { type Equation, horizonOf } from "../problem.ts";
+import { hostPath, inputsAt, type PathPoint } from "../process/host.ts";
+import { hasExactStep, toNoiseSpace } from "../process/process.ts";
 import {
   affordable,
   allFinite,
@@ -15,22 +18,14 @@ import {
   unlessTooCostly,
 } from "./probe.ts";
 
-export interface Point {
-  readonly t: number;
-  readonly x: Float64Array;
-  /** The step that leaves it. */
-  readonly dt: number;
-  readonly dW: Float64Array;
-}
-
 export interface Sample {
-  readonly start: Point;
+  readonly start: PathPoint;
   /** At times strictly between 0 and T. */
-  readonly inside: readonly Point[];
+  readonly inside: readonly PathPoint[];
   /** At T. A path that was too costly to finish gives its last place. */
-  readonly ends: readonly Point[];
+  readonly ends: readonly PathPoint[];
   /** The first point from which a step led out of the finite numbers. */
-  readonly escape: Point | undefined;
+  readonly escape: PathPoint | undefined;
 }
 
 export interface Effort {
@@ -60,53 +55,36 @@ export function normalDraws(seed: number): (count: number) => Float64Array {
   };
 }
 
-export function inputsAt({ symbols }: Equation, { t, x, dt, dW }: Point): Map<Node, Float64Array> {
-  return new Map([
-    [symbols.t, Float64Array.of(t)],
-    [symbols.dt, Float64Array.of(dt)],
-    [symbols.x, x],
-    [symbols.dW, dW],
-  ]);
-}
-
 export function samplePaths(equation: Equation, { paths, work }: Effort): Sample {
   const horizon = horizonOf(equation);
   const step = new Probe([equation.step.next]);
   const cost = step.cost + 3 * equation.m;
   // An exact step may stride. Any other keeps to the grid, where it may be stable although a longer one is not.
-  const strides = equation.step.scheme === "constant" || equation.step.scheme === "geometric";
+  const strides = hasExactStep(equation);
   const times = strides ? [0, 0.2, 0.55, 0.9, 1].map((share) => share * horizon) : equation.times;
   const steps = Math.min(times.length - 1, Math.max(strides && cost < 2 * work ? 4 : 1, Math.floor(work / cost)));
   const draw = normalDraws(20_170_615);
-  const inside: Point[] = [];
-  const ends: Point[] = [];
-  let start: Point | undefined;
-  let escaped: Point | undefined;
+  const inside: PathPoint[] = [];
+  const ends: PathPoint[] = [];
+  let start: PathPoint | undefined;
+  let escaped: PathPoint | undefined;
   for (const _ of affordable(Array.from({ length: paths }), cost * steps, work)) {
-    const path: Point[] = [];
-    let x = equation.x0;
-    for (let n = 0; n < steps && x.length > 0; n++) {
-      const dt = times[n + 1] - times[n];
-      const point = { t: times[n], x, dt, dW: draw(equation.m).map((value) => value * Math.sqrt(dt)) };
-      path.push(point);
-      [x] = step.at(inputsAt(equation, point));
-      if (!allFinite(x) || largest(x) > FLOAT32_MAX) [escaped, x] = [escaped ?? point, new Float64Array(0)];
-    }
+    const { points: path, end: x } = hostPath(equation, {
+      times: times.slice(0, steps + 1),
+      noise: (_, dt) => draw(equation.m).map((value) => value * Math.sqrt(dt)),
+      step: (inputs) => step.at(inputs).find((next) => allFinite(next) && largest(next) <= FLOAT32_MAX),
+    });
+    if (x === undefined) escaped ??= path.at(-1);
     start ??= path[0];
     inside.push(...affordable(path.slice(1), 1, POINTS_ON_A_PATH));
-    if (x.length === 0) continue;
+    if (x === undefined) continue;
     ends.push({ ...path[0], t: horizon, x });
     if (path.length === 1) inside.push({ ...path[0], t: times[1] / 2, x });
   }
-  return { start: start as Point, inside, ends, escape: escaped };
+  return { start: start as PathPoint, inside, ends, escape: escaped };
 }
 
 export const componentOf = (value: Node, i: number): Node => B.gather(value, [i], []);
-
-/** σᵀv, for a v of d that does not depend on dW. */
-export function loading({ diffusion, symbols }: Equation, v: Node): Node {
-  return pullback([[diffusion.times, v]], [symbols.dW])[0];
-}
 
 /** Beyond this many equations, a graph for each component's gradient is too slow to build. */
 const MOST_COMPONENTS = 32;
@@ -116,7 +94,7 @@ export function unknownsOf(equation: Equation, u: Node): [y: Node, z: Node, grad
   const { x } = equation.symbols;
   if (equation.k > MOST_COMPONENTS) throw new TooCostly();
   const gradients = Array.from({ length: equation.k }, (_, i) => pullback([[componentOf(u, i), 1]], [x])[0]);
-  return [u, B.concat(gradients.map((each) => loading(equation, each))), B.concat(gradients)];
+  return [u, B.concat(gradients.map((each) => toNoiseSpace(equation, each))), B.concat(gradients)];
 }
 
 /**

@@ -5,7 +5,8 @@ import { jacobianDiagonal } from "../graph/laplacian.ts";
 import type { Node } from "../graph/node.ts";
 import { LIMITS } from "../limits.ts";
 import type { Equation } from "../problem.ts";
-import { componentOf, inputsAt, unknownsOf } from "./paths.ts";
+import { inputsAt } from "../process/host.ts";
+import { componentOf, unknownsOf } from "./paths.ts";
 import { affordable, allFinite, dot, type Inputs, Probe, TooCostly } from "./probe.ts";
 import type { Survey } from "./survey.ts";
 

@@ -1,12 +1,14 @@
 // Whether the time step is short enough for f and for the drift.
+import { spectralRadius } from "../analysis/spectrum.ts";
 import { formatNumber } from "../check/fault.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { dependsOn, type Node, sizeOf } from "../graph/node.ts";
 import { horizonOf } from "../problem.ts";
-import { inputsAt, normalDraws } from "./paths.ts";
-import { affordable, dot, type Inputs, Probe } from "./probe.ts";
+import { inputsAt } from "../process/host.ts";
+import { normalDraws } from "./paths.ts";
+import { affordable, type Inputs, Probe } from "./probe.ts";
 import { type Survey, spanOf } from "./survey.ts";
 
 const POWER_ITERATIONS = 6;
@@ -20,23 +22,9 @@ function typicalRate(output: Node, input: Node, points: readonly Inputs[], work:
   const rounds = input.shape.length === 0 ? 1 : POWER_ITERATIONS;
   if (product.cost * rounds > 40 * work) return 0;
   const first = normalDraws(1_618_033)(sizeOf(output.shape));
-  const rates = affordable(affordable(points, 1, MOST_POINTS), product.cost * rounds, work).map((point) => {
-    const growth: number[] = [];
-    let v = first;
-    for (let round = 0; round < rounds; round++) {
-      const length = Math.sqrt(dot(v, v));
-      if (length === 0) return 0;
-      [v] = product.at(
-        new Map(point).set(
-          weights,
-          v.map((entry) => entry / length),
-        ),
-      );
-      growth.push(Math.sqrt(dot(v, v)));
-    }
-    // Two rounds together, since a complex pair of eigenvalues makes the growth alternate.
-    return Math.sqrt(growth[rounds - 1] * growth[Math.max(rounds - 2, 0)]);
-  });
+  const rates = affordable(affordable(points, 1, MOST_POINTS), product.cost * rounds, work).map((point) =>
+    spectralRadius((v) => product.at(new Map(point).set(weights, v))[0], first, rounds),
+  );
   const sorted = rates.filter(Number.isFinite).sort((a, b) => a - b);
   return sorted[(sorted.length - 1) >> 1] ?? 0;
 }

@@ -4,7 +4,8 @@ import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { dependsOn } from "../graph/node.ts";
-import { inputsAt, normalDraws } from "./paths.ts";
+import { inputsAt } from "../process/host.ts";
+import { normalDraws } from "./paths.ts";
 import { affordable, Probe } from "./probe.ts";
 import { type Survey, spanOf } from "./survey.ts";
 

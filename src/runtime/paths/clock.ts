@@ -1,21 +1,21 @@
 // The grid and the start of the paths, as data. One program then serves every refinement, and every point of `eval`.
+
 import * as B from "../../compiler/graph/build.ts";
 import type { Node } from "../../compiler/graph/node.ts";
 import type { Equation } from "../../compiler/problem.ts";
 import * as P from "../../compiler/program.ts";
 import type { Machine } from "../engines/engine.ts";
+import { type Grid, type Noise, plainNoise } from "./simulate.ts";
 
 /** The channels of noise. */
 export const CHANNEL = { pilot: 0, training: 1, estimate: 2, samples: 3 } as const;
 
-export interface Clock {
+export interface Clock extends Grid {
   /** The steps of the current run: each cell of the problem's grid is split into equal parts. */
   readonly steps: Node;
   readonly x0: Node;
-  time(n: Node): Node;
-  length(n: Node): Node;
-  /** ΔW of step n, in the current stream. */
-  noise(channel: number, n: Node): Node;
+  /** Independent increments, in the current stream. */
+  noise(channel: number): Noise;
   /** Paths start from x at time t, and then keep to the problem's grid. Returns the length of the first cell. */
   startAt(machine: Pick<Machine, "write">, t: number, x: ArrayLike<number>): number;
   /** Call before each run. */
@@ -29,12 +29,15 @@ export function createClock({ d, m, times }: Equation): Clock {
   // Splits are powers of 2, so this quotient is exact.
   const cellOf = (n: Node): Node => B.unary("floor", B.div(n, P.load(split)));
   const length = (n: Node): Node => B.div(P.load(widths, cellOf(n)), P.load(split));
-  return {
+  const grid: Grid = {
     steps: B.mul(P.load(cells), P.load(split)),
-    x0: P.load(x0),
     length,
     time: (n) => B.add(P.load(starts, cellOf(n)), B.mul(B.sub(n, B.mul(cellOf(n), P.load(split))), length(n))),
-    noise: (channel, n) => B.mul(B.sqrt(length(n)), P.normal(m, channel, P.load(stream), n)),
+  };
+  return {
+    ...grid,
+    x0: P.load(x0),
+    noise: (channel) => plainNoise(grid, m, channel, P.load(stream)),
     startAt(machine, t, x) {
       // A sliver of a cell joins the next one, since Z is read from the first step.
       const ends = times.filter((end, n) => end > t && (n === times.length - 1 || end - t > (end - times[n - 1]) / 2));

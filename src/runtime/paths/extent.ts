@@ -1,9 +1,13 @@
 // Where the paths go: the mean and variance of each coordinate at each time.
+
 import * as B from "../../compiler/graph/build.ts";
-import { at, type Equation } from "../../compiler/problem.ts";
-import { assign, buffer, forPaths, load, loop, normal, type Procedure, write } from "../../compiler/program.ts";
+import type { Equation } from "../../compiler/problem.ts";
+import { type PathState, processOf } from "../../compiler/process/process.ts";
+import { assign, buffer, forPaths, load, type Procedure, write } from "../../compiler/program.ts";
 import type { Machine } from "../engines/engine.ts";
 import type { Point } from "./point.ts";
+import { type Grid, plainNoise, simulate } from "./simulate.ts";
+import { createStore } from "./store.ts";
 
 const PATHS = 1024;
 const BLOCK = 256;
@@ -23,20 +27,29 @@ export function createExtent(equation: Equation): Extent {
   const lengths = times.slice(1).map((t, n) => t - times[n]);
   const [timeTable, lengthTable] = ["t", "dt"].map((name) => buffer(`extent.${name}`, "shared", [], times.length));
   const start = B.constant(x0);
-  const x = buffer("extent.x", "local", [d]);
+  const process = processOf(equation);
+  const states = createStore<PathState>("extent", process.fields);
   // Powers of X − x0, which lose fewer digits than those of X.
   const [sums, squares] = ["sums", "squares"].map((name) => buffer(`extent.${name}`, "shared", [d], times.length));
-  const steps = loop(lengths.length, (n) => {
-    const dt = load(lengthTable, n);
-    const dW = B.mul(B.sqrt(dt), normal(m, CHANNEL, 0, n));
-    const moved = B.sub(load(x), start);
-    return [
-      assign(write(x, at(equation, equation.step.next, { t: load(timeTable, n), x: load(x), dt, dW }))),
-      assign(write(sums, B.pathsum(moved), B.add(n, 1)), write(squares, B.pathsum(B.square(moved)), B.add(n, 1))),
-    ];
+  const grid: Grid = {
+    steps: B.scalar(lengths.length),
+    time: (n) => load(timeTable, n),
+    length: (n) => load(lengthTable, n),
+  };
+  const steps = simulate({
+    grid,
+    noise: plainNoise(grid, m, CHANNEL, 0),
+    step(tick) {
+      const [moved, next] = [B.sub(states.read().x, start), B.add(tick.first, 1)];
+      return [
+        assign(...states.write(process.advance(states.read(), tick))),
+        assign(write(sums, B.pathsum(moved), next), write(squares, B.pathsum(B.square(moved)), next)),
+      ];
+    },
   });
+  const body = [assign(...states.write(process.start(start))), ...steps];
   return {
-    procedure: { paths: PATHS, body: [forPaths(BLOCK, [sums, squares], [assign(write(x, start)), steps])] },
+    procedure: { paths: PATHS, body: [forPaths(BLOCK, [sums, squares], body)] },
     measure(machine) {
       machine.write(timeTable, times);
       machine.write(lengthTable, lengths);

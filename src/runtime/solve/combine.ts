@@ -1,11 +1,11 @@
 // Puts independent runs together: one estimate with its error, and the table of their course.
+
 import type { ErrorParts, Outcome, Warning } from "../methods/method.ts";
+import { Z95 } from "../paths/confidence.ts";
 import { relativeErrorOf, type Spread, type SummaryRow, type TimedRow, toValue } from "./result.ts";
 
 type Vector = readonly number[];
 
-/** The 97.5% point of the normal distribution. */
-const Z95 = 1.959964;
 /** Runs disagree when one is further from their mean than this many times its own error and the mean error. */
 const DISAGREEMENT = 2;
 const SUMMARY_INTERVALS = 4;

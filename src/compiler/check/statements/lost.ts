@@ -1,9 +1,10 @@
 // Whether f depends on a part of ∇u that z = σᵀ∇u does not determine.
+
 import * as B from "../../graph/build.ts";
-import { pullback } from "../../graph/differentiate.ts";
 import { applyOperation, evaluate } from "../../graph/evaluate.ts";
 import { dependsOn, type Node, sizeOf, topological } from "../../graph/node.ts";
 import { type Equation, horizonOf } from "../../problem.ts";
+import { toNoiseSpace } from "../../process/process.ts";
 
 type Process = Pick<Equation, "symbols" | "diffusion" | "x0" | "times">;
 
@@ -26,7 +27,7 @@ function lostEntries(process: Process, recovered: Node): boolean[] {
   const rows = Array.from({ length: slopes.length / x0.length }, (_, row) =>
     B.constant(slopes.subarray(row * x0.length, (row + 1) * x0.length)),
   );
-  const z = B.concat(rows.map((row) => pullback([[diffusion.times, row]], [symbols.dW])[0]));
+  const z = B.concat(rows.map((row) => toNoiseSpace(process, row)));
   const errorsAt = (t: number, side: number): Float64Array => {
     const x = x0.map((entry, i) => entry + side * NEARBY * generic(i) * (Math.abs(entry) || 1));
     const point = new Map<Node, ArrayLike<number>>([

@@ -9,7 +9,7 @@ import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
 import { meanSize, Pilot } from "../sampling/pilot.ts";
 import { type Plan, refusal } from "../sampling/plan.ts";
-import { doubtingJumps } from "../sampling/warnings.ts";
+import { doubtingDiscontinuities } from "../sampling/warnings.ts";
 import { Masses } from "./masses.ts";
 import { branchingScript } from "./script.ts";
 import { cutOf, ORDERS } from "./series.ts";
@@ -72,5 +72,5 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
 
 export const branching: Method = {
   name: "branching",
-  solve: async (equation, ...rest) => doubtingJumps(equation, await solve(equation, ...rest)),
+  solve: async (equation, ...rest) => doubtingDiscontinuities(equation, await solve(equation, ...rest)),
 };

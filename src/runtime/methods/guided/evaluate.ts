@@ -6,6 +6,8 @@ import { gradient } from "../../../compiler/graph/differentiate.ts";
 import { evaluate as evaluateGraph } from "../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { toNoiseSpace } from "../../../compiler/process/process.ts";
+import { Z95 } from "../../paths/confidence.ts";
 import { createExtent } from "../../paths/extent.ts";
 import type { ModelContext, Point, PointValue, Settings } from "../method.ts";
 import { writeTensors } from "../tensors.ts";
@@ -13,7 +15,6 @@ import { planOf } from "./control/plan.ts";
 import { fromJson } from "./control/state.ts";
 import { FreshPaths } from "./error/fresh.ts";
 import { startZ } from "./error/hedge.ts";
-import { toNoiseSpace } from "./model/features.ts";
 import { createModel, savedBuffers } from "./model/model.ts";
 import { createEstimator } from "./procedures/estimator.ts";
 import { GRADIENT_NORM } from "./procedures/training.ts";
@@ -66,7 +67,7 @@ export async function evaluate(
       // The biases count at half their 95% size.
       const parts = fresh.assess(survey);
       const standardError = parts.map(
-        ({ sampling, certainTimeStep, model: bias }) => (sampling + certainTimeStep + bias) / 1.96,
+        ({ sampling, certainTimeStep, model: bias }) => (sampling + certainTimeStep + bias) / Z95,
       );
       values.push({ u: parts.map(({ value }) => value), z: startZ(survey, firstCell), standardError, outside });
     }

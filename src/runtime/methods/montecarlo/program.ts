@@ -1,9 +1,11 @@
 // Feynman-Kac for f = h + A y + B z: each path gives Γ_T g(X_T) + ∫ Γ h dt, where dΓ = Γ (A dt + B dW).
+
 import { constantValue, type LinearDriver, withPlainDivision } from "../../../compiler/analysis/driver.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { hasExactStep, type Moment, processOf } from "../../../compiler/process/process.ts";
 import {
   assign,
   buffer,
@@ -17,7 +19,7 @@ import {
   write,
 } from "../../../compiler/program.ts";
 import { blockOf, type Cost, costOf, totalCost } from "../../paths/work.ts";
-import { finestSteps, type Grids, hasExactStep, walk, walkCost } from "../sampling/walk.ts";
+import { finestSteps, type Grids, walk, walkCost } from "../sampling/walk.ts";
 
 /** Each Brownian path is used with its mirror image. */
 export const SIGNS = [1, -1];
@@ -30,10 +32,10 @@ interface Discount {
   /** What the paths add to dW, over dt. */
   readonly tilt: Node;
   readonly cost: Cost;
-  start(slot: number): Statement[];
+  start(slot: B.Operand): Statement[];
   /** Adds Γ · value to `sum`. */
-  add(sum: Buffer, slot: number, value: Node): Statement[];
-  advance(slot: number, point: { t: Node; x: Node }, dt: Node, dW: Node): Statement[];
+  add(sum: Buffer, slot: B.Operand, value: Node): Statement[];
+  advance(slot: B.Operand, point: { t: Node; x: Node }, dt: Node, dW: Node): Statement[];
 }
 
 /** For one equation B·z is a change of drift (Girsanov), which costs no variance, and Γ = exp ∫ A dt. */
@@ -55,8 +57,8 @@ function matrixDiscount(equation: Equation, linear: Node, slots: number): Discou
   const { k, symbols } = equation;
   const rows = buffer("discount", "local", [k], slots * k);
   const indices = B.constant([...new Array(k).keys()]);
-  const eachRow = (slot: number, body: (row: Node, unit: Node) => Write): Statement[] => [
-    loop(k, (i) => [assign(body(B.add(slot * k, i), B.eq(indices, i)))]),
+  const eachRow = (slot: B.Operand, body: (row: Node, unit: Node) => Write): Statement[] => [
+    loop(k, (i) => [assign(body(B.add(B.mul(slot, k), i), B.eq(indices, i)))]),
   ];
   return {
     tilt: B.scalar(0),
@@ -106,6 +108,7 @@ export interface FeynmanKac {
 export function feynmanKac(equation: Equation, driver: LinearDriver, paths: number): FeynmanKac {
   const grids = isExact(equation, driver) ? 1 : 3;
   const times = grids === 1 ? [0, horizonOf(equation)] : equation.times;
+  const process = processOf(equation);
   const intervals = times.length - 1;
   const slots = SIGNS.length * grids;
   const inputs = {
@@ -120,9 +123,9 @@ export function feynmanKac(equation: Equation, driver: LinearDriver, paths: numb
       ? scalarDiscount(equation, coefficientsOf(equation, driver.linear, 1), slots)
       : matrixDiscount(equation, driver.linear, slots);
 
-  const advance = (grid: number, t: Node, dt: Node, increment: Node): Statement[] => {
+  const advance = (grid: Node, { t, dt, dW: increment }: Moment): Statement[] => {
     const sides = SIGNS.map((sign, side) => {
-      const slot = side * grids + grid;
+      const slot = B.add(side * grids, grid);
       const x = grids === 1 ? B.constant(equation.x0) : load(places, slot);
       return { slot, point: { t, x }, dW: B.mul(sign, increment) };
     });
@@ -134,11 +137,11 @@ export function feynmanKac(equation: Equation, driver: LinearDriver, paths: numb
     ]);
     const moves = sides.map(({ slot, point, dW }) => {
       const tilted = B.add(dW, B.mul(dt, at(equation, discount.tilt, point)));
-      return write(places, at(equation, equation.step.next, { ...point, dt, dW: tilted }), slot);
+      return write(places, process.advance({ x: point.x }, { t, dt, dW: tilted }).x, slot);
     });
     return [...weighing, assign(...moves)];
   };
-  const each = (body: (slot: number) => Statement[]): Statement[] => [...new Array(slots).keys()].flatMap(body);
+  const each = (body: (slot: B.Operand) => Statement[]): Statement[] => [...new Array(slots).keys()].flatMap(body);
   const body = [
     ...each((slot) => [
       assign(write(results, 0, slot), ...(grids === 1 ? [] : [write(places, B.constant(equation.x0), slot)])),
@@ -149,7 +152,7 @@ export function feynmanKac(equation: Equation, driver: LinearDriver, paths: numb
       const [steps, stream] = [load(inputs.steps), load(inputs.stream)];
       return walk(equation, { grids, from, to, steps, stream, number: n, advance });
     }),
-    ...each((slot) => discount.add(results, slot, at(equation, equation.g, { x: load(places, slot) }))),
+    ...each((slot) => discount.add(results, slot, process.payoff({ x: load(places, slot) }))),
   ];
 
   const coarseSteps = (refinement: number): number => Math.ceil(FEWEST_STEPS / intervals) * refinement;

@@ -8,7 +8,7 @@ import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
 import { Pilot } from "../sampling/pilot.ts";
 import { type Plan, refusal, type Stratum } from "../sampling/plan.ts";
-import { doubtingJumps } from "../sampling/warnings.ts";
+import { doubtingDiscontinuities } from "../sampling/warnings.ts";
 import { linearRate, withoutRate } from "./rate.ts";
 import { countsOf, scheduleOf } from "./schedule.ts";
 import { picardScript } from "./script.ts";
@@ -78,5 +78,5 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
 
 export const picard: Method = {
   name: "picard",
-  solve: async (equation, ...rest) => doubtingJumps(equation, await solve(equation, ...rest)),
+  solve: async (equation, ...rest) => doubtingDiscontinuities(equation, await solve(equation, ...rest)),
 };

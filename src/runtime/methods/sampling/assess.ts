@@ -1,8 +1,7 @@
 // From the tallies to an estimate of one component, its error, and the reasons to doubt that error.
+import { Z95 } from "../../paths/confidence.ts";
 import type { Plan } from "./plan.ts";
 import type { Moments, Tally } from "./tally.ts";
-
-const Z95 = 1.96;
 
 /** Past this tail index, no practical number of samples gives a usable interval. */
 const HEAVIEST_TAIL = 0.7;

@@ -1,13 +1,15 @@
 // A stack machine for recursive estimators. The host writes a table of rows that all paths of a call follow, and each
 // path keeps a stack of points (t, x) with times of its own. Point 0 is (0, x0).
+
 import * as B from "../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
-import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { hasExactStep, type Moment, processOf } from "../../../compiler/process/process.ts";
 import { assign, buffer, forPaths, load, loop, normal, type Statement, write } from "../../../compiler/program.ts";
 import type { Engine } from "../../engines/engine.ts";
 import { blockOf, type Cost, capacityOf, costOf, totalCost } from "../../paths/work.ts";
 import type { Batch } from "./tally.ts";
-import { CHANNELS, finestSteps, type Grids, hasExactStep, walk, walkCost } from "./walk.ts";
+import { CHANNELS, finestSteps, type Grids, walk, walkCost } from "./walk.ts";
 
 /** A random time stops this far short of T, relative to T, since f may be singular there. */
 const SHORT_OF_THE_END = 2 ** -22;
@@ -78,9 +80,9 @@ export class Particles {
     const copy = (grid: Node): Statement[] => [
       assign(write(this.places, this.place(point, grid), this.slot(next, grid))),
     ];
-    const advance = (grid: number, t: Node, dt: Node, dW: Node): Statement[] => {
+    const advance = (grid: Node, moment: Moment): Statement[] => {
       const x = this.place(grids === 1 ? point : next, grid);
-      return [assign(write(this.places, at(equation, equation.step.next, { t, x, dt, dW }), this.slot(next, grid)))];
+      return [assign(write(this.places, processOf(equation).advance({ x }, moment).x, this.slot(next, grid)))];
     };
     return [
       assign(write(this.times, horizon, next)),

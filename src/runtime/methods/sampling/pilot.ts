@@ -1,10 +1,13 @@
 // A few paths on the host, which show the sizes of f and g and what float32 does to them.
+
 import { applyOperation, evaluate } from "../../../compiler/graph/evaluate.ts";
 import { type Node, sizeOf, topological } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { hostPath } from "../../../compiler/process/host.ts";
+import { hasExactStep } from "../../../compiler/process/process.ts";
 import { createRandom } from "../../engines/random.ts";
 import { costOf } from "../../paths/work.ts";
-import { CHANNELS, hasExactStep } from "./walk.ts";
+import { CHANNELS } from "./walk.ts";
 
 const WORK = 1e7;
 const PATHS = { fewest: 4, most: 128 };
@@ -53,19 +56,21 @@ export class Pilot {
     const paths = Math.max(PATHS.fewest, Math.min(PATHS.most, Math.floor(WORK / work)));
     const random = createRandom(seed, CHANNELS.pilot);
     const dt = horizonOf(equation) / this.steps;
+    const times = Array.from({ length: this.steps + 1 }, (_, n) => n * dt);
     for (let path = 0; path < paths; path++) {
-      let [x, rounded] = [equation.x0, equation.x0];
-      const visit: Values = new Map([[symbols.z, new Float64Array(sizeOf(symbols.z.shape))]]);
-      for (let n = 0; n < this.steps; n++) {
-        const values: Values = new Map([
-          [symbols.t, Float64Array.of(n * dt)],
-          [symbols.dt, Float64Array.of(dt)],
-          [symbols.dW, Float64Array.from(random.normal(equation.m, Math.sqrt(dt)))],
-        ]);
-        x = evaluate(step.next, values.set(symbols.x, x));
-        rounded = evaluateRounded(step.next, values.set(symbols.x, rounded));
-        if (n === path % this.steps) visit.set(symbols.x, x).set(symbols.t, Float64Array.of((n + 0.5) * dt));
-      }
+      const noises = times.slice(1).map(() => Float64Array.from(random.normal(equation.m, Math.sqrt(dt))));
+      const walk = { times, noise: (n: number): Float64Array => noises[n] };
+      const { points, end: x = equation.x0 } = hostPath(equation, walk);
+      const { end: rounded = x } = hostPath(equation, {
+        ...walk,
+        step: (inputs) => evaluateRounded(step.next, inputs),
+      });
+      const n = path % this.steps;
+      const visit: Values = new Map([
+        [symbols.z, new Float64Array(sizeOf(symbols.z.shape))],
+        [symbols.x, points[n + 1]?.x ?? x],
+        [symbols.t, Float64Array.of((n + 0.5) * dt)],
+      ]);
       const end = evaluate(g, new Map([[symbols.x, x]]));
       const driver = evaluate(f, visit.set(symbols.y, end));
       this.ends.push(end);

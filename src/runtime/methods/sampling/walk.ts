@@ -2,7 +2,9 @@
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
-import { assign, buffer, increase, load, loop, normal, type Statement, write } from "../../../compiler/program.ts";
+import type { Moment } from "../../../compiler/process/process.ts";
+import type { Statement } from "../../../compiler/program.ts";
+import { evenGrid, plainNoise, simulate } from "../../paths/simulate.ts";
 import { type Cost, drawCost, totalCost } from "../../paths/work.ts";
 
 /** Grid 0 is the coarsest, and each of the others halves its step. */
@@ -21,34 +23,16 @@ export interface Walk {
   readonly stream: Node;
   /** Walks of one stream are independent if their numbers differ. */
   readonly number: Node;
-  advance(grid: number, t: Node, dt: Node, dW: Node): Statement[];
-}
-
-export function hasExactStep(equation: Equation): boolean {
-  return equation.step.scheme === "constant" || equation.step.scheme === "geometric";
+  advance(grid: Node, moment: Moment): Statement[];
 }
 
 export function walk(equation: Equation, { grids, from, to, steps, stream, number, advance }: Walk): Statement[] {
-  const draw = (dt: Node, step: Node): Node => B.mul(B.sqrt(dt), normal(equation.m, CHANNELS.increments, stream, step));
-  const length = B.sub(to, from);
-  if (grids === 1) return advance(0, from, length, draw(length, number));
-
-  const increments = buffer("increments", "local", [equation.m], grids);
-  // Step `index` of a grid is two steps of the next, whose increments it adds up.
-  const step = (grid: number, index: Node): Statement[] => {
-    const count = B.mul(2 ** grid, steps);
-    const dt = B.div(length, count);
-    const taken = advance(grid, B.add(from, B.mul(index, dt)), dt, load(increments, grid));
-    if (grid === grids - 1) {
-      return [assign(write(increments, draw(dt, B.add(B.mul(number, count), index)), grid)), ...taken];
-    }
-    const halves = loop(2, (half) => [
-      ...step(grid + 1, B.add(B.mul(2, index), half)),
-      assign(increase(increments, load(increments, grid + 1), grid)),
-    ]);
-    return [assign(write(increments, 0, grid)), halves, ...taken];
-  };
-  return [loop(steps, (index) => step(0, index))];
+  const count = grids === 1 ? B.scalar(1) : B.mul(finestSteps(grids, 1), steps);
+  const grid = evenGrid(from, to, count);
+  const noise = plainNoise(grid, equation.m, CHANNELS.increments, stream, B.mul(number, count));
+  if (grids === 1) return advance(B.scalar(0), { t: from, dt: grid.length(count), dW: noise(B.scalar(0)).dW });
+  const levels = { most: grids, count: grids, ratio: 2 };
+  return simulate({ grid, noise, levels, step: (tick) => advance(B.sub(grids - 1, tick.level), tick) });
 }
 
 /** Steps of the finest grid in one walk. */

@@ -1,5 +1,5 @@
 // Warnings that the solvers without a network share.
-import { jumpTimes } from "../../../compiler/analysis/grid.ts";
+import { discontinuitiesOf } from "../../../compiler/analysis/grid.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import type { Outcome, Warning } from "../method.ts";
 import type { Assessment } from "./assess.ts";
@@ -18,12 +18,12 @@ export const RARE_EVENT: Warning = {
     "check g and x0, or move the paths toward the event with a drift and a matching term in z",
 };
 
-/** For a method whose particles take even steps between random times, and so cannot put a point at a jump. */
-export function doubtingJumps(equation: Equation, outcome: Outcome): Outcome {
-  const [first] = jumpTimes(equation, [equation.step.next]);
+/** For a method whose particles take even steps between random times, and so cannot put a point at a discontinuity in t. */
+export function doubtingDiscontinuities(equation: Equation, outcome: Outcome): Outcome {
+  const [first] = discontinuitiesOf(equation, [equation.step.next]);
   if (first === undefined) return outcome;
   const message =
-    `the drift or the diffusion jumps at t = ${Number(first.toPrecision(4))}, inside a step, which leaves a bias that the ` +
+    `the drift or the diffusion is discontinuous at t = ${Number(first.toPrecision(4))}, inside a step, which leaves a bias that the ` +
     "grids may not show; use guided or montecarlo, which put a point there";
   return { ...outcome, reliable: false, warnings: [...outcome.warnings, { code: "jump-in-time", message }] };
 }

@@ -53,7 +53,10 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
   const { equation, scheme, block } = model;
   const { t, dt, x, y, dW } = equation.symbols;
   const cells = equation.times.length - 1;
-  const step = scheme.step({ ...scheme.initial(x), gain: B.symbol("gain", y.shape, true) }, { t, dt, dW, start: y });
+  const { state: step } = scheme.step(
+    { ...scheme.initial(x), gain: B.symbol("gain", y.shape, true) },
+    { t, dt, dW, start: y },
+  );
   const cost = totalCost([1, costOf(step.x, step.gain, step.weight)], [0.6, drawCost(equation)]);
   const price = (steps: number, paths: number): number =>
     steps * (paths * cost.work + cost.operations * RATES[engine].operation);

@@ -1,8 +1,8 @@
 // Turns a survey into a value and the three parts of its error.
+import { Z95 } from "../../../paths/confidence.ts";
 import type { Moments } from "../../sampling/tally.ts";
 import type { Tally } from "./survey.ts";
 
-const Z95 = 1.96;
 /** The probe knows the size of the error in Z but guesses its direction. */
 const PROBE_MARGIN = 2;
 /** Beyond this ratio between successive changes, the levels are not converging. First order gives ½. */

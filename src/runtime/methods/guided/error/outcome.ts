@@ -1,5 +1,7 @@
 // Words the end of a run: the value and its parts, the doubts, and what kept it from its tolerance.
+
 import { horizonOf } from "../../../../compiler/problem.ts";
+import { Z95 } from "../../../paths/confidence.ts";
 import type { Outcome, Settings, Warning } from "../../method.ts";
 import { LEVELS } from "../model/model.ts";
 import type { Loaded } from "../procedures/program.ts";
@@ -45,7 +47,7 @@ function roughHedge({ model, machine }: Loaded, survey: Survey, z0: readonly num
       // A Z0 of zero is judged against the typical Z of later times.
       const squared = z0.slice(a * m, (a + 1) * m).reduce((total, each) => total + each * each, 0);
       const size = Math.sqrt(Math.max(squared, scale ** 2 / horizonOf(equation)));
-      const doubt = 1.96 * hedgeNoise(survey, times[1], a);
+      const doubt = Z95 * hedgeNoise(survey, times[1], a);
       // Where u does not vary with x, both are rounding noise.
       const negligible = (NEGLIGIBLE_HEDGE * Math.abs(survey.tallies[a].value.mean)) / Math.sqrt(horizonOf(equation));
       if (!(size > 0 && doubt > Math.max(ROUGH_HEDGE * size, negligible))) return [];

@@ -80,8 +80,3 @@ export function createFeatures(equation: Equation): Features {
   }
   return { structure, dense, values, xCentre, xInverse, standardX, extremes, remaining, combine };
 }
-
-/** σᵀv. */
-export function toNoiseSpace({ diffusion, symbols }: Equation, v: Node): Node {
-  return pullback([[diffusion.times, v]], [symbols.dW])[0];
-}

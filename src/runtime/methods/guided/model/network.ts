@@ -1,13 +1,15 @@
 // One small network for all times. It reads the features, and weights their gradients to make ∇u; Z is σᵀ∇u.
+
 import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { backpropagate, pullback, type Seed } from "../../../../compiler/graph/differentiate.ts";
 import { type Buffer, type Node, type Shape, sizeOf } from "../../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
+import { toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { createRandom } from "../../../engines/random.ts";
-import { type Features, toNoiseSpace } from "./features.ts";
+import type { Features } from "./features.ts";
 
 /** The second-order terms of a step; see `quadraticTerms`. */
 export const CURVATURES = 3;

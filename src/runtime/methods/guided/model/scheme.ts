@@ -1,10 +1,12 @@
 // One step of X, Y and the weight Γ, on tilted paths.
+
 import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
-import * as P from "../../../../compiler/program.ts";
+import { type Moment as PathMoment, type PathState, processOf } from "../../../../compiler/process/process.ts";
+import { createStore, type Store } from "../../../paths/store.ts";
 import { applied, type Driver, diagonalIndices } from "./driver.ts";
 import type { Network } from "./network.ts";
 
@@ -16,22 +18,19 @@ const LEAST_DIVISOR = 0.25;
 const NEGLIGIBLE_WEIGHT = 1e-14;
 
 /** Where a path stands. Y is its start plus `gain`, which keeps the digits that a large start would round away. */
-export interface State {
-  readonly x: Node;
+export type State = PathState & {
   readonly gain: Node;
   /** Γ, which carries a mismatch in Y back to time 0: a scalar, or k×k. */
   readonly weight: Node;
-}
+};
 
-export interface Moment {
-  readonly t: Node;
-  readonly dt: Node;
-  readonly dW: Node;
+export interface Moment extends PathMoment {
   /** Y at the start of the path. */
   readonly start: Node;
 }
 
-export interface Step extends State {
+export interface Step {
+  readonly state: State;
   readonly z: Node;
   /** For each component, the second-order terms that the network's curvatures weight. */
   readonly terms: readonly (readonly Node[])[];
@@ -68,7 +67,8 @@ function quadraticTerms(z: Node, dW: Node, dt: Node): Node[] {
 }
 
 export function createScheme(equation: Equation, network: Network, driver: Driver): Scheme {
-  const { k, m, g, symbols } = equation;
+  const { k, m, symbols } = equation;
+  const process = processOf(equation);
   const { t, x, y, z, dt, dW } = symbols;
   const identity = k === 1 ? B.scalar(1) : B.scatter(B.spread(1, [k]), diagonalIndices(k), [k, k]);
   const counted =
@@ -108,8 +108,8 @@ export function createScheme(equation: Equation, network: Network, driver: Drive
 
   return {
     onPath,
-    initial: (x0) => ({ x: x0, gain: B.spread(0, y.shape), weight: identity }),
-    mismatch: (state, start) => B.sub(B.sub(substitute([g], [[x, state.x]])[0], start), state.gain),
+    initial: (x0) => ({ ...process.start(x0), gain: B.spread(0, y.shape), weight: identity }),
+    mismatch: (state, start) => B.sub(B.sub(process.payoff(state), start), state.gain),
     step(state, moment, tilted = true) {
       const driven = k === 1 && tilted ? tiltedNoise() : dW;
       const rows = componentsOf(equation, z);
@@ -118,13 +118,17 @@ export function createScheme(equation: Equation, network: Network, driver: Drive
         terms[a].reduce((total, term, j) => B.add(total, B.mul(network.curvatures[a][j], term)), B.dot(row, driven)),
       );
       const gain = B.add(state.gain, B.sub(fromComponents(noises), B.mul(counted, driver.value)));
-      const [next] = substitute([equation.step.next], [[dW, driven]]);
+      const next = process.advance({ x }, { t, dt, dW: driven }).x;
       const [nextX, nextGain, weight, nowZ, ...flat] = onPath(
         [next, gain, nextWeight(), z, ...terms.flat()],
         state,
         moment,
       );
-      return { x: nextX, gain: nextGain, weight, z: nowZ, terms: terms.map((row) => flat.splice(0, row.length)) };
+      return {
+        state: { x: nextX, gain: nextGain, weight },
+        z: nowZ,
+        terms: terms.map((row) => flat.splice(0, row.length)),
+      };
     },
     retreat(before, after, moment, cotangent, error) {
       const byNoise = B.mul(B.extend(cotangent, dW.shape), B.spread(moment.dW, z.shape));
@@ -148,23 +152,11 @@ export function createScheme(equation: Equation, network: Network, driver: Drive
   };
 }
 
-/** Local buffers that hold a State. */
-export interface StateStore {
-  read(slot?: B.Operand): State;
-  write(state: State, slot?: B.Operand): P.Write[];
-}
-
-export function createStateStore({ d, k, symbols }: Equation, name: string, slots: number): StateStore {
-  const shapes = { x: [d], gain: symbols.y.shape, weight: k === 1 ? [] : [k, k] };
-  const [x, gain, weight] = Object.entries(shapes).map(([part, shape]) =>
-    P.buffer(`${name}.${part}`, "local", shape, slots),
+export function createStateStore(equation: Equation, name: string, slots: number): Store<State> {
+  const { k, symbols } = equation;
+  return createStore(
+    name,
+    { ...processOf(equation).fields, gain: symbols.y.shape, weight: k === 1 ? [] : [k, k] },
+    slots,
   );
-  return {
-    read: (slot) => ({ x: P.load(x, slot), gain: P.load(gain, slot), weight: P.load(weight, slot) }),
-    write: (state, slot) => [
-      P.write(x, state.x, slot),
-      P.write(gain, state.gain, slot),
-      P.write(weight, state.weight, slot),
-    ],
-  };
 }

@@ -1,10 +1,12 @@
 // Runs the trained scheme on fresh paths, on three grids that share each Brownian path.
+
 import * as B from "../../../../compiler/graph/build.ts";
-import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
+import type { Buffer } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import { at } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
+import { simulate } from "../../../paths/simulate.ts";
 import { applied } from "../model/driver.ts";
 import { LEVELS, type Model } from "../model/model.ts";
 import { createStateStore } from "../model/scheme.ts";
@@ -29,8 +31,8 @@ export function createEstimator(model: Model, paths: number): Estimator {
   const { equation, clock, scheme, block } = model;
   const { m, symbols } = equation;
   const states = createStateStore(equation, "level", LEVELS);
-  // The noise since each level's last step, and that of its first.
-  const [pending, first] = ["pending", "first"].map((name) => P.buffer(`level.${name}`, "local", [m], LEVELS));
+  // ΔW/Δt of each level's first step.
+  const first = P.buffer("level.first", "local", [m], LEVELS);
   const z = P.buffer("level.z", "local", symbols.z.shape);
   const corrections = P.buffer("corrections", "path", symbols.y.shape, LEVELS);
   const terminal = P.buffer("terminal", "path", symbols.y.shape);
@@ -38,45 +40,25 @@ export function createEstimator(model: Model, paths: number): Estimator {
   const zCorrections = P.buffer("z.corrections", "shared", symbols.z.shape, LEVELS);
   const discounts = P.buffer("discounts", "shared", symbols.y.shape);
   const probe = createProbe(model);
-  const levels = [...Array(LEVELS).keys()];
 
-  const steps = P.loop(clock.steps, (n) => {
-    const dW = clock.noise(CHANNEL.estimate, n);
-    const gathered = levels.map((level) => {
-      const fresh = B.eq(B.binary("mod", n, 2 ** level), 0);
-      return P.write(pending, level === 0 ? dW : B.add(dW, B.select(fresh, 0, P.load(pending, level))), level);
-    });
-    const due = levels.reduce(
-      (count: Node, level) => B.add(count, B.eq(B.binary("mod", B.add(n, 1), 2 ** level), 0)),
-      B.scalar(0),
-    );
-    const advance = P.loop(due, (level) => {
-      const span = B.select(B.eq(level, 2), 4, B.add(level, 1));
-      const from = B.sub(B.add(n, 1), span);
-      const state = states.read(level);
-      const moment = {
-        t: clock.time(from),
-        dt: B.mul(span, clock.length(n)),
-        dW: P.load(pending, level),
-        start: P.load(model.starts, level),
-      };
+  const steps = simulate({
+    grid: clock,
+    noise: clock.noise(CHANNEL.estimate),
+    levels: { most: LEVELS, count: LEVELS, ratio: 2 },
+    step(tick) {
+      const { level } = tick;
+      const [state, moment] = [states.read(level), { ...tick, start: P.load(model.starts, level) }];
       const step = scheme.step(state, moment);
-      const opening = P.assign(
-        P.write(first, B.div(moment.dW, moment.dt), level),
-        P.write(startZ, B.pathsum(P.load(z))),
-      );
+      const opening = P.assign(P.write(first, B.div(tick.dW, tick.dt), level), P.write(startZ, B.pathsum(P.load(z))));
       return [
         ...probe.measure(state, moment, B.eq(level, LEVELS - 1)),
-        P.assign(...states.write(step, level), P.write(z, step.z)),
-        P.loop(B.eq(from, 0), () => [opening]),
+        P.assign(...states.write(step.state, level), P.write(z, step.z)),
+        P.loop(B.eq(tick.first, 0), () => [opening]),
       ];
-    });
-    return [P.assign(...gathered), advance];
+    },
   });
 
-  const begin = P.loop(LEVELS, (level) => [
-    P.assign(...states.write(scheme.initial(clock.x0), level), P.write(pending, 0, level)),
-  ]);
+  const begin = P.loop(LEVELS, (level) => [P.assign(...states.write(scheme.initial(clock.x0), level))]);
   const finish = P.loop(LEVELS, (level) => {
     const end = states.read(level);
     const correction = applied(end.weight, scheme.mismatch(end, P.load(model.starts, level)));
@@ -88,7 +70,7 @@ export function createEstimator(model: Model, paths: number): Estimator {
     P.write(terminal, at(equation, equation.g, { x: states.read(0).x })),
     P.write(discounts, B.pathsum(discount)),
   );
-  const body = [P.forPaths(block, [startZ, zCorrections, discounts, probe.sums], [begin, steps, finish, ends])];
+  const body = [P.forPaths(block, [startZ, zCorrections, discounts, probe.sums], [begin, ...steps, finish, ends])];
   return {
     procedure: { paths, variable: true, multipleOf: block, body },
     corrections,

@@ -1,12 +1,14 @@
 // Measures x and the features on plain paths, so that the network sees and makes numbers of order 1.
+
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { at, horizonOf } from "../../../../compiler/problem.ts";
+import { processOf, toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
+import { simulate, type Tick } from "../../../paths/simulate.ts";
 import { inStep } from "../../divergence.ts";
-import { toNoiseSpace } from "../model/features.ts";
 import type { Model } from "../model/model.ts";
 
 /** Some features are made from the scales of others: the centre of x, then its spread, then theirs, each a pass. */
@@ -37,8 +39,9 @@ export function createPilot({ equation, clock, features, network, block }: Model
     },
   ].map((each) => ({ ...each, sums: P.buffer(`pilot.${each.centre.name}`, "shared", each.centre.shape, 2) }));
 
-  const steps = P.loop(clock.steps, (n) => {
-    const here = (graph: Node): Node => at(equation, graph, { t: clock.time(n), x: P.load(x) });
+  const process = processOf(equation);
+  const step = (tick: Tick): P.Statement[] => {
+    const here = (graph: Node): Node => at(equation, graph, { t: tick.t, x: P.load(x) });
     const mean = (into: Buffer, graph: Node, slot: B.Operand): P.Write => {
       const value = graph.shape.length > into.shape.length ? B.div(B.sum(graph), equation.d) : graph;
       return P.increase(into, B.div(B.pathsum(here(value)), B.mul(paths, clock.steps)), slot);
@@ -56,12 +59,11 @@ export function createPilot({ equation, clock, features, network, block }: Model
       );
       return [P.assign(mean(lengths, B.div(B.finiteOr(B.sqrt(B.dot(direction, direction)), 0), unit), j))];
     });
-    const moment = { t: clock.time(n), dt: clock.length(n), dW: clock.noise(CHANNEL.pilot, n), x: P.load(x) };
-    return [directions, P.assign(...moments, P.write(x, at(equation, equation.step.next, moment)))];
-  });
+    return [directions, P.assign(...moments, P.write(x, process.advance({ x: P.load(x) }, tick).x))];
+  };
   const body = [
     P.assign(P.write(x, clock.x0)),
-    steps,
+    ...simulate({ grid: clock, noise: clock.noise(CHANNEL.pilot), step }),
     P.assign(P.write(g, at(equation, equation.g, { x: P.load(x) }))),
   ];
 

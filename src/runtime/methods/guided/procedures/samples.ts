@@ -1,10 +1,12 @@
 // Plain, untilted paths of the trained model, for plots.
+
 import * as B from "../../../../compiler/graph/build.ts";
 import { sizeOf } from "../../../../compiler/graph/node.ts";
 import { at } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
+import { simulate } from "../../../paths/simulate.ts";
 import type { Samples } from "../../method.ts";
 import type { Model } from "../model/model.ts";
 import { createStateStore } from "../model/scheme.ts";
@@ -29,16 +31,17 @@ export function createSampler({ equation, clock, scheme, starts, block }: Model)
   const keep = (slot: B.Operand): P.Statement =>
     P.assign(P.write(x, states.read().x, slot), P.write(y, B.add(start, states.read().gain), slot));
   const split = B.div(clock.steps, times.length - 1);
-  const steps = P.loop(clock.steps, (n) => {
-    const moment = { t: clock.time(n), dt: clock.length(n), dW: clock.noise(CHANNEL.samples, n), start };
+  const steps = simulate({
+    grid: clock,
+    noise: clock.noise(CHANNEL.samples),
     // The last part of each cell overwrites the others.
-    return [
-      P.assign(...states.write(scheme.step(states.read(), moment, false))),
-      keep(B.add(B.unary("floor", B.div(n, split)), 1)),
-    ];
+    step: (tick) => [
+      P.assign(...states.write(scheme.step(states.read(), { ...tick, start }, false).state)),
+      keep(B.add(B.unary("floor", B.div(tick.first, split)), 1)),
+    ],
   });
   const end = P.assign(P.write(g, at(equation, equation.g, { x: states.read().x })));
-  const body = [P.assign(...states.write(scheme.initial(clock.x0))), keep(0), steps, end];
+  const body = [P.assign(...states.write(scheme.initial(clock.x0))), keep(0), ...steps, end];
 
   function run(machine: Machine<"sample">, y0: readonly number[], parts: number): Samples {
     const rowsOf = (from: typeof x, slot: number, count: number): number[][] => {

@@ -3,6 +3,7 @@
 // For one equation the loss is |Γ (g(X_N) − Y_N)|², the variance of the estimate, with the tilt and Γ held constant. A
 // system's Γ is too noisy for that, and it takes the plain |g(X_N) − Y_N|². The forward sweep records X, ΔW and Γ, and the
 // backward sweep runs the network again. It also fits V to Y as the mismatch corrects it.
+
 import { componentsOf } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Seed } from "../../../../compiler/graph/differentiate.ts";
@@ -11,6 +12,7 @@ import { horizonOf } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
+import { simulate } from "../../../paths/simulate.ts";
 import type { Optimizer } from "../../optimizers.ts";
 import { applied } from "../model/driver.ts";
 import type { Model } from "../model/model.ts";
@@ -75,16 +77,18 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
   const typical = P.buffer(GRADIENT_NORM, "shared", []);
   const start = P.load(model.starts);
 
-  const forward = P.loop(clock.steps, (n) => {
-    const dW = clock.noise(CHANNEL.training, n);
-    const step = scheme.step(states.read(n), { t: clock.time(n), dt: clock.length(n), dW, start });
-    return [
-      P.assign(
-        ...states.write(step, B.add(n, 1)),
-        ...(recorded ? [P.write(noises, dW, n)] : []),
+  const noise = clock.noise(CHANNEL.training);
+  const forward = simulate({
+    grid: clock,
+    noise,
+    step({ first: n, ...moment }) {
+      const step = scheme.step(states.read(n), { ...moment, start });
+      const records = [
+        ...(recorded ? [P.write(noises, moment.dW, n)] : []),
         P.write(terms, B.concat(step.terms.flat()), n),
-      ),
-    ];
+      ];
+      return [P.assign(...states.write(step.state, B.add(n, 1)), ...records)];
+    },
   });
   const perScale = B.finiteOr(B.div(1, P.load(network.yScale)), 0);
   const scaled = (value: Node): Node => B.mul(perScale, value);
@@ -111,7 +115,7 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
       {
         t: clock.time(n),
         dt: clock.length(n),
-        dW: recorded ? P.load(noises, n) : clock.noise(CHANNEL.training, n),
+        dW: recorded ? P.load(noises, n) : noise(n).dW,
         start,
       },
     ];
@@ -143,7 +147,7 @@ export function createTraining(model: Model, optimizer: Optimizer, batches: Batc
     return P.write(driver.misses, B.add(B.mul(MEMORY, before), B.mul(1 - MEMORY, latest)), slot);
   });
 
-  const sweeps = [P.assign(...states.write(scheme.initial(clock.x0))), forward, finish, backward];
+  const sweeps = [P.assign(...states.write(scheme.initial(clock.x0))), ...forward, finish, backward];
   const body = [
     P.forPaths(model.block, [moments, valueMiss, ...sums], sweeps),
     P.assign(...misses, ...updates(model, optimizer, sums, typical)),

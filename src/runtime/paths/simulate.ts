@@ -1,0 +1,85 @@
+// The time loop. It takes paths across a grid, and at once across coarser grids that share their Brownian path.
+import * as B from "../../compiler/graph/build.ts";
+import type { Node } from "../../compiler/graph/node.ts";
+import type { Moment } from "../../compiler/process/process.ts";
+import * as P from "../../compiler/program.ts";
+
+/** The finest grid. Steps that a coarser level joins into one have equal lengths. */
+export interface Grid {
+  readonly steps: Node;
+  time(n: Node): Node;
+  length(n: Node): Node;
+}
+
+/** ΔW of step n of the finest grid, and what must be stored with it for the next draw. */
+export type Noise = (n: Node) => { readonly dW: Node; readonly writes?: readonly P.Write[] };
+
+/** Level 0 is the finest grid, and each further level joins `ratio` steps of the one before. */
+export interface Levels {
+  /** The most levels, and how many of them run. */
+  readonly most: number;
+  readonly count: B.Operand;
+  /** A power of 2. */
+  readonly ratio: B.Operand;
+}
+
+export interface Tick extends Moment {
+  readonly level: Node;
+  /** The first step of the finest grid that this step covers, and how many it covers. */
+  readonly first: Node;
+  readonly span: Node;
+}
+
+export interface Simulation {
+  readonly grid: Grid;
+  readonly noise: Noise;
+  /** One, if absent. */
+  readonly levels?: Levels;
+  /** What a step of one level does. Its code stands once, whatever the levels. */
+  step(tick: Tick): P.Statement[];
+}
+
+/** Independent increments, from the generator. `offset` keeps apart the walks that one path takes in one stream. */
+export function plainNoise(grid: Grid, m: number, channel: number, stream: B.Operand, offset: B.Operand = 0): Noise {
+  return (n) => ({ dW: B.mul(B.sqrt(grid.length(n)), P.normal(m, channel, stream, B.add(offset, n))) });
+}
+
+/** `steps` equal steps. Either end may differ from path to path. */
+export function evenGrid(from: Node, to: Node, steps: Node): Grid {
+  const length = B.div(B.sub(to, from), steps);
+  return { steps, time: (n) => B.add(from, B.mul(n, length)), length: () => length };
+}
+
+function oneLevel({ grid, noise, step }: Simulation, n: Node): P.Statement[] {
+  const { dW, writes = [] } = noise(n);
+  const tick = { t: grid.time(n), dt: grid.length(n), level: B.scalar(0), first: n, span: B.scalar(1) };
+  if (writes.length === 0) return step({ ...tick, dW });
+  const drawn = P.buffer("noise.drawn", "local", dW.shape);
+  return [P.assign(P.write(drawn, dW), ...writes), ...step({ ...tick, dW: P.load(drawn) })];
+}
+
+export function simulate(simulation: Simulation): P.Statement[] {
+  const { grid, noise, levels, step } = simulation;
+  if (levels === undefined || levels.most === 1) return [P.loop(grid.steps, (n) => oneLevel(simulation, n))];
+  const spans = [B.scalar(1)];
+  while (spans.length < levels.most) spans.push(B.mul(levels.ratio, spans[spans.length - 1]));
+  const divides = (span: Node, n: Node): Node => B.eq(B.binary("mod", n, span), 0);
+
+  const loop = P.loop(grid.steps, (n) => {
+    const { dW, writes = [] } = noise(n);
+    // The noise since each level's last step.
+    const pending = P.buffer("noise.pending", "local", dW.shape, levels.most);
+    const gathered = spans.map((span, level) =>
+      P.write(pending, level === 0 ? dW : B.add(dW, B.select(divides(span, n), 0, P.load(pending, level))), level),
+    );
+    const ending = spans.slice(1).reduce((count: Node, span) => B.add(count, divides(span, B.add(n, 1))), B.scalar(1));
+    const advance = P.loop(B.min(ending, levels.count), (level) => {
+      const span = spans.reduce((other, each, at) => B.select(B.eq(level, at), each, other));
+      const first = B.sub(B.add(n, 1), span);
+      const dt = B.mul(span, grid.length(n));
+      return step({ t: grid.time(first), dt, dW: P.load(pending, level), level, first, span });
+    });
+    return [P.assign(...gathered, ...writes), advance];
+  });
+  return [loop];
+}
