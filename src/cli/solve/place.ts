@@ -2,16 +2,16 @@
 import { type CheckResult, check } from "../../compiler/check/check.ts";
 import type { Diagnostic } from "../../compiler/diagnostics/diagnostic.ts";
 import { findNonFinite } from "../../compiler/lint/non-finite.ts";
-import { spanOf } from "../../compiler/lint/survey.ts";
+import { spanOf } from "../../compiler/lint/rule.ts";
 import type { DivergenceError } from "../../runtime/errors.ts";
 import { printDiagnostics } from "../problem.ts";
 import type { Start } from "./start.ts";
 
 /** The statement that the error names, or else f, since Y goes through it at every step. */
-function wholeStatement({ model }: CheckResult, { statement = "f" }: DivergenceError): Diagnostic | undefined {
-  if (!model?.formulas.has(statement)) return undefined;
+function wholeStatement({ elaborated }: CheckResult, { statement = "f" }: DivergenceError): Diagnostic | undefined {
+  if (!elaborated?.formulas.has(statement)) return undefined;
   const message = `\`${statement}\` is finite on typical paths, but is the likely place`;
-  return { code: "not-finite", severity: "warning", message, span: spanOf(model, statement) };
+  return { code: "not-finite", severity: "warning", message, span: spanOf(elaborated, statement) };
 }
 
 export function printPlace({ source, path, set }: Start, error: DivergenceError): void {

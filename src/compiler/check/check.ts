@@ -16,7 +16,7 @@ import { checkPermissions } from "./names/permissions.ts";
 import { Resolver } from "./names/resolve.ts";
 import { Report } from "./report.ts";
 import { silence } from "./silence.ts";
-import { elaborate, type Model } from "./statements/elaborate.ts";
+import { type Elaborated, elaborate } from "./statements/elaborate.ts";
 import { readTitle } from "./statements/shapes.ts";
 import { readTrain } from "./statements/train.ts";
 
@@ -39,7 +39,7 @@ export interface CheckResult {
   /** By the offset of a name, at its definition or at a use. There are entries even if the file has errors. */
   readonly values: ReadonlyMap<number, NameInfo>;
   /** For the mathematical checks. It outlives errors that do not touch the equation. */
-  readonly model: Model | undefined;
+  readonly elaborated: Elaborated | undefined;
 }
 
 /** A diagonal matrix that is too large to write out is given by its diagonal. */
@@ -57,7 +57,7 @@ function paramsOf(evaluator: Evaluator, { named }: Declarations): Map<string, Fl
 export function check(source: string, { name = "problem", set = new Map() }: CheckOptions = {}): CheckResult {
   const { file, diagnostics: syntax, refused } = parse(source);
   if (refused)
-    return { problem: undefined, diagnostics: [...syntax], source, file, values: new Map(), model: undefined };
+    return { problem: undefined, diagnostics: [...syntax], source, file, values: new Map(), elaborated: undefined };
 
   const report = new Report(source);
   const declarations = declare(file, report);
@@ -77,7 +77,7 @@ export function check(source: string, { name = "problem", set = new Map() }: Che
 
   const evaluator = new Evaluator(declarations, resolver.rejected, faulty, report);
   const kept = changed ? order.filter((item) => item !== statements.get("reference")) : order;
-  const model = elaborate(evaluator, declarations, kept, uses);
+  const elaborated = elaborate(evaluator, declarations, kept, uses);
   const train = readTrain(evaluator, declarations);
   const params = paramsOf(evaluator, declarations);
   const heading = statements.get("title");
@@ -85,8 +85,15 @@ export function check(source: string, { name = "problem", set = new Map() }: Che
 
   const diagnostics = silence(file, [...syntax, ...report.diagnostics]);
   const problem =
-    model && !hasErrors(diagnostics)
-      ? { title, equation: model.equation, params, train, exact: model.exact, reference: model.reference }
+    elaborated && !hasErrors(diagnostics)
+      ? {
+          title,
+          equation: elaborated.equation,
+          params,
+          train,
+          exact: elaborated.exact,
+          reference: elaborated.reference,
+        }
       : undefined;
-  return { problem, diagnostics, source, file, values: evaluator.names, model };
+  return { problem, diagnostics, source, file, values: evaluator.names, elaborated };
 }

@@ -8,8 +8,8 @@ import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
 
 import { inputsAt } from "../process/host.ts";
-import { Probe } from "./probe.ts";
-import type { Survey } from "./survey.ts";
+import { FormulaProbe } from "./probe.ts";
+import type { RuleContext } from "./rule.ts";
 
 /** The A of `sqrt(A)` or `A^0.5`. */
 function radicandOf({ expr, operands }: Origin): Value | undefined {
@@ -20,10 +20,10 @@ function radicandOf({ expr, operands }: Origin): Value | undefined {
 }
 
 /** Whether it is symmetric and has entries off its diagonal, at the start or further along a path. */
-function isCovariance(matrix: Value, { equation, sample }: Survey): boolean {
+function isCovariance(matrix: Value, { equation, sample }: RuleContext): boolean {
   const [n, columns] = matrix.shape;
   if (matrix.shape.length !== 2 || n !== columns || matrix.axes.length > 0 || diagonalOf(matrix)) return false;
-  const probe = new Probe([matrix.node]);
+  const probe = new FormulaProbe([matrix.node]);
   const seen = [sample.start, ...sample.inside.slice(-1)].map((point) => probe.at(inputsAt(equation, point))[0]);
   return seen.every((entries) => !asymmetry(entries, n)) && seen.some((entries) => !isDiagonal(entries, n));
 }
@@ -43,13 +43,13 @@ function warning(expr: Expr, matrix: Value): Diagnostic {
   };
 }
 
-export function entrywiseRoot(survey: Survey): Diagnostic[] {
-  const diffusion = survey.formulas.get("diffusion")?.value;
+export function entrywiseRoot(context: RuleContext): Diagnostic[] {
+  const diffusion = context.formulas.get("diffusion")?.value;
   const values = new Set(diffusion ? [diffusion] : []);
   for (const { origin } of values) {
     if (!origin || origin.foreign) continue;
     const matrix = radicandOf(origin);
-    if (matrix && isCovariance(matrix, survey)) return [warning(origin.expr, matrix)];
+    if (matrix && isCovariance(matrix, context)) return [warning(origin.expr, matrix)];
     for (const { value } of origin.operands) values.add(value);
   }
   return [];

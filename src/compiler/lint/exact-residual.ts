@@ -2,9 +2,9 @@
 import { formatNumber } from "../check/fault.ts";
 import type { Diagnostic, Fix } from "../diagnostics/diagnostic.ts";
 import { horizonOf } from "../problem.ts";
-import { largest, Probe } from "./probe.ts";
+import { FormulaProbe, largest } from "./probe.ts";
 import { type Balance, balancesOf } from "./residual.ts";
-import { type Survey, spanOf } from "./survey.ts";
+import { type RuleContext, spanOf } from "./rule.ts";
 
 /** Of the sum of the terms' magnitudes. It lets a constant be rounded to five digits. */
 const TOLERANCE = 1e-4;
@@ -61,12 +61,12 @@ interface Miss {
 
 /** The points at which a variant of the equation fails, and how many were tried. A singular point shows nothing. */
 function misses(
-  survey: Survey,
-  driver: Probe,
+  context: RuleContext,
+  driver: FormulaProbe,
   balances: readonly Balance[],
   variant: Variant,
 ): [Miss[], tried: number] {
-  const { equation } = survey;
+  const { equation } = context;
   const { z, gradient } = equation.symbols;
   const { f: fScale = 1, drift: driftScale = 1, diffusion: scale = 1, only } = variant;
   const found: Miss[] = [];
@@ -82,7 +82,7 @@ function misses(
       const residual = time.value + driftScale * drift.value + scale ** 2 * diffusion.value + f;
       const size = time.size + drift.size + diffusion.size + Math.abs(f);
       const allowed =
-        TOLERANCE * size + (NOISE_FLOOR * sizeOfSolution(survey, balances, component)) / horizonOf(equation);
+        TOLERANCE * size + (NOISE_FLOOR * sizeOfSolution(context, balances, component)) / horizonOf(equation);
       return { balance, component, f, residual, allowed };
     });
     if (!rows.every(({ residual, allowed }) => Number.isFinite(residual + allowed))) continue;
@@ -93,14 +93,14 @@ function misses(
   return [found, tried];
 }
 
-function sizeOfSolution({ equation }: Survey, balances: readonly Balance[], component: number): number {
+function sizeOfSolution({ equation }: RuleContext, balances: readonly Balance[], component: number): number {
   const values = balances.map(({ inputs }) => (inputs.get(equation.symbols.y) as Float64Array)[component]);
   return largest(values.filter(Number.isFinite));
 }
 
-function fixFor(survey: Survey, { edit, change }: Slip): Fix | undefined {
+function fixFor(context: RuleContext, { edit, change }: Slip): Fix | undefined {
   if (!edit) return undefined;
-  const { start, end } = spanOf(survey, edit[0]);
+  const { start, end } = spanOf(context, edit[0]);
   const edits = [
     { span: { start, end: start }, text: `${edit[1]}(` },
     { span: { start: end, end }, text: `)${edit[2]}` },
@@ -108,17 +108,17 @@ function fixFor(survey: Survey, { edit, change }: Slip): Fix | undefined {
   return { title: `Edit so that ${change}`, edits };
 }
 
-export function exactResidual(survey: Survey): Diagnostic[] {
-  const { exact, equation } = survey;
+export function exactResidual(context: RuleContext): Diagnostic[] {
+  const { exact, equation } = context;
   if (!exact) return [];
-  const balances = balancesOf(survey, exact);
-  const driver = new Probe([equation.writtenF]);
-  const [found, tried] = misses(survey, driver, balances, {});
+  const balances = balancesOf(context, exact);
+  const driver = new FormulaProbe([equation.writtenF]);
+  const [found, tried] = misses(context, driver, balances, {});
   if (found.length === 0 || found.length < FAILING_SHARE * tried) return [];
 
   const fitting = SLIPS.filter((slip) => {
     if (slip.only && equation.m !== equation.d) return false;
-    const [left, count] = misses(survey, driver, balances, slip);
+    const [left, count] = misses(context, driver, balances, slip);
     return left.length === 0 && count >= tried;
   });
   const { balance, component, f, residual } = found.reduce((a, b) =>
@@ -134,9 +134,9 @@ export function exactResidual(survey: Survey): Diagnostic[] {
       code: "exact-residual",
       severity: "error",
       message: `${subject} does not satisfy the PDE: the residual is ${formatNumber(residual)} on a path at t = ${formatNumber(t)}`,
-      span: spanOf(survey, "exact"),
+      span: spanOf(context, "exact"),
       help: fitting.length > 0 ? `It fits if ${fitting.map(({ change }) => change).join(", or if ")}.` : terms,
-      fix: fitting.length === 1 ? fixFor(survey, fitting[0]) : undefined,
+      fix: fitting.length === 1 ? fixFor(context, fitting[0]) : undefined,
     },
   ];
 }

@@ -4,19 +4,19 @@ import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { horizonOf } from "../problem.ts";
 
 import { inputsAt } from "../process/host.ts";
-import { affordable, largest, Probe } from "./probe.ts";
-import { type Survey, spanOf } from "./survey.ts";
+import { affordable, FormulaProbe, largest } from "./probe.ts";
+import { type RuleContext, spanOf } from "./rule.ts";
 
 const TERMINAL_TOLERANCE = 1e-5;
 
 /** Just before T, as a share of T. Its root is below the tolerance, since a kink in g smooths like √(T − t). */
 const APPROACH = 1e-12;
 
-export function exactTerminal(survey: Survey): Diagnostic[] {
-  const { exact, equation, sample, work } = survey;
+export function exactTerminal(context: RuleContext): Diagnostic[] {
+  const { exact, equation, sample, work } = context;
   if (!exact) return [];
   const horizon = horizonOf(equation);
-  const [closed, terminal] = [new Probe([exact]), new Probe([equation.g])];
+  const [closed, terminal] = [new FormulaProbe([exact]), new FormulaProbe([equation.g])];
   const rows = affordable(sample.ends, 3 * closed.cost + terminal.cost, work).map((end) => {
     const [atEnd, before, atStart] = [horizon, horizon * (1 - APPROACH), 0].map(
       (t) => closed.at(inputsAt(equation, { ...end, t }))[0],
@@ -36,7 +36,7 @@ export function exactTerminal(survey: Survey): Diagnostic[] {
           code: "exact-terminal",
           severity: "error",
           message: `${subject} differs from g at T: it is ${formatNumber(values[0])} where g is ${formatNumber(g[i])}`,
-          span: spanOf(survey, "exact"),
+          span: spanOf(context, "exact"),
           help: reversed
             ? "It equals g at t = 0, as for an initial value problem. Write T - t in place of t."
             : "The solution must end at u(T, x) = g(x).",
@@ -54,10 +54,10 @@ function precisionOf(value: number): number {
   return Math.min(Math.max(unit, 1e-6 * Math.abs(value)), 1e-2 * Math.abs(value));
 }
 
-export function referenceMismatch(survey: Survey): Diagnostic[] {
-  const { exact, reference, equation, sample } = survey;
+export function referenceMismatch(context: RuleContext): Diagnostic[] {
+  const { exact, reference, equation, sample } = context;
   if (!exact || !reference) return [];
-  const closed = new Probe([exact]);
+  const closed = new FormulaProbe([exact]);
   const [[values], [nearby]] = [sample.start, sample.inside[0] ?? sample.start].map((point) =>
     closed.at(inputsAt(equation, point)),
   );
@@ -72,7 +72,7 @@ export function referenceMismatch(survey: Survey): Diagnostic[] {
       code: "reference-mismatch",
       severity: "warning",
       message: `${subject} is ${reference[i]}, but \`exact\` gives ${Number(values[i].toPrecision(9))} at (0, x0)`,
-      span: spanOf(survey, "reference"),
+      span: spanOf(context, "reference"),
       help: "It may belong to other values of the params, d, T or x0. With `exact` given, it can be removed.",
     },
   ];

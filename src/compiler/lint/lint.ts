@@ -8,9 +8,9 @@ import { exactTerminal, referenceMismatch } from "./exact-values.ts";
 import { notFinite } from "./non-finite.ts";
 import type { Effort } from "./paths.ts";
 import { unlessTooCostly } from "./probe.ts";
+import { type Rule, type RuleContext, ruleContextOf } from "./rule.ts";
 import { stepTooLong } from "./stability.ts";
 import { degenerateDiffusion, vectorTerminal } from "./structure.ts";
-import { type Rule, type Survey, surveyOf } from "./survey.ts";
 
 /** Little enough for an editor to lint on every edit. */
 const EFFORT: Effort = { paths: 8, work: 200_000 };
@@ -31,9 +31,9 @@ function mayBeMisread({ file, diagnostics }: CheckResult): boolean {
   return dropped || file.statements.some(({ kind }) => kind === "invalid");
 }
 
-function firstFindings(group: readonly Rule[], survey: Survey): Diagnostic[] {
+function firstFindings(group: readonly Rule[], context: RuleContext): Diagnostic[] {
   for (const rule of group) {
-    const findings = unlessTooCostly(() => rule(survey)) ?? [];
+    const findings = unlessTooCostly(() => rule(context)) ?? [];
     if (findings.length > 0) return findings;
   }
   return [];
@@ -41,10 +41,10 @@ function firstFindings(group: readonly Rule[], survey: Survey): Diagnostic[] {
 
 export function lint(source: string, options?: CheckOptions): CheckResult {
   const checked = check(source, options);
-  const { model } = checked;
-  const survey = model && !mayBeMisread(checked) && unlessTooCostly(() => surveyOf(model, EFFORT));
-  if (!survey) return checked;
-  const found = RULES.flatMap((group) => firstFindings(group, survey));
+  const { elaborated } = checked;
+  const context = elaborated && !mayBeMisread(checked) && unlessTooCostly(() => ruleContextOf(elaborated, EFFORT));
+  if (!context) return checked;
+  const found = RULES.flatMap((group) => firstFindings(group, context));
   const diagnostics = silence(checked.file, [
     ...checked.diagnostics.filter(({ code }) => code !== "bad-ignore"),
     ...found,

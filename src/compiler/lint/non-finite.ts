@@ -7,9 +7,9 @@ import type { Node } from "../graph/node.ts";
 import { sameShape, topological } from "../graph/node.ts";
 
 import { inputsAt } from "../process/host.ts";
-import { affordable, allFinite, FLOAT32_MAX, type Inputs, Probe, unlessTooCostly } from "./probe.ts";
+import { affordable, allFinite, FLOAT32_MAX, FormulaProbe, type Inputs, unlessTooCostly } from "./probe.ts";
+import { type RuleContext, ruleContextOf, spanOf } from "./rule.ts";
 import { stepTooLong } from "./stability.ts";
-import { type Survey, spanOf, surveyOf } from "./survey.ts";
 
 const nodesOf = (value: Value): readonly Node[] => value.factors ?? [value.node];
 
@@ -27,7 +27,7 @@ class Trace {
   of(value: Value): Float64Array {
     const roots = nodesOf(value);
     const fresh = topological(roots, (node) => this.values.has(node));
-    const results = new Probe(fresh, this.narrow, (node) => this.values.has(node)).at(this.values);
+    const results = new FormulaProbe(fresh, this.narrow, (node) => this.values.has(node)).at(this.values);
     for (const [i, node] of fresh.entries()) this.values.set(node, results[i]);
     const parts = roots.map((root) => this.values.get(root) as Float64Array);
     return parts.find((part) => !allFinite(part)) ?? parts[0];
@@ -76,15 +76,15 @@ function remedy({ expr }: Origin, overflow: boolean): string {
   return "Guard the singular case with `if` or `max`, and check `x0`, which is 0 if absent.";
 }
 
-function blame(survey: Survey, name: string, root: Value, inputs: Inputs, narrow: boolean): Diagnostic {
+function blame(context: RuleContext, name: string, root: Value, inputs: Inputs, narrow: boolean): Diagnostic {
   const trace = new Trace(inputs, narrow);
   const { value, entry } = descend(root, trace);
   const origin = value.origin as Origin;
   const wide = new Trace(inputs, false).of(value)[entry];
   const overflow = Number.isFinite(wide) && Math.abs(wide) > FLOAT32_MAX;
-  const span: Span = origin.foreign ? spanOf(survey, name) : origin.expr.span;
+  const span: Span = origin.foreign ? spanOf(context, name) : origin.expr.span;
   const outcome = overflow ? `${formatNumber(wide)}, beyond float32` : formatNumber(trace.of(value)[entry]);
-  const time = formatNumber((inputs.get(survey.equation.symbols.t) as Float64Array)[0]);
+  const time = formatNumber((inputs.get(context.equation.symbols.t) as Float64Array)[0]);
   return {
     code: "not-finite",
     severity: "warning",
@@ -94,25 +94,30 @@ function blame(survey: Survey, name: string, root: Value, inputs: Inputs, narrow
   };
 }
 
-function firstFailure(survey: Survey, name: string, points: readonly Inputs[], all = false): Diagnostic | undefined {
-  const value = survey.formulas.get(name)?.value;
+function firstFailure(
+  context: RuleContext,
+  name: string,
+  points: readonly Inputs[],
+  all = false,
+): Diagnostic | undefined {
+  const value = context.formulas.get(name)?.value;
   if (!value) return undefined;
   // Only the engines are narrow, and they never run `exact`.
   const narrow = name !== "exact";
-  const probe = new Probe(nodesOf(value), narrow);
-  const tried = [...points.slice(0, 1), ...affordable(points.slice(1), probe.cost, survey.work)];
+  const probe = new FormulaProbe(nodesOf(value), narrow);
+  const tried = [...points.slice(0, 1), ...affordable(points.slice(1), probe.cost, context.work)];
   const fails = (inputs: Inputs): boolean => !probe.at(inputs).every(allFinite);
   const failure = all ? (tried.every(fails) ? tried[0] : undefined) : tried.find(fails);
-  return failure && blame(survey, name, value, failure, narrow);
+  return failure && blame(context, name, value, failure, narrow);
 }
 
-function forwardFailure(survey: Survey): Diagnostic | undefined {
-  const { equation, sample } = survey;
+function forwardFailure(context: RuleContext): Diagnostic | undefined {
+  const { equation, sample } = context;
   const points = [sample.start, ...sample.inside].map((point) => inputsAt(equation, point));
   const last = sample.escape ? [inputsAt(equation, sample.escape)] : [];
   for (const tried of [points.slice(0, 1), last, points.slice(1)]) {
     for (const name of ["drift", "diffusion", "step"]) {
-      const failure = firstFailure(survey, name, tried);
+      const failure = firstFailure(context, name, tried);
       if (failure) return failure;
     }
   }
@@ -121,29 +126,29 @@ function forwardFailure(survey: Survey): Diagnostic | undefined {
     code: "not-finite",
     severity: "warning",
     message: `X grows beyond float32 on a typical path, after t = ${formatNumber(sample.escape.t)}`,
-    span: spanOf(survey, ["step", "drift", "diffusion"].find((name) => survey.formulas.has(name)) as string),
+    span: spanOf(context, ["step", "drift", "diffusion"].find((name) => context.formulas.has(name)) as string),
     help: "Check the sign and the size of the coefficients. If the process itself stays bounded, raise N.",
   };
 }
 
 /** One cause is reported once: nothing that follows from a path that is already lost, or from a shared `let`. */
-export function notFinite(survey: Survey): Diagnostic[] {
-  const { equation, sample } = survey;
-  const forward = forwardFailure(survey);
+export function notFinite(context: RuleContext): Diagnostic[] {
+  const { equation, sample } = context;
+  const forward = forwardFailure(context);
   if (forward) return [forward];
   const [ends, inside] = [sample.ends, sample.inside].map((points) => points.map((point) => inputsAt(equation, point)));
-  const terminal = firstFailure(survey, "g", ends);
+  const terminal = firstFailure(context, "g", ends);
   if (terminal) return [terminal];
-  const failure = firstFailure(survey, "f", survey.states) ?? firstFailure(survey, "exact", inside, true);
+  const failure = firstFailure(context, "f", context.states) ?? firstFailure(context, "exact", inside, true);
   return failure ? [failure] : [];
 }
 
 /** The likely place of a solve's failure, from many more paths than lint can afford. */
-export function findNonFinite({ model }: CheckResult): Diagnostic | undefined {
-  if (!model) return undefined;
-  const formulas = new Map([...model.formulas].filter(([name]) => name !== "exact"));
+export function findNonFinite({ elaborated }: CheckResult): Diagnostic | undefined {
+  if (!elaborated) return undefined;
+  const formulas = new Map([...elaborated.formulas].filter(([name]) => name !== "exact"));
   return unlessTooCostly(() => {
-    const survey = surveyOf({ ...model, formulas, exact: undefined }, { paths: 2048, work: 5_000_000 });
-    return stepTooLong(survey)[0] ?? notFinite(survey)[0];
+    const context = ruleContextOf({ ...elaborated, formulas, exact: undefined }, { paths: 2048, work: 5_000_000 });
+    return stepTooLong(context)[0] ?? notFinite(context)[0];
   });
 }

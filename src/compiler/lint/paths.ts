@@ -1,6 +1,6 @@
 // A few seeded paths of X, from which every mathematical check takes its points.
 
-import type { Model } from "../check/statements/elaborate.ts";
+import type { Elaborated } from "../check/statements/elaborate.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { type Node, sizeOf } from "../graph/node.ts";
@@ -11,9 +11,9 @@ import {
   affordable,
   allFinite,
   FLOAT32_MAX,
+  FormulaProbe,
   type Inputs,
   largest,
-  Probe,
   TooCostly,
   unlessTooCostly,
 } from "./probe.ts";
@@ -57,7 +57,7 @@ export function normalDraws(seed: number): (count: number) => Float64Array {
 
 export function samplePaths(equation: Equation, { paths, work }: Effort): Sample {
   const horizon = horizonOf(equation);
-  const step = new Probe([equation.step.next]);
+  const step = new FormulaProbe([equation.step.next]);
   const cost = step.cost + 3 * equation.m;
   // An exact step may stride. Any other keeps to the grid, where it may be stable although a longer one is not.
   const strides = hasExactStep(equation);
@@ -101,11 +101,12 @@ export function unknownsOf(equation: Equation, u: Node): [y: Node, z: Node, grad
  * All that f may use, at the start and at points inside the paths. y, z and ∇u come from `exact` where it gives them.
  * Elsewhere y is the mean of g, and z and ∇u are those of g at the end of a path, moved a little off 0.
  */
-export function driverInputs(model: Model, sample: Sample, { work }: Effort): Inputs[] {
-  const { equation, exact } = model;
+export function driverInputs(elaborated: Elaborated, sample: Sample, { work }: Effort): Inputs[] {
+  const { equation, exact } = elaborated;
   const symbols = [equation.symbols.y, equation.symbols.z, equation.symbols.gradient];
-  const derived = (u: Node): Probe | undefined => unlessTooCostly(() => new Probe(unknownsOf(equation, u)));
-  const terminal = derived(equation.g) ?? new Probe([equation.g]);
+  const derived = (u: Node): FormulaProbe | undefined =>
+    unlessTooCostly(() => new FormulaProbe(unknownsOf(equation, u)));
+  const terminal = derived(equation.g) ?? new FormulaProbe([equation.g]);
   const closed = exact && derived(exact);
   const atEnds = affordable(sample.ends, terminal.cost, work)
     .map((end) => terminal.at(inputsAt(equation, end)))
@@ -118,7 +119,8 @@ export function driverInputs(model: Model, sample: Sample, { work }: Effort): In
     const scale = 1e-6 * (largest(base ?? []) || largest(mean) || 1);
     return draw(sizeOf(symbol.shape)).map((noise, i) => (base?.[i] ?? 0) + scale * Math.abs(noise));
   };
-  const cost = new Probe([equation.writtenF]).cost + (closed?.cost ?? 0) + 8 * sizeOf(equation.symbols.gradient.shape);
+  const cost =
+    new FormulaProbe([equation.writtenF]).cost + (closed?.cost ?? 0) + 8 * sizeOf(equation.symbols.gradient.shape);
   return [sample.start, ...affordable(sample.inside, cost, work)].map((point, n) => {
     const inputs = inputsAt(equation, point);
     const known = closed?.at(inputs);

@@ -31,7 +31,7 @@ function costOf(node: Node): number {
   return OPERATION_OVERHEAD + (node.op === "reduce" || node.op === "scatter" ? sizeOf(node.args[0].shape) : size);
 }
 
-export class Probe {
+export class FormulaProbe {
   /** Of one call, in operations on one element. */
   readonly cost: number;
   private readonly order: Node[];

@@ -7,8 +7,8 @@ import { LIMITS } from "../limits.ts";
 import type { Equation } from "../problem.ts";
 import { inputsAt } from "../process/host.ts";
 import { componentOf, unknownsOf } from "./paths.ts";
-import { affordable, allFinite, dot, type Inputs, Probe, TooCostly } from "./probe.ts";
-import type { Survey } from "./survey.ts";
+import { affordable, allFinite, dot, FormulaProbe, type Inputs, TooCostly } from "./probe.ts";
+import type { RuleContext } from "./rule.ts";
 
 /** A sum, with the sum of its parts' magnitudes, which is what its rounding error scales with. */
 export interface Term {
@@ -46,16 +46,16 @@ function diagonalCurvature({ symbols, diffusion }: Equation, slope: Node): Curva
     spent += entries;
     if (entries > LIMITS.entries || spent > MOST_WORK_AT_A_POINT / 4) throw new TooCostly();
   });
-  const probe = new Probe([B.mul(0.5, B.gate(B.square(diffusion.value), diagonal))]);
+  const probe = new FormulaProbe([B.mul(0.5, B.gate(B.square(diffusion.value), diagonal))]);
   return { cost: probe.cost, at: (inputs) => probe.at(inputs)[0] };
 }
 
 /** ½ vᵀ Hess u v for each column v of σ, by one Hessian-vector product each. */
 function columnCurvature({ symbols, diffusion, d, m }: Equation, slope: Node): Curvature {
   const v = B.symbol("column", [d], true);
-  const product = new Probe(pullback([[slope, v]], [symbols.x]));
+  const product = new FormulaProbe(pullback([[slope, v]], [symbols.x]));
   if (m * (product.cost + d) > MOST_WORK_AT_A_POINT) throw new TooCostly();
-  const columns = new Probe([B.transpose(diffusion.value)]);
+  const columns = new FormulaProbe([B.transpose(diffusion.value)]);
   return {
     cost: columns.cost + m * product.cost,
     at(inputs: Inputs): Float64Array {
@@ -69,15 +69,15 @@ function columnCurvature({ symbols, diffusion, d, m }: Equation, slope: Node): C
   };
 }
 
-export function balancesOf({ equation, sample, work }: Survey, exact: Node): Balance[] {
+export function balancesOf({ equation, sample, work }: RuleContext, exact: Node): Balance[] {
   const { symbols, diffusion, drift } = equation;
-  const unknowns = new Probe(unknownsOf(equation, exact));
-  let cost = unknowns.cost + new Probe([equation.writtenF]).cost;
+  const unknowns = new FormulaProbe(unknownsOf(equation, exact));
+  let cost = unknowns.cost + new FormulaProbe([equation.writtenF]).cost;
   const parts = Array.from({ length: equation.k }, (_, i) => {
     if (cost > MOST_WORK_AT_A_POINT) throw new TooCostly();
     const u = componentOf(exact, i);
     const slope = gradient(u, symbols.x);
-    const firstOrder = new Probe([gradient(u, symbols.t), B.gate(drift, slope)]);
+    const firstOrder = new FormulaProbe([gradient(u, symbols.t), B.gate(drift, slope)]);
     const curvature = (diffusion.kind === "matrix" ? columnCurvature : diagonalCurvature)(equation, slope);
     cost += firstOrder.cost + curvature.cost;
     return { firstOrder, curvature };

@@ -8,8 +8,8 @@ import { dependsOn, type Node, sizeOf } from "../graph/node.ts";
 import { horizonOf } from "../problem.ts";
 import { inputsAt } from "../process/host.ts";
 import { normalDraws } from "./paths.ts";
-import { affordable, type Inputs, Probe } from "./probe.ts";
-import { type Survey, spanOf } from "./survey.ts";
+import { affordable, FormulaProbe, type Inputs } from "./probe.ts";
+import { type RuleContext, spanOf } from "./rule.ts";
 
 const POWER_ITERATIONS = 6;
 const MOST_POINTS = 7;
@@ -18,7 +18,7 @@ const MOST_POINTS = 7;
 function typicalRate(output: Node, input: Node, points: readonly Inputs[], work: number): number {
   if (!dependsOn(output, input)) return 0;
   const weights = B.symbol("weights", output.shape, true);
-  const product = new Probe(pullback([[output, weights]], [input]));
+  const product = new FormulaProbe(pullback([[output, weights]], [input]));
   const rounds = input.shape.length === 0 ? 1 : POWER_ITERATIONS;
   if (product.cost * rounds > 40 * work) return 0;
   const first = normalDraws(1_618_033)(sizeOf(output.shape));
@@ -29,8 +29,8 @@ function typicalRate(output: Node, input: Node, points: readonly Inputs[], work:
   return sorted[(sorted.length - 1) >> 1] ?? 0;
 }
 
-export function stepTooLong(survey: Survey): Diagnostic[] {
-  const { equation, sample, work } = survey;
+export function stepTooLong(context: RuleContext): Diagnostic[] {
+  const { equation, sample, work } = context;
   const { times, symbols } = equation;
   const longest = times.reduce((most, time, n) => Math.max(most, time - (times[n - 1] ?? 0)), 0);
   const points = [sample.start, ...sample.inside].map((point) => inputsAt(equation, point));
@@ -40,7 +40,7 @@ export function stepTooLong(survey: Survey): Diagnostic[] {
   const startRate = driftRate * longest > 1 ? typicalRate(equation.drift, symbols.x, points.slice(0, 1), work) : 0;
   const cases: [name: string, derivative: string, rate: number][] = [
     ["drift", "∂drift/∂x", startRate * longest > 1 ? startRate : driftRate],
-    ["f", "∂f/∂y", typicalRate(equation.writtenF, symbols.y, survey.states, work)],
+    ["f", "∂f/∂y", typicalRate(equation.writtenF, symbols.y, context.states, work)],
   ];
   const found = cases.find(([, , rate]) => rate * longest > 1 + 1e-9);
   if (!found) return [];
@@ -51,7 +51,7 @@ export function stepTooLong(survey: Survey): Diagnostic[] {
       code: "step-too-long",
       severity: "warning",
       message: `the time step ${rounded(longest)} is too long for \`${name}\`, since ${derivative} is about ${rounded(rate)} in size`,
-      span: spanOf(survey, name),
+      span: spanOf(context, name),
       help: `The step times that rate should be well below 1. Use N = ${formatNumber(Math.ceil(Number((2 * rate * horizonOf(equation)).toPrecision(2))))} or more.`,
     },
   ];

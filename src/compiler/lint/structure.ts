@@ -6,14 +6,14 @@ import { pullback } from "../graph/differentiate.ts";
 import { dependsOn } from "../graph/node.ts";
 import { inputsAt } from "../process/host.ts";
 import { normalDraws } from "./paths.ts";
-import { affordable, Probe } from "./probe.ts";
-import { type Survey, spanOf } from "./survey.ts";
+import { affordable, FormulaProbe } from "./probe.ts";
+import { type RuleContext, spanOf } from "./rule.ts";
 
-export function vectorTerminal(survey: Survey): Diagnostic[] {
-  const { d, k } = survey.equation;
-  const written = survey.formulas.get("g")?.value.origin?.expr;
+export function vectorTerminal(context: RuleContext): Diagnostic[] {
+  const { d, k } = context.equation;
+  const written = context.formulas.get("g")?.value.origin?.expr;
   if (k !== d || d === 1 || (written && withoutParentheses(written).kind === "list")) return [];
-  const span = spanOf(survey, "g");
+  const span = spanOf(context, "g");
   const edits = [
     { span: { start: span.start, end: span.start }, text: "sum(" },
     { span: { start: span.end, end: span.end }, text: ")" },
@@ -31,8 +31,8 @@ export function vectorTerminal(survey: Survey): Diagnostic[] {
 }
 
 /** For each coordinate, whether no noise reaches it at any of the points. */
-function silentCoordinates({ equation, sample, work }: Survey): boolean[] {
-  const noise = new Probe([equation.diffusion.times]);
+function silentCoordinates({ equation, sample, work }: RuleContext): boolean[] {
+  const noise = new FormulaProbe([equation.diffusion.times]);
   const silent = Array.from({ length: equation.d }, () => true);
   for (const point of [sample.start, ...affordable(sample.inside, noise.cost, work)]) {
     const [shift] = noise.at(inputsAt(equation, point));
@@ -43,11 +43,11 @@ function silentCoordinates({ equation, sample, work }: Survey): boolean[] {
 }
 
 /** The first coordinate without noise whose component of `grad(u)` f takes from z, or −1. */
-function lostComponent({ equation, states }: Survey, silent: readonly boolean[]): number {
+function lostComponent({ equation, states }: RuleContext, silent: readonly boolean[]): number {
   const [driver, { gradient }] = [equation.writtenF, equation.symbols];
   if (equation.needsGradient || !silent.includes(true) || !dependsOn(driver, gradient)) return -1;
   const draw = normalDraws(2_718_281);
-  const slope = new Probe(pullback([[driver, B.constant(draw(equation.k), driver.shape)]], [gradient]));
+  const slope = new FormulaProbe(pullback([[driver, B.constant(draw(equation.k), driver.shape)]], [gradient]));
   for (const state of affordable(states, 1, 4)) {
     const [slopes] = slope.at(new Map(state).set(gradient, draw(equation.k * equation.d)));
     const at = slopes.findIndex((value, i) => silent[i % equation.d] && Math.abs(value) > 0);
@@ -56,17 +56,17 @@ function lostComponent({ equation, states }: Survey, silent: readonly boolean[])
   return -1;
 }
 
-export function degenerateDiffusion(survey: Survey): Diagnostic[] {
-  const { equation } = survey;
-  const silent = silentCoordinates(survey);
-  const lost = lostComponent(survey, silent);
+export function degenerateDiffusion(context: RuleContext): Diagnostic[] {
+  const { equation } = context;
+  const silent = silentCoordinates(context);
+  const lost = lostComponent(context, silent);
   if (lost >= 0) {
     return [
       {
         code: "no-gradient",
         severity: "error",
         message: `f depends on \`grad(u)[${lost + 1}]\`, which cannot be recovered from z, because that coordinate stays where its diffusion is zero`,
-        span: spanOf(survey, "f"),
+        span: spanOf(context, "f"),
         help: "Check `x0`, which is 0 if absent. If the coordinate is meant to have no noise, write 0 for its diffusion.",
       },
     ];
@@ -78,7 +78,7 @@ export function degenerateDiffusion(survey: Survey): Diagnostic[] {
       code: "zero-diffusion",
       severity: "warning",
       message: "the diffusion is zero along the paths, so they are all the same",
-      span: spanOf(survey, "diffusion"),
+      span: spanOf(context, "diffusion"),
       help: atOrigin
         ? "It vanishes at x0 = 0, and X never leaves. Is `x0` missing?"
         : "Without noise the equation is of first order, and z is 0.",

@@ -31,7 +31,7 @@ export interface Formula {
 }
 
 /** A sound equation, with what lint needs to point into the file. */
-export interface Model {
+export interface Elaborated {
   readonly equation: Equation;
   readonly exact: Node | undefined;
   readonly reference: readonly number[] | undefined;
@@ -145,7 +145,7 @@ class Elaboration {
   }
 
   /** Undefined unless every statement of the equation is sound. */
-  assemble(): Model | undefined {
+  assemble(): Elaborated | undefined {
     const { globals, symbols: table } = this.evaluator;
     const { statements, doubtful } = this.declarations;
     const sound = (name: string): boolean => {
@@ -199,7 +199,7 @@ export function elaborate(
   declarations: Declarations,
   order: readonly Item[],
   uses: ReadonlyMap<Item, Uses>,
-): Model | undefined {
+): Elaborated | undefined {
   const elaboration = new Elaboration(evaluator, declarations, uses);
   for (const item of order) if (!elaboration.isLate(item)) elaboration.visit(item);
   elaboration.declareUnknowns();
