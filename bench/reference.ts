@@ -2,9 +2,10 @@
 //   npm run bench:reference [-- --seeds N]
 
 import { Command, InvalidArgumentError } from "commander";
+import { formatSmall } from "../src/compiler/numbers.ts";
 import type { MethodName } from "../src/compiler/problem.ts";
 import { solveProblem } from "../src/io/solve.ts";
-import { formatEstimate, formatSmall } from "../src/runtime/solve/digits.ts";
+import { formatEstimate } from "../src/runtime/solve/digits.ts";
 import { componentsOf, type Result } from "../src/runtime/solve/result.ts";
 import { example } from "./examples.ts";
 import { markdownTable } from "./markdown.ts";

@@ -3,8 +3,8 @@
 //   npm run reproduce [-- hjb allen-cahn …]
 
 import { Argument, Command } from "commander";
+import { formatNumber, formatSmall } from "../src/compiler/numbers.ts";
 import { solveProblem } from "../src/io/solve.ts";
-import { formatNumber, formatSmall } from "../src/runtime/solve/digits.ts";
 import type { Estimate } from "../src/runtime/solve/result.ts";
 import { example } from "./examples.ts";
 import { markdownTable } from "./markdown.ts";

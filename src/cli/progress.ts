@@ -1,6 +1,8 @@
 // Progress on standard error: a bar on a terminal, and plain lines in a pipe.
+
 import { SingleBar } from "cli-progress";
-import { formatNumber, formatSeconds } from "../runtime/solve/digits.ts";
+import { formatNumber } from "../compiler/numbers.ts";
+import { formatSeconds } from "../runtime/solve/digits.ts";
 import type { SolveProgress } from "../runtime/solve/solve.ts";
 import { note } from "./exit.ts";
 

@@ -31,8 +31,3 @@ export const LIMITS = {
   /** Diagnostics reported for one file. */
   diagnostics: 200,
 } as const;
-
-/** A count as messages show it: 100,000. */
-export function formatCount(count: number): string {
-  return count < 1e15 ? String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",") : count.toExponential(0);
-}

@@ -1,4 +1,5 @@
 // What a name means: its definition, its shape and, for a constant, its value.
+
 import { type Hover, MarkupKind } from "vscode-languageserver";
 import { describeShape } from "../compiler/check/expressions/value.ts";
 import {
@@ -9,6 +10,7 @@ import {
   TRAIN_KEYS,
   VARIABLES,
 } from "../compiler/check/names/vocabulary.ts";
+import { roundTo } from "../compiler/numbers.ts";
 import type { Analysis } from "./analysis.ts";
 import { type Declaration, type Occurrence, occurrenceAt } from "./names.ts";
 
@@ -41,7 +43,7 @@ function shapeAndValue({ result }: Analysis, { name, declaration }: Occurrence):
   const shape = describeShape(known.shape).replace(/^a/, "A");
   // An argument has a value for each call, and one of them would mislead.
   if (!known.constant || isLocal(declaration)) return `${shape}.`;
-  const entries = [...known.constant.subarray(0, SHOWN_ENTRIES)].map((value) => String(Number(value.toPrecision(10))));
+  const entries = [...known.constant.subarray(0, SHOWN_ENTRIES)].map((value) => String(roundTo(value, 10)));
   if (known.constant.length > SHOWN_ENTRIES) entries.push("…");
   if (known.shape.length > 1) return `${shape}, with entries \`${entries.join(", ")}\` row by row.`;
   return `${shape}, equal to \`${known.shape.length === 0 ? entries[0] : `[${entries.join(", ")}]`}\`.`;

@@ -1,11 +1,12 @@
 // The numbers of a report: the answer, its warnings, the parts of its error, and the course of the runs.
 
+import { formatCount } from "../compiler/numbers.ts";
 import type { Warning } from "../runtime/methods/method.ts";
 import { formatSeconds, PART_NAMES } from "../runtime/solve/digits.ts";
 import { componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf, type Value } from "../runtime/solve/result.ts";
 import { type Content, facts, html, type Markup, section, table } from "./html.ts";
 import { math } from "./math.ts";
-import { count, estimate, estimateLatex, number, small } from "./numbers.ts";
+import { estimate, estimateLatex, number, small } from "./numbers.ts";
 
 /** Entries of a long vector that are printed. */
 const SHOWN = 4;
@@ -65,9 +66,9 @@ export function resultSection(result: Result): Markup {
   const { reference, referenceFrom, relativeError, loss, iters, paths, steps, seconds } = result;
   const known = reference !== null && tuple(reference, (value) => number(value, 8));
   const work = [
-    iters > 0 && `${count(iters)} training iterations`,
-    paths !== null && `${count(paths)} ${iters > 0 ? "fresh paths" : "samples"}`,
-    steps !== null && steps > 0 && `${count(steps)} time steps on the finest grid`,
+    iters > 0 && `${formatCount(iters)} training iterations`,
+    paths !== null && `${formatCount(paths)} ${iters > 0 ? "fresh paths" : "samples"}`,
+    steps !== null && steps > 0 && `${formatCount(steps)} time steps on the finest grid`,
   ].filter(Boolean);
   return section(
     "Result",
@@ -88,7 +89,7 @@ function courseTable({ summary = [], relativeError }: Result): Content {
   if (summary.length === 0) return undefined;
   const withError = relativeError !== null;
   const rows = summary.map((row) => [
-    count(row.iter),
+    formatCount(row.iter),
     tuple(row.y0.mean, (value) => number(value)),
     tuple(row.y0.sd, small),
     ...(withError

@@ -1,5 +1,6 @@
 // Numbers as a journal prints them: a true minus sign, and powers of ten.
-import { formatEstimate, formatNumber, formatSmall } from "../runtime/solve/digits.ts";
+import { formatNumber, formatSmall } from "../compiler/numbers.ts";
+import { formatEstimate } from "../runtime/solve/digits.ts";
 import { html, type Markup } from "./html.ts";
 
 function typeset(text: string): Markup {
@@ -24,8 +25,4 @@ export function estimateLatex(value: number, error: number | null): string {
   return formatEstimate(value, error)
     .replace(/e(-?\d+)$/, " \\times 10^{$1}")
     .replace("±", "\\pm");
-}
-
-export function count(value: number): string {
-  return value.toLocaleString("en-US");
 }

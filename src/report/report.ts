@@ -1,9 +1,10 @@
 // The page that `--report` writes.
+
 import { basename } from "node:path";
+import { formatNumber } from "../compiler/numbers.ts";
 import { equationLatex } from "../compiler/print/latex.ts";
 import { horizonOf, type Problem } from "../compiler/problem.ts";
 import { argumentsOf, shellCommand } from "../io/arguments.ts";
-import { formatNumber } from "../runtime/solve/digits.ts";
 import { componentsOf } from "../runtime/solve/result.ts";
 import type { RunOptions } from "../runtime/solve/settings.ts";
 import type { Solution } from "../runtime/solve/solve.ts";

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatEstimate, formatNumber, formatSeconds } from "../../src/runtime/solve/digits.ts";
+import { formatNumber } from "../../src/compiler/numbers.ts";
+import { formatEstimate, formatSeconds } from "../../src/runtime/solve/digits.ts";
 
 test.each([
   [4.590168, 8.3e-5, "4.59017 ± 0.00009"],

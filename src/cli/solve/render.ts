@@ -1,7 +1,9 @@
 // A result, for people.
+
 import { printable } from "../../compiler/diagnostics/render.ts";
+import { formatCount, formatNumber, formatSmall } from "../../compiler/numbers.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
-import { formatEstimate, formatNumber, formatSeconds, formatSmall, PART_NAMES } from "../../runtime/solve/digits.ts";
+import { formatEstimate, formatSeconds, PART_NAMES } from "../../runtime/solve/digits.ts";
 import { componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/solve/result.ts";
 import { trains } from "../../runtime/solve/settings.ts";
 import type { Colors } from "../exit.ts";
@@ -14,7 +16,7 @@ type Detail = readonly [label: string, ...lines: string[]];
 const MOST_COMPONENTS = 10;
 
 function count(value: number, noun: string): string {
-  return `${value.toLocaleString("en-US")} ${noun}${value === 1 ? "" : "s"}`;
+  return `${formatCount(value)} ${noun}${value === 1 ? "" : "s"}`;
 }
 
 function capped(lines: readonly string[]): string[] {

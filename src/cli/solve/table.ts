@@ -1,5 +1,6 @@
 // The tables of --runs.
-import { formatEstimate, formatNumber, formatSeconds, formatSmall } from "../../runtime/solve/digits.ts";
+import { formatNumber, formatSmall } from "../../compiler/numbers.ts";
+import { formatEstimate, formatSeconds } from "../../runtime/solve/digits.ts";
 import { componentsOf, type Estimate, type Result, type SummaryRow } from "../../runtime/solve/result.ts";
 
 /** One number, or a list with its middle left out. */

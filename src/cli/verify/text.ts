@@ -1,6 +1,8 @@
 // A verification, for people.
+
 import { printable } from "../../compiler/diagnostics/render.ts";
-import { formatEstimate, formatNumber, formatSeconds, formatSmall } from "../../runtime/solve/digits.ts";
+import { formatNumber, formatSmall } from "../../compiler/numbers.ts";
+import { formatEstimate, formatSeconds } from "../../runtime/solve/digits.ts";
 import { componentsOf, type Result } from "../../runtime/solve/result.ts";
 import type { Comparison, Verification } from "../../runtime/solve/verify.ts";
 import type { Colors } from "../exit.ts";

@@ -1,6 +1,8 @@
 // Counts what a file asks for against the limits, before it is allocated.
+
 import { type Shape, sizeOf } from "../graph/node.ts";
-import { formatCount, LIMITS } from "../limits.ts";
+import { LIMITS } from "../limits.ts";
+import { formatCount } from "../numbers.ts";
 import { AlreadyReported, Fault } from "./fault.ts";
 
 /** Multiply-adds in a tight loop that take as long as one interpreted operation. */

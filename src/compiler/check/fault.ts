@@ -35,11 +35,6 @@ export function replacement(span: Span, text: string): Fix {
   return { title: `Replace with \`${text}\``, edits: [{ span, text }] };
 }
 
-/** A number to six digits. */
-export function formatNumber(value: number): string {
-  return String(Number(value.toPrecision(6)));
-}
-
 /** "a, b and c" */
 export function listOf(words: readonly string[], conjunction = "and"): string {
   return words.length < 2 ? words.join("") : `${words.slice(0, -1).join(", ")} ${conjunction} ${words.at(-1)}`;

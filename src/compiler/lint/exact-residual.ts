@@ -1,6 +1,7 @@
 // Whether `exact` satisfies the PDE, and if not, which of the usual slips would explain it.
-import { formatNumber } from "../check/fault.ts";
+
 import type { Diagnostic, Fix } from "../diagnostics/diagnostic.ts";
+import { formatNumber } from "../numbers.ts";
 import { horizonOf } from "../problem.ts";
 import { FormulaProbe, largest } from "./probe.ts";
 import { type Balance, balancesOf } from "./residual.ts";

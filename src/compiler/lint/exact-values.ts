@@ -1,6 +1,7 @@
 // Whether `exact` agrees with g at T, and with `reference` at the start.
-import { formatNumber } from "../check/fault.ts";
+
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
+import { formatNumber, roundTo } from "../numbers.ts";
 import { horizonOf } from "../problem.ts";
 
 import { inputsAt } from "../process/host.ts";
@@ -71,7 +72,7 @@ export function referenceMismatch(context: RuleContext): Diagnostic[] {
     {
       code: "reference-mismatch",
       severity: "warning",
-      message: `${subject} is ${reference[i]}, but \`exact\` gives ${Number(values[i].toPrecision(9))} at (0, x0)`,
+      message: `${subject} is ${reference[i]}, but \`exact\` gives ${roundTo(values[i], 9)} at (0, x0)`,
       span: spanOf(context, "reference"),
       help: "It may belong to other values of the params, d, T or x0. With `exact` given, it can be removed.",
     },

@@ -1,10 +1,12 @@
 // Finds the subexpression that first stops being finite along the paths.
+
 import type { CheckResult } from "../check/check.ts";
 import type { Origin, Value } from "../check/expressions/value.ts";
-import { formatNumber, listOf } from "../check/fault.ts";
+import { listOf } from "../check/fault.ts";
 import type { Diagnostic, Span } from "../diagnostics/diagnostic.ts";
 import type { Node } from "../graph/node.ts";
 import { sameShape, topological } from "../graph/node.ts";
+import { formatNumber } from "../numbers.ts";
 
 import { inputsAt } from "../process/host.ts";
 import { affordable, allFinite, FLOAT32_MAX, FormulaProbe, type Inputs, unlessTooCostly } from "./probe.ts";

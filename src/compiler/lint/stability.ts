@@ -1,10 +1,11 @@
 // Whether the time step is short enough for f and for the drift.
+
 import { spectralRadius } from "../analysis/spectrum.ts";
-import { formatNumber } from "../check/fault.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { dependsOn, type Node, sizeOf } from "../graph/node.ts";
+import { formatNumber, roundTo } from "../numbers.ts";
 import { horizonOf } from "../problem.ts";
 import { inputsAt } from "../process/host.ts";
 import { normalDraws } from "./paths.ts";
@@ -45,14 +46,13 @@ export function stepTooLong(context: RuleContext): Diagnostic[] {
   const found = cases.find(([, , rate]) => rate * longest > 1 + 1e-9);
   if (!found) return [];
   const [name, derivative, rate] = found;
-  const rounded = (value: number): string => formatNumber(Number(value.toPrecision(3)));
   return [
     {
       code: "step-too-long",
       severity: "warning",
-      message: `the time step ${rounded(longest)} is too long for \`${name}\`, since ${derivative} is about ${rounded(rate)} in size`,
+      message: `the time step ${formatNumber(longest, 3)} is too long for \`${name}\`, since ${derivative} is about ${formatNumber(rate, 3)} in size`,
       span: spanOf(context, name),
-      help: `The step times that rate should be well below 1. Use N = ${formatNumber(Math.ceil(Number((2 * rate * horizonOf(equation)).toPrecision(2))))} or more.`,
+      help: `The step times that rate should be well below 1. Use N = ${Math.ceil(roundTo(2 * rate * horizonOf(equation), 2))} or more.`,
     },
   ];
 }

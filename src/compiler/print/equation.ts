@@ -1,7 +1,9 @@
 // The PDE that a checked file states, in the author's own names, with z written out in terms of ∇u.
+
 import type { Definition } from "../../../grammar/ast.ts";
 import type { CheckResult } from "../check/check.ts";
 import { sizeOf } from "../graph/node.ts";
+import { roundTo } from "../numbers.ts";
 import type { Problem } from "../problem.ts";
 import { type Formula, named, notation, numeral, operation, symbol, toText } from "./formula.ts";
 import { builtinCall, ELLIPSIS, equals, userCall } from "./notations.ts";
@@ -100,7 +102,7 @@ function constantsOf(
   shapeOf: (name: string) => readonly number[] | undefined,
 ): Formula[] {
   const { d, times, x0 } = equation;
-  const rounded = (value: number): Formula => numeral(Number(value.toPrecision(7)));
+  const rounded = (value: number): Formula => numeral(roundTo(value, 7));
   const tensor = (data: Float64Array, shape: readonly number[]): Formula => {
     if (data.length === 1) return rounded(data[0]);
     const size = sizeOf(shape.slice(1));

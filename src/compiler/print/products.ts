@@ -1,4 +1,5 @@
 // Tidies the products that putting σ∇u for z leaves behind, so that λ‖√2 ∇u‖² / 2 reads λ‖∇u‖².
+import { roundTo } from "../numbers.ts";
 import { type Formula, negated, numeral, operation, toText } from "./formula.ts";
 import { builtinCall } from "./notations.ts";
 
@@ -47,8 +48,8 @@ function gcd(a: number, b: number): number {
 function reduced(top: number, bottom: number): [number, number] {
   const whole = Number.isSafeInteger(top) && Number.isSafeInteger(bottom) && bottom !== 0;
   if (whole) return [top / gcd(top, bottom), bottom / gcd(top, bottom)];
-  const [a, b, ratio] = [top, bottom, top / bottom].map((value) => Number(value.toPrecision(12)));
-  return Number.isFinite(ratio) && ratio === Number(ratio.toPrecision(6)) ? [ratio, 1] : [a, b];
+  const [a, b, ratio] = [top, bottom, top / bottom].map((value) => roundTo(value, 12));
+  return Number.isFinite(ratio) && ratio === roundTo(ratio, 6) ? [ratio, 1] : [a, b];
 }
 
 export class Products {

@@ -1,6 +1,8 @@
 // The page that `bsdec show` prints.
+
 import { applicability } from "../analysis/applicability.ts";
 import { describeShape } from "../check/expressions/value.ts";
+import { roundTo } from "../numbers.ts";
 import { type Equation, METHOD_NAMES, type Step } from "../problem.ts";
 import { type Checked, equationOf } from "./equation.ts";
 import { toText } from "./formula.ts";
@@ -42,7 +44,7 @@ function shapes({ d, m, symbols, diffusion }: Equation, z: string): string[] {
 }
 
 function steps({ times, step }: Equation): string[] {
-  const lengths = times.slice(1).map((time, n) => Number((time - times[n]).toPrecision(4)));
+  const lengths = times.slice(1).map((time, n) => roundTo(time - times[n], 4));
   const [least, most] = [lengths.reduce((a, b) => Math.min(a, b)), lengths.reduce((a, b) => Math.max(a, b))];
   const size = least === most ? `${least}` : `${least} to ${most}`;
   return table([

@@ -1,4 +1,5 @@
 // The table that `eval` writes: each point, then what the model gives there.
+import { roundTo } from "../../compiler/numbers.ts";
 import type { Equation } from "../../compiler/problem.ts";
 import type { PointValue } from "../../runtime/methods/method.ts";
 import { type Field, toCsv } from "../csv.ts";
@@ -25,7 +26,7 @@ function groupsOf({ d, m, k }: Pick<Equation, "d" | "m" | "k">): Group[] {
 
 /** The digits that float32 holds. A value that is missing or not finite leaves its cell empty. */
 function fieldOf(value: number | undefined): Field {
-  return value !== undefined && Number.isFinite(value) ? Number(value.toPrecision(8)) : undefined;
+  return value !== undefined && Number.isFinite(value) ? roundTo(value, 8) : undefined;
 }
 
 /** The points file's other columns come first, with `_in` after a heading that the table itself uses. */

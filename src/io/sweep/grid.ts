@@ -1,4 +1,5 @@
 // The cases of a sweep: every combination of the values that `--vary` lists.
+import { roundTo } from "../../compiler/numbers.ts";
 import { UsageError } from "../../runtime/errors.ts";
 
 export interface Variation {
@@ -67,7 +68,7 @@ function expand(item: string, refuse: (problem: string) => UsageError): string[]
   return Array.from({ length }, (_, i) => {
     const value = geometric ? first * step ** i : first + i * step;
     // Rounding takes 0.30000000000000004 to 0.3, and 5e-17 to 0.
-    return !geometric && Math.abs(value) < 1e-9 * Math.abs(step) ? "0" : String(Number(value.toPrecision(13)));
+    return !geometric && Math.abs(value) < 1e-9 * Math.abs(step) ? "0" : String(roundTo(value, 13));
   });
 }
 

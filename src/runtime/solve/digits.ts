@@ -1,34 +1,12 @@
-// Prints numbers to the digits that matter.
+// Prints a result to the digits that matter.
+import { exponentOf, formatNumber, MAX_DIGITS, needsExponent } from "../../compiler/numbers.ts";
 import type { ErrorPart } from "./result.ts";
-
-/** float64 holds no more. */
-const MAX_DIGITS = 15;
-
-/** Powers of ten between which a number is written without an exponent. */
-const PLAIN = [-4, 6] as const;
 
 export const PART_NAMES: Readonly<Record<ErrorPart, string>> = {
   sampling: "sampling",
   timeStep: "time step",
   model: "model",
 };
-
-function exponentOf(value: number): number {
-  return Number(value.toExponential(MAX_DIGITS - 1).split("e")[1]);
-}
-
-/** To at most `digits` significant digits, with an exponent if the number is very large or small. */
-export function formatNumber(value: number, digits = 6): string {
-  if (value === 0 || !Number.isFinite(value)) return String(value);
-  const rounded = Number(value.toPrecision(digits));
-  const exponent = exponentOf(rounded);
-  return exponent < PLAIN[0] || exponent > PLAIN[1] ? rounded.toExponential().replace("e+", "e") : String(rounded);
-}
-
-/** Two digits and an exponent, for errors: 8.3e-5. */
-export function formatSmall(value: number): string {
-  return value === 0 ? "0" : value.toExponential(1).replace("e+", "e");
-}
 
 /**
  * "4.59017 ± 0.00009". The error keeps two digits if it starts with 1 or 2 and one otherwise, and is rounded up, so
@@ -40,7 +18,7 @@ export function formatEstimate(value: number, error: number | null): string {
   const size = exponentOf(Math.max(Math.abs(value), error));
   const leading = exponentOf(error);
   const place = Math.max(error / 10 ** leading < 3 - 1e-9 ? leading - 1 : leading, size - MAX_DIGITS + 1);
-  const shift = size < PLAIN[0] || size > PLAIN[1] ? size : 0;
+  const shift = needsExponent(size) ? size : 0;
   const write = (units: number): string => (units * 10 ** (place - shift) + 0).toFixed(Math.max(0, shift - place));
   const text = `${write(Math.round(value / 10 ** place))} ± ${write(Math.max(1, Math.ceil(error / 10 ** place - 1e-9)))}`;
   return shift === 0 ? text : `(${text})e${shift}`;

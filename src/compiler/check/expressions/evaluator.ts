@@ -1,9 +1,11 @@
 // Turns expressions into values: looks up names, expands `let` functions, and gives each fault its place.
+
 import type { Call, Expr, Name, Span } from "../../../../grammar/ast.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { type Shape, sizeOf } from "../../graph/node.ts";
-import { formatCount, LIMITS } from "../../limits.ts";
+import { LIMITS } from "../../limits.ts";
+import { formatCount } from "../../numbers.ts";
 import { Budget } from "../budget.ts";
 import { AlreadyReported, Fault } from "../fault.ts";
 import { blame, type Declarations, type Item } from "../names/items.ts";

@@ -1,9 +1,11 @@
 // Indexing. Every index is known at compile time, so it becomes one table of flat positions.
+
 import { type Expr, type Index, withoutParentheses } from "../../../../grammar/ast.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { type Node, sizeOf, stridesOf } from "../../graph/node.ts";
-import { Fault, formatNumber, replacement } from "../fault.ts";
+import { formatNumber } from "../../numbers.ts";
+import { Fault, replacement } from "../fault.ts";
 import type { Context, Scope } from "./context.ts";
 import { elementwise } from "./elementwise.ts";
 import {

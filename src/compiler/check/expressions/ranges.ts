@@ -1,9 +1,11 @@
 // Ranges and the clauses of comprehensions. A range is an axis of a tensor, so its body is built once.
+
 import { type Clause, type Expr, type Range, withoutParentheses } from "../../../../grammar/ast.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
-import { formatCount, LIMITS } from "../../limits.ts";
-import { Fault, formatNumber } from "../fault.ts";
+import { LIMITS } from "../../limits.ts";
+import { formatCount, formatNumber } from "../../numbers.ts";
+import { Fault } from "../fault.ts";
 import type { Context, Scope } from "./context.ts";
 import { elementwise } from "./elementwise.ts";
 import {

@@ -1,8 +1,10 @@
 // `chol` and `sqrtm`: two matrices R with R Rᵀ = A, for a constant positive semidefinite A.
+
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
+import { formatNumber } from "../../numbers.ts";
 import type { Budget } from "../budget.ts";
-import { Fault, formatNumber } from "../fault.ts";
+import { Fault } from "../fault.ts";
 import { asymmetry, semidefiniteCholesky, symmetricRoot, unitDiagonal } from "./algebra.ts";
 import { smallestEigenvalue } from "./eigen.ts";
 import { diagonalOf, productOf } from "./factors.ts";
@@ -26,7 +28,7 @@ export function distanceFromSemidefinite(a: Float64Array, n: number): string {
   const least = smallestEigenvalue(unitDiagonal(a, n).scaled, n);
   const isCorrelation = a.every((entry, at) => at % (n + 1) !== 0 || entry === 1);
   const subject = isCorrelation ? "Its smallest eigenvalue" : "The smallest eigenvalue of its correlation matrix";
-  const found = `${subject} is ${Number(least.toPrecision(3))}, and none may be negative.`;
+  const found = `${subject} is ${formatNumber(least, 3)}, and none may be negative.`;
   // The correlations of (A + s D) / (1 + s), for the diagonal D of A, have the eigenvalues (λ + s) / (1 + s).
   const shift = roundedUp(Math.abs(least));
   const repair = `(A + ${shift} * diag(diag(A))) / (1 + ${shift})`;

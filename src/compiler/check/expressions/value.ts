@@ -1,10 +1,11 @@
 // What an expression evaluates to. Each enclosing range that it depends on is a leading axis of its graph.
+
 import type { Expr, Span } from "../../../../grammar/ast.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { type Node, type Shape, sizeOf } from "../../graph/node.ts";
-import { formatCount } from "../../limits.ts";
-import { Fault, formatNumber } from "../fault.ts";
+import { formatCount, formatNumber } from "../../numbers.ts";
+import { Fault } from "../fault.ts";
 
 export interface Axis {
   /** Inner ranges have greater ids. */

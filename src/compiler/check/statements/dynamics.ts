@@ -1,8 +1,10 @@
 // The forward process: the structure of the diffusion, and the step that suits the coefficients.
+
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import type { Node } from "../../graph/node.ts";
-import { formatCount, LIMITS } from "../../limits.ts";
+import { LIMITS } from "../../limits.ts";
+import { formatCount } from "../../numbers.ts";
 import type { Diffusion, Step, Symbols } from "../../problem.ts";
 import { Budget } from "../budget.ts";
 import { isDiagonal } from "../expressions/algebra.ts";

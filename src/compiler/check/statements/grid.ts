@@ -1,7 +1,9 @@
 // The grid of times, from the entries of the `grid` block.
-import { formatCount, LIMITS } from "../../limits.ts";
+
+import { LIMITS } from "../../limits.ts";
+import { formatCount, formatNumber } from "../../numbers.ts";
 import { entriesOf, numberOf, type Value, wholeNumber, wrongShape } from "../expressions/value.ts";
-import { Fault, formatNumber } from "../fault.ts";
+import { Fault } from "../fault.ts";
 
 export const DEFAULT_STEPS = 20;
 

@@ -1,8 +1,10 @@
 // The shape and the range that each statement's value must have.
+
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { type Node, sameShape } from "../../graph/node.ts";
 import { LIMITS } from "../../limits.ts";
+import { formatNumber } from "../../numbers.ts";
 import {
   describeShape,
   entriesOf,
@@ -13,7 +15,7 @@ import {
   wholeNumber,
   wrongShape,
 } from "../expressions/value.ts";
-import { AlreadyReported, Fault, formatNumber } from "../fault.ts";
+import { AlreadyReported, Fault } from "../fault.ts";
 import type { Item } from "../names/items.ts";
 
 export function readDimension(value: Value): number {

@@ -1,12 +1,14 @@
 // The `train` blocks.
+
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { type Node, sizeOf, topological } from "../../graph/node.ts";
-import { formatCount, LIMITS } from "../../limits.ts";
+import { LIMITS } from "../../limits.ts";
+import { formatCount, formatNumber } from "../../numbers.ts";
 import type { MethodName, Problem, Schedule, TrainSettings } from "../../problem.ts";
 import type { Evaluator } from "../expressions/evaluator.ts";
 import { entriesOf, isScalar, numberOf, squeeze, type Value, wholeNumber, wrongShape } from "../expressions/value.ts";
-import { AlreadyReported, Fault, formatNumber, listOf, quoted } from "../fault.ts";
+import { AlreadyReported, Fault, listOf, quoted } from "../fault.ts";
 import type { Declarations, Item, TrainScope } from "../names/items.ts";
 import { didYouMean, nearest } from "../names/suggest.ts";
 import { TRAIN_WORDS } from "../names/vocabulary.ts";

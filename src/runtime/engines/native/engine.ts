@@ -1,6 +1,8 @@
 // The native engine: generated C, built by the system's compiler, cached, vectorised and threaded.
+
 import { totalmem } from "node:os";
 import { generateC } from "../../../compiler/backends/c/generate.ts";
+import { formatNumber } from "../../../compiler/numbers.ts";
 import type { Program } from "../../../compiler/program.ts";
 import { UsageError } from "../../errors.ts";
 import { defaultThreads } from "../cores.ts";
@@ -15,7 +17,7 @@ export interface NativeOptions {
 }
 
 function tooLarge(bytes: number): UsageError {
-  const message = `this run needs ${Number((bytes / 1e9).toPrecision(2))} GB of memory, which is more than there is`;
+  const message = `this run needs ${formatNumber(bytes / 1e9, 2)} GB of memory, which is more than there is`;
   return new UsageError("out-of-memory", message, "Lower d, N, batch, hidden or --threads.");
 }
 

@@ -1,6 +1,8 @@
 // The tfjs engine. It needs no C compiler, and it is the oracle for the native engine.
+
 import { totalmem } from "node:os";
 import { sizeOf } from "../../../compiler/graph/node.ts";
+import { roundTo } from "../../../compiler/numbers.ts";
 import { capacitiesOf, type Procedure, type Program } from "../../../compiler/program.ts";
 import { UsageError } from "../../errors.ts";
 import type { Engine, Machine } from "../engine.ts";
@@ -32,7 +34,7 @@ function checkMemory(bytes: number, { kind }: Backend): void {
   const installed = Math.min(totalmem(), process.constrainedMemory() || totalmem());
   const limit = kind === "wasm" ? Math.min(installed, WASM_BYTES) : installed;
   if (bytes <= 0.9 * limit) return;
-  const gigabytes = (count: number): number => Number((count / 1e9).toPrecision(2));
+  const gigabytes = (count: number): number => roundTo(count / 1e9, 2);
   const other = limit < installed && bytes < installed ? ", or use the native engine" : "";
   throw new UsageError(
     "out-of-memory",

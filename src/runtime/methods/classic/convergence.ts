@@ -1,4 +1,5 @@
 // Signs that training has plainly not converged. Their absence proves nothing: this method has no error bar.
+import { formatNumber } from "../../../compiler/numbers.ts";
 import type { Warning } from "../method.ts";
 import type { End } from "./validation.ts";
 
@@ -21,10 +22,6 @@ function momentsOf(values: readonly number[]): Moments {
   };
 }
 
-function brief(value: number): number {
-  return Number(value.toPrecision(3));
-}
-
 /** The net change of Y0 over the last quarter of training, if it is most of the distance travelled. Else 0. */
 function trendOf(trail: Trail, component: number): number {
   const from = 0.75 * trail[trail.length - 1].iter;
@@ -42,13 +39,13 @@ function symptomOf(trail: Trail, ends: readonly End[], component: number): strin
   const size = Math.max(Math.abs(y0), terminal.deviation);
   const trend = trendOf(trail, component);
   if (Math.abs(trend) > TOLERANCE * size) {
-    return `Y0 was still ${trend > 0 ? "rising" : "falling"}, by ${brief(Math.abs(trend))} in the last quarter of training`;
+    return `Y0 was still ${trend > 0 ? "rising" : "falling"}, by ${formatNumber(Math.abs(trend), 3)} in the last quarter of training`;
   }
   if (Math.abs(mismatch.mean) > Math.max(TOLERANCE * size, mismatch.deviation)) {
-    return `Y at the end misses g by ${brief(mismatch.mean)} on average`;
+    return `Y at the end misses g by ${formatNumber(mismatch.mean, 3)} on average`;
   }
   if (mismatch.deviation > Math.max(0.5 * size, 2 * terminal.deviation)) {
-    return `Y at the end scatters about g by ${brief(mismatch.deviation)}, while g itself varies by ${brief(terminal.deviation)}`;
+    return `Y at the end scatters about g by ${formatNumber(mismatch.deviation, 3)}, while g itself varies by ${formatNumber(terminal.deviation, 3)}`;
   }
   return undefined;
 }

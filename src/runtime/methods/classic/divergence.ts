@@ -1,4 +1,5 @@
 // Says which part of the problem stopped being finite.
+import { formatNumber } from "../../../compiler/numbers.ts";
 import type { Machine } from "../../engines/engine.ts";
 import { DivergenceError } from "../../errors.ts";
 import { inStep, inTerminal } from "../divergence.ts";
@@ -27,7 +28,7 @@ function inPaths(machine: Pick<Machine, "read">, solver: Solver, iter: number): 
   const size = solver.plan.batch(Math.max(iter, 1)) * d;
   const n = times.findIndex((_, slot) => !allFinite(machine.read(solver.training.x, slot).subarray(0, size)));
   if (n < 0) return undefined;
-  return inStep(solver.model.equation, `at t = ${Number(times[n].toPrecision(6))} in iteration ${iter}`, iter);
+  return inStep(solver.model.equation, `at t = ${formatNumber(times[n], 6)} in iteration ${iter}`, iter);
 }
 
 export function trainingDiverged(machine: Pick<Machine, "read">, solver: Solver, iter: number): DivergenceError {
