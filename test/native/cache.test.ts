@@ -68,7 +68,7 @@ describe("the build cache", () => {
       readdirSync(env.BSDEC_CACHE)
         .map((name) => name.replace(/^\w+/, ""))
         .sort(),
-    ).toEqual([".so", ".so.sha256"]);
+    ).toEqual([".json", ".so", ".so.sha256"]);
   });
 });
 

@@ -4,7 +4,8 @@ import * as fs from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
 import { BuildError } from "../../errors.ts";
-import { buildLibrary, includeFolder, type Toolchain } from "./toolchain.ts";
+import { recallToolchain, toolchainFile } from "./prebuilt.ts";
+import { buildLibrary, findToolchain, includeFolder, type Toolchain } from "./toolchain.ts";
 
 /** Beyond this many files, the oldest go. A program takes two, and about 60 kB. */
 const MOST_FILES = 2000;
@@ -52,15 +53,18 @@ function prune(folder: string): void {
   for (const { name } of oldest.slice(0, MOST_FILES / 2)) fs.rmSync(join(folder, name), { force: true });
 }
 
-function publish(built: string, library: string, folder: string): void {
+function publish(built: string, library: string, folder: string, toolchain: Toolchain): void {
   const draft = `${library}.${randomUUID()}`;
   try {
     const bytes = fs.readFileSync(built);
-    for (const [target, content] of [[library, bytes] as const, [`${library}.sha256`, digest(bytes)] as const]) {
+    const put = (target: string, content: string | Uint8Array): void => {
       fs.writeFileSync(draft, content, { mode: 0o700 });
       fs.renameSync(draft, target);
-    }
+    };
+    put(library, bytes);
+    put(`${library}.sha256`, digest(bytes));
     prune(folder);
+    put(toolchainFile(folder), JSON.stringify(toolchain));
   } catch {
     // A cache that cannot be written costs only the next build.
     fs.rm(draft, { force: true }, () => {});
@@ -88,6 +92,11 @@ async function buildAndOpen<T>(
   }
 }
 
+/** This machine's toolchain, or failing that one whose builds in the cache it may run. */
+export function findOrRecallToolchain(): Promise<Toolchain> {
+  return findToolchain().catch((error: unknown) => recallToolchain(trustedFolder()) ?? Promise.reject(error));
+}
+
 /** Opens the library for `source`, from the cache if it is there and sound. */
 export async function withLibrary<T>(
   toolchain: Toolchain,
@@ -106,7 +115,7 @@ export async function withLibrary<T>(
   const cached = openCached();
   if (cached !== undefined) return { opened: cached, built: false };
   const opened = await buildAndOpen(toolchain, source, name, (path) => {
-    if (folder) publish(path, join(folder, name), folder);
+    if (folder) publish(path, join(folder, name), folder, toolchain);
     return openCached() ?? open(path);
   });
   return { opened, built: true };

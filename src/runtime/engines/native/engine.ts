@@ -7,9 +7,9 @@ import type { Program } from "../../../compiler/program.ts";
 import { UsageError } from "../../errors.ts";
 import { defaultThreads } from "../cores.ts";
 import type { Engine, Machine } from "../engine.ts";
-import { withLibrary } from "./cache.ts";
+import { findOrRecallToolchain, withLibrary } from "./cache.ts";
 import { NativeMachine, openLibrary } from "./machine.ts";
-import { describeToolchain, findToolchain } from "./toolchain.ts";
+import { describeToolchain } from "./toolchain.ts";
 
 export interface NativeOptions {
   /** By default, the cores that the process may use. */
@@ -22,7 +22,7 @@ function tooLarge(bytes: number): UsageError {
 }
 
 export async function createNativeEngine({ threads = defaultThreads() }: NativeOptions = {}): Promise<Engine> {
-  const toolchain = await findToolchain();
+  const toolchain = await findOrRecallToolchain();
   let builds = 0;
   return {
     name: "native",

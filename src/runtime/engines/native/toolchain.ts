@@ -91,6 +91,13 @@ export async function buildLibrary({ command, flags }: Toolchain, source: string
   try {
     await building;
   } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ENOENT") {
+      throw new BuildError(
+        "no-compiler",
+        "no C compiler was found, and the cache has no build of this program",
+        REMEDY,
+      );
+    }
     throw new BuildError("build-failed", `the C compiler ${command} failed: ${firstComplaint(error)}`, REMEDY);
   }
 }
