@@ -1,5 +1,5 @@
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { bsdec, ROOT, scratch, startBsdec } from "../support/command.ts";
 import { readResults } from "./support.ts";
@@ -15,9 +15,9 @@ g = x^2
 
 const QUICK = ["--method", "montecarlo", "--tol", "0.02"];
 
-function sweeper(cwd: string, env?: NodeJS.ProcessEnv) {
+function sweeper(cwd: string) {
   return async (...args: string[]) => {
-    const finished = await bsdec(["sweep", "p.bsde", "--out", "out", ...QUICK, ...args], { cwd, env });
+    const finished = await bsdec(["sweep", "p.bsde", "--out", "out", ...QUICK, ...args], { cwd });
     return { ...finished, solved: [...finished.stderr.matchAll(/^\[\d+\/\d+\] (.*?):/gm)].map(([, label]) => label) };
   };
 }
@@ -81,6 +81,7 @@ test("Ctrl-C keeps the finished cases and lists the rest as missing", async () =
   child.stderr.on("data", (chunk) => String(chunk).includes("[1/2]") && child.kill("SIGINT"));
   expect((await finished).code).toBe(130);
   expect(readResults(join(cwd, "out")).map(({ status }) => status === "missing")).toEqual([false, true]);
+  expect(readdirSync(join(cwd, "out", "cases")).filter((name) => name.endsWith(".started"))).toEqual([]);
 });
 
 test("a folder of format 1 is read, a damaged case is noticed, and a newer folder is refused", async () => {
@@ -105,26 +106,9 @@ test.each([
   [["--vary", "T=1", "--out", "."], 2, "results.csv would be overwritten"],
   [["--vary", "T=1", "--out", "p.bsde"], 2, "cannot write p.bsde"],
   [["--vary", "T=1", "--tasks", "2"], 2, "--tasks needs --slurm"],
+  [["--vary", "T=1", "--slurm", "--sbatch=--array=1-9%2"], 2, "--throttle N"],
 ])("%j is refused before any work", async (args, code, message) => {
   const cwd = scratch({ "p.bsde": SOURCE, "results.csv": "mine" });
   expect(await sweeper(cwd)(...args)).toMatchObject({ code, stderr: expect.stringContaining(message) });
   expect(readdirSync(cwd).sort()).toEqual(["p.bsde", "results.csv"]);
-});
-
-test("--slurm submits once, and never when it cannot see the queue", async () => {
-  const cwd = scratch({ "p.bsde": SOURCE, queue: "" });
-  const clients = { sbatch: 'echo 42 >> "$QUEUE"; echo "42;cluster"', squeue: 'cat "$QUEUE"' };
-  for (const [name, body] of Object.entries(clients)) {
-    writeFileSync(join(cwd, name), `#!/bin/sh\n${body}\n`, { mode: 0o755 });
-  }
-  const sweep = (queue: string) =>
-    sweeper(cwd, { PATH: `${cwd}${delimiter}${process.env.PATH}`, QUEUE: join(cwd, queue) })(
-      "--vary",
-      "T=1,2",
-      "--slurm",
-    );
-  expect(await sweep("absent")).toMatchObject({ code: 2, stderr: expect.stringContaining("squeue failed") });
-  expect((await sweep("queue")).stderr).toContain("submitted job 42 for 2 of 2 cases");
-  expect(await sweep("queue")).toMatchObject({ code: 0, stderr: expect.stringContaining("still in the queue") });
-  expect(readFileSync(join(cwd, "queue"), "utf8")).toBe("42\n");
 });

@@ -33,6 +33,7 @@ export function register(program: Command): void {
     .addOption(new Option("--shard <I/N>", "solve only share I of N, counted from 1").conflicts("slurm"))
     .option("--slurm", "submit what is missing as a Slurm job array")
     .option("--tasks <N>", "the most tasks in that array; 100 by default", parseTasks)
+    .option("--throttle <N>", "the most tasks that run at once", parseTasks)
     .option("--sbatch <OPTION>", "pass an option to sbatch (repeatable)", collect)
     .addHelpText("after", EXAMPLES)
     .action(async (file: string, flags: SweepFlags): Promise<void> => {

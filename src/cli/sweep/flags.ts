@@ -7,5 +7,6 @@ export interface SweepFlags extends SharedFlags {
   readonly shard?: string;
   readonly slurm?: boolean;
   readonly tasks?: number;
+  readonly throttle?: number;
   readonly sbatch?: readonly string[];
 }

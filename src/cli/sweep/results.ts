@@ -18,6 +18,17 @@ export function noteChanges({ name, source, options }: Sweep, store: SweepStore)
   if (others.options > 0) note(`the settings have changed: ${kept(others.options)}`);
 }
 
+/** A task says that it fell back only in its log. A local sweep says it aloud, so there only a mixture is news. */
+function noteFallbacks({ options }: Sweep, cases: readonly Case[], { slurm }: SweepFlags): void {
+  const engines = cases.flatMap(({ outcome }) => outcome?.result?.engine ?? []);
+  const others = engines.filter((engine) => engine !== "native");
+  if ((options.engine ?? "auto") !== "auto" || others.length === 0) return;
+  if (!slurm && others.length === engines.length) return;
+  note(
+    `${others.length} of ${cases.length} cases ran on the slower ${[...new Set(others)].join(" or ")} engine, whose digits differ, because their machine could not build native code; --engine native forbids that`,
+  );
+}
+
 function answerOf({ y0, error }: Result): string {
   return componentsOf(y0)
     .map((value, i) => formatEstimate(value, componentsOf(error ?? [])[i] ?? null))
@@ -78,6 +89,7 @@ export function printResults(
       );
     }
   }
+  noteFallbacks(sweep, cases, flags);
   const failed = cases.filter(({ outcome }) => outcome?.failure).length;
   if (failed === 0 || jobs.length > 0) return;
   note(`${failed} of ${cases.length} cases failed; --retry solves them again`);

@@ -3,10 +3,13 @@ import { basename, join } from "node:path";
 import { printable } from "../../compiler/diagnostics/render.ts";
 import { sameFile } from "../../io/files.ts";
 import { parseShard, parseVariation, shardOf } from "../../io/sweep/grid.ts";
-import { PAGE, SweepStore, TABLE } from "../../io/sweep/store.ts";
+import { failKilled, killedLast, markStart } from "../../io/sweep/kills.ts";
+import { checkSbatchOptions } from "../../io/sweep/slurm.ts";
+import { type CaseOutcome, PAGE, SweepStore, TABLE } from "../../io/sweep/store.ts";
 import {
   anyCaseIsValid,
   type Case,
+  type CaseHooks,
   casesOf,
   isDue,
   labelOf,
@@ -22,15 +25,36 @@ import { runOnCluster } from "./cluster.ts";
 import type { SweepFlags } from "./flags.ts";
 import { describeOutcome, noteChanges, printResults, writeResults } from "./results.ts";
 
+/** Leaves the case's mark only if the process is killed. SIGTERM is a kill, as Slurm sends it at the time limit. */
+async function solveMarked(
+  sweep: Sweep,
+  each: Case,
+  store: SweepStore,
+  isFirst: boolean,
+  hooks: CaseHooks,
+): Promise<CaseOutcome> {
+  const unmark = (): void => store.removeMark(each.recipe);
+  markStart(each, store, isFirst);
+  process.once("SIGINT", unmark);
+  try {
+    return await solveCase(sweep, each, hooks);
+  } catch (error) {
+    if (!hooks.signal?.aborted) unmark();
+    throw error;
+  } finally {
+    process.off("SIGINT", unmark);
+  }
+}
+
 async function solveCases(sweep: Sweep, due: readonly Case[], store: SweepStore, flags: SweepFlags): Promise<void> {
   // In a pipe, one line for each case is progress enough.
   const progress = createProgress(flags.quiet || !process.stderr.isTTY);
   const said = new Set<string>();
   const isNew = (line: string): boolean => !said.has(line) && said.add(line).has(line);
   await interruptible(async (signal) => {
-    for (const [index, each] of due.entries()) {
+    for (const [index, each] of killedLast(due, store).entries()) {
       signal.throwIfAborted();
-      const outcome = await solveCase(sweep, each, {
+      const outcome = await solveMarked(sweep, each, store, index === 0, {
         signal,
         onProgress: progress.update,
         onNotice: (line) => isNew(line) && progress.note(line),
@@ -44,9 +68,9 @@ async function solveCases(sweep: Sweep, due: readonly Case[], store: SweepStore,
 }
 
 function sweepOf(path: string, flags: SweepFlags): Sweep {
-  if (!flags.slurm && (flags.tasks !== undefined || flags.sbatch !== undefined)) {
-    throw new UsageError("bad-option", `${flags.sbatch ? "--sbatch" : "--tasks"} needs --slurm`);
-  }
+  const forSlurm = (["sbatch", "tasks", "throttle"] as const).find((name) => flags[name] !== undefined);
+  if (forSlurm && !flags.slurm) throw new UsageError("bad-option", `--${forSlurm} needs --slurm`);
+  checkSbatchOptions(flags.sbatch ?? []);
   if (flags.out === "") throw new UsageError("bad-option", "--out needs the name of a folder");
   if ([TABLE, PAGE].some((name) => sameFile(path, join(flags.out, name)))) {
     throw new UsageError("would-overwrite", `--out ${flags.out} would overwrite the problem file`);
@@ -75,7 +99,7 @@ export async function runSweep(path: string, flags: SweepFlags): Promise<void> {
   }
 
   const share = shard ? grid.filter(({ position }) => shardOf(position, shard.count) === shard.index) : grid;
-  const due = withOutcomes(share, store).filter((each) => isDue(each, flags.retry));
+  const due = failKilled(withOutcomes(share, store), store).filter((each) => isDue(each, flags.retry));
   if (due.length > 0) noteChanges(sweep, store);
   if (due.length < share.length && !flags.quiet) {
     note(`${share.length - due.length} of ${share.length} cases are stored already`);

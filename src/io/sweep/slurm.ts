@@ -13,12 +13,31 @@ export interface JobArray {
   readonly shards: readonly number[];
   readonly count: number;
   readonly threads: number;
+  /** The most tasks that may run at once. */
+  readonly throttle?: number;
+}
+
+export interface Job {
+  readonly id: string;
+  /** Empty for the cluster that we are on. */
+  readonly cluster: string;
+}
+
+/** By what the client said. */
+function helpFor(program: string, complaint: string): string {
+  if (program === "squeue") return "Nothing is submitted while the queue cannot be seen. Try again when squeue works.";
+  if (/invalid job array specification/i.test(complaint)) {
+    return "Give --tasks a number below the cluster's MaxArraySize, which `scontrol show config` prints.";
+  }
+  if (/MaxSubmit/i.test(complaint)) return "The cluster limits how many jobs you may have in its queue. Lower --tasks.";
+  return "Pass what the cluster needs with --sbatch, as in --sbatch=--time=30.";
 }
 
 /** Runs a Slurm client directly, with no shell. */
 function call(program: string, args: readonly string[], cwd?: string): string {
-  // SQUEUE_* variables are default filters, which could hide the sweep's jobs.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("SQUEUE_")));
+  // These are squeue's default filters and cluster, which could hide the sweep's jobs.
+  const hides = (name: string): boolean => program === "squeue" && /^(SQUEUE_|SLURM_CLUSTERS$)/.test(name);
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !hides(name)));
   const { error, status, stdout, stderr } = spawnSync(program, args, { cwd, env, encoding: "utf8" });
   if (error) {
     throw new UsageError(
@@ -28,7 +47,7 @@ function call(program: string, args: readonly string[], cwd?: string): string {
     );
   }
   if (status !== 0) {
-    const help = "Stored results are untouched. Pass what the cluster needs with --sbatch, as in --sbatch=--time=30.";
+    const help = `Stored results are untouched. ${helpFor(program, stderr)}`;
     throw new UsageError("slurm-failed", `${program} failed: ${stderr.trim() || `exit code ${status}`}`, help);
   }
   return stdout;
@@ -39,27 +58,60 @@ export function jobNameOf(folder: string): string {
   return `bsdec-${createHash("sha256").update(realpathSync(folder)).digest("hex").slice(0, 12)}`;
 }
 
-/** The ids of the arrays of that name that are waiting or running. */
-export function queuedJobs(name: string): string[] {
-  const listed = call("squeue", ["--noheader", "--all", `--name=${name}`, "--format=%F"]);
-  return [...new Set(listed.match(/\d+/g))];
+/** The last value that `options` give to an option, in any of its spellings: -Mx, -M x, --clusters=x, --clusters x. */
+function optionValue(options: readonly string[], short: string, long: RegExp): string | undefined {
+  const values = options.flatMap((option, i) => {
+    if (option.startsWith(short)) return option.slice(short.length) || (options[i + 1] ?? "");
+    const [, name = "", value] = /^--([^=]*)(?:=(.*))?$/s.exec(option) ?? [];
+    return long.test(name) ? (value ?? options[i + 1] ?? "") : [];
+  });
+  return values.at(-1);
 }
 
-/** Such as "1-3,7". */
-function arrayIndices(shards: readonly number[]): string {
+/** The clusters that sbatch would choose from, or "" for the one that we are on. */
+export function requestedClusters(options: readonly string[]): string {
+  return optionValue(options, "-M", /^clusters?$/) ?? process.env.SBATCH_CLUSTERS ?? process.env.SLURM_CLUSTERS ?? "";
+}
+
+export function checkSbatchOptions(options: readonly string[]): void {
+  if (optionValue(options, "-a", /^ar(r|ra|ray)?$/) === undefined) return;
+  const help = "Use --tasks N for the size of the array, and --throttle N for how many tasks run at once.";
+  throw new UsageError("bad-option", "--sbatch cannot set --array: each index stands for a share of the cases", help);
+}
+
+/** The ids of the arrays of that name that are waiting or running on those clusters. */
+export function queuedJobs(name: string, clusters: string): string[] {
+  const where = clusters === "" ? [] : [`--clusters=${clusters}`];
+  const listed = call("squeue", [...where, "--noheader", "--all", `--name=${name}`, "--format=%F"]);
+  // Some releases print a line such as "CLUSTER: hpc2" in spite of --noheader.
+  return [
+    ...new Set(
+      listed
+        .split("\n")
+        .map((line) => line.trim())
+        .filter((line) => /^\d+$/.test(line)),
+    ),
+  ];
+}
+
+/** Such as "1-3,7", or with a throttle "1-3,7%2". */
+function arrayIndices({ shards, throttle }: JobArray): string {
   const firsts = shards.filter((shard, i) => shards[i - 1] !== shard - 1);
   const lasts = shards.filter((shard, i) => shards[i + 1] !== shard + 1);
-  return firsts.map((first, i) => (first === lasts[i] ? first : `${first}-${lasts[i]}`)).join(",");
+  const ranges = firsts.map((first, i) => (first === lasts[i] ? first : `${first}-${lasts[i]}`));
+  return `${ranges.join(",")}${throttle === undefined ? "" : `%${throttle}`}`;
 }
 
 /** The directives hold only numbers and our own name. All else is quoted. */
-export function jobScript({ name, command, shards, count, threads }: JobArray): string {
+export function jobScript(array: JobArray): string {
+  const { name, command, count, threads } = array;
   return `#!/bin/sh
 #SBATCH --job-name=${name}
-#SBATCH --array=${arrayIndices(shards)}
+#SBATCH --array=${arrayIndices(array)}
 #SBATCH --cpus-per-task=${threads}
 #SBATCH --output=task-%a.log
 
+export BSDEC_PREBUILT=1
 exec ${shellCommand(command)} \\
   --shard "$SLURM_ARRAY_TASK_ID/${count}" --threads "\${SLURM_CPUS_PER_TASK:-${threads}}"
 `;
@@ -71,15 +123,12 @@ function logOptions(folder: string): string[] {
   return [`--output=${folder.replaceAll("\\", "\\\\")}/tasks.log`, "--open-mode=append"];
 }
 
-/** Submits `script` from the folder that holds it, where the logs then go, and returns the job's id. */
-export function submit(folder: string, script: string, name: string, options: readonly string[]): string {
-  // The name comes last, so that no option or SBATCH_JOB_NAME can hide the job from `queuedJobs`.
-  const printed = call(
-    "sbatch",
-    [...logOptions(folder), ...options, "--parsable", `--job-name=${name}`, script],
-    folder,
-  );
-  const id = /^(\d+)(?:;.*)?$/m.exec(printed)?.[1];
+/** Submits `script` from the folder that holds it, where the logs then go. */
+export function submit(folder: string, script: string, array: JobArray, options: readonly string[]): Job {
+  // Options and SBATCH_* variables outrank the script's directives, so what must hold is said again, and last.
+  const fixed = ["--parsable", `--job-name=${array.name}`, `--array=${arrayIndices(array)}`];
+  const printed = call("sbatch", [...logOptions(folder), ...options, ...fixed, script], folder);
+  const [, id, cluster = ""] = /^(\d+)(?:;(.*))?$/m.exec(printed) ?? [];
   if (id === undefined) throw new UsageError("slurm-failed", `sbatch gave no job id: ${printed.trim()}`);
-  return id;
+  return { id, cluster: cluster.trim() };
 }

@@ -1,7 +1,7 @@
 // A sweep's folder. Each case has a file of its own, named by all that decides its result and written in one step.
 // So tasks need no lock, and a changed problem or setting adds files without touching the old ones.
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { UsageError } from "../../runtime/errors.ts";
 import type { Result } from "../../runtime/solve/result.ts";
@@ -35,6 +35,13 @@ export type CaseOutcome =
   | { readonly failure: Failure; readonly result?: undefined };
 
 export type StoredCase = Recipe & CaseOutcome;
+
+/** Kept from a case's start until it has an outcome. */
+export interface Mark {
+  readonly starts: number;
+  /** Whether, the last time, it was the first case of its process. */
+  readonly isFirst: boolean;
+}
 
 function digest(value: unknown): string {
   return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
@@ -138,6 +145,33 @@ export class SweepStore {
   write({ source, set, options }: Recipe, outcome: CaseOutcome): void {
     const stored: StoredCase = { set, options: decidingOptions(options), ...outcome, source };
     writeAtomic(join(this.cases, fileNameOf(stored)), `${JSON.stringify(stored, undefined, 2)}\n`);
+    this.removeMark(stored);
+  }
+
+  private markPath(recipe: Recipe): string {
+    return join(this.cases, fileNameOf(recipe).replace(/json$/, "started"));
+  }
+
+  /** A damaged mark is as good as none. */
+  readMark(recipe: Recipe): Mark | undefined {
+    try {
+      const { starts, isFirst }: Mark = JSON.parse(readFileSync(this.markPath(recipe), "utf8"));
+      return Number.isInteger(starts) ? { starts, isFirst } : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  writeMark(recipe: Recipe, mark: Mark): void {
+    writeAtomic(this.markPath(recipe), `${JSON.stringify(mark)}\n`);
+  }
+
+  removeMark(recipe: Recipe): void {
+    try {
+      rmSync(this.markPath(recipe), { force: true });
+    } catch (error) {
+      throw fileError("write", this.markPath(recipe), error);
+    }
   }
 
   /** How many stored cases belong to another text of the problem, and how many to this text with other options. */
