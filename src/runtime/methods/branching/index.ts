@@ -7,8 +7,8 @@ import { type Cost, costOf, totalCost } from "../../paths/work.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
-import { meanSize, Pilot } from "../sampling/pilot.ts";
-import { type Plan, refusal } from "../sampling/plan.ts";
+import { meanSize, SamplingPilot } from "../sampling/pilot.ts";
+import { refusal, type SamplingPlan } from "../sampling/plan.ts";
 import { doubtingDiscontinuities } from "../sampling/warnings.ts";
 import { Masses } from "./masses.ts";
 import { branchingScript } from "./script.ts";
@@ -23,9 +23,15 @@ const BLOWS_UP: Warning = {
     "shorten T, or use --method picard or guided",
 };
 
-/** A fourth-power mean, since large trees multiply many values and so feel the large ones. Only a true 0 gives 0. */
+/** Sizes are power means of this order, since a large tree multiplies many values and so feels the largest. */
+const SIZE_POWER = 4;
+
+/** The depth of the stack is rounded up to a multiple of this, so that other seeds and nearby problems share a build. */
+const DEPTH_STEP = 16;
+
+/** Only a graph that is identically 0 gets 0. One that was 0 on every pilot path may not be so elsewhere. */
 function sizeOf(graph: Node, values: readonly Float64Array[]): number {
-  return B.uniformValue(graph) === 0 ? 0 : meanSize(values, 0, 4) || 1;
+  return B.uniformValue(graph) === 0 ? 0 : meanSize(values, 0, SIZE_POWER) || 1;
 }
 
 async function solve(equation: Equation, settings: Settings, context: Context): Promise<Outcome> {
@@ -34,7 +40,7 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
   // A constant linear term needs no branching: it is the factor exp(a · length) on each edge.
   const rate = driver.coefficients.length > 1 ? constantValue(equation, driver.coefficients[1])?.[0] : undefined;
   const coefficients = driver.coefficients.map((each, j) => (j === 1 && rate !== undefined ? B.scalar(0) : each));
-  const pilot = new Pilot(equation, settings.seed);
+  const pilot = new SamplingPilot(equation, settings.seed);
   const sizes: Sizes = {
     horizon: horizonOf(equation),
     rate: rate ?? 0,
@@ -44,15 +50,15 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
   const masses = new Masses(sizes, ORDERS);
   const cut = cutOf(masses.byOrder);
 
-  // The stack grows by whole steps, so that other seeds and nearby problems share a build.
-  const particles = new Particles(equation, 2 + 16 * Math.ceil(cut.order / 16));
+  // A point for each branching along a line of descent, and for its two ends.
+  const particles = new Particles(equation, 2 + DEPTH_STEP * Math.ceil(cut.order / DEPTH_STEP));
   const script = branchingScript(equation, coefficients, sizes, particles);
   const factorCost = costOf(equation.g, ...coefficients);
   const rowCost = (refinement: number): Cost =>
     totalCost([1, particles.moveCost(refinement)], [particles.grids, factorCost]);
   const machine = await particles.load(script, context.engine, settings.seed);
   try {
-    const plan: Plan = {
+    const plan: SamplingPlan = {
       grids: particles.grids,
       pilot,
       strata: strataOf({ sizes, masses, highest: cut.order, machine, rowCost }, context.engine.name, settings.seed),

@@ -5,8 +5,8 @@ import type { Equation } from "../../../compiler/problem.ts";
 import { capacityOf, RATES, totalCost } from "../../paths/work.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { estimate } from "../sampling/estimate.ts";
-import { Pilot } from "../sampling/pilot.ts";
-import { type Plan, refusal, type Stratum } from "../sampling/plan.ts";
+import { SamplingPilot } from "../sampling/pilot.ts";
+import { refusal, type SamplingPlan, type Stratum } from "../sampling/plan.ts";
 import { ColeHopf } from "./cole-hopf.ts";
 import { feynmanKac, SIGNS } from "./program.ts";
 
@@ -59,9 +59,9 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
   };
   try {
     machine.write(inputs.times, scheme.times);
-    const plan: Plan = {
+    const plan: SamplingPlan = {
       grids,
-      pilot: new Pilot(equation, settings.seed),
+      pilot: new SamplingPilot(equation, settings.seed),
       strata: [paths],
       steps: scheme.steps,
       transform: coleHopf && ((mean) => coleHopf.invert(mean)),

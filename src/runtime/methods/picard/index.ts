@@ -6,8 +6,8 @@ import { costOf, totalCost } from "../../paths/work.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
-import { Pilot } from "../sampling/pilot.ts";
-import { type Plan, refusal, type Stratum } from "../sampling/plan.ts";
+import { SamplingPilot } from "../sampling/pilot.ts";
+import { refusal, type SamplingPlan, type Stratum } from "../sampling/plan.ts";
 import { doubtingDiscontinuities } from "../sampling/warnings.ts";
 import { linearRate, withoutRate } from "./rate.ts";
 import { countsOf, scheduleOf } from "./schedule.ts";
@@ -16,7 +16,17 @@ import { truncationOf } from "./truncation.ts";
 
 /** Levels 0 to 4 always run: the last four show how fast the rest shrink. */
 const FIRST_LEVELS = 5;
+/** Each level costs four times the last. Beyond these, the first samples of a level would not fit the budget. */
 const DEEPEST: Readonly<Record<EngineName, number>> = { native: 9, tfjs: 6 };
+
+/**
+ * The first samples of a level, from which its variance is judged. Levels 0 and 1 are cheap and carry most of the
+ * answer, so they get enough for the tail index to be estimated too.
+ */
+const FIRST_SAMPLES = { leading: 1024, other: 256, further: 64 } as const;
+
+/** What a row of the schedule costs by itself, with its tests and sums; the work is for each component of u. */
+const ROW = { work: 20, operations: 10 } as const;
 
 const HEAVY_TAIL: Warning = {
   code: "picard-unsettled",
@@ -28,7 +38,7 @@ const HEAVY_TAIL: Warning = {
 async function solve(equation: Equation, settings: Settings, context: Context): Promise<Outcome> {
   const driver = driverWithoutZ(equation);
   if ("reason" in driver) throw refusal("picard", equation);
-  const pilot = new Pilot(equation, settings.seed);
+  const pilot = new SamplingPilot(equation, settings.seed);
   const rate = linearRate(equation, driver.f, pilot);
   const f = withoutRate(equation, driver.f, rate);
   const weight = Math.exp(rate * horizonOf(equation));
@@ -45,14 +55,14 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
     const { ends, moves, drivers, rows } = countsOf(level);
     let table: Float32Array | undefined;
     return {
-      fewest: level < 2 ? 1024 : level < FIRST_LEVELS ? 256 : 64,
+      fewest: FIRST_SAMPLES[level <= 1 ? "leading" : level < FIRST_LEVELS ? "other" : "further"],
       most: machine.capacity,
       cost: (refinement) =>
         totalCost(
           [ends + moves, particles.moveCost(refinement)],
           [ends * particles.grids, endCost],
           [drivers * particles.grids, driverCost],
-          [rows, { work: 20 * equation.k, operations: 10 }],
+          [rows, { ...ROW, work: ROW.work * equation.k }],
         ),
       draw(count, stream, refinement) {
         table ??= scheduleOf(level);
@@ -60,7 +70,7 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
       },
     };
   });
-  const plan: Plan = {
+  const plan: SamplingPlan = {
     grids: particles.grids,
     pilot,
     strata: levels.slice(0, FIRST_LEVELS),

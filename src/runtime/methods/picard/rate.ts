@@ -3,7 +3,7 @@ import * as B from "../../../compiler/graph/build.ts";
 import { gradient } from "../../../compiler/graph/differentiate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
-import type { Pilot } from "../sampling/pilot.ts";
+import type { SamplingPilot } from "../sampling/pilot.ts";
 
 /** The largest |a T|, whose exponential float32 must hold with room to spare. */
 const LARGEST_EXPONENT = 30;
@@ -17,7 +17,7 @@ function nearestToZero(rates: readonly number[]): number {
  * is roughly u at time 0. Of the range that these span it picks the value nearest 0, since too strong a decay would
  * push the solution into levels far beyond the last.
  */
-export function linearRate(equation: Equation, f: Node, pilot: Pilot): number {
+export function linearRate(equation: Equation, f: Node, pilot: SamplingPilot): number {
   const { y } = equation.symbols;
   const slopes = Array.from({ length: equation.k }, (_, i) => B.slice(gradient(B.slice(f, i, []), y), i, []));
   const medians = (growth: number): number[] =>

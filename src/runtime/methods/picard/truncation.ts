@@ -1,7 +1,7 @@
 // Bounds the sum of the levels that were left out, as a geometric series that goes on from the last two.
 import type { Warning } from "../method.ts";
 import type { Truncation } from "../sampling/plan.ts";
-import type { Moments, Tally } from "../sampling/tally.ts";
+import type { Moments, StratumTally } from "../sampling/tally.ts";
 import { COPIES } from "./schedule.ts";
 
 /** Levels that shrink more slowly than this have not settled: the rest would be over three times the last. */
@@ -32,7 +32,7 @@ function ratioOf(levels: readonly Moments[]): number {
   return last <= NOISE * Math.max(...sizes) ? 0 : Math.sqrt(last / earlier);
 }
 
-export function truncationOf(tallies: readonly (readonly Tally[])[]): Truncation {
+export function truncationOf(tallies: readonly (readonly StratumTally[])[]): Truncation {
   const components = tallies[0].map((_, i) => {
     const levels = tallies.map((level) => level[i].value);
     const ratio = ratioOf(levels);

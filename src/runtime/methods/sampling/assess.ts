@@ -1,22 +1,34 @@
 // From the tallies to an estimate of one component, its error, and the reasons to doubt that error.
 import { Z95 } from "../../paths/confidence.ts";
-import type { Plan } from "./plan.ts";
-import type { Moments, Tally } from "./tally.ts";
+import type { SamplingPlan } from "./plan.ts";
+import type { Moments, StratumTally } from "./tally.ts";
 
-/** Past this tail index, no practical number of samples gives a usable interval. */
+/** Past this tail index no practical number of samples will do: the limit of Pareto-smoothed importance sampling. */
 const HEAVIEST_TAIL = 0.7;
 
-/** A stratum's tail counts once it has this share of the variance. */
+/** A stratum's heavy tail counts once it has this share of the variance. Deep strata are often heavy but tiny. */
 const DOMINANT_SHARE = 0.3;
 
 /** Fewer samples than this off the typical value say nothing of what was missed. */
 const FEWEST_EVENTS = 30;
 
-/** Halving the step should halve the change in the answer. Past this ratio, it does not converge. */
+/** Euler's scheme has weak order 1: halving the step halves the change in the answer. No faster rate is believed. */
+const FASTEST_RATIO = 0.5;
+/** Past this ratio the grids do not converge: the changes still to come would add up to over four times the last. */
 const SLOWEST_RATIO = 0.8;
+
+/**
+ * The time step's part takes this share of the 95% noise in its own measurement, about one standard error. The whole
+ * would be too much, since the parts are added as if all erred the same way.
+ */
+const GAP_NOISE_SHARE = 1 / 2;
+
+/** A doubt about something below this share of another part of the error does not flag the result. */
+const NEGLIGIBLE_SHARE = 1 / 4;
 
 export interface Assessment {
   readonly value: number;
+  /** This, `timeStep` and `rounding` are parts of the 95% half-width. */
   readonly sampling: number;
   readonly timeStep: number;
   /** The part of `timeStep` that more samples would not remove. */
@@ -31,6 +43,7 @@ function total<T>(items: readonly T[], of: (item: T) => number): number {
   return items.reduce((sum, item) => sum + of(item), 0);
 }
 
+/** The sum of independent means, and its 95% half-width. */
 function pooled(parts: readonly Moments[]): { mean: number; noise: number } {
   return {
     mean: total(parts, ({ mean }) => mean),
@@ -39,16 +52,21 @@ function pooled(parts: readonly Moments[]): { mean: number; noise: number } {
 }
 
 /** `tallies` has this component of each stratum. */
-export function assess(plan: Plan, tallies: readonly Tally[], component: number, steps: number): Assessment {
+export function assess(
+  plan: SamplingPlan,
+  tallies: readonly StratumTally[],
+  component: number,
+  steps: number,
+): Assessment {
   const [estimate, change, gap] = (["value", "change", "gap"] as const).map((key) =>
     pooled(tallies.map((tally) => tally[key])),
   );
   const transform = plan.transform ?? ((mean: number) => ({ value: mean, slope: 1 }));
-  // Extrapolation can take a mean of degenerate weights below zero; the finest grid's own mean never is.
+  // Richardson extrapolation can make a mean of Cole-Hopf weights negative. The finest grid's own mean then stands in.
   const extrapolated = transform(estimate.mean);
   const { value, slope } = Number.isFinite(extrapolated.value) ? extrapolated : transform(estimate.mean - change.mean);
 
-  // The normal interval is too short for skewed samples, so it is widened by the pull of the most extreme one.
+  // The normal interval is too short for skewed samples, so it gains how far the most extreme one moves the mean.
   const pull = Math.max(...tallies.map(({ tail, value: { count } }) => (tail.largest[0] ?? 0) / count));
   const sampling = slope * (estimate.noise + pull);
   const size = plan.transform ? Math.abs(value) : total(tallies, (tally) => tally.value.rootMeanSquare);
@@ -58,20 +76,20 @@ export function assess(plan: Plan, tallies: readonly Tally[], component: number,
   const certainChange = Math.max(0, Math.abs(change.mean) - change.noise);
   const earlierChange = Math.abs(2 * change.mean - gap.mean);
   const ratio = certainChange === 0 ? 0 : certainChange / (earlierChange + gap.noise);
-  const bounded = Math.min(Math.max(ratio, 0.5), SLOWEST_RATIO);
+  const bounded = Math.min(Math.max(ratio, FASTEST_RATIO), SLOWEST_RATIO);
   const factor = (slope * bounded) / (1 - bounded);
 
   const variance = total(tallies, (tally) => tally.value.varianceOfMean);
-  const isHeavy = (tally: Tally): boolean =>
+  const isHeavy = (tally: StratumTally): boolean =>
     tally.value.varianceOfMean > DOMINANT_SHARE * variance && tally.tail.index > HEAVIEST_TAIL;
   return {
     value,
     sampling,
-    timeStep: factor * (Math.abs(gap.mean) + gap.noise / 2),
+    timeStep: factor * (Math.abs(gap.mean) + GAP_NOISE_SHARE * gap.noise),
     certainTimeStep: factor * Math.max(0, Math.abs(gap.mean) - gap.noise),
     rounding,
-    gridsDisagree: ratio > SLOWEST_RATIO && slope * certainChange > Math.max(sampling / 4, rounding),
-    heavyTail: tallies.some(isHeavy) && sampling > rounding / 4,
+    gridsDisagree: ratio > SLOWEST_RATIO && slope * certainChange > Math.max(NEGLIGIBLE_SHARE * sampling, rounding),
+    heavyTail: tallies.some(isHeavy) && sampling > NEGLIGIBLE_SHARE * rounding,
     rare: total(tallies, ({ tail }) => tail.largest.length) < FEWEST_EVENTS,
   };
 }

@@ -7,7 +7,7 @@ import { DivergenceError } from "../../errors.ts";
 import { RATES } from "../../paths/work.ts";
 import type { Context, Outcome, Settings } from "../method.ts";
 import { type Assessment, assess } from "./assess.ts";
-import type { Plan, Stratum, Truncation } from "./plan.ts";
+import type { SamplingPlan, Stratum, Truncation } from "./plan.ts";
 import { Sampler } from "./sampler.ts";
 import { GRIDS_DISAGREE, RARE_EVENT, shortOfTolerance } from "./warnings.ts";
 
@@ -54,7 +54,7 @@ interface Standing {
   readonly truncation: Truncation;
 }
 
-function standingOf(equation: Equation, plan: Plan, sampler: Sampler, goal: number): Standing {
+function standingOf(equation: Equation, plan: SamplingPlan, sampler: Sampler, goal: number): Standing {
   const zeros = new Array<number>(equation.k).fill(0);
   const truncation = plan.truncation?.(sampler.tallies) ?? { bound: zeros, certain: zeros };
   const steps = plan.steps(sampler.refinement);
@@ -76,7 +76,12 @@ function standingOf(equation: Equation, plan: Plan, sampler: Sampler, goal: numb
   return { parts, truncation };
 }
 
-function outcomeOf(plan: Plan, sampler: Sampler, { parts, truncation }: Standing, tol: number | undefined): Outcome {
+function outcomeOf(
+  plan: SamplingPlan,
+  sampler: Sampler,
+  { parts, truncation }: Standing,
+  tol: number | undefined,
+): Outcome {
   const doubts = [
     truncation.warning ?? (parts.some((part) => part.heavyTail) && plan.heavyTail),
     parts.some((part) => part.gridsDisagree) && GRIDS_DISAGREE,
@@ -100,7 +105,12 @@ function outcomeOf(plan: Plan, sampler: Sampler, { parts, truncation }: Standing
   };
 }
 
-export async function estimate(equation: Equation, plan: Plan, settings: Settings, context: Context): Promise<Outcome> {
+export async function estimate(
+  equation: Equation,
+  plan: SamplingPlan,
+  settings: Settings,
+  context: Context,
+): Promise<Outcome> {
   const usual = RATES[context.engine.name].budget;
   const budget = settings.tol === undefined ? usual : TOL_BUDGETS * usual;
   const sampler = new Sampler(equation, plan, context);

@@ -14,6 +14,13 @@ import { CHANNELS, finestSteps, type Grids, walk, walkCost } from "./walk.ts";
 /** A random time stops this far short of T, relative to T, since f may be singular there. */
 const SHORT_OF_THE_END = 2 ** -22;
 
+/** A move is mostly shorter than T, and two finer grids follow, so the coarsest takes the file's N over this. */
+const COARSENING = 8;
+/** One step would freeze the coefficients at the start of the move, and say little about the rate of convergence. */
+const FEWEST_STEPS = 2;
+/** Of drawing a move's time and copying its point. */
+const MOVE_OVERHEAD: Cost = { work: 100, operations: 30 };
+
 export interface Script {
   /** The most rows, and the numbers in each. */
   readonly rows: number;
@@ -92,9 +99,8 @@ export class Particles {
     ];
   }
 
-  /** A move is mostly shorter than T, so the coarsest grid starts with an eighth of the file's steps. */
   private coarseSteps(refinement: number): number {
-    return Math.max(2, Math.ceil((this.equation.times.length - 1) / 8)) * refinement;
+    return Math.max(FEWEST_STEPS, Math.ceil((this.equation.times.length - 1) / COARSENING)) * refinement;
   }
 
   steps(refinement: number): number {
@@ -103,7 +109,7 @@ export class Particles {
 
   moveCost(refinement: number): Cost {
     const walking = walkCost(this.equation, this.grids, this.coarseSteps(refinement), costOf(this.equation.step.next));
-    return totalCost([1, walking], [1, { work: 100, operations: 30 }]);
+    return totalCost([1, walking], [1, MOVE_OVERHEAD]);
   }
 
   async load(script: Script, engine: Engine, seed: number): Promise<ParticleMachine> {

@@ -9,11 +9,16 @@ import { createRandom } from "../../engines/random.ts";
 import { costOf } from "../../paths/work.ts";
 import { CHANNELS } from "./walk.ts";
 
+/** The pilot is interpreted, so its work, in the units of `costOf`, is kept to a small part of a solve. */
 const WORK = 1e7;
+/** Sizes are needed only to within a factor, which a few paths give. */
 const PATHS = { fewest: 4, most: 128 };
+/** An exact step needs only a few points at which to try f. Euler steps must also be short enough to be stable. */
 const STEPS = { exact: 4, euler: 32 };
 /** Half the distance from 1 to the next float32. */
 const ROUNDING = 2 ** -24;
+/** Roundings allowed for what the pilot does not repeat: weights and products, and the sums that grow with the steps. */
+const UNSEEN_ROUNDINGS = { fixed: 8, perStep: 1 / 4 } as const;
 
 type Values = Map<Node, Float64Array>;
 
@@ -37,7 +42,7 @@ export function meanSize(values: readonly Float64Array[], i = 0, power = 1): num
   );
 }
 
-export class Pilot {
+export class SamplingPilot {
   /** g at the end of each path. */
   readonly ends: Float64Array[] = [];
   /** A point along each path, with y at its g and z at 0. */
@@ -94,6 +99,8 @@ export class Pilot {
     const growth = typical > 0 ? Math.max(1, size / typical) : 1;
     const atEnd = meanSize(this.endErrors, i) * Math.max(1, steps / this.steps) * growth;
     const along = meanSize(this.driverErrors, i) * horizonOf(this.equation);
-    return atEnd + along + ROUNDING * (8 + steps / 4) * Math.max(size, typical);
+    return (
+      atEnd + along + ROUNDING * (UNSEEN_ROUNDINGS.fixed + UNSEEN_ROUNDINGS.perStep * steps) * Math.max(size, typical)
+    );
   }
 }

@@ -4,8 +4,8 @@ import { type Equation, METHOD_NAMES, type MethodName } from "../../../compiler/
 import { UsageError } from "../../errors.ts";
 import type { Cost } from "../../paths/work.ts";
 import type { Warning } from "../method.ts";
-import type { Pilot } from "./pilot.ts";
-import type { Batch, Tally } from "./tally.ts";
+import type { SamplingPilot } from "./pilot.ts";
+import type { Batch, StratumTally } from "./tally.ts";
 import type { Grids } from "./walk.ts";
 
 export interface Stratum {
@@ -29,9 +29,9 @@ export interface Truncation {
   readonly warning?: Warning;
 }
 
-export interface Plan {
+export interface SamplingPlan {
   readonly grids: Grids;
-  readonly pilot: Pilot;
+  readonly pilot: SamplingPilot;
   /** Those to start with. */
   readonly strata: readonly Stratum[];
   /** Those to add, in this order, while the truncation matters. */
@@ -39,7 +39,7 @@ export interface Plan {
   /** Steps of the finest grid. */
   steps(refinement: number): number;
   /** From the tallies, as [stratum][component]. */
-  truncation?(tallies: readonly (readonly Tally[])[]): Truncation;
+  truncation?(tallies: readonly (readonly StratumTally[])[]): Truncation;
   /** Where u is a function of the mean: its value and its derivative. */
   transform?(mean: number): { readonly value: number; readonly slope: number };
   /** What to say when a few samples carry the mean. */

@@ -3,8 +3,8 @@ import type { Equation } from "../../../compiler/problem.ts";
 import { LANES } from "../../../compiler/program.ts";
 import { RATES, type Rates } from "../../paths/work.ts";
 import type { Context } from "../method.ts";
-import type { Plan, Stratum } from "./plan.ts";
-import { Tally } from "./tally.ts";
+import type { SamplingPlan, Stratum } from "./plan.ts";
+import { StratumTally } from "./tally.ts";
 
 /** The share of the work that is spread evenly, so that a stratum whose first samples were quiet still gets more. */
 const EVEN_SHARE = 0.1;
@@ -15,7 +15,7 @@ const SMALLEST_DRAW = 4 * LANES;
 export class Sampler {
   readonly strata: Stratum[];
   /** As [stratum][component]. */
-  tallies: Tally[][] = [];
+  tallies: StratumTally[][] = [];
   refinement = 1;
   /** All work so far, and the part of it since the last refinement, which discarded the earlier samples. */
   spent = 0;
@@ -27,7 +27,7 @@ export class Sampler {
 
   constructor(
     private readonly equation: Equation,
-    private readonly plan: Plan,
+    private readonly plan: SamplingPlan,
     private readonly context: Context,
   ) {
     this.strata = [...plan.strata];
@@ -70,7 +70,7 @@ export class Sampler {
   private async drawUpTo(index: number, wanted: number, expected: number): Promise<void> {
     const stratum = this.strata[index];
     const { k } = this.equation;
-    this.tallies[index] ??= Array.from({ length: k }, (_, i) => new Tally(this.plan.grids, i, k));
+    this.tallies[index] ??= Array.from({ length: k }, (_, i) => new StratumTally(this.plan.grids, i, k));
     const tallies = this.tallies[index];
     const size = this.drawSize(stratum, this.refinement);
     while (tallies[0].value.count < wanted && tallies.every(({ value }) => Number.isFinite(value.variance))) {

@@ -94,7 +94,7 @@ export class Tail {
 }
 
 /** One component of one stratum. With Y₀, Y₁, Y₂ the values on the three grids: */
-export class Tally {
+export class StratumTally {
   /** 2 Y₂ − Y₁: Richardson extrapolation, free of the error of first order in the step. On one grid, its value. */
   readonly value = new Moments();
   /** Y₂ − Y₁ */
