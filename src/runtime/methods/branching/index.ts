@@ -26,7 +26,7 @@ const BLOWS_UP: Warning = {
 /** Sizes are power means of this order, since a large tree multiplies many values and so feels the largest. */
 const SIZE_POWER = 4;
 
-/** The depth of the stack is rounded up to a multiple of this, so that other seeds and nearby problems share a build. */
+/** The stack's depth is rounded up to a multiple of this, so that other seeds and nearby problems share a build. */
 const DEPTH_STEP = 16;
 
 /** Only a graph that is identically 0 gets 0. One that was 0 on every pilot path may not be so elsewhere. */

@@ -10,7 +10,7 @@ const SLOWEST_RATIO = 0.75;
 /** A level this small against the whole is float32 noise, which does not shrink. */
 const NOISE = 2e-6;
 
-/** The bound takes each level's mean this many standard errors larger. The sampling error covers the rest of its noise. */
+/** The bound takes each level's mean this many standard errors larger. The sampling part covers the rest. */
 const BOUND_ERRORS = 1;
 /** What is left of a mean after this many standard errors is taken as real, and so as a reason for a further level. */
 const CERTAIN_ERRORS = 2;

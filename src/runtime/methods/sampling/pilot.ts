@@ -17,7 +17,7 @@ const PATHS = { fewest: 4, most: 128 };
 const STEPS = { exact: 4, euler: 32 };
 /** Half the distance from 1 to the next float32. */
 const ROUNDING = 2 ** -24;
-/** Roundings allowed for what the pilot does not repeat: weights and products, and the sums that grow with the steps. */
+/** Roundings allowed for what the pilot does not repeat: weights, products, and sums that grow with the steps. */
 const UNSEEN_ROUNDINGS = { fixed: 8, perStep: 1 / 4 } as const;
 
 type Values = Map<Node, Float64Array>;

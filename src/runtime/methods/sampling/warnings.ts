@@ -20,7 +20,7 @@ export const RARE_EVENT: Warning = {
     "check g and x0, or move the paths toward the event with a drift and a matching term in z",
 };
 
-/** For a method whose particles take even steps between random times, and so cannot put a point at a discontinuity in t. */
+/** For a method whose particles take even steps between random times, and so step over a discontinuity in t. */
 export function doubtingDiscontinuities(equation: Equation, outcome: Outcome): Outcome {
   const [first] = discontinuitiesOf(equation, [equation.step.next]);
   if (first === undefined) return outcome;
