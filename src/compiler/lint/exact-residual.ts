@@ -127,7 +127,7 @@ export function exactResidual(context: RuleContext): Diagnostic[] {
   );
   const { time, drift, diffusion } = balance.components[component];
   const t = (balance.inputs.get(equation.symbols.t) as Float64Array)[0];
-  const [a, b, c, e] = [time.value, drift.value, diffusion.value, f].map(formatNumber);
+  const [a, b, c, e] = [time.value, drift.value, diffusion.value, f].map((value) => formatNumber(value));
   const terms = `There ∂u/∂t = ${a}, μ·∇u = ${b}, ½ Tr(σσᵀ Hess u) = ${c} and f = ${e}, which should add up to 0.`;
   const subject = equation.k > 1 ? `component ${component + 1} of \`exact\`` : "`exact`";
   return [
