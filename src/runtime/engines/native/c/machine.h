@@ -6,7 +6,6 @@
 
 #include "pool.h"
 #include "products.h"
-#include "random.h"
 
 #define EXPORT __attribute__((visibility("default")))
 #define DEEPEST_LOOP 8
@@ -30,7 +29,7 @@ typedef struct {
 typedef void (*Task)(Frame *frame, long task);
 
 // The generated code defines this.
-static void run_procedure(Frame *frame, int procedure);
+static void run_procedure(Frame *frame, long procedure);
 
 // Denormal numbers are flushed to zero while we compute, since they can be a hundred times slower.
 #if defined(__x86_64__)
@@ -69,27 +68,12 @@ static inline void in_parallel(const Frame *frame, Task task, long count) {
   pool_run(&frame->machine->pool, run_task, &fork, (int)count);
 }
 
-// Narrows a frame to one block of paths, whose `size` sums start at zero.
-static inline void enter_block(Frame *frame, long block, long paths, float *sums, long size) {
-  frame->first = block * paths / W;
-  frame->paths = frame->paths - block * paths < paths ? frame->paths - block * paths : paths;
-  frame->sums = sums;
-  memset(frame->sums, 0, size * sizeof(float));
-}
+static inline void clear(float *memory, long floats) { memset(memory, 0, floats * sizeof(float)); }
 
 // Asks for memory that we are about to overwrite. Taking it from another core's cache is slow, but many lines can be
 // on their way at once.
 static inline void claim(const void *memory, long floats) {
   for (long at = 0; at < floats; at += 16) __builtin_prefetch((const float *)memory + at, 1, 3);
-}
-
-// Adds the blocks' copies in order, so that the result does not depend on the threads.
-static inline void add_blocks(float *out, const float *copies, long size, long stride, long blocks) {
-  for (long i = 0; i < size; i += W) {
-    vf sum = splat(0);
-    for (long block = 0; block < blocks; block++) sum += *(const vf *)(copies + block * stride + i);
-    *(vf *)(out + i) = sum;
-  }
 }
 
 #define HUGE_PAGE (2ul << 20)

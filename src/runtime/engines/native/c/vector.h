@@ -35,18 +35,23 @@ typedef uint32_t vu __attribute__((vector_size(4 * W)));
 #define SHUFFLE(a, b, lanes) __builtin_shuffle(a, b, (vi){lanes})
 #endif
 
+// The primitives of the loop IR. src/compiler/backends/loops/build.ts says what each means.
 INLINE vf splat(float a) { return a - (vf){0}; }
-INLINE vf to_float(vi a) { return __builtin_convertvector(a, vf); }
-INLINE vi lane_numbers(void) { return (vi){LANE_NUMBERS}; }
+INLINE vu splat_word(uint32_t a) { return a + (vu){0}; }
+INLINE vu lane_words(void) { return (vu){LANE_NUMBERS}; }
+INLINE long first_lane(vf a) { return (long)a[0]; }
+INLINE long smaller(long a, long b) { return a < b ? a : b; }
+INLINE vf signed_to_floats(vu a) { return __builtin_convertvector((vi)a, vf); }
+INLINE vu signed_shift(vu a, int bits) { return (vu)((vi)a >> bits); }
 
-// A mask is what a comparison gives: all bits set in the lanes where it holds.
+INLINE vi lanes_below(int32_t count) { return (vi){LANE_NUMBERS} < count; }
+INLINE vi is_nonzero(vu a) { return a != 0; }
+INLINE vi is_negative(vu a) { return (vi)a < 0; }
 INLINE vf blend(vi mask, vf a, vf b) { return (vf)((mask & (vi)a) | (~mask & (vi)b)); }
 INLINE vf keep(vi mask, vf a) { return (vf)(mask & (vi)a); }
 INLINE vf v_abs(vf a) { return (vf)((vi)a & ~SIGN_BIT); }
 INLINE vf times_sign_of(vf a, vf sign) { return (vf)((vi)a ^ ((vi)sign & SIGN_BIT)); }
-INLINE vf v_gate(vf a, vf b) { return keep(a != 0.0f, a * b); }
 
-// at_least and at_most pass on a NaN in `a`, but not one in `bound`.
 #if defined(__AVX2__)
 #define INSTRUCTION(name, ...) ({ vf r; __asm__(name : "=v"(r) : __VA_ARGS__); r; })
 INLINE vf at_least(vf bound, vf a) { return INSTRUCTION("vmaxps %2, %1, %0", "v"(bound), "v"(a)); }
@@ -61,8 +66,33 @@ INLINE vf v_sqrt(vf a) {
 }
 #endif
 
-INLINE vf v_max(vf a, vf b) { return blend(a != a, a, at_least(a, b)); }
-INLINE vf v_min(vf a, vf b) { return blend(a != a, a, at_most(a, b)); }
+static inline vf v_floor(vf a) {
+  const vf nearest = times_sign_of((v_abs(a) + 0x1p23f) - 0x1p23f, a);
+  return blend(v_abs(a) < 0x1p23f, nearest - keep(nearest > a, splat(1)), a);
+}
+
+#define ROUNDER 12582912.0f
+
+INLINE vf times_power_of_two(vf a, vf shifted) {
+#if defined(__AVX512F__)
+  return INSTRUCTION("vscalefps %2, %1, %0", "v"(a), "v"(shifted - ROUNDER));
+#else
+  // In two halves, since 2¹²⁸ itself overflows.
+  const vu whole = (vu)shifted - (vu)splat(ROUNDER), half = signed_shift(whole, 1);
+  return a * (vf)((half + 127) << 23) * (vf)((whole - half + 127) << 23);
+#endif
+}
+
+// It works in float64, so that large angles keep their digits.
+INLINE vf quarter_turns(vf a, int whole) {
+  typedef double vd __attribute__((vector_size(8 * W)));
+  vd q = __builtin_convertvector(a, vd) * 0.63661977236758134;
+  q -= (q + 0x1.8p54) - 0x1.8p54;
+  const vd n = (q + 0x1.8p52) - 0x1.8p52;
+  return whole ? __builtin_convertvector(n, vf) : __builtin_convertvector(q - n, vf);
+}
+INLINE vf whole_quarter_turns(vf a) { return quarter_turns(a, 1); }
+INLINE vf part_quarter_turn(vf a) { return quarter_turns(a, 0); }
 
 // Transposes a W×W tile in place, by log₂ W perfect shuffles.
 INLINE void transpose_tile(vf *tile) {
@@ -77,7 +107,8 @@ INLINE void transpose_tile(vf *tile) {
 }
 
 // out[i] is the sum of the lanes of in[i]. Both arrays are padded to a multiple of W entries.
-static __attribute__((noinline, unused)) void add_lanes(float *out, const vf *in, long count) {
+static __attribute__((noinline, unused)) void add_lanes(float *out, const float *lanes, long count) {
+  const vf *in = (const vf *)lanes;
   for (long at = 0; at < count; at += W) {
     vf tile[W];
     UNROLL for (int i = 0; i < W; i++) tile[i] = in[at + i];
@@ -88,14 +119,5 @@ static __attribute__((noinline, unused)) void add_lanes(float *out, const vf *in
       }
     }
     *(vf *)(out + at) = tile[0];
-  }
-}
-
-// The sum of the rows of a matrix. The last vector of a row runs on into the next, and only fills the padding of `out`.
-static __attribute__((noinline, unused)) void add_rows(float *out, const float *in, long rows, long columns) {
-  for (long at = 0; at < columns; at += W) {
-    vf sum = splat(0);
-    for (long row = 0; row < rows; row++) sum += *(const vf_unaligned *)(in + row * columns + at);
-    *(vf *)(out + at) = sum;
   }
 }

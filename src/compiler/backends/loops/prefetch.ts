@@ -4,8 +4,10 @@ import type { Write } from "../../program.ts";
 import type { Schedule } from "../schedule/schedule.ts";
 import type { Storage } from "../schedule/storage.ts";
 import { isPlainSlot, type Task } from "../schedule/tasks.ts";
-import { Expressions, type Scope } from "./expressions.ts";
-import { block } from "./loops.ts";
+import * as L from "./build.ts";
+import { Expressions } from "./expressions.ts";
+import type { Statement } from "./ir.ts";
+import { PATHS_IN_HAND, type Scope } from "./scope.ts";
 
 /** As in products.h. */
 const STREAMS = 3;
@@ -48,15 +50,16 @@ export function planFetches({ stages }: Schedule, { homes }: Storage, paths: num
  * In a block's walk through time, the slots that it writes were last read by other threads. This asks for each a step
  * ahead.
  */
-export function printClaims(writes: readonly Write[], scope: Scope, storage: Storage): string[] {
+export function lowerClaims(writes: readonly Write[], scope: Scope, storage: Storage): Statement[] {
   const code = new Expressions(scope, storage);
   const claims = writes.flatMap(({ buffer, slot }) => {
     const size = sizeOf(buffer.shape);
     const walks =
       scope.inBlock && buffer.scope === "path" && buffer.slots > 1 && slot.op !== "const" && isPlainSlot(slot);
     if (!walks || size * scope.paths > LARGEST) return [];
-    const next = `(float *)${code.slot(buffer, slot)} + ${scope.layout.places.get(buffer)?.stride}`;
-    return `if (${code.whole(slot)} < ${buffer.slots - 1}) claim(${next}, paths * ${size});`;
+    const next = L.add(code.slot(buffer, slot), scope.layout.places.get(buffer)?.stride as number);
+    const args = [next, L.mul(PATHS_IN_HAND, size)];
+    return L.when(L.lt(code.whole(slot), buffer.slots - 1), [{ kind: "kernel", name: "claim", args }]);
   });
-  return claims.length > 0 ? block("", [...code.prologue, ...claims]) : [];
+  return claims.length > 0 ? [L.block([...code.prologue, ...claims])] : [];
 }
