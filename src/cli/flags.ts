@@ -43,7 +43,7 @@ const FLAGS: Readonly<Record<keyof SharedFlags, () => Option>> = {
   seed: () => numeric("seed", "N", "seed of the random numbers; 1 by default"),
   runs: () => numeric("runs", "N", "independent runs to average, with seeds counting up"),
   engine: () => new Option("--engine <name>", "what runs the code; auto by default").choices(ENGINE_CHOICES),
-  threads: () => numeric("threads", "N", "threads of the native engine; by default the cores at hand"),
+  threads: () => numeric("threads", "N", "threads of the native and wasm engines; by default the cores at hand"),
   json: () => new Option("--json", "print the result as one JSON object"),
   quiet: () => new Option("--quiet", "show no progress"),
 };

@@ -16,7 +16,7 @@ export class BsdecError extends Error {
 /** A setting that is wrong, unsound or too large, or a file that cannot be read or written. */
 export class UsageError extends BsdecError {}
 
-/** The native engine has no C compiler, or the build failed. */
+/** An engine cannot run here, or could not build a program. Another may. */
 export class BuildError extends BsdecError {}
 
 /** A value stopped being finite. */

@@ -17,7 +17,7 @@ function inShell(
   return spawnSync("sh", ["-c", script, "sh", process.execPath, BSDEC, ...args], { cwd, encoding: "utf8" });
 }
 
-test("with no C compiler, one line says so and tfjs solves; --engine native refuses", async () => {
+test("with no C compiler, one line says so and wasm solves; --engine native refuses", async () => {
   const cwd = scratch({ "p.bsde": SMALL });
   const env = { PATH: cwd, CC: "" };
   const [auto, native] = await Promise.all(
@@ -26,21 +26,21 @@ test("with no C compiler, one line says so and tfjs solves; --engine native refu
       ["--engine", "native"],
     ].map((more) => bsdec([...SOLVE, ...more], { cwd, env })),
   );
-  expect(auto.stderr).toMatch(/^note: no C compiler was found.*tfjs engine\n$/);
-  expect(JSON.parse(auto.stdout)).toMatchObject({ engine: "tfjs", y0: expect.closeTo(SMALL_CLASSIC.y0, 1) });
+  expect(auto.stderr).toMatch(/^note: no C compiler was found.*wasm engine\n$/);
+  expect(JSON.parse(auto.stdout)).toMatchObject({ engine: "wasm", y0: expect.closeTo(SMALL_CLASSIC.y0, 1) });
   expect([auto.code, native.code]).toEqual([0, 2]);
   expect(native.stderr).toMatch(/no C compiler.*\n.*Install GCC or Clang/);
 });
 
-test("a compiler that answers the probe and then fails to build is reported in one line, and tfjs solves", async () => {
+test("a compiler that answers the probe and then fails to build is reported in one line, and wasm solves", async () => {
   const cwd = scratch({
     "p.bsde": SMALL,
     cc: '#!/bin/sh\ncase "$*" in *-E*) exit 0;; esac\nprintf "error: out of cheese\\nmore\\n" >&2\nexit 1\n',
   });
   chmodSync(join(cwd, "cc"), 0o755);
   const { code, stdout, stderr } = await bsdec([...SOLVE, "--iters", "2"], { cwd, env: { CC: "./cc" } });
-  expect(stderr).toMatch(/^note: .*out of cheese.*tfjs engine\n$/);
-  expect([code, JSON.parse(stdout).engine]).toEqual([0, "tfjs"]);
+  expect(stderr).toMatch(/^note: .*out of cheese.*wasm engine\n$/);
+  expect([code, JSON.parse(stdout).engine]).toEqual([0, "wasm"]);
 });
 
 test("divergence exits 3 with the iteration, the place and a remedy, and keeps the checkpoint and the history", async () => {

@@ -13,7 +13,7 @@ function loadedWith(module: string): string[] {
   return [...chunks].flatMap((chunk) => (chunk in outputs ? Object.keys(outputs[chunk].inputs) : [chunk]));
 }
 
-const HEAVY = /src\/runtime\/engines\/(native|tfjs)\/|mathjs|@observablehq|@tensorflow|koffi|linkedom|katex/;
+const HEAVY = /src\/runtime\/engines\/(native|wasm|tfjs)\/|mathjs|@observablehq|@tensorflow|koffi|linkedom|katex/;
 
 test("the entry point loads no parser", () => {
   expect(loadedWith("src/cli/main.ts")).not.toContain("grammar/parse.ts");

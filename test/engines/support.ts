@@ -1,13 +1,15 @@
 import { expect } from "vitest";
 import { check } from "../../src/compiler/check/check.ts";
 import type { Problem } from "../../src/compiler/problem.ts";
-import type { Engine } from "../../src/runtime/engines/engine.ts";
+import type { Engine, EngineName } from "../../src/runtime/engines/engine.ts";
 import { createNativeEngine } from "../../src/runtime/engines/native/engine.ts";
 import { createTfjsEngine } from "../../src/runtime/engines/tfjs/engine.ts";
+import { createNodeWasmEngine } from "../../src/runtime/engines/wasm/node.ts";
 
-export const ENGINES: Record<"tfjs" | "native", () => Promise<Engine>> = {
+export const ENGINES: Record<EngineName, () => Promise<Engine>> = {
   tfjs: () => createTfjsEngine(),
   native: () => createNativeEngine({ threads: 2 }),
+  wasm: async () => createNodeWasmEngine({ threads: 2 }),
 };
 
 export function problemOf(source: string): Problem {

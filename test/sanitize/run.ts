@@ -10,9 +10,10 @@ import { generateC } from "../../src/compiler/backends/c/generate.ts";
 import { check } from "../../src/compiler/check/check.ts";
 import { type Equation, METHOD_NAMES, type MethodName } from "../../src/compiler/problem.ts";
 import { packageFile } from "../../src/package.ts";
+import { CompiledMachine, type Instance } from "../../src/runtime/engines/compiled.ts";
 import type { Engine } from "../../src/runtime/engines/engine.ts";
 import { withLibrary } from "../../src/runtime/engines/native/cache.ts";
-import { type Library, NativeMachine, openLibrary } from "../../src/runtime/engines/native/machine.ts";
+import { findLoader } from "../../src/runtime/engines/native/machine.ts";
 import { findToolchain, includeFolder } from "../../src/runtime/engines/native/toolchain.ts";
 import { loadMethod } from "../../src/runtime/methods/load.ts";
 
@@ -25,24 +26,25 @@ const THREADED = ["hjb", "call"];
 
 const run = promisify(execFile);
 const toolchain = await findToolchain();
+const openLibrary = await findLoader();
 
 function words(...values: number[]): Uint8Array {
   return new Uint8Array(BigInt64Array.from(values, BigInt).buffer);
 }
 
-function recording(library: Library, trace: Uint8Array[]): Library {
+function recording(instance: Instance, trace: Uint8Array[]): Instance {
   const counts = new Map<number, number>();
   return {
-    ...library,
-    run(handle, procedure, paths) {
+    ...instance,
+    run(procedure, paths) {
       counts.set(procedure, (counts.get(procedure) ?? 0) + 1);
       if ((counts.get(procedure) ?? 0) <= RUNS_OF_EACH_PROCEDURE) trace.push(words(0, procedure, paths, 0, 0));
-      library.run(handle, procedure, paths);
+      instance.run(procedure, paths);
     },
-    copy(handle, offset, host, size, paths, toHost) {
-      trace.push(words(1 + toHost, offset, size, paths, host.length));
+    copy(offset, host, size, paths, toHost) {
+      trace.push(words(1 + Number(toHost), offset, size, paths, host.length));
       if (!toHost) trace.push(new Uint8Array(host.slice().buffer));
-      library.copy(handle, offset, host, size, paths, toHost);
+      instance.copy(offset, host, size, paths, toHost);
     },
   };
 }
@@ -56,8 +58,8 @@ async function record(equation: Equation, method: MethodName): Promise<{ source:
       const generated = generateC(program);
       const { source, floats, scratch, gaps } = generated;
       Object.assign(recorded, { source, trace: [words(floats, scratch, THREADS, gaps.length, ...gaps)] });
-      const library = recording((await withLibrary(toolchain, source, openLibrary)).opened, recorded.trace);
-      return new NativeMachine(library, library.open(floats, scratch, 2, seed), program, generated);
+      const instance = (await withLibrary(toolchain, source, openLibrary)).opened.open(floats, scratch, 2, seed);
+      return new CompiledMachine(recording(instance as Instance, recorded.trace), program, generated);
     },
   };
   // The batch is no multiple of any vector width.

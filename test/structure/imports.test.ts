@@ -22,7 +22,7 @@ const LAYERS = [
 
 const PORTABLE = /^(grammar|src\/compiler|src\/runtime)\//;
 /** The parts of the runtime that only `src/io/` and those above it may load. */
-const NODE_ENGINES = /^src\/runtime\/engines\/(cores\.ts|native\/|tfjs\/(load|engine)\.ts)/;
+const NODE_ENGINES = /^src\/runtime\/engines\/(cores\.ts|native\/|wasm\/node\.ts|tfjs\/(load|engine)\.ts)/;
 
 /** Static, dynamic and type-only imports alike. */
 const SPECIFIER = /(?:\bfrom |\bimport ?\(?)"([^"\s]+)"/g;

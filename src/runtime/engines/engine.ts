@@ -2,7 +2,7 @@
 import type { Buffer } from "../../compiler/graph/node.ts";
 import type { Program } from "../../compiler/program.ts";
 
-export type EngineName = "native" | "tfjs";
+export type EngineName = "native" | "wasm" | "tfjs";
 
 /**
  * A loaded program with its buffers. Host data is flat, as [slot][…shape] for a shared buffer and

@@ -18,6 +18,8 @@ export interface Rates {
 
 export const RATES: Readonly<Record<EngineName, Rates>> = {
   native: { budget: 2e11, piece: 1e9, call: 1e6, operation: 0, host: 200 },
+  // A third of native's speed, so the same time.
+  wasm: { budget: 7e10, piece: 3e8, call: 3e5, operation: 0, host: 70 },
   tfjs: { budget: 1e10, piece: 5e7, call: 1e5, operation: 4e3, host: 10 },
 };
 
@@ -79,5 +81,5 @@ export function blockOf(equation: Equation): number {
 /** The most paths in a call, given how many values each holds. Only tfjs holds those of all paths at once. */
 export function capacityOf(engine: EngineName, values: number): number {
   const most = 2 ** 14;
-  return engine === "native" ? most : Math.min(most, 4 * LANES * Math.ceil(2 ** 16 / values));
+  return engine !== "tfjs" ? most : Math.min(most, 4 * LANES * Math.ceil(2 ** 16 / values));
 }

@@ -7,7 +7,7 @@ export interface EngineOptions {
   readonly engine?: EngineChoice;
   readonly threads?: number;
   readonly signal?: AbortSignal;
-  /** Gets one line when `auto` falls back to tfjs. */
+  /** Gets one line when `auto` falls back on a slower engine. */
   readonly onNotice?: (line: string) => void;
 }
 

@@ -73,7 +73,7 @@ export interface Result extends Estimate {
   readonly title: string;
   readonly method: MethodName;
   readonly engine: EngineName;
-  /** The compiler and threads, or the tfjs backend. */
+  /** The compiler or WebAssembly, and the threads; or the tfjs backend. */
   readonly engineDetail: string;
   /** The known u(0, x0), and the statement that gave it. */
   readonly reference: Value | null;

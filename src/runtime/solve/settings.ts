@@ -4,7 +4,7 @@ import { METHOD_NAMES, type MethodName, type Problem, type Schedule } from "../.
 import { UsageError } from "../errors.ts";
 import type { Settings } from "../methods/method.ts";
 
-export const ENGINE_CHOICES = ["auto", "native", "tfjs"] as const;
+export const ENGINE_CHOICES = ["auto", "native", "wasm", "tfjs"] as const;
 export type EngineChoice = (typeof ENGINE_CHOICES)[number];
 
 /** The options that decide the digits of a run. Each overrides the problem file. */
@@ -21,7 +21,7 @@ export interface Overrides {
 }
 
 export interface RunOptions extends Overrides {
-  /** Default `auto`: native if a C compiler works, else tfjs. */
+  /** Default `auto`: native if a C compiler works, else wasm. */
   readonly engine?: EngineChoice;
   readonly threads?: number;
   /** Independent runs, with the seeds `seed`, `seed + 1`, … */

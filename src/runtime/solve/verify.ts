@@ -82,8 +82,8 @@ export async function verifyOn(
   const failures: { method: MethodName; error: DivergenceError }[] = [];
   for (const method of METHODS.filter((each) => methods[each].applies)) {
     onStart?.(method);
-    // Once one solve has fallen back on tfjs, the others need not try the C compiler and say so again.
-    const engine = results[0]?.engine === "tfjs" ? "tfjs" : shared.engine;
+    // Once one solve has fallen back on another engine, the others need not try the C compiler and say so again.
+    const engine = results.length > 0 && results[0].engine !== "native" ? results[0].engine : shared.engine;
     try {
       const solution = await solveOn(withEngine, problem, {
         ...shared,

@@ -85,7 +85,7 @@ async function buildAndOpen<T>(
     return open(join(workshop, name));
   } catch (error) {
     if (error instanceof BuildError) throw error;
-    const remedy = "Set TMPDIR to a folder where programs may be written and run, or use --engine tfjs.";
+    const remedy = "Set TMPDIR to a folder where programs may be written and run, or use --engine wasm.";
     throw new BuildError("build-failed", `the native code could not be loaded: ${(error as Error).message}`, remedy);
   } finally {
     if (workshop) fs.rmSync(workshop, { recursive: true, force: true });

@@ -1,15 +1,15 @@
 // The native engine: generated C, built by the system's compiler, cached, vectorised and threaded.
-
 import { totalmem } from "node:os";
 import { generateC } from "../../../compiler/backends/c/generate.ts";
 import { formatNumber } from "../../../compiler/numbers.ts";
 import type { Program } from "../../../compiler/program.ts";
-import { UsageError } from "../../errors.ts";
+import { BuildError, UsageError } from "../../errors.ts";
+import { CompiledMachine } from "../compiled.ts";
 import { defaultThreads } from "../cores.ts";
 import type { Engine, Machine } from "../engine.ts";
 import { findOrRecallToolchain, withLibrary } from "./cache.ts";
-import { NativeMachine, openLibrary } from "./machine.ts";
-import { describeToolchain } from "./toolchain.ts";
+import { findLoader, type Library } from "./machine.ts";
+import { describeToolchain, findNextToolchain } from "./toolchain.ts";
 
 export interface NativeOptions {
   /** By default, the cores that the process may use. */
@@ -22,8 +22,32 @@ function tooLarge(bytes: number): UsageError {
 }
 
 export async function createNativeEngine({ threads = defaultThreads() }: NativeOptions = {}): Promise<Engine> {
-  const toolchain = await findOrRecallToolchain();
+  if (process.platform === "win32") {
+    throw new BuildError(
+      "no-native",
+      "the native engine does not run on Windows",
+      "Use --engine wasm, or run bsdec in WSL.",
+    );
+  }
+  // koffi comes first, since without it a compiler cannot help.
+  const openLibrary = await findLoader();
+  let toolchain = await findOrRecallToolchain();
   let builds = 0;
+
+  /** A compiler may preprocess and yet not build: it may lack the C library's headers, or a linker. */
+  async function build(source: string): Promise<Library> {
+    try {
+      const { opened, built } = await withLibrary(toolchain, source, openLibrary);
+      builds += Number(built);
+      return opened;
+    } catch (error) {
+      const next = error instanceof BuildError && error.code === "build-failed" && (await findNextToolchain(toolchain));
+      if (!next) throw error;
+      toolchain = next;
+      return build(source).catch(() => Promise.reject(error));
+    }
+  }
+
   return {
     name: "native",
     describe: (): string =>
@@ -33,14 +57,9 @@ export async function createNativeEngine({ threads = defaultThreads() }: NativeO
       const workers = Math.min(threads, generated.parallelism);
       const bytes = 4 * (generated.floats + workers * generated.scratch);
       if (bytes > 0.9 * Math.min(totalmem(), process.constrainedMemory() || totalmem())) throw tooLarge(bytes);
-      const { opened: library, built } = await withLibrary(toolchain, generated.source, openLibrary);
-      builds += Number(built);
-      const handle = library.open(generated.floats, generated.scratch, workers, seed);
-      if (!handle) {
-        library.unload();
-        throw tooLarge(bytes);
-      }
-      return new NativeMachine(library, handle, program, generated);
+      const instance = (await build(generated.source)).open(generated.floats, generated.scratch, workers, seed);
+      if (!instance) throw tooLarge(bytes);
+      return new CompiledMachine(instance, program, generated);
     },
   };
 }

@@ -1,5 +1,7 @@
 // Finds the C compiler and runs it. Nothing here goes through a shell.
 import { execFile } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { delimiter } from "node:path";
 import { promisify } from "node:util";
 import { packageFile } from "../../../package.ts";
 import { BuildError } from "../../errors.ts";
@@ -11,8 +13,10 @@ export interface Toolchain {
   readonly macros: string;
 }
 
-const CANDIDATES = ["cc", "gcc", "clang"];
-const REMEDY = "Install GCC or Clang, name one in the CC variable, or use --engine tfjs.";
+const USUAL_NAMES = ["cc", "gcc", "clang"];
+/** The first with `__builtin_convertvector`. */
+const OLDEST_GCC = 9;
+const REMEDY = `Install GCC or Clang (GCC ${OLDEST_GCC} or later), name one in the CC variable, or use --engine wasm.`;
 
 /**
  * Never -ffast-math: we must see NaNs. GCC 12 can rewrite a store in a loop as one through a null base; unless told that
@@ -58,24 +62,72 @@ export async function findToolchain(): Promise<Toolchain> {
   return toolchain;
 }
 
-async function search(): Promise<Toolchain> {
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}
+
+/** Each compiler to try, with its leading flags: the one in CC, or the usual names and then those like gcc-12, newest first. */
+function* candidates(): Generator<string[]> {
   const chosen = words(process.env.CC);
+  if (chosen.length > 0) return yield chosen;
+  // The system would take an empty PATH to mean the user's own folder.
+  if (process.env.PATH === "") return;
+  for (const name of USUAL_NAMES) yield [name];
+  const names = new Set(process.env.PATH?.split(delimiter).flatMap(namesIn));
+  const versioned = [...names].filter((name) => /^(gcc|clang)-\d+$/.test(name));
+  for (const name of versioned.sort((a, b) => b.localeCompare(a, "en", { numeric: true }))) yield [name];
+}
+
+function macro(macros: string, name: string): string | undefined {
+  return new RegExp(`#define ${name} (\\S+)`).exec(macros)?.[1];
+}
+
+/** The compiler at its best target; or why it will not do; or nothing, if it is not there. */
+async function probe([command, ...leading]: readonly string[]): Promise<Toolchain | string | undefined> {
   let complaint: string | undefined;
-  for (const [command, ...leading] of chosen.length > 0 ? [chosen] : CANDIDATES.map((name) => [name])) {
-    for (const target of targets()) {
-      const flags = [...leading, ...FLAGS, ...target];
-      try {
-        const { stdout } = await run(command, [...flags, "-dM", "-E", "-x", "c", "/dev/null"]);
-        return { command, flags, macros: stdout };
-      } catch (error) {
-        if ((error as NodeJS.ErrnoException).code === "ENOENT") break;
-        complaint = `the C compiler ${command} failed: ${firstComplaint(error)}`;
-      }
+  for (const target of targets()) {
+    const flags = [...leading, ...FLAGS, ...target];
+    try {
+      const { stdout: macros } = await run(command, [...flags, "-dM", "-E", "-x", "c", "/dev/null"]);
+      const [major, minor] = ["__GNUC__", "__GNUC_MINOR__"].map((name) => macro(macros, name));
+      // Clang calls itself GCC 4.2.
+      const old = Number(major) < OLDEST_GCC && macro(macros, "__clang__") === undefined;
+      return old
+        ? `the C compiler ${command} is GCC ${major}.${minor}, which is older than GCC ${OLDEST_GCC}`
+        : { command, flags, macros };
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
+      complaint = `the C compiler ${command} failed: ${firstComplaint(error)}`;
     }
   }
+  return complaint;
+}
+
+async function search(): Promise<Toolchain> {
+  let complaint: string | undefined;
+  for (const candidate of candidates()) {
+    const answer = await probe(candidate);
+    if (typeof answer === "object") return answer;
+    complaint ??= answer;
+  }
   if (complaint) throw new BuildError("build-failed", complaint, REMEDY);
-  const where = chosen.length > 0 ? `CC names ${chosen[0]}, which is not there` : `looked for ${CANDIDATES.join(", ")}`;
+  const [chosen] = words(process.env.CC);
+  const where = chosen ? `CC names ${chosen}, which is not there` : `looked for ${USUAL_NAMES.join(", ")}`;
   throw new BuildError("no-compiler", `no C compiler was found (${where})`, REMEDY);
+}
+
+/** The next compiler after one that failed to build, other than itself under another name. */
+export async function findNextToolchain(failed: Toolchain): Promise<Toolchain | undefined> {
+  const all = [...candidates()];
+  for (const candidate of all.slice(all.findIndex(([command]) => command === failed.command) + 1)) {
+    const answer = await probe(candidate);
+    if (typeof answer === "object" && answer.macros !== failed.macros) return answer;
+  }
+  return undefined;
 }
 
 /** The folder of the fixed C that generated code includes. */
@@ -104,7 +156,7 @@ export async function buildLibrary({ command, flags }: Toolchain, source: string
 
 /** For people: "GCC 12.2, 16 lanes". */
 export function describeToolchain({ macros }: Toolchain): string {
-  const value = (name: string): string | undefined => new RegExp(`#define ${name} (\\S+)`).exec(macros)?.[1];
+  const value = (name: string): string | undefined => macro(macros, name);
   const clang = value("__clang_major__");
   const name = clang ? `Clang ${clang}` : `GCC ${value("__GNUC__")}`;
   return `${name}, ${value("__AVX512F__") ? "AVX-512" : value("__AVX2__") ? "AVX2" : "128-bit vectors"}`;

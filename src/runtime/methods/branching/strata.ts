@@ -9,7 +9,7 @@ import { choose, type Masses } from "./masses.ts";
 import { COLUMNS, rowsOf, type Shape, type Sizes, smallShapes, weightOf } from "./trees.ts";
 
 /** The most shapes with a stratum each. Every stratum takes calls of its own, which are dear on tfjs. */
-const SHAPE_LIMIT: Readonly<Record<EngineName, number>> = { native: 200, tfjs: 20 };
+const SHAPE_LIMIT: Readonly<Record<EngineName, number>> = { native: 200, wasm: 200, tfjs: 20 };
 
 /**
  * The first samples of a stratum, from which its variance is judged. Trees with at most one branching carry most of

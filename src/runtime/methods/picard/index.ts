@@ -17,7 +17,7 @@ import { truncationOf } from "./truncation.ts";
 /** Levels 0 to 4 always run: the last four show how fast the rest shrink. */
 const FIRST_LEVELS = 5;
 /** Each level costs four times the last. Beyond these, the first samples of a level would not fit the budget. */
-const DEEPEST: Readonly<Record<EngineName, number>> = { native: 9, tfjs: 6 };
+const DEEPEST: Readonly<Record<EngineName, number>> = { native: 9, wasm: 9, tfjs: 6 };
 
 /**
  * The first samples of a level, from which its variance is judged. Levels 0 and 1 are cheap and carry most of the

@@ -10,9 +10,9 @@ import { LEVELS, type Model } from "../model/model.ts";
 import type { Batches } from "../procedures/training.ts";
 
 /** In the units of `costOf`: some seconds on two cores, or about a minute on tfjs. */
-const BUDGET: Readonly<Record<EngineName, number>> = { native: 1.6e12, tfjs: 1.6e11 };
+const BUDGET: Readonly<Record<EngineName, number>> = { native: 1.6e12, wasm: 5.3e11, tfjs: 1.6e11 };
 /** `--tol` may spend this many times as much. */
-const PATIENCE: Readonly<Record<EngineName, number>> = { native: 30, tfjs: 5 };
+const PATIENCE: Readonly<Record<EngineName, number>> = { native: 30, wasm: 30, tfjs: 5 };
 /** Without `--tol`, work also ends at this relative error. */
 const DEFAULT_TOLERANCE = 2e-5;
 
@@ -70,7 +70,7 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
   // A share of the budget, as a number of paths on this many steps.
   const pathsFor = (share: number, steps: number): number => (share * usual) / (steps * cost.work);
   const chunk =
-    engine === "native"
+    engine !== "tfjs"
       ? powerOfTwo(pathsFor(0.005, levelSteps(split)), 4 * block, 2 ** 14)
       : powerOfTwo(Math.min(2 ** 18 / equation.d, pathsFor(0.02, levelSteps(split))), block, 2 ** 12);
 
