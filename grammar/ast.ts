@@ -98,6 +98,13 @@ export interface Index extends Located {
   readonly indices: readonly Expr[];
 }
 
+/** `left = right`, which is only ever the whole value of `pde:`. */
+export interface Equality extends Located {
+  readonly kind: "equation";
+  readonly left: Expr;
+  readonly right: Expr;
+}
+
 /** A whole value that did not parse. Its fault is already reported, so nothing that depends on it should be. */
 export interface BrokenValue extends Located {
   readonly kind: "error";
@@ -118,9 +125,10 @@ export type Expr =
   | Comprehension
   | Call
   | Index
+  | Equality
   | BrokenValue;
 
-/** `name = value`, `let name(a, b) = value` or `param name = value`. The parser does not judge the name. */
+/** `name = value`, `pde: left = right`, `let name(a, b) = value` or `param name = value`. The parser does not judge the name. */
 export interface Definition extends Located {
   readonly kind: "definition";
   readonly keyword: "let" | "param" | undefined;
@@ -176,6 +184,7 @@ export function childrenOf(expr: Expr): readonly Expr[] {
     case "unary":
       return [expr.operand];
     case "binary":
+    case "equation":
       return [expr.left, expr.right];
     case "range":
       return [expr.from, expr.to];

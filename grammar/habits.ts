@@ -24,8 +24,8 @@ const RESPELLINGS: ReadonlyMap<string, string> = new Map(
 );
 
 const SUM = "Write a sum as `sum(x)` or `sum(x[i] for i in 1..d)`.";
-const GRADIENT = "Write `grad(u)` in f, or `grad(e)` for an expression of t and x.";
-const DERIVATIVE = "Write `diff(e, t)`, `grad(e)` or `laplacian(e)`.";
+const GRADIENT = "Write `grad(u)` for ∇u, or `grad(e)` for an expression. ∇·v is `div(v)`, and ∇²u is `laplacian(u)`.";
+const DERIVATIVE = "Write `diff(e, t)`, `diff(e, x[i])`, `diff(e, x[i], x[j])`, `grad(e)` or `laplacian(e)`.";
 const TRANSPOSE = "Write `transpose(A)`, or `dot(a, b)` for the product of two vectors.";
 const ADVICE: ReadonlyMap<string, string> = new Map(
   Object.entries({

@@ -1,5 +1,6 @@
 // Where statements and block entries end. Each piece is then parsed alone, so a fault never spreads beyond its own.
 import type { IToken } from "chevrotain";
+import { lacksRightSide, opensEquation } from "./equation.ts";
 import { type Fault, fault, replace } from "./fault.ts";
 import type { Line } from "./lexer.ts";
 import { BLOCK_WORDS, STATEMENT_WORDS } from "./spelling.ts";
@@ -86,7 +87,7 @@ function readBlock(lines: readonly Line[], faults: Fault[]): [block: BlockPiece,
 
 /** No expression holds a `=`, so such a line starts afresh even when the line before it is unfinished. */
 function beginsDefinition(line: Line): boolean {
-  if (T.is(line[0], T.Declarer)) return true;
+  if (T.is(line[0], T.Declarer) || opensEquation(line)) return true;
   if (!T.is(line[0], T.Name)) return false;
   if (T.is(line[1], T.Equals)) return !closesEarlierBracket(line);
   const end = line.findIndex((token, i) => i > 1 && !T.is(token, T.Name, T.Comma, T.LParen, T.RParen));
@@ -98,10 +99,15 @@ function closesEarlierBracket(line: Line): boolean {
   return T.touches(line[0], line[1]) && line.reduce((depth, token) => depth + T.depthChange(token), 0) < 0;
 }
 
-function continues(last: IToken, line: Line, depth: number): boolean {
+function continues(piece: readonly IToken[], line: Line, depth: number): boolean {
+  const last = piece[piece.length - 1];
+  const unfinished = depth > 0 || T.is(last, T.Infix, T.Equals, T.Not, T.If, T.Then, T.Else);
+  // The end of an equation may look like a definition: `laplacian(u) = 0`.
+  if (lacksRightSide(piece) && !STATEMENT_WORDS.has(line[0].image) && !T.is(line[0], T.Declarer)) {
+    if (T.is(line[0], T.Equals) || ((unfinished || piece.length === 2) && !opensEquation(line))) return true;
+  }
   if (beginsDefinition(line)) return false;
-  if (depth > 0 || last.image === "\\" || last.image === "...") return true;
-  return T.is(last, T.Infix, T.Equals, T.Not, T.If, T.Then, T.Else) || T.is(line[0], T.Infix, T.Then, T.Else);
+  return unfinished || last.image === "\\" || last.image === "..." || T.is(line[0], T.Infix, T.Then, T.Else);
 }
 
 function splitPieces(lines: readonly Line[], atCommas: boolean, faults: Fault[]): IToken[][] {
@@ -114,7 +120,7 @@ function splitPieces(lines: readonly Line[], atCommas: boolean, faults: Fault[])
     depth = 0;
   };
   for (const line of lines) {
-    if (piece.length > 0 && !continues(piece[piece.length - 1], line, depth)) finish();
+    if (piece.length > 0 && !continues(piece, line, depth)) finish();
     line.forEach((token, i) => {
       if (depth === 0 && token.tokenType === T.Semicolon) {
         faults.push(semicolon(token, i === line.length - 1, atCommas));

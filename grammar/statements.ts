@@ -1,7 +1,17 @@
 // Parses one piece at a time. A piece that fails gives one fault, and keeps what can be saved of its names.
 import type { IToken } from "chevrotain";
-import { type Block, type BrokenValue, childrenOf, type Entry, type Expr, type Name, type Statement } from "./ast.ts";
+import {
+  type Block,
+  type BrokenValue,
+  childrenOf,
+  type Definition,
+  type Entry,
+  type Expr,
+  type Name,
+  type Statement,
+} from "./ast.ts";
 import { doubtfulComma } from "./commas.ts";
+import { opensEquation, sidesOf } from "./equation.ts";
 import { explain, meantDeclarer, quote } from "./explain.ts";
 import { type Fault, fault, replace } from "./fault.ts";
 import type { BlockPiece } from "./layout.ts";
@@ -30,7 +40,26 @@ export class StatementReader {
     return this.attempt(tokens, "value", () => ({ value: rules.expression() }))?.value ?? brokenValue(tokens, 0);
   }
 
+  private equation(tokens: IToken[]): Definition {
+    const name = { ...nameOf(tokens[0]), text: "pde" };
+    const span = T.spanOf(tokens[0], tokens.at(-1));
+    const defined = (value: Expr): Definition => {
+      return { kind: "definition", keyword: undefined, name, parameters: undefined, value, span };
+    };
+    const sides = sidesOf(tokens);
+    if (!Array.isArray(sides)) {
+      this.faults.push(sides);
+      this.failures++;
+      return defined(brokenValue(tokens, 1));
+    }
+    const left = this.value(sides[0]);
+    const right = left.kind === "error" ? left : this.value(sides[1]);
+    if (right.kind === "error") return defined(brokenValue(tokens, 2));
+    return defined({ kind: "equation", left, right, span: { start: left.span.start, end: right.span.end } });
+  }
+
   statement(tokens: IToken[]): Statement[] {
+    if (tokens[0].image === "pde" || opensEquation(tokens)) return [this.equation(tokens)];
     const parsed = this.attempt(tokens, "statement", () => rules.definition());
     if (parsed) return [parsed];
     const span = T.spanOf(tokens[0], tokens.at(-1));

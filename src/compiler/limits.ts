@@ -24,7 +24,7 @@ export const LIMITS = {
   depth: 1200,
   /** Ranges inside one another. */
   nestedRanges: 16,
-  /** Rows of a diffusion matrix that depends on t or x and must be inverted for `grad(u)`. */
+  /** Rows of a diffusion matrix that depends on t or x and must be inverted for `grad(u)`, or factored for `pde`. */
   varyingInverse: 16,
   /** Values of the enclosing ranges for which `grad` or `laplacian` is taken separately. */
   derivativesInRange: 64,

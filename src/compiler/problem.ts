@@ -45,6 +45,8 @@ export interface Equation {
   readonly x0: Float64Array;
   /** N + 1 increasing times from 0 to T. */
   readonly times: readonly number[];
+  /** Whether the file has `initial`. Its own time is then T − t, which only what is shown to people needs to know. */
+  readonly initialValue: boolean;
   readonly symbols: Symbols;
   /** [d], from t and x. */
   readonly drift: Node;
@@ -99,6 +101,11 @@ export function at(equation: Equation, graph: Node, values: Partial<Symbols>): N
     [graph],
     names.map((name) => [equation.symbols[name], values[name] as Node]),
   )[0];
+}
+
+/** The file's own time at the solvers' time t, and the other way round. */
+export function statedTime(equation: Pick<Equation, "times" | "initialValue">, t: number): number {
+  return equation.initialValue ? Math.max(horizonOf(equation) - t, 0) : t;
 }
 
 export function horizonOf(equation: Pick<Equation, "times">): number {

@@ -51,7 +51,7 @@ test.each([
 test("it knows every built-in, statement and keyword that the compiler does", () => {
   for (const name of BUILTINS.keys()) expect(scopesOf(`g = ${name}(x)`)).toContainEqual([name, "support.function"]);
   for (const name of STATEMENTS.keys())
-    expect(scopesOf(`${name} = 1`)).toContainEqual([name, "keyword.other.statement"]);
+    expect(scopesOf(name === "pde" ? "pde: u = 1" : `${name} = 1`)).toContainEqual([name, "keyword.other.statement"]);
   for (const word of KEYWORDS.keys())
     expect(scopesOf(`${word} a`)[0]).toEqual([word, expect.stringMatching(/^(keyword|storage)/)]);
 });

@@ -9,7 +9,7 @@ import type { Problem } from "../problem.ts";
 import { Evaluator, type NameInfo } from "./expressions/evaluator.ts";
 import { diagonalOf } from "./expressions/factors.ts";
 import { declare } from "./names/declare.ts";
-import { type Declarations, type Item, itemsOf } from "./names/items.ts";
+import { type Declarations, type Item, itemsOf, providerOf } from "./names/items.ts";
 import { orderItems, reportUnused } from "./names/order.ts";
 import { applyOverrides } from "./names/overrides.ts";
 import { checkPermissions } from "./names/permissions.ts";
@@ -70,8 +70,11 @@ export function check(source: string, { name = "problem", set = new Map() }: Che
   const items = itemsOf(declarations);
   const references = new Map(items.map((item) => [item, resolver.resolve(item)]));
   const faulty = new Set<Item>();
-  const dimension = statements.get("d");
-  const order = orderItems(dimension ? [dimension, ...items] : items, references, faulty, report);
+  // In an initial value problem, t itself is defined by T.
+  const first = ["d", ...(statements.has("initial") ? ["T"] : [])].flatMap(
+    (each) => providerOf(declarations, each) ?? [],
+  );
+  const order = orderItems([...first, ...items], references, faulty, report);
   const uses = checkPermissions(order, references, faulty, report);
   reportUnused(declarations, references, report);
 

@@ -20,6 +20,7 @@ export function spell(token: IToken): string {
 export function spaceBetween(before: IToken | undefined, left: IToken, right: IToken): boolean {
   if (T.is(left, T.LParen, T.LBracket, T.Power, T.Through)) return false;
   if (T.is(right, T.RParen, T.RBracket, T.Comma, T.Power, T.Superscript, T.Through)) return false;
+  if (right.image === ":") return false;
   if (T.is(left, T.Plus, T.Minus)) return endsValue(before);
   if (T.is(right, T.LParen, T.LBracket)) return !endsValue(left);
   return !(T.is(left, T.LBrace) && T.is(right, T.RBrace));

@@ -10,6 +10,9 @@ import { chain, mayIgnore, reducePartial } from "./partials.ts";
 /** Entries of a Jacobian: ∂node[element]/∂x[coordinate] is the key element·d + coordinate. */
 type Keys = Float64Array;
 
+/** For variables that are themselves functions of x: how to get entries of their Jacobians. */
+type KnownJacobians = ReadonlyMap<Node, (keys: Keys) => Node>;
+
 /** Up to this many results of a contraction, a gradient of each is cheaper than expanding their sums. */
 const FEW_RESULTS = 8;
 
@@ -20,6 +23,9 @@ interface Pass {
   readonly x: Node;
   readonly d: number;
   readonly active: ReadonlySet<Node>;
+  readonly known: KnownJacobians;
+  /** The nodes that depend on those. */
+  readonly implicit: ReadonlySet<Node>;
   /** Called with the length of each table before it is allocated. */
   readonly spend: (entries: number) => void;
   /** Asks for entries of an argument's Jacobian. The function returned gives them once the argument is done. */
@@ -150,9 +156,12 @@ function plan(pass: Pass, node: Node, keys: Keys): () => Node {
   const { d, x } = pass;
   const [arg] = node.args;
   if (node === x) return () => B.constant(keys.map((key) => Number(Math.floor(key / d) === key % d)));
+  const given = pass.known.get(node);
+  if (given) return () => given(keys);
   if (isElementwise(node)) return elementwise(pass, node, keys);
   const size = sizeOf(node.shape);
-  if ((node.op === "reduce" || node.op === "matvec") && (size === 1 || size <= Math.min(FEW_RESULTS, d / 2))) {
+  const few = (size === 1 || size <= Math.min(FEW_RESULTS, d / 2)) && !pass.implicit.has(node);
+  if ((node.op === "reduce" || node.op === "matvec") && few) {
     const cost = topological([node]).length * ENTRIES_A_NODE;
     for (let element = 0; element < size; element++) pass.spend(cost);
     const rows = Array.from({ length: size }, (_, element) => gradient(B.gather(node, [element], []), x));
@@ -180,11 +189,18 @@ function plan(pass: Pass, node: Node, keys: Keys): () => Node {
   }
 }
 
-/** The vector of ∂field[i]/∂x[i]. `spend` hears of each table before it is allocated, and may throw to stop. */
-export function jacobianDiagonal(field: Node, x: Node, spend: (entries: number) => void = () => {}): Node {
+/** The vector of the entries `wanted`. `spend` hears of each table before it is allocated, and may throw to stop. */
+export function jacobianEntries(
+  field: Node,
+  x: Node,
+  wanted: Keys,
+  spend: (entries: number) => void = () => {},
+  known: KnownJacobians = new Map(),
+): Node {
   const [d] = x.shape;
-  const active = dependents([field], [x]);
-  if (!active.has(field)) return B.spread(0, [d]);
+  const active = dependents([field], [x, ...known.keys()]);
+  if (!active.has(field)) return B.spread(0, [wanted.length]);
+  const implicit = dependents([field], [...known.keys()]);
   const requests = new Map<Node, Keys[]>();
   const done = new Map<Node, { keys: Keys; entries: Node }>();
   const need = (node: Node, keys: Keys): (() => Node) => {
@@ -193,21 +209,27 @@ export function jacobianDiagonal(field: Node, x: Node, spend: (entries: number) 
     requests.set(node, lists);
     lists.push(keys);
     return () => {
-      const known = done.get(node) as { keys: Keys; entries: Node };
-      return B.gather(known.entries, positionsIn(known.keys, keys));
+      const built = done.get(node) as { keys: Keys; entries: Node };
+      return B.gather(built.entries, positionsIn(built.keys, keys));
     };
   };
-  const diagonal = new Float64Array(d).map((_, i) => i * d + i);
-  const result = need(field, diagonal);
+  const result = need(field, wanted);
   const plans: { node: Node; keys: Keys; build: () => Node }[] = [];
   for (const node of topological([field], (node) => !active.has(node)).reverse()) {
     const lists = requests.get(node);
     if (lists === undefined) continue;
     const keys = sortedUnion(lists);
-    plans.push({ node, keys, build: plan({ x, d, active, spend, need }, node, keys) });
+    plans.push({ node, keys, build: plan({ x, d, active, known, implicit, spend, need }, node, keys) });
   }
   for (const { node, keys, build } of plans.reverse()) done.set(node, { keys, entries: build() });
   return result();
+}
+
+/** The vector of ∂field[i]/∂x[i]. */
+export function jacobianDiagonal(field: Node, x: Node, spend?: (entries: number) => void): Node {
+  const [d] = x.shape;
+  const diagonal = new Float64Array(d).map((_, i) => i * d + i);
+  return jacobianEntries(field, x, diagonal, spend);
 }
 
 /** Σ ∂²e/∂x[i]² of a scalar. */

@@ -2,7 +2,7 @@
 
 import type { Diagnostic, Fix } from "../diagnostics/diagnostic.ts";
 import { formatNumber } from "../numbers.ts";
-import { horizonOf } from "../problem.ts";
+import { horizonOf, statedTime } from "../problem.ts";
 import { FormulaProbe, largest } from "./probe.ts";
 import { type Balance, balancesOf } from "./residual.ts";
 import { type RuleContext, spanOf } from "./rule.ts";
@@ -51,6 +51,16 @@ const SLIPS: readonly Slip[] = [
   { only: "gradient", change: "f uses `grad(u)` in place of z, which is σᵀ∇u" },
   { only: "z", change: "f uses z in place of `grad(u)`" },
   { drift: -1, change: "the drift is negated", edit: ["drift", "-", ""] },
+];
+
+/** In a `pde`, the same slips are factors and signs of its terms. */
+const PDE_SLIPS: readonly Slip[] = [
+  { diffusion: Math.SQRT2, change: "the second-order terms are multiplied by 2" },
+  { diffusion: Math.SQRT1_2, change: "the second-order terms are divided by 2" },
+  { drift: -1, change: "the terms that are linear in ∇u change sign" },
+  { f: -1, change: "the terms that `bsdec show` lists as f change sign" },
+  { f: 2, change: "the terms that `bsdec show` lists as f are multiplied by 2" },
+  { f: 0.5, change: "the terms that `bsdec show` lists as f are divided by 2" },
 ];
 
 interface Miss {
@@ -117,7 +127,7 @@ export function exactResidual(context: RuleContext): Diagnostic[] {
   const [found, tried] = misses(context, driver, balances, {});
   if (found.length === 0 || found.length < FAILING_SHARE * tried) return [];
 
-  const fitting = SLIPS.filter((slip) => {
+  const fitting = (context.derivation ? PDE_SLIPS : SLIPS).filter((slip) => {
     if (slip.only && equation.m !== equation.d) return false;
     const [left, count] = misses(context, driver, balances, slip);
     return left.length === 0 && count >= tried;
@@ -126,9 +136,13 @@ export function exactResidual(context: RuleContext): Diagnostic[] {
     Math.abs(b.residual) > Math.abs(a.residual) ? b : a,
   );
   const { time, drift, diffusion } = balance.components[component];
-  const t = (balance.inputs.get(equation.symbols.t) as Float64Array)[0];
-  const [a, b, c, e] = [time.value, drift.value, diffusion.value, f].map((value) => formatNumber(value));
-  const terms = `There ∂u/∂t = ${a}, μ·∇u = ${b}, ½ Tr(σσᵀ Hess u) = ${c} and f = ${e}, which should add up to 0.`;
+  const t = statedTime(equation, (balance.inputs.get(equation.symbols.t) as Float64Array)[0]);
+  const rate = equation.initialValue ? -time.value : time.value;
+  const [a, b, c, e] = [rate, drift.value, diffusion.value, f].map((value) => formatNumber(value));
+  const rule = equation.initialValue
+    ? "of which the last three should add up to the first"
+    : "which should add up to 0";
+  const terms = `There ∂u/∂t = ${a}, μ·∇u = ${b}, ½ Tr(σσᵀ Hess u) = ${c} and f = ${e}, ${rule}.`;
   const subject = equation.k > 1 ? `component ${component + 1} of \`exact\`` : "`exact`";
   return [
     {

@@ -13,10 +13,25 @@ const TERMINAL_TOLERANCE = 1e-5;
 /** Just before T, as a share of T. Its root is below the tolerance, since a kink in g smooths like √(T − t). */
 const APPROACH = 1e-12;
 
+const TERMINAL_WORDS = {
+  condition: "g",
+  time: "T",
+  reversed: "It equals g at t = 0, as for an initial value problem. Write T - t in place of t.",
+  rule: "The solution must end at u(T, x) = g(x).",
+};
+
+const INITIAL_WORDS = {
+  condition: "`initial`",
+  time: "t = 0",
+  reversed: "It equals `initial` at t = T. With `initial`, t runs forward from it: write t in place of T - t.",
+  rule: "The solution must start from u(0, x) = `initial`.",
+};
+
 export function exactTerminal(context: RuleContext): Diagnostic[] {
   const { exact, equation, sample, work } = context;
   if (!exact) return [];
   const horizon = horizonOf(equation);
+  const words = equation.initialValue ? INITIAL_WORDS : TERMINAL_WORDS;
   const [closed, terminal] = [new FormulaProbe([exact]), new FormulaProbe([equation.g])];
   const rows = affordable(sample.ends, 3 * closed.cost + terminal.cost, work).map((end) => {
     const [atEnd, before, atStart] = [horizon, horizon * (1 - APPROACH), 0].map(
@@ -36,11 +51,9 @@ export function exactTerminal(context: RuleContext): Diagnostic[] {
         {
           code: "exact-terminal",
           severity: "error",
-          message: `${subject} differs from g at T: it is ${formatNumber(values[0])} where g is ${formatNumber(g[i])}`,
+          message: `${subject} differs from ${words.condition} at ${words.time}: it is ${formatNumber(values[0])} where ${words.condition} is ${formatNumber(g[i])}`,
           span: spanOf(context, "exact"),
-          help: reversed
-            ? "It equals g at t = 0, as for an initial value problem. Write T - t in place of t."
-            : "The solution must end at u(T, x) = g(x).",
+          help: reversed ? words.reversed : words.rule,
         },
       ];
     }
@@ -72,7 +85,7 @@ export function referenceMismatch(context: RuleContext): Diagnostic[] {
     {
       code: "reference-mismatch",
       severity: "warning",
-      message: `${subject} is ${reference[i]}, but \`exact\` gives ${roundTo(values[i], 9)} at (0, x0)`,
+      message: `${subject} is ${reference[i]}, but \`exact\` gives ${roundTo(values[i], 9)} at (${equation.initialValue ? "T" : "0"}, x0)`,
       span: spanOf(context, "reference"),
       help: "It may belong to other values of the params, d, T or x0. With `exact` given, it can be removed.",
     },

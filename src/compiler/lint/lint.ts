@@ -9,6 +9,7 @@ import { notFinite } from "./non-finite.ts";
 import type { Effort } from "./paths.ts";
 import { unlessTooCostly } from "./probe.ts";
 import { type Rule, type RuleContext, ruleContextOf } from "./rule.ts";
+import { notSemidefinite } from "./semidefinite.ts";
 import { stepTooLong } from "./stability.ts";
 import { degenerateDiffusion, vectorTerminal } from "./structure.ts";
 
@@ -19,7 +20,7 @@ const EFFORT: Effort = { paths: 8, work: 200_000 };
 const RULES: readonly (readonly Rule[])[] = [
   [vectorTerminal],
   [entrywiseRoot],
-  [stepTooLong, notFinite],
+  [notSemidefinite, stepTooLong, notFinite],
   [degenerateDiffusion],
   [exactTerminal, referenceMismatch],
   [exactResidual],

@@ -7,10 +7,11 @@ import type { Diagnostic, Span } from "../diagnostics/diagnostic.ts";
 import type { Node } from "../graph/node.ts";
 import { sameShape, topological } from "../graph/node.ts";
 import { formatNumber } from "../numbers.ts";
-
+import { statedTime } from "../problem.ts";
 import { inputsAt } from "../process/host.ts";
 import { affordable, allFinite, FLOAT32_MAX, FormulaProbe, type Inputs, unlessTooCostly } from "./probe.ts";
 import { type RuleContext, ruleContextOf, spanOf } from "./rule.ts";
+import { notSemidefinite } from "./semidefinite.ts";
 import { stepTooLong } from "./stability.ts";
 
 const nodesOf = (value: Value): readonly Node[] => value.factors ?? [value.node];
@@ -61,7 +62,13 @@ function describeOperands(value: Value, entry: number, trace: Trace): string {
   const { expr, operands } = value.origin as Origin;
   const size = trace.of(value).length;
   const lists = operands.map((operand) => trace.of(operand.value));
-  if (lists.length === 0 || lists.length > 3 || lists.some(({ length }) => length !== 1 && length !== size)) return "";
+  if (
+    expr.kind === "equation" ||
+    lists.length === 0 ||
+    lists.length > 3 ||
+    lists.some(({ length }) => length !== 1 && length !== size)
+  )
+    return "";
   const numbers = listOf(lists.map((list) => formatNumber(list[entry % list.length])));
   const noun = expr.kind === "call" ? "argument" : "operand";
   return lists.length === 1 ? `, when its ${noun} is ${numbers}` : `, when its ${noun}s are ${numbers}`;
@@ -86,11 +93,12 @@ function blame(context: RuleContext, name: string, root: Value, inputs: Inputs, 
   const overflow = Number.isFinite(wide) && Math.abs(wide) > FLOAT32_MAX;
   const span: Span = origin.foreign ? spanOf(context, name) : origin.expr.span;
   const outcome = overflow ? `${formatNumber(wide)}, beyond float32` : formatNumber(trace.of(value)[entry]);
-  const time = formatNumber((inputs.get(context.equation.symbols.t) as Float64Array)[0]);
+  const { equation, formulas } = context;
+  const time = formatNumber(statedTime(equation, (inputs.get(equation.symbols.t) as Float64Array)[0]));
   return {
     code: "not-finite",
     severity: "warning",
-    message: `\`${name}\` is not finite at t = ${time}: this is ${outcome}${describeOperands(value, entry, trace)}`,
+    message: `\`${formulas.get(name)?.item.name.text}\` is not finite at t = ${time}: this is ${outcome}${describeOperands(value, entry, trace)}`,
     span,
     help: remedy(origin, overflow),
   };
@@ -127,7 +135,7 @@ function forwardFailure(context: RuleContext): Diagnostic | undefined {
   return {
     code: "not-finite",
     severity: "warning",
-    message: `X grows beyond float32 on a typical path, after t = ${formatNumber(sample.escape.t)}`,
+    message: `X grows beyond float32 on a typical path, ${equation.initialValue ? "before" : "after"} t = ${formatNumber(statedTime(equation, sample.escape.t))}`,
     span: spanOf(context, ["step", "drift", "diffusion"].find((name) => context.formulas.has(name)) as string),
     help: "Check the sign and the size of the coefficients. If the process itself stays bounded, raise N.",
   };
@@ -151,6 +159,6 @@ export function findNonFinite({ elaborated }: CheckResult): Diagnostic | undefin
   const formulas = new Map([...elaborated.formulas].filter(([name]) => name !== "exact"));
   return unlessTooCostly(() => {
     const context = ruleContextOf({ ...elaborated, formulas, exact: undefined }, { paths: 2048, work: 5_000_000 });
-    return stepTooLong(context)[0] ?? notFinite(context)[0];
+    return notSemidefinite(context)[0] ?? stepTooLong(context)[0] ?? notFinite(context)[0];
   });
 }

@@ -22,7 +22,7 @@ export function vectorTerminal(context: RuleContext): Diagnostic[] {
     {
       code: "vector-terminal",
       severity: "warning",
-      message: `g has ${d} components, one for each coordinate, so this is a system of ${d} equations`,
+      message: `${context.formulas.get("g")?.item.name.text} has ${d} components, one for each coordinate, so this is a system of ${d} equations`,
       span,
       help: "Is a `sum` or a `norm` missing? If the system is meant, add `# bsdec: ignore[vector-terminal]`.",
       fix: { title: "Take the `sum`", edits },
@@ -71,7 +71,8 @@ export function degenerateDiffusion(context: RuleContext): Diagnostic[] {
       },
     ];
   }
-  if (silent.includes(false)) return [];
+  // A `pde` with no second-order terms says plainly that it is of first order.
+  if (silent.includes(false) || context.derivation?.factors.every((factor) => B.uniformValue(factor) === 0)) return [];
   const atOrigin = dependsOn(equation.diffusion.times, equation.symbols.x) && equation.x0.every((entry) => entry === 0);
   return [
     {

@@ -2,11 +2,14 @@
 
 import type { Definition } from "../../../grammar/ast.ts";
 import type { CheckResult } from "../check/check.ts";
-import { sizeOf } from "../graph/node.ts";
-import { roundTo } from "../numbers.ts";
+import type { Value } from "../check/expressions/value.ts";
+import type { Derivation } from "../check/pde/derive.ts";
+import type { Elaborated } from "../check/statements/elaborate.ts";
 import type { Problem } from "../problem.ts";
+import { constantFormula } from "./constants.ts";
+import { derivedFormulas } from "./derived.ts";
 import { type Formula, named, notation, numeral, operation, symbol, toText } from "./formula.ts";
-import { builtinCall, ELLIPSIS, equals, userCall } from "./notations.ts";
+import { builtinCall, equals, userCall } from "./notations.ts";
 import { Products } from "./products.ts";
 import { firstOrder, secondOrder, sumOf } from "./terms.ts";
 import { type Expansion, GRADIENT, Translator } from "./translate.ts";
@@ -16,7 +19,10 @@ export type Checked = CheckResult & { readonly problem: Problem };
 
 export interface ShownEquation {
   readonly pde: Formula;
+  /** The terminal or the initial condition. */
   readonly terminal: Formula;
+  /** The drift, the diffusion and f, if a `pde` gave them. */
+  readonly derived: readonly Formula[];
   /** The lets that those two use, and σ if it has been given a name. */
   readonly definitions: readonly Formula[];
   /** d, T, x0 and the params, with their values after `--set`. */
@@ -28,11 +34,69 @@ export interface ShownEquation {
 /** A diffusion longer than this, in characters, gets a name instead of being repeated. */
 const LONG = 30;
 
-export function equationOf({ file, values, problem }: Checked): ShownEquation {
+/** A file's definitions. A name of its own may be spelt like a statement, so the two are kept apart. */
+interface Definitions {
+  readonly all: readonly Definition[];
+  readonly statements: ReadonlyMap<string, Definition>;
+  readonly byName: ReadonlyMap<string, Definition>;
+  readonly functions: ReadonlySet<string>;
+}
+
+function definitionsOf({ file }: Checked): Definitions {
   const all = file.statements.filter((each) => each.kind === "definition");
-  const byName = new Map(all.map((each) => [each.name.text, each]));
+  const table = (own: boolean): Map<string, Definition> =>
+    new Map(all.filter(({ keyword }) => Boolean(keyword) === own).map((each) => [each.name.text, each]));
   const functions = new Set(all.filter((each) => each.parameters && each.keyword).map(({ name }) => name.text));
-  const [drift, diffusion, f, g] = ["drift", "diffusion", "f", "g"].map((name) => byName.get(name));
+  return { all, statements: table(false), byName: table(true), functions };
+}
+
+/** The lets that some statements use, in the file's order. */
+function letsOf(
+  roots: readonly (Definition | undefined)[],
+  { byName }: Definitions,
+  translator: Translator,
+): Formula[] {
+  return [...reached(roots, byName)]
+    .flatMap((name) => byName.get(name) ?? [])
+    .filter(({ keyword }) => keyword === "let")
+    .sort((a, b) => a.span.start - b.span.start)
+    .map(({ name, parameters, value }) => {
+      const bound = parameters?.map(({ text }) => text);
+      const head = bound ? userCall(name.text, bound.map(named)) : named(name.text);
+      return equals(head, translator.translate(value, bound));
+    });
+}
+
+function conditionOf(condition: Definition, { byName, functions }: Definitions): Formula {
+  const time = condition.name.text === "initial" ? "0" : "T";
+  const point = [time === "0" ? numeral(0) : named(time), named("x")];
+  const formula = equals(userCall("u", point), new Translator(functions).translate(condition.value));
+  if (!reached([condition], byName).has("t")) return formula;
+  return notation(
+    [formula],
+    ([a]) => `${a}, with t = ${time}`,
+    ([a]) => String.raw`${a}, \quad \text{with}\; t = ${time}`,
+  );
+}
+
+type Body = Omit<ShownEquation, "terminal" | "constants">;
+
+function fromPde(checked: Checked, definitions: Definitions, pde: Definition, condition: Definition): Body {
+  const { derivation, formulas } = checked.elaborated as Elaborated;
+  const translator = new Translator(definitions.functions);
+  const written = { expr: pde.value, value: formulas.get("pde")?.value as Value, lets: definitions.byName };
+  const { equation } = checked.problem;
+  return {
+    pde: translator.translate(pde.value),
+    derived: derivedFormulas(equation, derivation as Derivation, written, translator),
+    definitions: letsOf([pde, condition], definitions, translator),
+    z: equals(named("z"), expansionOf(named("diffusion"), 2, equation.k > 1).z),
+  };
+}
+
+function fromCoefficients({ values, problem }: Checked, definitions: Definitions): Body {
+  const { all, statements, byName, functions } = definitions;
+  const [drift, diffusion, f, g] = ["drift", "diffusion", "f", "g"].map((name) => statements.get(name));
   const rankOf = (definition: Definition | undefined, fallback: number): number => {
     const shape = definition && values.get(definition.name.span.start)?.shape;
     return shape ? (shape.length === 1 && shape[0] === 1 ? 0 : shape.length) : fallback;
@@ -54,31 +118,26 @@ export function equationOf({ file, values, problem }: Checked): ShownEquation {
     secondOrder(sigma, rank),
     f && translator.translate(f.value),
   ];
-  const lets = [...reached([drift, diffusion, f, g], byName)]
-    .flatMap((name) => byName.get(name) ?? [])
-    .filter(({ keyword }) => keyword === "let");
-  const definitions = lets
-    .sort((a, b) => a.span.start - b.span.start)
-    .map(({ name, parameters, value }) => {
-      const bound = parameters?.map(({ text }) => text);
-      return equals(
-        bound ? userCall(name.text, bound.map(named)) : named(name.text),
-        translator.translate(value, bound),
-      );
-    });
-  const terminal = equals(userCall("u", [named("T"), named("x")]), plain.translate((g as Definition).value));
+  const lets = letsOf([drift, diffusion, f, g], definitions, translator);
   return {
     pde: equals(sumOf(terms.filter((term) => term !== undefined)), numeral(0)),
-    terminal: reached([g], byName).has("t")
-      ? notation(
-          [terminal],
-          ([a]) => `${a}, with t = T`,
-          ([a]) => String.raw`${a}, \quad \text{with}\; t = T`,
-        )
-      : terminal,
-    definitions: sigma === written ? definitions : [equals(sigma, written), ...definitions],
-    constants: constantsOf(problem, (name) => values.get(byName.get(name)?.name.span.start ?? -1)?.shape),
+    derived: [],
+    definitions: sigma === written ? lets : [equals(sigma, written), ...lets],
     z: equals(named("z"), expansion.products?.tidy(expansion.z) ?? expansion.z),
+  };
+}
+
+export function equationOf(checked: Checked): ShownEquation {
+  const definitions = definitionsOf(checked);
+  const { statements, byName } = definitions;
+  const [pde, condition] = [statements.get("pde"), (statements.get("initial") ?? statements.get("g")) as Definition];
+  return {
+    ...(pde ? fromPde(checked, definitions, pde, condition) : fromCoefficients(checked, definitions)),
+    terminal: conditionOf(condition, definitions),
+    constants: constantsOf(
+      checked.problem,
+      (name) => checked.values.get(byName.get(name)?.name.span.start ?? -1)?.shape,
+    ),
   };
 }
 
@@ -102,22 +161,10 @@ function constantsOf(
   shapeOf: (name: string) => readonly number[] | undefined,
 ): Formula[] {
   const { d, times, x0 } = equation;
-  const rounded = (value: number): Formula => numeral(roundTo(value, 7));
-  const tensor = (data: Float64Array, shape: readonly number[]): Formula => {
-    if (data.length === 1) return rounded(data[0]);
-    const size = sizeOf(shape.slice(1));
-    const item = (i: number): Formula =>
-      shape.length > 1 ? tensor(data.subarray(i * size, (i + 1) * size), shape.slice(1)) : rounded(data[i]);
-    const items =
-      shape[0] <= 6
-        ? Array.from({ length: shape[0] }, (_, i) => item(i))
-        : [item(0), item(1), ELLIPSIS, item(shape[0] - 1)];
-    return { kind: "list", items };
-  };
   return [
     equals(named("d"), numeral(d)),
-    equals(named("T"), rounded(times[times.length - 1])),
-    equals(named("x0"), x0.every((value) => value === x0[0]) ? rounded(x0[0]) : tensor(x0, [d])),
-    ...[...params].map(([name, data]) => equals(named(name), tensor(data, shapeOf(name) ?? [data.length]))),
+    equals(named("T"), constantFormula(times.slice(-1), [])),
+    equals(named("x0"), constantFormula(x0, x0.every((value) => value === x0[0]) ? [] : [d])),
+    ...[...params].map(([name, data]) => equals(named(name), constantFormula(data, shapeOf(name) ?? [data.length]))),
   ];
 }

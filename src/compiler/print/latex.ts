@@ -116,11 +116,11 @@ export function toLatex(formula: Formula): string {
   return nodeOf(formula).toTex();
 }
 
-/** Lines of display mathematics: the PDE, the terminal condition, the definitions that they use, and the constants. */
+/** Lines of display mathematics: the PDE, the terminal condition, the definitions that they use, what was derived and the constants. */
 export function latexLines(checked: Checked): string[] {
-  const { pde, terminal, definitions, constants } = equationOf(checked);
+  const { pde, terminal, derived, definitions, constants } = equationOf(checked);
   const lines = [
-    ...[pde, terminal, ...definitions].map(toLatex),
+    ...[pde, terminal, ...definitions, ...derived].map(toLatex),
     constants.map((each) => `{${toLatex(each)}}`).join(String.raw`,\allowbreak\quad `),
   ];
   return lines.map(spaced);

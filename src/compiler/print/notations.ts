@@ -13,6 +13,7 @@ const TYPESET: ReadonlyMap<string, Render> = new Map<string, Render>([
   ["atan", ([a]) => String.raw`\arctan${round(a)}`],
   ["normcdf", ([a]) => String.raw`\Phi${round(a)}`],
   ["trace", ([a]) => String.raw`\operatorname{Tr}${round(a)}`],
+  ["div", ([a]) => String.raw`\nabla\cdot${round(a)}`],
   ["eye", ([n]) => `I_{${n}}`],
   ["ones", ([n]) => String.raw`\mathbf{1}_{${n}}`],
 ]);
@@ -38,6 +39,22 @@ export function builtinCall(callee: string, args: readonly Formula[]): Formula {
       args,
       ([a]) => `${a}ᵀ`,
       ([a]) => String.raw`{${a}}^{\top}`,
+      tight,
+    );
+  if (callee === "diff" && args.length === 3) {
+    const below = (a: string, b: string, square: string, gap: string): string => (a === b ? square : `${a}${gap}${b}`);
+    return notation(
+      args,
+      ([e, a, b]) => `∂²${e}/∂${below(a, b, `${a}²`, "∂")}`,
+      ([e, a, b]) => String.raw`\frac{\partial^2 ${e}}{\partial ${below(a, b, `{${a}}^2`, String.raw`\,\partial `)}}`,
+      { ...tight, level: LEVEL.product },
+    );
+  }
+  if (callee === "hess")
+    return notation(
+      args,
+      ([a]) => `Hess ${a}`,
+      ([a]) => String.raw`\operatorname{Hess} ${a}`,
       tight,
     );
   if (callee === "diff") {

@@ -14,6 +14,9 @@ const SCHEMES: Readonly<Record<Step["scheme"], string>> = {
   custom: "the file's own `step`",
 };
 
+const OPERATOR = "drift · ∇u + ½ Tr(diffusion diffusionᵀ Hess u) + f";
+const [FORWARD_FORM, BACKWARD_FORM] = [`∂u/∂t = ${OPERATOR}`, `∂u/∂t + ${OPERATOR} = 0`];
+
 function table(rows: readonly (readonly string[])[]): string[] {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   return rows.map((row) =>
@@ -55,7 +58,7 @@ function steps({ times, step }: Equation): string[] {
 
 export function printSummary(checked: Checked): string {
   const { title, equation } = checked.problem;
-  const { pde, terminal, definitions, constants, z } = equationOf(checked);
+  const { pde, terminal, derived, definitions, constants, z } = equationOf(checked);
   const methods = applicability(equation);
   const lines = [
     title,
@@ -64,6 +67,7 @@ export function printSummary(checked: Checked): string {
       [pde, terminal].map(toText),
     ),
     ...section("where", definitions.map(toText)),
+    ...section(`Derived, for ${equation.initialValue ? FORWARD_FORM : BACKWARD_FORM}`, derived.map(toText)),
     ...section("Constants", constants.map(toText)),
     ...section("Shapes", shapes(equation, toText(z))),
     ...section("Time steps", steps(equation)),

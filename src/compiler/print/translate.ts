@@ -53,6 +53,8 @@ export class Translator {
         return expr.op === "-" ? negated(inner(expr.operand)) : N.denial(inner(expr.operand));
       case "binary":
         return operation(inner(expr.left), expr.op, inner(expr.right));
+      case "equation":
+        return N.equals(inner(expr.left), inner(expr.right));
       case "range":
         return N.range(inner(expr.from), inner(expr.to));
       case "if":

@@ -4,11 +4,12 @@ import * as B from "../../graph/build.ts";
 import { sameShape, type UnaryFn } from "../../graph/node.ts";
 import type { Budget } from "../budget.ts";
 import { Fault } from "../fault.ts";
-import { evaluateDerivative } from "./calculus.ts";
+import { DERIVATIVES, evaluateDerivative } from "./calculus.ts";
 import type { Context, Scope } from "./context.ts";
 import { elementFunction, elementwise } from "./elementwise.ts";
 import { MATRIX_FUNCTIONS } from "./matrices.ts";
 import { isReduction, reduceRanges, reduceVector } from "./reductions.ts";
+import { traceWithHessian } from "./solution.ts";
 import { describe, isScalar, storedSize, type Value } from "./value.ts";
 
 function dot(budget: Budget, a: Value, b: Value): Value {
@@ -25,7 +26,7 @@ export function evaluateBuiltin(context: Context, call: Call, scope: Scope): Val
   const { budget } = context;
   const name = call.callee.text;
   const [first] = call.args;
-  if (name === "diff" || name === "grad" || name === "laplacian") return evaluateDerivative(context, call, scope);
+  if (DERIVATIVES.has(name)) return evaluateDerivative(context, call, scope);
   if (isReduction(name) && call.args.length === 1) {
     const ranged = first.kind === "comprehension" && (!first.bracketed || first.clauses.length > 1);
     return ranged
@@ -33,6 +34,8 @@ export function evaluateBuiltin(context: Context, call: Call, scope: Scope): Val
       : reduceVector(budget, name, context.evaluate(first, scope));
   }
   const args = call.args.map((arg) => context.evaluate(arg, scope));
+  const secondOrder = name === "trace" ? traceWithHessian(context, args[0]) : undefined;
+  if (secondOrder) return secondOrder;
   const ofMatrix = MATRIX_FUNCTIONS.get(name);
   if (ofMatrix) {
     budget.spend(storedSize(args[0]));

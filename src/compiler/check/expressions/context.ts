@@ -15,8 +15,11 @@ export interface Scope {
 
 export const TOP_LEVEL: Scope = { locals: new Map(), guards: [], ranges: 0 };
 
-/** The symbols that exist so far. `gradient` stands for ∇u until the equation is put together. */
-export type SymbolTable = Map<"t" | "x" | "y" | "z" | "dt" | "dW" | "iter" | "gradient", Node>;
+/** The variables that exist so far. The last three are derivatives of u, in a file with a `pde`. */
+export type SymbolTable = Map<
+  "t" | "x" | "y" | "z" | "dt" | "dW" | "iter" | "gradient" | "rate" | "curvature" | "hessian",
+  Node
+>;
 
 export interface Context {
   readonly budget: Budget;

@@ -13,6 +13,7 @@ import { variableNamed } from "../names/vocabulary.ts";
 import type { Report } from "../report.ts";
 import { evaluateBuiltin } from "./builtins.ts";
 import { type Context, type Scope, type SymbolTable, TOP_LEVEL } from "./context.ts";
+import { elementwise } from "./elementwise.ts";
 import { multiplyOut } from "./factors.ts";
 import { evaluateIndex } from "./indexing.ts";
 import { evaluateComprehension, evaluateList } from "./lists.ts";
@@ -130,6 +131,10 @@ export class Evaluator implements Context {
         return evaluateUnary(this, expr, scope);
       case "binary":
         return evaluateBinary(this, expr, scope);
+      case "equation": {
+        const sides = [expr.left, expr.right].map((side) => this.evaluate(side, scope));
+        return elementwise(this.budget, sides, B.sub, (left, right) => `equate ${left} with ${right}`);
+      }
       case "if":
         return evaluateConditional(this, expr, scope);
       case "range":

@@ -3,14 +3,24 @@ import type { Block, Definition, Name, SourceFile } from "../../../../grammar/as
 import { type Details, listOf, quoted } from "../fault.ts";
 import { type Report, WHOLE_FILE } from "../report.ts";
 import { type Declarations, type Item, namesIn, namesInStatement, type TrainScope } from "./items.ts";
+import { GRID_ADVICE, STATEMENT_ADVICE } from "./misplaced.ts";
 import { didYouMean, didYouMeanStatement, KEY_ALIASES, nearest, STATEMENT_ALIASES } from "./suggest.ts";
 import { GRID_KEYS, RESERVED, STATEMENTS, TRAIN_KEYS, TRAIN_LABELS, VARIABLES } from "./vocabulary.ts";
 
 const REQUIRED: ReadonlyMap<string, string> = new Map([
   ["d", "Give the dimension of x, as in `d = 100`."],
   ["grid", "Give the terminal time and the number of steps, as in `grid { T = 1, N = 20 }`."],
-  ["diffusion", "Give σ in dX = μ dt + σ dW. For the plain Laplacian Δu, write `diffusion = sqrt(2)`."],
+  [
+    "diffusion",
+    "Give σ in dX = μ dt + σ dW; for the plain Laplacian Δu, write `diffusion = sqrt(2)`. Or state the equation with `pde:`.",
+  ],
   ["g", "Give the terminal value u(T, x), as in `g = norm(x)^2`."],
+]);
+
+/** Statements that stand in place of others. */
+const REPLACEMENTS: ReadonlyMap<string, { readonly replaced: readonly string[]; readonly help: string }> = new Map([
+  ["pde", { replaced: ["drift", "diffusion", "f"], help: "The drift, the diffusion and f are derived from `pde`." }],
+  ["initial", { replaced: ["g"], help: "`g` is u at t = T, and `initial` is u at t = 0. A problem has one of them." }],
 ]);
 
 class Declarer {
@@ -100,7 +110,10 @@ class Declarer {
     const { text } = name;
     if (GRID_KEYS.has(text) || text === "grid")
       return ["grid", { help: "The grid is a block: `grid { T = 1, N = 20 }`." }];
-    const absent = [...STATEMENTS.keys()].filter((each) => !this.stated.has(each));
+    const misplaced = this.used.has(text) ? undefined : STATEMENT_ADVICE.get(text);
+    if (misplaced) return [text, { help: misplaced }];
+    // `pde` takes a colon, so no definition is a misspelling of it.
+    const absent = [...STATEMENTS.keys()].filter((each) => !this.stated.has(each) && each !== "pde");
     const meant = STATEMENT_ALIASES.get(text) ?? nearest(text, absent);
     if (meant && absent.includes(meant) && (REQUIRED.has(meant) || !this.used.has(text)))
       return [meant, didYouMeanStatement(name, meant)];
@@ -134,6 +147,7 @@ class Declarer {
       const [meant, details] = this.report.full ? [name.text, {}] : this.intent(definition);
       this.refuse(definition, "unknown-statement", name, `\`${name.text}\` is not a statement`, details);
       this.result.doubtful.add(name.text).add(meant);
+      if (meant === "initial") this.result.doubtful.add("g");
     }
   }
 
@@ -147,9 +161,11 @@ class Declarer {
       }
       const alias = KEY_ALIASES.get(key.text);
       const meant = alias && keys.has(alias) ? alias : nearest(key.text, keys.keys());
-      const details = meant
-        ? didYouMean(key, meant)
-        : { help: `Its keys are ${listOf([...keys.keys()].map(quoted))}.` };
+      const misplaced = role === "grid" ? GRID_ADVICE.get(key.text) : undefined;
+      const details =
+        meant && !misplaced
+          ? didYouMean(key, meant)
+          : { help: misplaced ?? `Its keys are ${listOf([...keys.keys()].map(quoted))}.` };
       this.report.error("unknown-key", key.span, `\`${role}\` has no key \`${key.text}\``, details);
       this.result.doubtful.add(role);
       for (const name of namesIn(value)) this.result.mentioned.add(name);
@@ -188,6 +204,23 @@ class Declarer {
     }
   }
 
+  /** Reports a statement that stands beside its replacement. Gives the names of all that are replaced. */
+  private replaced(): string[] {
+    const { statements, mentioned } = this.result;
+    return [...REPLACEMENTS].flatMap(([name, { replaced, help }]) => {
+      const replacement = statements.get(name);
+      if (!replacement) return [];
+      for (const item of replaced.flatMap((each) => statements.get(each) ?? [])) {
+        this.report.error("duplicate", item.name.span, `the problem has both \`${name}\` and \`${item.name.text}\``, {
+          help: `${help} Remove this, or \`${name}\` on line ${this.report.lineOf(replacement.span)}.`,
+        });
+        for (const each of namesIn(item.value)) mentioned.add(each);
+        statements.delete(item.name.text);
+      }
+      return replaced;
+    });
+  }
+
   finish(): void {
     const { grid, statements, doubtful } = this.result;
     const block = this.blocks.get("grid");
@@ -199,12 +232,23 @@ class Declarer {
     } else if (block && !gridInDoubt && !grid.has("T") && !grid.has("times")) {
       this.report.error("bad-grid", block.span, "the grid has no terminal time", { help: REQUIRED.get("grid") });
     }
+    const replaced = this.replaced();
+    const initial = statements.get("initial");
+    if (initial && !statements.has("pde") && !doubtful.has("pde")) {
+      this.report.error("missing-statement", initial.name.span, "`initial` needs a `pde`", {
+        help: "State the equation as `pde: diff(u, t) = …`. With `drift`, `diffusion` and `f`, the condition is `g`, at T.",
+      });
+      doubtful.add("diffusion");
+    }
     const missing = [...REQUIRED.keys()].filter((name) =>
-      name === "grid" ? !block && !gridInDoubt : !statements.has(name) && !doubtful.has(name),
+      name === "grid"
+        ? !block && !gridInDoubt
+        : !statements.has(name) && !doubtful.has(name) && !replaced.includes(name),
     );
     for (const name of missing) {
+      const alternative = name === "g" && statements.has("pde") ? " Or give u(0, x) as `initial`." : "";
       this.report.error("missing-statement", WHOLE_FILE, `the problem has no \`${name}\``, {
-        help: REQUIRED.get(name),
+        help: REQUIRED.get(name) + alternative,
       });
     }
   }

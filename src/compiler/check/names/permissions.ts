@@ -16,6 +16,7 @@ function allowedIn({ role, name }: Item): readonly Variable[] {
 function ruleFor(item: Item, variable?: Variable): string {
   const allowed = allowedIn(item);
   if (item.role === "param") return "A param is a constant. Use `let` for a formula of the variables.";
+  if (item.name.text === "pde") return "`pde` may use t, x, u, the derivatives of u and constants.";
   const rule = `\`${item.name.text}\` may use ${listOf([...allowed, "constants"])}${allowed.length === 0 ? " only" : ""}.`;
   const coupled = (variable === "y" || variable === "z") && ["drift", "diffusion"].includes(item.name.text);
   return coupled ? `${rule} A term of the PDE that has u or ∇u in it goes in \`f\`.` : rule;

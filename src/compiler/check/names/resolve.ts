@@ -95,7 +95,11 @@ export class Resolver {
     const variable = variableNamed(text);
     const item = this.declarations.named.get(text);
     if (this.declarations.contested.has(text)) this.rejected.add(name);
-    else if (variable) this.use(variable, { span, text });
+    else if (text === "z" && this.declarations.statements.has("pde")) {
+      this.error("variable-not-allowed", name, "`z` has no meaning in a file with `pde`", {
+        help: "z is σᵀ∇u, and σ is the compiler's to choose. Write the term with `grad(u)`.",
+      });
+    } else if (variable) this.use(variable, { span, text });
     else if (
       item
         ? isFunction(item) && item.value.kind !== "error"
@@ -117,7 +121,8 @@ export class Resolver {
   private arity(call: Call, [least, most]: readonly number[], help: string): void {
     const given = call.args.length;
     if (given >= least && given <= most) return;
-    const wanted = `${least === most ? "" : "at least "}${least} argument${least === 1 ? "" : "s"}`;
+    const count = least === most ? `${least}` : Number.isFinite(most) ? `${least} or ${most}` : `at least ${least}`;
+    const wanted = `${count} argument${count.endsWith("1") && least === 1 ? "" : "s"}`;
     this.error("bad-arguments", call, `\`${call.callee.text}\` takes ${wanted}, but has ${given}`, { help });
   }
 

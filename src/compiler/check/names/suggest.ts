@@ -113,6 +113,8 @@ export const FUNCTION_ALIASES = aliases({
   sign: "sgn",
   grad: "gradient nabla",
   laplacian: "laplace lap Δ",
+  hess: "hessian Hess Hessian",
+  div: "divergence",
 });
 
 export const NAME_ALIASES = aliases({ d: "dim", x0: "x_0", dW: "dB" });
@@ -124,6 +126,8 @@ export const FUNCTION_RECIPES: ReadonlyMap<string, string> = new Map([
   ["square", "a^2"],
   ["relu", "max(a, 0)"],
   ["where", "if c then a else b"],
+  ["piecewise", "if c1 then a else if c2 then b else c"],
+  ["Piecewise", "if c1 then a else if c2 then b else c"],
   ["matmul", "A @ B"],
   ["zeros", "0 * ones(n)"],
   ["len", "d"],

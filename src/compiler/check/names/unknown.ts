@@ -18,6 +18,14 @@ export interface Advice extends Details {
   readonly meant?: string;
 }
 
+/** What papers call the derivatives of u. Those by x alone are for d = 1. */
+const DERIVATIVE_NAMES: ReadonlyMap<string, string> = new Map([
+  ["u_t", "diff(u, t)"],
+  ["u_x", "diff(u, x)"],
+  ["u_xx", "diff(u, x, x)"],
+  ["Δu", "laplacian(u)"],
+]);
+
 /** Suggestions come from no more of the file's names than this, which keeps lint's time linear. */
 const MOST_CANDIDATES = 1000;
 
@@ -62,7 +70,7 @@ export function adviceOnName(
   name: Name,
   parent: Expr | undefined,
   locals: Iterable<string>,
-  { named }: Declarations,
+  { named, statements }: Declarations,
 ): Advice {
   const { text } = name;
   if (text === "e") return eulerNumber(name, parent);
@@ -74,6 +82,8 @@ export function adviceOnName(
       help: `A coordinate of x is written \`x[${coordinate}]\`.`,
       fix: replacement(name.span, `x[${coordinate}]`),
     };
+  const derivative = statements.has("pde") ? DERIVATIVE_NAMES.get(text) : undefined;
+  if (derivative) return { help: `Write \`${derivative}\`.`, fix: replacement(name.span, derivative) };
   if (/^u_(t|x+)$/.test(text)) {
     return {
       help: "The time derivative and the second derivatives of u are already in the equation. In f, the gradient is `grad(u)`.",

@@ -5,10 +5,10 @@ import { METHOD_NAMES } from "../../problem.ts";
 export type Variable = "t" | "x" | "y" | "z" | "dt" | "dW" | "iter";
 
 export const VARIABLES: ReadonlyMap<string, string> = new Map([
-  ["t", "The time, from 0 to T. In g it is T."],
+  ["t", "The time, from 0 to T. In g it is T, and in `initial` 0."],
   ["x", "The state, a vector of d."],
   ["y", "The solution u(t, x): a scalar, or a vector of k in a system."],
-  ["u", "Another name for y. `grad(u)` is ∇u, recovered from z."],
+  ["u", "Another name for y. `grad(u)` is ∇u."],
   ["z", "σᵀ∇u: a vector of m, or a k×m matrix in a system."],
   ["dt", "The length of the time step."],
   ["dW", "The Brownian increment over the step, a vector of m."],
@@ -49,6 +49,17 @@ export const STATEMENTS: ReadonlyMap<string, StatementInfo> = new Map<string, St
   ["diffusion", { variables: ["t", "x"], meaning: "σ in dX = μ dt + σ dW: a scalar, a diagonal or a d×m matrix." }],
   ["f", { variables: ["t", "x", "y", "z"], meaning: "The driver: ∂u/∂t + μ·∇u + ½ Tr(σσᵀ Hess u) + f = 0." }],
   ["g", { variables: ["t", "x"], meaning: "The terminal value u(T, x): a scalar, or a vector for a system." }],
+  [
+    "pde",
+    {
+      variables: ["t", "x", "y", "z"],
+      meaning: "The equation as on paper, in place of drift, diffusion and f: `pde: diff(u, t) + laplacian(u) = 0`.",
+    },
+  ],
+  [
+    "initial",
+    { variables: ["t", "x"], meaning: "u(0, x), in place of g. It needs `pde`, and the answer is u(T, x0)." },
+  ],
   ["step", { variables: ["t", "x", "dt", "dW"], meaning: "The next X, or the word `euler`." }],
   ["exact", { variables: ["t", "x"], meaning: "A closed-form u(t, x), for reports and checks only." }],
   ["reference", { variables: [], meaning: "A known u(0, x0), for reports and checks only." }],
@@ -134,7 +145,13 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
   builtin("chol(A)", "The lower triangular L with L Lᵀ = A, for a constant positive semidefinite A."),
   builtin("sqrtm(A)", "The symmetric S with S S = A, for a constant positive semidefinite A."),
   builtin("inv(A)", "The inverse of a constant square matrix."),
-  builtin("diff(e, t)", "∂e/∂t, derived symbolically. `diff(e, x[i])` is ∂e/∂xᵢ."),
+  builtin(
+    "diff(e, t)",
+    "∂e/∂t, derived symbolically. `diff(e, x[i])` is ∂e/∂xᵢ, and `diff(e, x[i], x[j])` is ∂²e/∂xᵢ∂xⱼ.",
+    [2, 3],
+  ),
   builtin("grad(e)", "The gradient in x of a scalar expression of t and x. In f, `grad(u)` is ∇u."),
-  builtin("laplacian(e)", "Σ ∂²e/∂xᵢ² of a scalar expression of t and x."),
+  builtin("laplacian(e)", "Σ ∂²e/∂xᵢ² of a scalar expression of t and x, or in `pde` of u."),
+  builtin("hess(e)", "The d×d matrix of second derivatives of a scalar expression of t and x, or in `pde` of u."),
+  builtin("div(v)", "Σ ∂vᵢ/∂xᵢ of a vector of d. In `pde` it may have u in it: `div(a * grad(u))`."),
 ]);

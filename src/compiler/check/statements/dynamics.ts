@@ -54,7 +54,7 @@ export function noisesOf(factors: readonly Factor[]): number {
 }
 
 /** The dense matrix and the inverse cost far more than `times`, so they wait until someone asks. */
-export function diffusionOf(factors: readonly Factor[], { z, dW }: Symbols): Diffusion {
+export function diffusionOf(factors: readonly Factor[], { z, dW }: Symbols, singular = false): Diffusion {
   const diagonal = factors.length === 1 && isDiagonalFactor(factors[0]) ? B.unspread(factors[0]) : undefined;
   let value = diagonal;
   let recovered: { gradient: Node | undefined } | undefined;
@@ -66,7 +66,7 @@ export function diffusionOf(factors: readonly Factor[], { z, dW }: Symbols): Dif
       return value;
     },
     get gradient(): Node | undefined {
-      recovered ??= { gradient: recoverGradient(factors, z) };
+      recovered ??= { gradient: singular ? undefined : recoverGradient(factors, z) };
       return recovered.gradient;
     },
   };

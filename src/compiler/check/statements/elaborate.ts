@@ -5,14 +5,17 @@ import { dependsOn, type Node, sizeOf } from "../../graph/node.ts";
 import { substitute } from "../../graph/substitute.ts";
 import type { Equation, Step, Symbols } from "../../problem.ts";
 import type { Evaluator } from "../expressions/evaluator.ts";
+import { declareDerivatives, unknownsOf } from "../expressions/solution.ts";
 import { type Factor, type Value, valueOfNode } from "../expressions/value.ts";
 import { AlreadyReported, Fault } from "../fault.ts";
 import { type Declarations, type Item, isFunction } from "../names/items.ts";
 import type { Uses } from "../names/permissions.ts";
 import { isWord } from "../names/resolve.ts";
+import { type Derivation, derive } from "../pde/derive.ts";
 import { defaultStep, diffusionOf, eulerStep, noisesOf, readDiffusion } from "./dynamics.ts";
-import { DEFAULT_STEPS, evenTimes, readHorizon, readSteps, readTimes } from "./grid.ts";
+import { DEFAULT_STEPS, evenTimes, readHorizon, readSteps, readTimes, reversedTimes } from "./grid.ts";
 import { usesLostGradient } from "./lost.ts";
+import { derivedValues, readResidual } from "./pde.ts";
 import {
   readCoordinates,
   readDimension,
@@ -35,8 +38,14 @@ export interface Elaborated {
   readonly equation: Equation;
   readonly exact: Node | undefined;
   readonly reference: readonly number[] | undefined;
+  /** `initial` is listed as g. A `pde` is listed, and so are the drift, diffusion and f that it gives. */
   readonly formulas: ReadonlyMap<string, Formula>;
+  readonly derivation: Derivation | undefined;
 }
+
+/** What an item has to wait for: nothing, the number of equations, or the number of noises too. */
+const STAGES = ["early", "solution", "noise"] as const;
+type Stage = (typeof STAGES)[number];
 
 /** These need the number of equations or of noises, which g and the diffusion give. */
 const LATE_STATEMENTS = new Set(["f", "step", "exact", "reference"]);
@@ -48,18 +57,25 @@ class Elaboration {
   private factors: readonly Factor[] | undefined;
   private times: number[] | undefined;
   private reference: number[] | undefined;
+  private derivation: Derivation | undefined;
+  /** The solvers' time. */
+  private readonly t = B.symbol("t", [], false);
+  private readonly initialValue: boolean;
 
   constructor(
     private readonly evaluator: Evaluator,
     private readonly declarations: Declarations,
     private readonly uses: ReadonlyMap<Item, Uses>,
   ) {
-    for (const name of ["t", "dt", "iter"] as const) evaluator.symbols.set(name, B.symbol(name, [], false));
+    this.initialValue = declarations.statements.has("initial");
+    if (!this.initialValue) evaluator.symbols.set("t", this.t);
+    for (const name of ["dt", "iter"] as const) evaluator.symbols.set(name, B.symbol(name, [], false));
     if (!declarations.grid.has("N") && !declarations.grid.has("times")) this.define("N", B.scalar(DEFAULT_STEPS));
   }
 
   private define(name: string, node: Node): void {
     this.evaluator.globals.set(name, valueOfNode(node));
+    if (name === "T" && this.initialValue) this.evaluator.symbols.set("t", B.sub(node, this.t));
   }
 
   private need(name: "x" | "y"): Node {
@@ -71,14 +87,31 @@ class Elaboration {
   private gridEntry(key: string, value: Value): void {
     if (key !== "times") this.define(key, B.scalar(key === "T" ? readHorizon(value) : readSteps(value)));
     else {
-      this.times = readTimes(value);
-      this.define("T", B.scalar(this.times[this.times.length - 1]));
-      this.define("N", B.scalar(this.times.length - 1));
+      const times = readTimes(value);
+      const horizon = times[times.length - 1];
+      this.times = this.initialValue ? reversedTimes(times) : times;
+      this.define("T", B.scalar(horizon));
+      this.define("N", B.scalar(times.length - 1));
     }
   }
 
+  private equation(item: Item, value: Value): void {
+    const { symbols, globals, budget } = this.evaluator;
+    const [unknowns, x, condition] = [unknownsOf(symbols), this.need("x"), this.formulas.get("g")];
+    const [T, x0] = ["T", "x0"].map((name) => globals.get(name)?.node);
+    if (!unknowns || !condition || !T || !x0) throw new AlreadyReported();
+    const residual = readResidual(value, unknowns, x, condition.item.name.text);
+    const { t, initialValue } = this;
+    const question = { t, x, x0: evaluate(x0), horizon: evaluate(T)[0], unknowns, initialValue };
+    this.derivation = derive(budget, { span: item.value.span, value }, residual, question);
+    this.factors = this.derivation.factors;
+    this.graphs.set("drift", this.derivation.drift).set("f", this.derivation.f);
+    for (const [name, part] of Object.entries(derivedValues(value, this.derivation)))
+      this.formulas.set(name, { item, value: part });
+  }
+
   private statement(item: Item, value: Value): void {
-    const { text: name } = item.name;
+    const name = item.name.text === "initial" ? "g" : item.name.text;
     const { symbols, budget } = this.evaluator;
     const g = ["f", "exact", "reference"].includes(name) ? this.formulas.get("g") : undefined;
     if (g) refuseForgottenSum(value, name, g.item, this.need("y"), this.need("x"));
@@ -92,7 +125,8 @@ class Elaboration {
     else if (name === "diffusion") this.factors = readDiffusion(budget, value, this.need("x"));
     else if (name === "reference") this.reference = readReference(value, this.need("y"), this.need("x"));
     else if (name === "drift") this.graphs.set(name, readCoordinates(value, name, this.need("x")));
-    else if (name === "g") this.graphs.set(name, readTerminal(value));
+    else if (name === "g") this.graphs.set(name, readTerminal(value, item.name.text));
+    else if (name === "pde") this.equation(item, value);
     else if (name === "step") this.graphs.set(name, readStep(value, this.need("x")));
     else this.graphs.set(name, readLikeSolution(value, name, this.need("y"), this.need("x")));
     this.formulas.set(name, { item, value });
@@ -108,32 +142,47 @@ class Elaboration {
     });
   }
 
-  isLate(item: Item): boolean {
-    if (item.role === "statement") return LATE_STATEMENTS.has(item.name.text);
-    return item.role === "let" && (["y", "z", "dW"] as const).some((variable) => this.uses.get(item)?.has(variable));
+  stageOf(item: Item): Stage {
+    if (item.role === "statement") {
+      return item.name.text === "pde" ? "solution" : LATE_STATEMENTS.has(item.name.text) ? "noise" : "early";
+    }
+    const uses = (variable: "y" | "z" | "dW"): boolean =>
+      item.role === "let" && this.uses.get(item)?.has(variable) === true;
+    if (uses("dW")) return "noise";
+    if (!uses("y") && !uses("z")) return "early";
+    return this.declarations.statements.has("pde") ? "solution" : "noise";
   }
 
-  /** Makes y, z and dW, as far as g and the diffusion are sound. */
-  declareUnknowns(): void {
-    const { symbols, budget } = this.evaluator;
-    const [g, terminal, x] = [this.graphs.get("g"), this.formulas.get("g"), symbols.get("x")];
-    const m = this.factors && noisesOf(this.factors);
-    if (m) symbols.set("dW", B.symbol("dW", [m], true));
+  /** Makes a variable with a row for each equation. */
+  private declareRows(name: "gradient" | "z", length: number): void {
+    const [g, terminal] = [this.graphs.get("g"), this.formulas.get("g")];
     if (!g || !terminal) return;
     this.evaluator.attempt(terminal.item, () => {
-      if (m && x) {
-        try {
-          budget.tensor([...g.shape, Math.max(m, x.shape[0])]);
-        } catch (error) {
-          if (error instanceof Fault)
-            error.details.help = `g has ${g.shape[0]} entries, so z has as many rows. Is a \`sum\` or a \`norm\` missing?`;
-          throw error;
-        }
-        symbols.set("z", B.symbol("z", [...g.shape, m], true));
-        symbols.set("gradient", B.symbol("gradient", [...g.shape, ...x.shape], true));
+      try {
+        this.evaluator.budget.tensor([...g.shape, length]);
+      } catch (error) {
+        if (error instanceof Fault)
+          error.details.help = `g has ${g.shape[0]} entries, so z has as many rows. Is a \`sum\` or a \`norm\` missing?`;
+        throw error;
       }
-      symbols.set("y", B.symbol("y", g.shape, true));
+      this.evaluator.symbols.set(name, B.symbol(name, [...g.shape, length], true));
     });
+  }
+
+  /** Makes the variables that a stage waits for, as far as g and the diffusion are sound. */
+  prepare(stage: Stage): void {
+    const { symbols } = this.evaluator;
+    const [g, x] = [this.graphs.get("g"), symbols.get("x")];
+    if (stage === "solution" && g) {
+      if (x) this.declareRows("gradient", x.shape[0]);
+      if (x && !symbols.has("gradient")) return;
+      symbols.set("y", B.symbol("y", g.shape, true));
+      if (x && this.declarations.statements.has("pde")) declareDerivatives(symbols, g.shape, x.shape[0]);
+    } else if (stage === "noise" && this.factors) {
+      const m = noisesOf(this.factors);
+      symbols.set("dW", B.symbol("dW", [m], true));
+      if (symbols.has("gradient")) this.declareRows("z", m);
+    }
   }
 
   private stepOf(drift: Node, factors: readonly Factor[], symbols: Symbols): Step | undefined {
@@ -154,10 +203,11 @@ class Elaboration {
     };
     const [T, N, x0] = ["T", "N", "x0"].map((name) => globals.get(name)?.node);
     const [g, gradient, { factors }] = [this.graphs.get("g"), table.get("gradient"), this];
-    if (!T || !N || !x0 || !g || !gradient || !factors || doubtful.has("grid")) return undefined;
+    if (!T || !N || !x0 || !g || !gradient || !factors || !table.has("z") || doubtful.has("grid")) return undefined;
     if (!["drift", "f", "step"].every(sound)) return undefined;
 
-    const [t, dt, x, y, z, dW] = (["t", "dt", "x", "y", "z", "dW"] as const).map((name) => table.get(name) as Node);
+    const { t, initialValue, derivation } = this;
+    const [dt, x, y, z, dW] = (["dt", "x", "y", "z", "dW"] as const).map((name) => table.get(name) as Node);
     const symbols = { t, dt, x, y, z, gradient, dW };
     const drift = this.graphs.get("drift") ?? B.spread(0, x.shape);
     const writtenF = this.graphs.get("f") ?? B.spread(0, y.shape);
@@ -167,7 +217,7 @@ class Elaboration {
       x0: Float64Array.from(evaluate(x0)),
       times: this.times ?? evenTimes(evaluate(T)[0], evaluate(N)[0]),
       symbols,
-      diffusion: diffusionOf(factors, symbols),
+      diffusion: diffusionOf(factors, symbols, derivation?.singular),
     };
     const usesGradient = dependsOn(writtenF, gradient);
     const recovered = usesGradient ? process.diffusion.gradient : undefined;
@@ -177,6 +227,7 @@ class Elaboration {
       d: x.shape[0],
       m: dW.shape[0],
       k: sizeOf(y.shape),
+      initialValue,
       drift,
       step,
       f: recovered && !needsGradient ? substitute([writtenF], [[gradient, recovered]])[0] : writtenF,
@@ -189,6 +240,7 @@ class Elaboration {
       exact: this.graphs.get("exact"),
       reference: this.reference,
       formulas: this.formulas,
+      derivation,
     };
   }
 }
@@ -201,8 +253,9 @@ export function elaborate(
   uses: ReadonlyMap<Item, Uses>,
 ): Elaborated | undefined {
   const elaboration = new Elaboration(evaluator, declarations, uses);
-  for (const item of order) if (!elaboration.isLate(item)) elaboration.visit(item);
-  elaboration.declareUnknowns();
-  for (const item of order) if (elaboration.isLate(item)) elaboration.visit(item);
+  for (const stage of STAGES) {
+    elaboration.prepare(stage);
+    for (const item of order) if (elaboration.stageOf(item) === stage) elaboration.visit(item);
+  }
   return elaboration.assemble();
 }

@@ -14,8 +14,8 @@ const TIMES = 16;
 /** How far from x0 σ is tried, as a share of x0: enough to step off a single point at which it vanishes. */
 const NEARBY = 1e-3;
 
-/** An entry that comes back from z less exactly than this would be all rounding in float32. */
-const ROUND_TRIP = 1e-7;
+/** The error allowed in an entry that comes back from z in float64, and from a z that is rounded as the engines round. */
+const ROUND_TRIP = { exact: 1e-7, rounded: 0.05 };
 
 /** In [1, 2), with no simple relation between any two. */
 const generic = (i: number): number => 1 + (Math.sqrt(2 + i * Math.PI) % 1);
@@ -28,14 +28,22 @@ function lostEntries(process: Process, recovered: Node): boolean[] {
     B.constant(slopes.subarray(row * x0.length, (row + 1) * x0.length)),
   );
   const z = B.concat(rows.map((row) => toNoiseSpace(process, row)));
+  /** As shares of what is allowed. */
   const errorsAt = (t: number, side: number): Float64Array => {
     const x = x0.map((entry, i) => entry + side * NEARBY * generic(i) * (Math.abs(entry) || 1));
     const point = new Map<Node, ArrayLike<number>>([
       [symbols.t, [t]],
       [symbols.x, x],
     ]);
-    point.set(symbols.z, evaluate(z, point));
-    return evaluate(recovered, point).map((entry, i) => Math.abs(entry - slopes[i]));
+    const exact = evaluate(z, point);
+    const [back, rounded] = [exact, exact.map(Math.fround)].map((each) =>
+      evaluate(recovered, point.set(symbols.z, each)),
+    );
+    return slopes.map((slope, i) => {
+      // A z beyond float32 is another fault.
+      const blurred = Number.isFinite(rounded[i]) && rounded[i] !== 0 ? Math.abs(rounded[i] - slope) : 0;
+      return Math.max(Math.abs(back[i] - slope) / ROUND_TRIP.exact, blurred / ROUND_TRIP.rounded);
+    });
   };
   const lost = Array.from(slopes, () => false);
   const count = dependsOn(diffusion.times, symbols.t) ? TIMES : 1;
@@ -43,7 +51,7 @@ function lostEntries(process: Process, recovered: Node): boolean[] {
     const [above, below] = [1, -1].map((side) => errorsAt((horizonOf(process) * (n + generic(n) - 1)) / count, side));
     for (const i of lost.keys()) {
       const known = [above[i], below[i]].filter((error) => !Number.isNaN(error));
-      lost[i] ||= known.length > 0 && known.every((error) => error > ROUND_TRIP);
+      lost[i] ||= known.length > 0 && known.every((error) => error > 1);
     }
   }
   return lost;

@@ -60,18 +60,18 @@ export function readStep(value: Value, x: Node): Node {
   );
 }
 
-export function readTerminal(value: Value): Node {
+export function readTerminal(value: Value, name: string): Node {
   if (value.shape.length < 2 && value.shape[0] !== 0) return squeeze(value).node;
-  throw wrongShape("`g`", "a scalar, or a vector for a system", value, "It has one entry for each equation.");
+  throw wrongShape(`\`${name}\``, "a scalar, or a vector for a system", value, "It has one entry for each equation.");
 }
 
 /** When g has an entry for each coordinate and another statement is a scalar, the likely fault is in g. */
 export function refuseForgottenSum(value: Value, name: string, g: Item, y: Node, x: Node): void {
   if (!isScalar(value) || !sameShape(y.shape, x.shape) || g.value.kind === "list") return;
   if (name === "f" && B.isConstant(value.node)) return;
-  throw new Fault("shape-mismatch", `\`g\` is ${describeShape(y.shape)}, but \`${name}\` is a scalar`, {
+  throw new Fault("shape-mismatch", `\`${g.name.text}\` is ${describeShape(y.shape)}, but \`${name}\` is a scalar`, {
     span: g.value.span,
-    help: "g has one entry for each coordinate. Is a `sum` or a `norm` missing there?",
+    help: `${g.name.text} has one entry for each coordinate. Is a \`sum\` or a \`norm\` missing there?`,
   });
 }
 
