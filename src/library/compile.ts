@@ -14,6 +14,8 @@ export interface CompiledProblem extends EquationFunctions {
   readonly x0: readonly number[];
   /** N + 1 times from 0 to T. */
   readonly times: readonly number[];
+  /** Whether the file has `initial`. The functions and `times` run from x0 to g, so the file's own time is T − t. */
+  readonly initialValue: boolean;
   /** Whether `diffusion` gives [batch], [batch, d] or [batch, d, m]. */
   readonly diffusionKind: "scalar" | "diagonal" | "matrix";
 }
@@ -23,6 +25,17 @@ export async function compile(source: string, options: SourceOptions = {}): Prom
   const { title, equation } = checkedProblem(inputOf(source, options));
   const { tf } = await (await import("../runtime/engines/tfjs/load.ts")).loadTensorflow();
   const { equationFunctions } = await import("../compiler/backends/tfjs/functions.ts");
-  const { d, m, k, x0, times, diffusion } = equation;
-  return { ...equationFunctions(tf, equation), tf, title, d, m, k, x0: [...x0], times, diffusionKind: diffusion.kind };
+  const { d, m, k, x0, times, initialValue, diffusion } = equation;
+  return {
+    ...equationFunctions(tf, equation),
+    tf,
+    title,
+    d,
+    m,
+    k,
+    x0: [...x0],
+    times,
+    initialValue,
+    diffusionKind: diffusion.kind,
+  };
 }

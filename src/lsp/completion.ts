@@ -2,6 +2,7 @@
 import type { IToken } from "chevrotain";
 import { type CompletionItem, CompletionItemKind as Kind, MarkupKind } from "vscode-languageserver";
 import { childrenOf, type Expr, type Statement } from "../../grammar/ast.ts";
+import { lacksRightSide, opensEquation } from "../../grammar/equation.ts";
 import { tokenize } from "../../grammar/lexer.ts";
 import * as T from "../../grammar/tokens.ts";
 import * as V from "../compiler/check/names/vocabulary.ts";
@@ -24,7 +25,7 @@ function items(meanings: Iterable<readonly [string, string]>, kind: Kind): Compl
 }
 
 export function complete(analysis: Analysis, offset: number): CompletionItem[] {
-  const { source, result, names } = analysis;
+  const { source, result } = analysis;
   if (result.diagnostics.some(({ code }) => code === "file-too-large" || code === "not-text")) return [];
   const statement = result.file.statements.findLast(({ span }) => span.start < offset);
   const tokens = tokenize(source.slice(statement?.span.start ?? 0, offset));
@@ -35,19 +36,29 @@ export function complete(analysis: Analysis, offset: number): CompletionItem[] {
 
   const code = tokens.filter((token) => !T.is(token, T.Newline, T.Comment));
   const depth = code.reduce((open, token) => open + T.depthChange(token), 0);
-  const finished = T.is(tokens.at(-1), T.Newline) && !T.is(code.at(-1), T.Infix, T.Equals, T.Not, T.If, T.Then, T.Else);
+  const finished =
+    T.is(tokens.at(-1), T.Newline) &&
+    !T.is(code.at(-1), T.Infix, T.Equals, T.Not, T.If, T.Then, T.Else) &&
+    !lacksRightSide(code);
   if (code.length === 0 || (finished && depth <= 0)) {
-    const missing = [...V.STATEMENTS].filter(
-      ([name]) => !names.globals.has(name) || names.globals.get(name)?.name.span.end === offset,
+    const stated = new Set(
+      result.file.statements.flatMap((each) =>
+        each.kind === "definition" && !each.keyword && each.name.span.end !== offset ? [each.name.text] : [],
+      ),
     );
+    const missing = [...V.STATEMENTS].filter(([name]) => !stated.has(name) && !V.clashes(name, stated));
     return [
-      ...missing.map(([name, { meaning }]) => item(name, Kind.Property, meaning)),
+      ...missing.map(([name, { meaning }]) => ({
+        ...item(name, Kind.Property, meaning),
+        ...(name === "pde" && { insertText: "pde: " }),
+      })),
       ...items(OPENERS, Kind.Keyword),
     ];
   }
   if (statement?.kind === "block") return inBlock(analysis, statement.name.text, code, depth, finished, offset);
   const owner = statement?.kind === "definition" ? statement : undefined;
   const own = owner?.keyword === "param" ? [] : owner?.keyword ? undefined : V.STATEMENTS.get(code[0].image)?.variables;
+  if (opensEquation(code)) return inExpression(analysis, own, offset).filter(({ label }) => label !== "z");
   if (!code.some((token) => T.is(token, T.Equals))) return depth > 0 && own ? variables(own) : [];
   const euler = code[0].image === "step" ? [item("euler", Kind.EnumMember, "The Euler-Maruyama step.")] : [];
   return [...euler, ...inExpression(analysis, own, offset)];

@@ -3,7 +3,15 @@
 import { formatCount } from "../compiler/numbers.ts";
 import type { Warning } from "../runtime/methods/method.ts";
 import { formatSeconds, PART_NAMES } from "../runtime/solve/digits.ts";
-import { componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf, type Value } from "../runtime/solve/result.ts";
+import {
+  answerTimeOf,
+  componentsOf,
+  ERROR_PARTS,
+  type Result,
+  type Rows,
+  rowsOf,
+  type Value,
+} from "../runtime/solve/result.ts";
 import { type Content, facts, html, type Markup, section, table } from "./html.ts";
 import { math } from "./math.ts";
 import { estimate, estimateLatex, number, small } from "./numbers.ts";
@@ -12,8 +20,8 @@ import { estimate, estimateLatex, number, small } from "./numbers.ts";
 const SHOWN = 4;
 
 /** u, or uᵢ in a system. */
-export function componentLatex(i: number, k: number): string {
-  return k > 1 ? `u_{${i + 1}}(0, x_0)` : "u(0, x_0)";
+export function componentLatex(i: number, k: number, result: Result | undefined): string {
+  return `${k > 1 ? `u_{${i + 1}}` : "u"}(${answerTimeOf(result)}, x_0)`;
 }
 
 export function warningBox(lead: Content, warnings: readonly Warning[]): Markup {
@@ -21,10 +29,11 @@ export function warningBox(lead: Content, warnings: readonly Warning[]): Markup 
   return html`<div class="warning" role="note"><strong>${lead}</strong>${items}</div>\n`;
 }
 
-export function headline({ y0, error, status, warnings, runs }: Result): Markup {
+export function headline(result: Result): Markup {
+  const { y0, error, status, warnings, runs } = result;
   const errors = error === null ? undefined : componentsOf(error);
   const values = componentsOf(y0).map((value, i, { length }) => {
-    const line = `${componentLatex(i, length)} = ${estimateLatex(value, errors?.[i] ?? null)}`;
+    const line = `${componentLatex(i, length, result)} = ${estimateLatex(value, errors?.[i] ?? null)}`;
     return html`<p class="value">${math(line)}</p>`;
   });
   const meaning = errors ? "The ± is the half-width of a 95% interval for the true value." : "It has no error bar.";
@@ -51,10 +60,11 @@ function vectors(rows: Rows | null): Content {
   });
 }
 
-function errorTable({ error, errorParts, spendOn }: Result): Content {
+function errorTable(result: Result): Content {
+  const { error, errorParts, spendOn } = result;
   if (error === null || errorParts === null) return undefined;
   const rows = componentsOf(error).map((total, i, { length }) => [
-    math(componentLatex(i, length)),
+    math(componentLatex(i, length, result)),
     ...ERROR_PARTS.map((part) => small(componentsOf(errorParts[part])[i])),
     small(total),
   ]);
@@ -77,7 +87,7 @@ export function resultSection(result: Result): Markup {
       [referenceFrom === "exact" ? "Exact value" : "Reference value", known],
       ["Relative error", relativeError !== null && small(relativeError)],
       [math("Z_0"), vectors(result.z0)],
-      [math("\\nabla u(0, x_0)"), vectors(result.gradient)],
+      [math(`\\nabla u(${answerTimeOf(result)}, x_0)`), vectors(result.gradient)],
       ["Loss", loss !== null && number(loss, 3)],
       ["Work", work.length > 0 && work.join(", ")],
       ["Time", `${formatSeconds(seconds.total)}, of which ${formatSeconds(seconds.compile)} compiling`],
@@ -112,6 +122,6 @@ export function runsSection(result: Result): Content {
     status,
     formatSeconds(seconds.total),
   ]);
-  const values = Array.from({ length }, (_, i) => math(componentLatex(i, length)));
+  const values = Array.from({ length }, (_, i) => math(componentLatex(i, length, result)));
   return section("Runs", courseTable(result), table(["Seed", ...values, "status", "time"], rows));
 }

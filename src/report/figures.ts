@@ -1,7 +1,7 @@
 // The figures of a report. Each is left out when the method gave nothing to draw.
 import { evaluate } from "../compiler/graph/evaluate.ts";
 import type { Node } from "../compiler/graph/node.ts";
-import type { Problem } from "../compiler/problem.ts";
+import { type Problem, statedTime } from "../compiler/problem.ts";
 import type { HistoryRow, Samples } from "../runtime/methods/method.ts";
 import { relativeErrorOf } from "../runtime/solve/result.ts";
 import { extent, sub } from "./chart/axis.ts";
@@ -123,7 +123,7 @@ export function pathFigures(problem: Problem, samples: Samples): Markup[] {
       of.map((path, p) => ({
         kind,
         color: kind === "dashed" ? INK : COLORS[p],
-        data: thinned(path.map((y, n) => ({ x: samples.times[n], y: y[i] }))),
+        data: thinned(path.map((y, n) => ({ x: statedTime(problem.equation, samples.times[n]), y: y[i] }))),
       }));
     const along: Chart = {
       name: `paths${suffix}`,
@@ -147,8 +147,9 @@ export function pathFigures(problem: Problem, samples: Samples): Markup[] {
       ],
     };
     const beside = exact && ", beside the exact solution on the same paths";
+    const backward = problem.equation.initialValue && " They leave x0 at t = T, and meet the initial value at t = 0.";
     return [
-      figure(along, html`${math("Y")} along ${paths.length} fresh paths${which}${beside}.`),
+      figure(along, html`${math("Y")} along ${paths.length} fresh paths${which}${beside}.${backward}`),
       figure(
         terminal,
         html`${math("Y_N")} against ${math("g(X_N)")} on ${ends.length} fresh paths${which}. An exact solution would lie on the diagonal.`,

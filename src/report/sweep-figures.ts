@@ -111,7 +111,7 @@ export function sweepFigures(sweep: Sweep, cases: readonly Case[]): Content {
     const y = { label: `u${k > 1 ? sub(component + 1) : ""}(0, x${sub(0)})` };
     return figure(
       { name: panels.length > 1 ? `sweep-${index + 1}` : "sweep", x: axis, y, layers, legend, wide: true },
-      html`${math(componentLatex(component, k))} against ${axis.label}${axis.log && " (logarithmic axis)"}. ${barsCaption(cases)}`,
+      html`${math(componentLatex(component, k, cases.find(({ outcome }) => outcome?.result)?.outcome?.result))} against ${axis.label}${axis.log && " (logarithmic axis)"}. ${barsCaption(cases)}`,
     );
   });
   const cut = panels.length > MAX_FIGURES || k > MAX_COMPONENTS;

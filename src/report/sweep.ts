@@ -36,7 +36,10 @@ function resultsTable({ variations }: Sweep, cases: readonly Case[], results: re
   });
   const headings = [
     ...variations.map(({ name }) => symbolOf(name)),
-    ...components.flatMap((i) => [math(componentLatex(i, components.length)), ...(withSd ? ["s.d. of runs"] : [])]),
+    ...components.flatMap((i) => [
+      math(componentLatex(i, components.length, results[0])),
+      ...(withSd ? ["s.d. of runs"] : []),
+    ]),
     ...(withTruth ? ["relative error"] : []),
   ];
   return table([...headings, "status", "time"], rows);

@@ -9,7 +9,7 @@ const TOKENS = [
   ..."( ) [ ] { } , .. = == < + - * / ^ ** @ # \" ' | ; . \\ : × · − ² π σ 😀 \n \r \r\n \t \u00a0 \ufeff \ud800 \u0000".split(
     " ",
   ),
-  ..."let param if then else and or not for in grid train classic times T N d x0 drift diffusion f g step exact reference title euler".split(
+  ..."let param if then else and or not for in grid train classic times T N d x0 drift diffusion f g pde pde: initial step exact reference title euler".split(
     " ",
   ),
   "# bsdec: ignore[unused-name]",
@@ -21,7 +21,7 @@ const VALUES = [
   ..."0 1 2 -1 0.5 1e-320 1e308 1e999 1e9 0/0 1/0 d T N x0 t x y u z dt dW iter i j pi [] [[]] [1] [[1]] 1..0 1..d".split(
     " ",
   ),
-  ...'grad(u) eye(d) ones(d) diag(x) x[1] x[2..1] x[1..d] [1,2] [[1,2],[3,4]] [[1],[2]] "text" euler constructor'.split(
+  ...'grad(u) hess(u) laplacian(u) diff(u,t) diff(u,x[1],x[d]) eye(d) ones(d) diag(x) x[1] x[2..1] x[1..d] [1,2] [[1,2],[3,4]] [[1],[2]] "text" euler constructor'.split(
     " ",
   ),
 ];
@@ -43,6 +43,9 @@ const WRAPPERS = [
   "diff($, t)",
   "laplacian(sum($))",
   "grad(norm($))",
+  "div(($) * grad(u))",
+  "trace(hess($))",
+  "diff($, x[1], x[?])",
 ];
 
 function expressionsOf(source: string): Expr[] {

@@ -30,9 +30,19 @@ const USES = [
   "g = [e, 1]\nf = y * norm(z[1])\nstep = x + e * dt + dW",
   "f = e * y\ntrain { iters = 10, rate = 1 / iter, batch = 2 * iter, hidden = [2, d], y0 = [0, 1] }",
 ];
+const EQUATIONS = [
+  "pde: diff(u, t) + (1 + e^2) * laplacian(u) + e * sum(grad(u)) = norm(grad(u))^2\ng = e",
+  "pde: diff(u, t) = div(exp(e) * grad(u)) + div(x * u)\ninitial = e\nstep = euler",
+  "pde: diff(u, t) + laplacian(u) + sin(e) * diff(u, x[1], x[d]) / 2 = u\ng = e",
+  "pde: diff(u, t) + laplacian(u) + grad(u) @ x = [e, u[1]]\ng = [e, 1]",
+];
 const MANUAL = readFileSync(new URL("../../docs/language.md", import.meta.url), "utf8");
 const SOUND = [
   ...filesIn("../../examples/", ".bsde").map(String),
+  ...filesIn("../../bench/problems/pde/", ".bsde").map(String),
+  ...EQUATIONS.flatMap((lines, seed) =>
+    [1, 3].map((d) => `d = ${d}\ngrid { T = 1 }\nlet e = ${randomExpression(seed, d, 2).text}\n${lines}\n`),
+  ),
   ...[...MANUAL.matchAll(/```bsde\n([^`]*)```/g)].map((match) => match[1]),
   ...Array.from({ length: 24 }, (_, seed) => {
     const d = 1 + (seed % 3);

@@ -4,7 +4,7 @@ import { printable } from "../../compiler/diagnostics/render.ts";
 import { formatCount, formatNumber, formatSmall } from "../../compiler/numbers.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
 import { formatEstimate, formatSeconds, PART_NAMES } from "../../runtime/solve/digits.ts";
-import { componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/solve/result.ts";
+import { answerTimeOf, componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/solve/result.ts";
 import { trains } from "../../runtime/solve/settings.ts";
 import type { Colors } from "../exit.ts";
 import { abridged, renderRuns } from "./table.ts";
@@ -24,12 +24,13 @@ function capped(lines: readonly string[]): string[] {
   return [...lines.slice(0, MOST_COMPONENTS), `… and ${lines.length - MOST_COMPONENTS} more, which --json lists`];
 }
 
-function answerLines({ y0, error, status }: Result, { bold, yellow }: Colors): string[] {
+function answerLines(result: Result, { bold, yellow }: Colors): string[] {
+  const { y0, error, status } = result;
   const values = componentsOf(y0);
   const mark = status === "ok" ? "" : `  ${bold(yellow("(unreliable)"))}`;
   return capped(
     values.map((value, i) => {
-      const name = values.length === 1 ? "u(0, x0)" : `u(0, x0)[${i + 1}]`;
+      const name = `u(${answerTimeOf(result)}, x0)${values.length === 1 ? "" : `[${i + 1}]`}`;
       return bold(`${name} = ${formatEstimate(value, error === null ? null : componentsOf(error)[i])}`) + mark;
     }),
   );
@@ -97,7 +98,7 @@ function detailLines(result: Result, { dim }: Colors): string[] {
     ...errorDetails(result),
     ...referenceDetails(result),
     ...rowDetails("Z0", result.z0),
-    ...rowDetails("∇u(0, x0)", result.gradient),
+    ...rowDetails(`∇u(${answerTimeOf(result)}, x0)`, result.gradient),
     ...(loss === null ? [] : [["loss", formatNumber(loss, 3)] as const]),
     ...runDetails(result),
   ];

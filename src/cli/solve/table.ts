@@ -1,7 +1,7 @@
 // The tables of --runs.
 import { formatNumber, formatSmall } from "../../compiler/numbers.ts";
 import { formatEstimate, formatSeconds } from "../../runtime/solve/digits.ts";
-import { componentsOf, type Estimate, type Result, type SummaryRow } from "../../runtime/solve/result.ts";
+import { answerTimeOf, componentsOf, type Estimate, type Result, type SummaryRow } from "../../runtime/solve/result.ts";
 
 /** One number, or a list with its middle left out. */
 export function abridged(values: readonly number[], digits: number): string {
@@ -42,15 +42,16 @@ function answerOf({ y0, error }: Estimate): string {
   return typeof y0 === "number" ? formatEstimate(y0, error as number | null) : abridged(y0, 6);
 }
 
-const RUNS: readonly Column<Estimate>[] = [
+const runColumns = (time: string): Column<Estimate>[] => [
   ["seed", ({ seed }) => String(seed)],
-  ["u(0, x0)", answerOf],
+  [`u(${time}, x0)`, answerOf],
   ["rel. error", ({ relativeError }) => (relativeError === null ? null : formatSmall(relativeError))],
   ["time", ({ seconds }) => formatSeconds(seconds.total)],
   ["status", ({ status }) => (status === "ok" ? null : status)],
 ];
 
 /** The course of training, as in the tables of E, Han and Jentzen, and then each run's answer. */
-export function renderRuns({ summary = [], runs = [] }: Result): string[][] {
-  return [table(summary, COURSE), table(runs, RUNS)];
+export function renderRuns(result: Result): string[][] {
+  const { summary = [], runs = [] } = result;
+  return [table(summary, COURSE), table(runs, runColumns(answerTimeOf(result)))];
 }

@@ -6,7 +6,7 @@ import { type CaseOutcome, PAGE, SWEEP_FORMAT, type SweepStore, TABLE } from "..
 import { type Case, labelOf, type Sweep, statusOf } from "../../io/sweep/sweep.ts";
 import { resultsCsv } from "../../io/sweep/table.ts";
 import { formatEstimate, formatSeconds } from "../../runtime/solve/digits.ts";
-import { componentsOf, type Result } from "../../runtime/solve/result.ts";
+import { answerTimeOf, componentsOf, type Result } from "../../runtime/solve/result.ts";
 import { EXIT, note } from "../exit.ts";
 import type { SweepFlags } from "./flags.ts";
 
@@ -47,8 +47,9 @@ export async function writeResults(sweep: Sweep, cases: readonly Case[], { folde
 }
 
 function tableOf(sweep: Sweep, cases: readonly Case[]): string[] {
+  const time = answerTimeOf(cases.find(({ outcome }) => outcome?.result)?.outcome?.result);
   const rows = [
-    [...sweep.variations.map(({ name }) => name), "u(0, x0)", "status"],
+    [...sweep.variations.map(({ name }) => name), `u(${time}, x0)`, "status"],
     ...cases.map((each) => [...each.values, each.outcome?.result ? answerOf(each.outcome.result) : "", statusOf(each)]),
   ];
   const widths = rows[0].map((_, i) => rows.reduce((widest, row) => Math.max(widest, row[i].length), 0));

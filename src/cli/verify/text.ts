@@ -3,7 +3,7 @@
 import { printable } from "../../compiler/diagnostics/render.ts";
 import { formatNumber, formatSmall } from "../../compiler/numbers.ts";
 import { formatEstimate, formatSeconds } from "../../runtime/solve/digits.ts";
-import { componentsOf, type Result } from "../../runtime/solve/result.ts";
+import { answerTimeOf, componentsOf, type Result } from "../../runtime/solve/result.ts";
 import type { Comparison, Verification } from "../../runtime/solve/verify.ts";
 import type { Colors } from "../exit.ts";
 
@@ -48,7 +48,7 @@ export function describeVerification(verification: Verification, colors: Colors)
   const { title, results, skipped, failed, reference } = verification;
   const known = reference === null ? [] : componentsOf(reference);
   const table = aligned([
-    ["method", "u(0, x0)", "time", "status"],
+    ["method", `u(${answerTimeOf(results[0])}, x0)`, "time", "status"],
     ...results.flatMap(rowsOf),
     ...known.map((value, i) => [i === 0 ? "known" : "", formatNumber(value, 8)]),
   ]);

@@ -1,7 +1,7 @@
 // Evaluates a saved model at points.
 
 import { check } from "../../compiler/check/check.ts";
-import { type Equation, horizonOf, type Problem } from "../../compiler/problem.ts";
+import { type Equation, horizonOf, type Problem, statedTime } from "../../compiler/problem.ts";
 import { DivergenceError, UsageError } from "../../runtime/errors.ts";
 import { loadMethod } from "../../runtime/methods/load.ts";
 import type { Point, PointValue } from "../../runtime/methods/method.ts";
@@ -46,15 +46,17 @@ function checkPoints(equation: Equation, points: readonly Point[]): void {
   }
 }
 
+/** The points are in the time of the model's own file. */
 export async function evaluateModel(
   model: SavedModel,
-  points: readonly Point[],
+  given: readonly Point[],
   options: EvaluateOptions = {},
 ): Promise<ModelValue[]> {
   checkOptions(options);
   const problem = problemOf(model);
   const { equation } = problem;
-  checkPoints(equation, points);
+  checkPoints(equation, given);
+  const points = given.map(({ t, x }) => ({ t: statedTime(equation, t), x }));
   if (points.length === 0) return [];
   const settings = settingsOf(problem, model.overrides);
   const method = await loadMethod(settings.method);

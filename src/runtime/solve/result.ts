@@ -75,6 +75,8 @@ export interface Result extends Estimate {
   readonly engine: EngineName;
   /** The compiler or WebAssembly, and the threads; or the tfjs backend. */
   readonly engineDetail: string;
+  /** Only for a file with `initial`. Each value at (0, x0) is then at (T, x0) in the file's own time. */
+  readonly initialValue?: true;
   /** The known u(0, x0), and the statement that gave it. */
   readonly reference: Value | null;
   readonly referenceFrom: "exact" | "reference" | null;
@@ -87,6 +89,11 @@ export interface Result extends Estimate {
 export interface TimedRow extends HistoryRow {
   /** Training time up to this row. */
   readonly seconds: number;
+}
+
+/** How to name the time of the answer to people. */
+export function answerTimeOf(result: Pick<Result, "initialValue"> | undefined): "0" | "T" {
+  return result?.initialValue ? "T" : "0";
 }
 
 export function toValue(components: readonly number[]): Value {

@@ -71,6 +71,7 @@ function answerOf(problem: Problem, runs: readonly Run[], seconds: Seconds): Ans
     ...estimateOf(problem.equation, { outcome, seed: runs[0].seed, seconds }, truth),
     reference: truth ? toValue(truth.values) : null,
     referenceFrom: truth?.from ?? null,
+    ...(problem.equation.initialValue && { initialValue: true as const }),
   };
   if (runs.length === 1) return answer;
   const values = outcomes.map(({ y0 }) => y0);

@@ -5,7 +5,7 @@ import { type Report, WHOLE_FILE } from "../report.ts";
 import { type Declarations, type Item, namesIn, namesInStatement, type TrainScope } from "./items.ts";
 import { GRID_ADVICE, STATEMENT_ADVICE } from "./misplaced.ts";
 import { didYouMean, didYouMeanStatement, KEY_ALIASES, nearest, STATEMENT_ALIASES } from "./suggest.ts";
-import { GRID_KEYS, RESERVED, STATEMENTS, TRAIN_KEYS, TRAIN_LABELS, VARIABLES } from "./vocabulary.ts";
+import { GRID_KEYS, REPLACEMENTS, RESERVED, STATEMENTS, TRAIN_KEYS, TRAIN_LABELS, VARIABLES } from "./vocabulary.ts";
 
 const REQUIRED: ReadonlyMap<string, string> = new Map([
   ["d", "Give the dimension of x, as in `d = 100`."],
@@ -15,12 +15,6 @@ const REQUIRED: ReadonlyMap<string, string> = new Map([
     "Give σ in dX = μ dt + σ dW; for the plain Laplacian Δu, write `diffusion = sqrt(2)`. Or state the equation with `pde:`.",
   ],
   ["g", "Give the terminal value u(T, x), as in `g = norm(x)^2`."],
-]);
-
-/** Statements that stand in place of others. */
-const REPLACEMENTS: ReadonlyMap<string, { readonly replaced: readonly string[]; readonly help: string }> = new Map([
-  ["pde", { replaced: ["drift", "diffusion", "f"], help: "The drift, the diffusion and f are derived from `pde`." }],
-  ["initial", { replaced: ["g"], help: "`g` is u at t = T, and `initial` is u at t = 0. A problem has one of them." }],
 ]);
 
 class Declarer {

@@ -66,6 +66,25 @@ export const STATEMENTS: ReadonlyMap<string, StatementInfo> = new Map<string, St
   ["title", { variables: [], meaning: "The problem's name in reports, in quotes." }],
 ]);
 
+/** Statements that stand in place of others. */
+export const REPLACEMENTS: ReadonlyMap<string, { readonly replaced: readonly string[]; readonly help: string }> =
+  new Map([
+    ["pde", { replaced: ["drift", "diffusion", "f"], help: "The drift, the diffusion and f are derived from `pde`." }],
+    [
+      "initial",
+      { replaced: ["g"], help: "`g` is u at t = T, and `initial` is u at t = 0. A problem has one of them." },
+    ],
+  ]);
+
+/** Whether a statement cannot stand beside one of those that a file has. */
+export function clashes(name: string, stated: ReadonlySet<string>): boolean {
+  return [...REPLACEMENTS].some(([replacement, { replaced }]) =>
+    name === replacement
+      ? replaced.some((each) => stated.has(each))
+      : stated.has(replacement) && replaced.includes(name),
+  );
+}
+
 export const GRID_KEYS: ReadonlyMap<string, string> = new Map([
   ["T", "The terminal time."],
   ["N", "The number of equal steps; 20 if absent."],

@@ -1,5 +1,6 @@
 // Says which part of the problem stopped being finite.
 import { formatNumber } from "../../../compiler/numbers.ts";
+import { statedTime } from "../../../compiler/problem.ts";
 import type { Machine } from "../../engines/engine.ts";
 import { DivergenceError } from "../../errors.ts";
 import { inStep, inTerminal } from "../divergence.ts";
@@ -28,7 +29,8 @@ function inPaths(machine: Pick<Machine, "read">, solver: Solver, iter: number): 
   const size = solver.plan.batch(Math.max(iter, 1)) * d;
   const n = times.findIndex((_, slot) => !allFinite(machine.read(solver.training.x, slot).subarray(0, size)));
   if (n < 0) return undefined;
-  return inStep(solver.model.equation, `at t = ${formatNumber(times[n], 6)} in iteration ${iter}`, iter);
+  const { equation } = solver.model;
+  return inStep(equation, `at t = ${formatNumber(statedTime(equation, times[n]), 6)} in iteration ${iter}`, iter);
 }
 
 export function trainingDiverged(machine: Pick<Machine, "read">, solver: Solver, iter: number): DivergenceError {

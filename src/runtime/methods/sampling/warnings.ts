@@ -2,7 +2,7 @@
 
 import { discontinuitiesOf } from "../../../compiler/analysis/grid.ts";
 import { formatNumber } from "../../../compiler/numbers.ts";
-import type { Equation } from "../../../compiler/problem.ts";
+import { type Equation, statedTime } from "../../../compiler/problem.ts";
 import type { Outcome, Warning } from "../method.ts";
 import type { Assessment } from "./assess.ts";
 
@@ -25,7 +25,7 @@ export function doubtingDiscontinuities(equation: Equation, outcome: Outcome): O
   const [first] = discontinuitiesOf(equation, [equation.step.next]);
   if (first === undefined) return outcome;
   const message =
-    `the drift or the diffusion is discontinuous at t = ${formatNumber(first, 4)}, inside a step, which leaves a bias that the ` +
+    `the drift or the diffusion is discontinuous at t = ${formatNumber(statedTime(equation, first), 4)}, inside a step, which leaves a bias that the ` +
     "grids may not show; use guided or montecarlo, which put a point there";
   return { ...outcome, reliable: false, warnings: [...outcome.warnings, { code: "jump-in-time", message }] };
 }
