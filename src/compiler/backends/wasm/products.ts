@@ -6,10 +6,14 @@ import { named, share } from "../loops/sharing.ts";
 import { WIDTH } from "./instructions.ts";
 import { loadTile, transposed } from "./kernels.ts";
 
+/**
+ * V8 has 15 vector registers on x86-64, and does all the loads of a step first. This tile fills them: 8 sums, 6 operands
+ * and a product. Larger tiles spill, and so does unrolling the steps.
+ */
 const ROWS = 4;
 const COLUMNS = 2;
+/** A tile of one column takes more rows, to keep enough sums in flight. */
 const NARROW_ROWS = 6;
-const UNROLL = 1;
 
 const range = (count: number): number[] => Array.from({ length: count }, (_, at) => at);
 
@@ -66,20 +70,18 @@ function matvec({ outputs, inputs, group, transposed }: Product & { kind: "matve
       const tile = new Tile(rows, columns);
       const body = tile.start();
       const [weights, x] = [cursor(body, add(a, mul(o, down))), cursor(body, add(b, mul(v, inputs * WIDTH)))];
-      const steps = (_: Expression, count: number): Statement[] => [
-        ...range(count).map((i) =>
-          tile.step(
-            (row) => L.element("float", weights, row * down + i * across),
-            (column) => L.element("vector", x, column * inputs + i),
-          ),
+      const step = [
+        tile.step(
+          (row) => L.element("float", weights, row * down),
+          (column) => L.element("vector", x, column * inputs),
         ),
-        L.set(weights, add(weights, count * across)),
-        L.set(x, add(x, count * WIDTH)),
+        L.set(weights, add(weights, across)),
+        L.set(x, add(x, WIDTH)),
       ];
       const stores = tile.store((row, column) =>
         L.element("vector", out, add(mul(add(v, column), outputs), add(o, row))),
       );
-      return [...body, ...inPieces(inputs, UNROLL, steps), ...stores];
+      return [...body, L.repeat("i", inputs, () => step), ...stores];
     });
   const body: Statement[] = [];
   const count = named(body, mul(L.divideUp(paths, WIDTH), group));
