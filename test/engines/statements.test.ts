@@ -26,6 +26,7 @@ const result = buffer("result", "path", []);
 const sums = buffer("sums", "shared", [2], 2);
 const seen = buffer("seen", "shared", []);
 const noise = buffer("noise", "path", [5], 2);
+const steps = buffer("steps", "path", []);
 const unused = buffer("unused", "shared", [2], 2);
 
 const program = {
@@ -80,6 +81,25 @@ const program = {
       ]),
     ],
   },
+  // Each path counts down from its own start. A block skips its steps once all its paths have ended.
+  untilEnded: {
+    paths: PATHS,
+    variable: true,
+    body: [
+      forPaths(
+        16,
+        [seen],
+        [
+          assign(write(steps, 0)),
+          loop(100, () => [
+            loop(B.lt(0, B.pathsum(B.lt(0, load(result)))), () => [
+              assign(increase(steps, B.lt(0, load(result))), increase(result, -1), write(seen, B.pathcount())),
+            ]),
+          ]),
+        ],
+      ),
+    ],
+  },
   fewer: { paths: 16, body: [assign(write(result, -1))] },
   draw: {
     paths: PATHS,
@@ -92,7 +112,7 @@ const program = {
 
 const engines = { ...ENGINES, "tfjs, a block at a time": () => createTfjsEngine({ workingBytes: 1 }) };
 
-describe.each(Object.entries(engines))("%s", (_name, create) => {
+describe.each(Object.entries(engines))("%s", (name, create) => {
   let machine: Machine<keyof typeof program>;
   const inputs = range(3 * PATHS * 2, (at) => (at * 7) % 11);
   const input = (slot: number, path: number, i: number): number => inputs[(slot * PATHS + path) * 2 + i];
@@ -170,6 +190,19 @@ describe.each(Object.entries(engines))("%s", (_name, create) => {
     machine.run("repeated");
     expect(read(tally, 0)).toEqual([3 * total(range(PATHS)) + 3 * PATHS]);
     expect(read(result)).toEqual(range(PATHS, (path) => path + 3));
+  });
+
+  it.each([PATHS, 19])("ends a loop by a sum over the paths in hand, of %i", (paths) => {
+    // Paths that are not in hand would go on for longer.
+    const starts = range(PATHS, (path) => (path < paths ? (path * 5) % 7 : 50) + (path === 17 ? 20 : 0));
+    machine.write(result, starts);
+    machine.run("untilEnded", paths);
+    expect(read(steps).slice(0, paths)).toEqual(starts.slice(0, paths));
+    expect(read(seen)).toEqual([paths]);
+    const rounds = range(paths, (path) => starts[path] - read(result)[path]);
+    // tfjs may take the whole batch as one block.
+    const ownBlock = (path: number): number[] => starts.slice(path - (path % 16), Math.min(paths, path - (path % 16) + 16));
+    expect(rounds).toEqual(range(paths, (path) => Math.max(...(name === "tfjs" ? starts.slice(0, paths) : ownBlock(path)))));
   });
 
   it("leaves later paths alone in a procedure that has fewer", () => {

@@ -5,12 +5,20 @@ import type { Engine, EngineName } from "../../src/runtime/engines/engine.ts";
 import { createNativeEngine } from "../../src/runtime/engines/native/engine.ts";
 import { createTfjsEngine } from "../../src/runtime/engines/tfjs/engine.ts";
 import { createNodeWasmEngine } from "../../src/runtime/engines/wasm/node.ts";
+import { TARGETS, withTarget } from "../native/targets.ts";
 
 export const ENGINES: Record<EngineName, () => Promise<Engine>> = {
   tfjs: () => createTfjsEngine(),
   native: () => createNativeEngine({ threads: 2 }),
   wasm: async () => createNodeWasmEngine({ threads: 2 }),
 };
+
+/** The same, with the native engine once for each compiler and vector width that this machine can run. */
+export const EVERY_TARGET: { name: string; create: () => Promise<Engine> }[] = [
+  { name: "tfjs", create: ENGINES.tfjs },
+  { name: "wasm", create: ENGINES.wasm },
+  ...TARGETS.map((target) => ({ name: `native, ${target.name}`, create: () => withTarget(target, async (engine) => engine) })),
+];
 
 export function problemOf(source: string): Problem {
   const { problem, diagnostics } = check(source);

@@ -1,18 +1,19 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { UNARY } from "../../src/compiler/graph/scalar.ts";
 import * as P from "../../src/compiler/program.ts";
+import type { Engine } from "../../src/runtime/engines/engine.ts";
 import { normalDraws } from "../../src/runtime/engines/random.ts";
-import { TARGETS, type Target, withTarget } from "./targets.ts";
+import { ENGINES, EVERY_TARGET } from "./support.ts";
 
 const PATHS = 30_000;
 const COUNT = 67;
 const CHANNEL = 3;
 
-async function draw(target: Target, seed: number, keys: [stream: number, step: number][]) {
+async function draw(create: () => Promise<Engine>, seed: number, keys: [stream: number, step: number][], paths = PATHS) {
   const [stream, step] = [P.buffer("stream", "shared", []), P.buffer("step", "shared", [])];
   const out = P.buffer("out", "path", [COUNT]);
   const body = [P.forPaths(64, [], [P.assign(P.write(out, P.normal(COUNT, CHANNEL, P.load(stream), P.load(step))))])];
-  const machine = await withTarget(target, (engine) => engine.load({ main: { paths: PATHS, body } }, seed));
+  const machine = await (await create()).load({ main: { paths, body } }, seed);
   const draws = keys.map((key) => {
     machine.write(stream, [key[0]]);
     machine.write(step, [key[1]]);
@@ -30,16 +31,16 @@ function score(count: number, term: (i: number) => number, mean: number, varianc
   return Math.abs(total / count - mean) / Math.sqrt(variance / count);
 }
 
-describe("the normal generator", () => {
+describe.each(Object.entries(ENGINES))("the normal generator of %s", (_name, create) => {
   let base: Float32Array;
   let others: Record<string, Float32Array>;
   beforeAll(async () => {
-    const [first, nextStep, nextIteration] = await draw(TARGETS[0], 1, [
+    const [first, nextStep, nextIteration] = await draw(create, 1, [
       [5, 7],
       [5, 8],
       [6, 7],
     ]);
-    const [nextSeed] = await draw(TARGETS[0], 2, [[5, 7]]);
+    const [nextSeed] = await draw(create, 2, [[5, 7]]);
     base = first;
     others = {
       nextStep,
@@ -76,11 +77,11 @@ describe("the normal generator", () => {
       expect(score(other.length, (i) => (base[i] ** 2 - 1) * (other[i] ** 2 - 1), 0, 4)).toBeLessThan(4);
     },
   );
+});
 
-  test.each(TARGETS)("gives the host's draws with $name", async (target) => {
-    const seed = 2 ** 40 + 9;
-    const [native] = await draw(target, seed, [[123_456, 9]]);
-    const host = normalDraws({ seed, channel: CHANNEL, stream: 123_456, step: 9 }, 100, COUNT);
-    expect(Math.max(...host.map((value, i) => Math.abs(value - native[i])))).toBeLessThan(2e-5);
-  });
+test.each(EVERY_TARGET)("$name gives the host's draws", async ({ create }) => {
+  const seed = 2 ** 52 + 2 ** 31 + 9;
+  const [drawn] = await draw(create, seed, [[123_456, 9]], 100);
+  const host = normalDraws({ seed, channel: CHANNEL, stream: 123_456, step: 9 }, 100, COUNT);
+  expect(Math.max(...host.map((value, i) => Math.abs(value - drawn[i])))).toBeLessThan(2e-5);
 });

@@ -4,7 +4,7 @@ import type { BinaryFn, UnaryFn } from "../../src/compiler/graph/node.ts";
 import { BINARY, UNARY } from "../../src/compiler/graph/scalar.ts";
 import * as P from "../../src/compiler/program.ts";
 import { createRandom } from "../../src/runtime/engines/random.ts";
-import { TARGETS, withTarget } from "./targets.ts";
+import { EVERY_TARGET } from "./support.ts";
 
 const PATHS = 20_000;
 const SPECIAL = [0, 1, -1, 2, -2, 3, -3, 0.5, -0.5, 200, -200, Infinity, -Infinity, Number.NaN];
@@ -15,7 +15,7 @@ const relative =
   (_, value) =>
     bound * Math.abs(value);
 
-// The bounds that maths.h states, and the largest argument of each test.
+// The bounds that loops/library/maths.ts states, and the largest argument of each test.
 const CASES: [UnaryFn, number, Bound][] = [
   ["exp", 87, relative(2e-7)],
   ["log", 1e30, relative(2e-7)],
@@ -34,6 +34,8 @@ const CASES: [UnaryFn, number, Bound][] = [
   ["sign", 1e10, () => 0],
   ["abs", 1e10, () => 0],
 ];
+/** tfjs reduces an angle in float32. */
+const TFJS_SINE: Bound = (x) => 6e-7 + 4e-8 * Math.abs(x);
 const PAIRED: BinaryFn[] = ["pow", "min", "max", "gate", "mod", "lt", "le", "eq", "ne"];
 
 /** The special values, then sizes from 1e-6 to `limit`, then numbers between −4 and 4. */
@@ -50,7 +52,7 @@ function agrees(got: number, want: number, bound: number) {
   return Number.isFinite(rounded) ? Math.abs(got - want) <= (bound || 0) + 1.2e-38 : Object.is(got, rounded);
 }
 
-describe.each(TARGETS)("vector functions with $name", (target) => {
+describe.each(EVERY_TARGET)("the functions on $name", ({ name, create }) => {
   test("keep their stated bounds, and treat infinities, NaN and negative bases as float64 does", async () => {
     const input = P.buffer("input", "path", [], CASES.length + 2);
     const output = P.buffer("output", "path", [], CASES.length + PAIRED.length);
@@ -60,7 +62,7 @@ describe.each(TARGETS)("vector functions with $name", (target) => {
       ...PAIRED.map((fn) => B.binary(fn, a, b)),
     ];
     const body = [P.assign(...values.map((value, i) => P.write(output, value, i)))];
-    const machine = await withTarget(target, (engine) => engine.load({ main: { paths: PATHS, body } }, 1));
+    const machine = await (await create()).load({ main: { paths: PATHS, body } }, 1);
 
     const inputs = CASES.map(([, limit], i) => argumentsUpTo(limit, i));
     const [left, right] = [argumentsUpTo(1e3, 100), argumentsUpTo(4, 101).map((x, i) => (i % 3 ? x : Math.round(x)))];
@@ -69,7 +71,8 @@ describe.each(TARGETS)("vector functions with $name", (target) => {
     machine.run("main");
 
     const faults: string[] = [];
-    for (const [slot, [fn, , bound]] of CASES.entries()) {
+    for (const [slot, [fn, , stated]] of CASES.entries()) {
+      const bound = name === "tfjs" && (fn === "sin" || fn === "cos") ? TFJS_SINE : stated;
       const got = machine.read(output, slot);
       const at = inputs[slot].findIndex((x, i) => !agrees(got[i], UNARY[fn](x), bound(x, UNARY[fn](x))));
       if (at >= 0) faults.push(`${fn}(${inputs[slot][at]}) = ${got[at]}, not ${UNARY[fn](inputs[slot][at])}`);
