@@ -6,9 +6,10 @@ import { iteration } from "./speed/iteration.ts";
 import type { Bench, Row } from "./speed/measure.ts";
 import { code, dimensions, growth } from "./speed/scaling.ts";
 import { sharing, startup } from "./speed/starting.ts";
+import { wasm } from "./speed/wasm.ts";
 
 const PARTS = new Map(
-  Object.entries({ iteration, learning, answer, dimensions, growth, code, startup, sharing, editor }),
+  Object.entries({ iteration, wasm, learning, answer, dimensions, growth, code, startup, sharing, editor }),
 );
 
 const chosen = process.argv.slice(2).filter((word) => word !== "--quick");

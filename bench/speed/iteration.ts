@@ -23,7 +23,7 @@ function solverFor(name: string): Solver {
 }
 
 /** Like the baseline, it times training alone, with no validation. */
-async function ours(name: string, engine: Engine, iters: number): Promise<Contender> {
+export async function ours(name: string, engine: Engine, iters: number): Promise<Contender> {
   const solver = solverFor(name);
   const machine = await engine.load(solver.program, 1);
   solver.scheme.writeGrid(machine);
@@ -45,7 +45,7 @@ async function native(name: string, threads: number): Promise<Contender> {
 }
 
 /** The median of each contender, and of the best configuration of PyTorch, after a turn each to warm up. */
-async function race(
+export async function race(
   bench: Bench,
   torch: Torch,
   name: string,

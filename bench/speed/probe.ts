@@ -1,4 +1,4 @@
-// Runs the start of a solve in this process, and watches what the method asks of the native engine.
+// Runs the start of a solve in this process, and watches what the method asks of the engine.
 import { generateC } from "../../src/compiler/backends/c/generate.ts";
 import type { Problem } from "../../src/compiler/problem.ts";
 import type { Engine } from "../../src/runtime/engines/engine.ts";
@@ -21,23 +21,24 @@ export interface Probe {
 
 class Stopped extends Error {}
 
-/** Stops once it has trained for `seconds` after its first iteration. */
+/** Stops once it has trained for `seconds` after its first iteration. The engine is native unless another is given. */
 export async function probe(
   problem: Problem,
   method: Trained,
   seconds: number,
   overrides: Partial<Settings> = {},
+  other?: Engine,
 ): Promise<Probe> {
-  const native = await createNativeEngine({ threads: THREADS });
+  const watched = other ?? (await createNativeEngine({ threads: THREADS }));
   const found = { iterationSeconds: Number.NaN, buildSeconds: 0, sourceBytes: 0, memoryBytes: 0 };
   const engine: Engine = {
-    ...native,
+    ...watched,
     async load(program, seed) {
       const { source, floats, scratch } = generateC(program);
       found.sourceBytes += source.length;
       found.memoryBytes += 4 * (floats + THREADS * scratch);
       const start = performance.now();
-      const machine = await native.load(program, seed);
+      const machine = await watched.load(program, seed);
       found.buildSeconds += (performance.now() - start) / 1000;
       return machine;
     },

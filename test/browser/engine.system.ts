@@ -1,9 +1,7 @@
 // The wasm engine in a Web Worker of a real browser, on a page that may share memory and on one that may not.
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { build } from "esbuild";
 import type { Browser } from "playwright-core";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, expect, test } from "vitest";
 import { solve } from "../../src/index.ts";
 import { ROOT } from "../support/command.ts";
 import { SMALL } from "../support/small.ts";
@@ -28,7 +26,7 @@ let script: string;
 beforeAll(async () => {
   const stdin = { contents: WORKER, resolveDir: ROOT };
   script = (await build({ stdin, bundle: true, format: "esm", platform: "browser", write: false })).outputFiles[0].text;
-  browser = await launchChromium(["localhost"]);
+  browser = await launchChromium();
 });
 afterAll(() => browser?.close());
 
@@ -36,16 +34,16 @@ test.each([
   ["1 thread", {}],
   ["2 threads", ISOLATION],
 ])("with %s it gives the digits that it gives in Node", async (threads, headers) => {
-  const server = createServer(({ url }, response) => {
-    const [type, body] = url === "/worker.js" ? ["text/javascript", script] : ["text/html", "<!doctype html>"];
-    response.writeHead(200, { "Content-Type": `${type}; charset=utf-8`, ...headers }).end(body);
-  });
-  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
-  onTestFinished(() => void server.close());
   const page = await browser.newPage();
+  await page.context().route("**/*", (route) => {
+    const [type, body] = route.request().url().endsWith(".js")
+      ? ["text/javascript", script]
+      : ["text/html", "<!doctype html>"];
+    return route.fulfill({ contentType: `${type}; charset=utf-8`, headers, body });
+  });
   const faults: string[] = [];
   page.on("console", (message) => faults.push(message.text())).on("pageerror", (error) => faults.push(error.message));
-  await page.goto(`http://localhost:${(server.address() as AddressInfo).port}/`);
+  await page.goto("https://bsdec.test/");
   const result = await page.evaluate(`new Promise((resolve, reject) => {
     Object.assign(new Worker("/worker.js", { type: "module" }), { onmessage: ({ data }) => resolve(data), onerror: reject });
   })`);

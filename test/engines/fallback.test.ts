@@ -31,12 +31,15 @@ async function attempt(engine: EngineChoice = "auto") {
 
 describe("compilers", () => {
   const OLD = 'case "$*" in *-E*) printf "#define __GNUC__ 8\\n#define __GNUC_MINOR__ 5\\n";; *) exit 1;; esac';
-  const NO_HEADERS = 'case "$*" in *-E*) echo "#define __GNUC__ 13";; *) echo "fatal error: string.h: No such file" >&2; exit 1;; esac';
+  const NO_HEADERS =
+    'case "$*" in *-E*) echo "#define __GNUC__ 13";; *) echo "fatal error: string.h: No such file" >&2; exit 1;; esac';
   const WORKING = `PATH='${process.env.PATH}' exec cc "$@"`;
 
   /** Leaves only these shell scripts on the PATH. */
   function install(scripts: Record<string, string>) {
-    const folder = scratch(Object.fromEntries(Object.entries(scripts).map(([name, text]) => [name, `#!/bin/sh\n${text}\n`])));
+    const folder = scratch(
+      Object.fromEntries(Object.entries(scripts).map(([name, text]) => [name, `#!/bin/sh\n${text}\n`])),
+    );
     for (const name of Object.keys(scripts)) chmodSync(join(folder, name), 0o755);
     vi.stubEnv("PATH", [join(folder, "missing"), folder].join(delimiter));
     vi.stubEnv("CC", "");
@@ -66,7 +69,10 @@ test("on Windows, nobody is told to install a compiler", async () => {
   vi.spyOn(process, "platform", "get").mockReturnValue("win32");
   const reason = "the native engine does not run on Windows";
   expect(await attempt()).toEqual({ name: "wasm", notices: [`${reason}; using the slower wasm engine`] });
-  await expect(attempt("native")).rejects.toMatchObject({ message: reason, help: expect.not.stringMatching(/GCC|Clang/) });
+  await expect(attempt("native")).rejects.toMatchObject({
+    message: reason,
+    help: expect.not.stringMatching(/GCC|Clang/),
+  });
 });
 
 test("without WebAssembly, the wasm engine says so", async () => {
@@ -87,9 +93,12 @@ test("with koffi's binary missing, wasm solves, and --engine native refuses", ()
     if (name === "koffi") cpSync(from, to, { recursive: true });
     else symlinkSync(from, to);
   }
-  const run = (...more: string[]) => spawnSync(process.execPath, ["dist/bsdec.js", ...SOLVE, ...more], { cwd, encoding: "utf8" });
+  const run = (...more: string[]) =>
+    spawnSync(process.execPath, ["dist/bsdec.js", ...SOLVE, ...more], { cwd, encoding: "utf8" });
   const [auto, native] = [run(), run("--engine", "native")];
-  expect(auto.stderr).toMatch(/^note: koffi, which loads native code, has no binary for \S+ installed; using the slower wasm engine\n$/);
+  expect(auto.stderr).toMatch(
+    /^note: koffi, which loads native code, has no binary for \S+ installed; using the slower wasm engine\n$/,
+  );
   expect(JSON.parse(auto.stdout)).toMatchObject({ engine: "wasm", y0: expect.closeTo(SMALL_EXACT, 2) });
   expect([auto.status, native.status]).toEqual([0, 2]);
   expect(native.stderr).toMatch(/koffi.*\n.*--omit=optional/);

@@ -40,7 +40,9 @@ describe.each(Object.entries(ENGINES))("%s", (_name, create) => {
     for (const paths of [PATHS, 1, 10, 19]) {
       const data = cases.map(({ sizes: { outputs, inputs, group }, matrix, x, y }) => {
         const a = random.normal(outputs * inputs, 1);
-        const [xs, ys] = [inputs, outputs].map((size) => random.normal(PATHS * group * size, 1).fill(Number.NaN, paths * group * size));
+        const [xs, ys] = [inputs, outputs].map((size) =>
+          random.normal(PATHS * group * size, 1).fill(Number.NaN, paths * group * size),
+        );
         machine.write(matrix, a);
         machine.write(x, xs);
         machine.write(y, ys);

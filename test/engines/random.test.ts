@@ -9,7 +9,12 @@ const PATHS = 30_000;
 const COUNT = 67;
 const CHANNEL = 3;
 
-async function draw(create: () => Promise<Engine>, seed: number, keys: [stream: number, step: number][], paths = PATHS) {
+async function draw(
+  create: () => Promise<Engine>,
+  seed: number,
+  keys: [stream: number, step: number][],
+  paths = PATHS,
+) {
   const [stream, step] = [P.buffer("stream", "shared", []), P.buffer("step", "shared", [])];
   const out = P.buffer("out", "path", [COUNT]);
   const body = [P.forPaths(64, [], [P.assign(P.write(out, P.normal(COUNT, CHANNEL, P.load(stream), P.load(step))))])];

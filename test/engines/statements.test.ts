@@ -201,8 +201,11 @@ describe.each(Object.entries(engines))("%s", (name, create) => {
     expect(read(seen)).toEqual([paths]);
     const rounds = range(paths, (path) => starts[path] - read(result)[path]);
     // tfjs may take the whole batch as one block.
-    const ownBlock = (path: number): number[] => starts.slice(path - (path % 16), Math.min(paths, path - (path % 16) + 16));
-    expect(rounds).toEqual(range(paths, (path) => Math.max(...(name === "tfjs" ? starts.slice(0, paths) : ownBlock(path)))));
+    const ownBlock = (path: number): number[] =>
+      starts.slice(path - (path % 16), Math.min(paths, path - (path % 16) + 16));
+    expect(rounds).toEqual(
+      range(paths, (path) => Math.max(...(name === "tfjs" ? starts.slice(0, paths) : ownBlock(path)))),
+    );
   });
 
   it("leaves later paths alone in a procedure that has fewer", () => {

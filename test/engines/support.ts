@@ -17,7 +17,10 @@ export const ENGINES: Record<EngineName, () => Promise<Engine>> = {
 export const EVERY_TARGET: { name: string; create: () => Promise<Engine> }[] = [
   { name: "tfjs", create: ENGINES.tfjs },
   { name: "wasm", create: ENGINES.wasm },
-  ...TARGETS.map((target) => ({ name: `native, ${target.name}`, create: () => withTarget(target, async (engine) => engine) })),
+  ...TARGETS.map((target) => ({
+    name: `native, ${target.name}`,
+    create: () => withTarget(target, async (engine) => engine),
+  })),
 ];
 
 export function problemOf(source: string): Problem {

@@ -12,11 +12,20 @@ function example(name: string, set: Record<string, string> = {}) {
   return check(source, { set: new Map(Object.entries(set)) }).problem as Problem;
 }
 
-const CASES = (["native", "wasm"] as const).flatMap((engine) => (["guided", "classic"] as const).map((method) => ({ engine, method })));
+const CASES = (["native", "wasm"] as const).flatMap((engine) =>
+  (["guided", "classic"] as const).map((method) => ({ engine, method })),
+);
 
 test.each(CASES)("$method on $engine gives the same digits with 1, 2 and 3 threads", async ({ engine, method }) => {
   const digits = async (threads: number, seed: number) => {
-    const { result } = await solveProblem(example("hjb-10", { d: "20" }), { method, iters: 20, tol: method === "guided" ? 0.05 : undefined, engine, threads, seed });
+    const { result } = await solveProblem(example("hjb-10", { d: "20" }), {
+      method,
+      iters: 20,
+      tol: method === "guided" ? 0.05 : undefined,
+      engine,
+      threads,
+      seed,
+    });
     return [result.y0, result.error, result.loss, result.z0];
   };
   const alone = await digits(1, 5);

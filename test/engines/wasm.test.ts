@@ -21,8 +21,14 @@ const program = {
     paths: 100,
     body: [
       P.loop(20, (round) => [
-        P.forPaths(16, [total], [P.assign(P.write(own, P.normal(64, 1, round, 0))), P.assign(P.write(total, B.pathsum(P.load(own))))]),
-        P.parallelLoop(5, (n) => [P.assign(P.write(totals, B.add(B.mul(0.5, P.load(totals, n)), B.mul(B.add(n, round), P.load(total))), n))]),
+        P.forPaths(
+          16,
+          [total],
+          [P.assign(P.write(own, P.normal(64, 1, round, 0))), P.assign(P.write(total, B.pathsum(P.load(own))))],
+        ),
+        P.parallelLoop(5, (n) => [
+          P.assign(P.write(totals, B.add(B.mul(0.5, P.load(totals, n)), B.mul(B.add(n, round), P.load(total))), n)),
+        ]),
       ]),
     ],
   },
@@ -47,7 +53,8 @@ describe("threads", () => {
     const machine = await createWasmEngine({ threads: 3, spawn }).load(program, SEED);
     const { floats, scratch } = lowerProgram(program).manifest;
     // A worker leaves its draws in its own scratch.
-    const hasWorked = ({ memory, thread }: Assignment) => new Float32Array(memory.buffer)[floats + poolWords(3) + thread * scratch] !== 0;
+    const hasWorked = ({ memory, thread }: Assignment) =>
+      new Float32Array(memory.buffer)[floats + poolWords(3) + thread * scratch] !== 0;
     expect(given.map(hasWorked)).toEqual([false, false]);
     for (let after = 0; after < 50; after += Number(given.every(hasWorked))) {
       expect(digits(machine)).toBe(alone);
@@ -72,7 +79,10 @@ describe("threads", () => {
 describe("memory", () => {
   const withSlots = (slots: number) => {
     const large = P.buffer("large", "path", [1024], slots);
-    const body = [P.assign(P.write(large, 3, slots - 1)), P.assign(P.write(total, B.pathsum(B.sum(P.load(large, slots - 1)))))];
+    const body = [
+      P.assign(P.write(large, 3, slots - 1)),
+      P.assign(P.write(total, B.pathsum(B.sum(P.load(large, slots - 1))))),
+    ];
     return { main: { paths: 16, body } };
   };
 
@@ -88,7 +98,9 @@ describe("memory", () => {
     [{}, /needs 6.6 GB of memory, and the wasm engine can have 4.3 GB/],
     [{ memory: 1e9 }, /needs 6.6 GB of memory, which is more than there is/],
   ])("that is not to be had is refused", async (options, message) => {
-    const failure = await createWasmEngine(options).load(withSlots(100_000), 1).catch((error) => error);
+    const failure = await createWasmEngine(options)
+      .load(withSlots(100_000), 1)
+      .catch((error) => error);
     expect(failure).toBeInstanceOf(UsageError);
     expect(failure.message).toMatch(message);
   });
@@ -97,7 +109,10 @@ describe("memory", () => {
 test("a decaying average reaches zero, and a number too small to be normal has the logarithm of zero", async () => {
   const average = P.buffer("average", "shared", [3]);
   const tiny = P.buffer("tiny", "path", []);
-  const body = [P.loop(2000, () => [P.assign(P.write(average, B.mul(0.9, P.load(average))))]), P.assign(P.write(tiny, B.unary("log", P.load(tiny))))];
+  const body = [
+    P.loop(2000, () => [P.assign(P.write(average, B.mul(0.9, P.load(average))))]),
+    P.assign(P.write(tiny, B.unary("log", P.load(tiny)))),
+  ];
   const machine = await createWasmEngine().load({ main: { paths: 3, body } }, 1);
   machine.write(average, [1, -1, Number.NaN]);
   machine.write(tiny, [1e-40, -1e-40, 2e-38]);

@@ -12,7 +12,7 @@ describe.each(MODELS)("the released model $name", ({ name, bytes, points }) => {
     expect(lint(source)).toEqual([]);
   });
 
-  test.each(["native", "tfjs"] as const)("gives the same Z on %s", async (engine) => {
+  test.each(["native", "wasm", "tfjs"] as const)("gives the same Z on %s", async (engine) => {
     const found = await rawZ(bytes, points, engine);
     for (const [at, { z }] of points.entries()) {
       expect(found[at]).toHaveLength(z.length);

@@ -4,8 +4,16 @@ import { WIDTH } from "../../../compiler/backends/wasm/instructions.ts";
 import type { Instance } from "../compiled.ts";
 import type { Memory } from "./platform.ts";
 
+/** Twice what makes V8 collect garbage. */
+const MOST_BALLAST = 2 ** 27;
+
 export class WasmInstance implements Instance {
   private readonly floats: Float32Array;
+  /**
+   * Only the garbage collector frees a module's memory, and it does not count memory that is shared: one solve after
+   * another would pile up gigabytes. It does count this, which is never touched and so takes no pages.
+   */
+  readonly ballast: ArrayBuffer;
 
   constructor(
     private readonly exports: Exports,
@@ -14,6 +22,9 @@ export class WasmInstance implements Instance {
     private readonly stops: readonly (() => void)[],
   ) {
     this.floats = new Float32Array(memory.buffer);
+    this.ballast = new ArrayBuffer(
+      memory.buffer instanceof ArrayBuffer ? 0 : Math.min(memory.buffer.byteLength, MOST_BALLAST),
+    );
   }
 
   run(procedure: number, paths: number): void {
