@@ -2,10 +2,12 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { BAD_SET } from "../compiler/check/check.ts";
+import type { DataReader } from "../compiler/data/reader.ts";
 import { type Diagnostic, hasErrors } from "../compiler/diagnostics/diagnostic.ts";
 import { renderDiagnostics } from "../compiler/diagnostics/render.ts";
 import { lint } from "../compiler/lint/lint.ts";
 import type { Problem } from "../compiler/problem.ts";
+import { readerBeside } from "../io/data.ts";
 import { readProblemText } from "../io/text.ts";
 import { UsageError } from "../runtime/errors.ts";
 import { EXIT, Exit, usesColor } from "./exit.ts";
@@ -32,8 +34,8 @@ export function readSource(path: string): string {
 }
 
 /** Prints what `bsdec lint` would. A fault in --set is wrong usage; any other error ends the command with 1. */
-export function checkSource(source: string, path: string, set: Assignments): ProblemFile {
-  const { problem, diagnostics } = lint(source, { name: basename(path), set });
+export function checkSource(source: string, path: string, set: Assignments, reader: DataReader): ProblemFile {
+  const { problem, diagnostics } = lint(source, { name: basename(path), set, reader });
   const misuse = diagnostics.find(({ code }) => code === BAD_SET);
   if (misuse) throw new UsageError(misuse.code, misuse.message, misuse.help);
   printDiagnostics(diagnostics, source, path);
@@ -43,5 +45,5 @@ export function checkSource(source: string, path: string, set: Assignments): Pro
 
 /** "-" is standard input. */
 export function loadProblem(path: string, set?: Assignments): ProblemFile {
-  return checkSource(readSource(path), path === "-" ? "<stdin>" : path, set);
+  return checkSource(readSource(path), path === "-" ? "<stdin>" : path, set, readerBeside(path));
 }

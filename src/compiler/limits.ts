@@ -14,6 +14,10 @@ export const LIMITS = {
   rangeLength: 1_000_000,
   /** Entries of one value: a matrix, or an expression over all of its enclosing ranges. */
   entries: 4_194_304,
+  /** One data file: the largest matrix with its labels and all of its digits, or the longest sheet of a spreadsheet. */
+  table: { bytes: 128 * 2 ** 20, rows: 1_100_000, cells: 4_400_000 },
+  /** Numbers that one problem reads. As text they fit the header of a model file. */
+  dataNumbers: 6_000_000,
   /** Arithmetic operations in one evaluation of every formula in the file. */
   work: 50_000_000,
   /** Multiply-adds in all the factorisations of constant matrices: enough for `chol` of the largest. */

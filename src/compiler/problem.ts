@@ -1,4 +1,5 @@
 // What the checker makes of a problem file.
+import type { DataArray } from "./data/reader.ts";
 import type { Node } from "./graph/node.ts";
 import { substitute } from "./graph/substitute.ts";
 
@@ -87,6 +88,8 @@ export interface Problem {
   readonly equation: Equation;
   /** The value of each param, flattened, after `--set`. */
   readonly params: ReadonlyMap<string, Float64Array>;
+  /** What each `read` gave. With the source and `--set`, it is all that the problem is made from. */
+  readonly data: readonly DataArray[];
   readonly train: { readonly any: TrainSettings; readonly classic: TrainSettings; readonly guided: TrainSettings };
   /** In the shape of y, from t and x. For reports and checks only. */
   readonly exact: Node | undefined;

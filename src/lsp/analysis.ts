@@ -2,6 +2,7 @@
 import type { Range, TextEdit } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import type { CheckResult } from "../compiler/check/check.ts";
+import type { DataReader } from "../compiler/data/reader.ts";
 import type { TextEdit as SourceEdit, Span } from "../compiler/diagnostics/diagnostic.ts";
 import { lint } from "../compiler/lint/lint.ts";
 import { type Names, resolveNames } from "./names.ts";
@@ -12,10 +13,13 @@ export class Analysis {
   readonly result: CheckResult;
   private resolved: Names | undefined;
 
-  constructor(readonly document: TextDocument) {
+  constructor(
+    readonly document: TextDocument,
+    reader?: DataReader,
+  ) {
     this.version = document.version;
     this.source = document.getText();
-    this.result = lint(this.source);
+    this.result = lint(this.source, { reader });
   }
 
   get names(): Names {

@@ -9,6 +9,7 @@ import {
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { Analysis } from "./analysis.ts";
 import { complete } from "./completion.ts";
+import { DataSnapshot } from "./data.ts";
 import { Dialect } from "./dialect.ts";
 import { diagnostics, formatting, quickFixes } from "./edits.ts";
 import { hover } from "./hover.ts";
@@ -17,6 +18,9 @@ import { definition, outline, prepareRename, references, rename } from "./naviga
 
 /** Long enough for edits that are already waiting to be read, so that a burst of them is linted once. */
 const SETTLE_MS = 3;
+
+/** Between looks at the data files: about the time that it takes to turn from a spreadsheet to the editor. */
+const DATA_POLL_MS = 500;
 
 export function startServer(): void {
   const writer = new StreamMessageWriter(process.stdout);
@@ -27,6 +31,7 @@ export function startServer(): void {
   let isShutDown = false;
   const documents = new TextDocuments(TextDocument);
   const analyses = new Map<string, Analysis>();
+  const snapshots = new Map<string, DataSnapshot>();
   const timers = new Map<string, NodeJS.Timeout>();
 
   /** Null for a document that is not open. */
@@ -36,7 +41,9 @@ export function startServer(): void {
   ): Result | null {
     const document = documents.get(uri);
     if (!document) return null;
-    const analysis = analyses.get(uri) ?? new Analysis(document);
+    const snapshot = snapshots.get(uri) ?? new DataSnapshot(uri);
+    snapshots.set(uri, snapshot);
+    const analysis = analyses.get(uri) ?? new Analysis(document, snapshot.reader);
     analyses.set(uri, analysis);
     return feature(analysis);
   }
@@ -69,12 +76,20 @@ export function startServer(): void {
     analyses.delete(uri);
   }
 
-  documents.onDidChangeContent(({ document: { uri } }) => {
+  function recheck(uri: string): void {
     forget(uri);
+    if (snapshots.get(uri)?.isStale) snapshots.delete(uri);
     timers.set(uri, setTimeout(publish, SETTLE_MS, uri));
-  });
+  }
+
+  const poll = setInterval(() => {
+    for (const [uri, snapshot] of snapshots) if (snapshot.isStale) recheck(uri);
+  }, DATA_POLL_MS).unref();
+
+  documents.onDidChangeContent(({ document: { uri } }) => recheck(uri));
   documents.onDidClose(({ document: { uri } }) => {
     forget(uri);
+    snapshots.delete(uri);
     void connection.sendDiagnostics({ uri, diagnostics: [] });
   });
 
@@ -84,6 +99,7 @@ export function startServer(): void {
   });
   connection.onShutdown(() => {
     isShutDown = true;
+    clearInterval(poll);
     for (const uri of timers.keys()) forget(uri);
   });
   // The editor has gone without sending `exit`.

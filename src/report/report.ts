@@ -1,6 +1,7 @@
 // The page that `--report` writes.
 
 import { basename } from "node:path";
+import { readerOfCopy } from "../compiler/data/reader.ts";
 import { formatNumber } from "../compiler/numbers.ts";
 import { equationLatex } from "../compiler/print/latex.ts";
 import { horizonOf, type Problem } from "../compiler/problem.ts";
@@ -72,7 +73,7 @@ export async function renderReport(input: ReportInput): Promise<string> {
     result.title,
     `${k > 1 ? `A system of ${k} equations with ` : ""}${size}, solved by the ${result.method} method`,
     headline(result),
-    section("Equation", equations(equationLatex(source, set))),
+    section("Equation", equations(equationLatex(source, set, readerOfCopy(problem.data)))),
     resultSection(result),
     figuresSection(input),
     runsSection(result),

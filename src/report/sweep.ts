@@ -72,7 +72,7 @@ function equationSection(sweep: Sweep, solved: Case | undefined): Content {
   if (!solved) return undefined;
   return section(
     "Equation",
-    equations(equationLatex(sweep.source, new Map(solved.recipe.set))),
+    equations(equationLatex(sweep.source, new Map(solved.recipe.set), sweep.data.reader)),
     html`<p class="note">Shown for the case ${caseName(sweep, solved)}.</p>`,
   );
 }

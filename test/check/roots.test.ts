@@ -59,7 +59,7 @@ test.each(["chol", "sqrtm"])("%s says how far a matrix is from valid, and its re
 test.each([
   ["[[0, 1e-9], [1e-9, 1]]", "entry [1, 2] must be 0"],
   ["[[1, 0], [0, -1]]", "Entry [2, 2] is -1"],
-  ["[[1, 1.000001], [1.000001, 1]]", "-0.000001"],
+  ["[[1, 1.000001], [1.000001, 1]]", "is -1e-6,"],
   ["[[1, 0 / 0], [0, 1]]", "not even finite"],
 ])("chol(%s) is refused", (matrix, words) => {
   expect(lint(completed(`d = 2\ndiffusion = chol(${matrix})`)).diagnostics[0].help).toContain(words);

@@ -55,8 +55,8 @@ export class Client {
   }
 
   /** This and the next two give the diagnostics that the server publishes in answer. */
-  open(text: string): Promise<Diagnostic[]> {
-    return this.notify("didOpen", { textDocument: { uri: URI, languageId: "bsde", version: ++this.version, text } });
+  open(text: string, uri = URI): Promise<Diagnostic[]> {
+    return this.notify("didOpen", { textDocument: { uri, languageId: "bsde", version: ++this.version, text } });
   }
 
   /** Replaces the range, or the whole text. */
@@ -69,6 +69,13 @@ export class Client {
 
   close(): Promise<Diagnostic[]> {
     return this.notify("didClose", { textDocument: { uri: URI } });
+  }
+
+  /** Those that the server publishes next, unasked. */
+  nextDiagnostics(): Promise<Diagnostic[]> {
+    return new Promise((resolve) => {
+      this.published = resolve;
+    });
   }
 
   request<Result>(method: string, params: object = {}): Promise<Result> {

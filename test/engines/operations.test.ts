@@ -45,6 +45,9 @@ const withinPaths: Record<string, Node> = {
   ...Object.fromEntries(
     (Object.keys(BINARY) as BinaryFn[]).map((fn) => [fn, B.binary(fn, fn === "pow" ? base : a, b)]),
   ),
+  "lookup at awkward positions": B.lookup(Float64Array.of(3, -1, 4, 1.5), a),
+  "lookup at shared positions": B.lookup(Float64Array.of(3, -1, 4, 1.5), row),
+  "lookup at a shared scalar": B.lookup(Float64Array.of(3, -1), nan),
   "max of a path's scalar and a shared vector": B.max(p, row),
   "min of a shared vector and a path's scalar": B.min(row, p),
   "max with 0": B.max(0, a),

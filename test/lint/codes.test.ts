@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
+import { readerOfFiles } from "../../src/compiler/data/reader.ts";
 import { CODE_GROUPS, CODES, explain } from "../../src/compiler/diagnostics/codes.ts";
 import { renderDiagnostics } from "../../src/compiler/diagnostics/render.ts";
 import { lint } from "../../src/compiler/lint/lint.ts";
@@ -14,9 +15,12 @@ const GENERATED = new Map([
   ["file-too-large", "# comment\n".repeat(100_001)],
 ]);
 
+const DATA = { "ragged.csv": "1,2\n3\n", "totals.csv": "name,spot\nA,1\nTotal,1\n" };
+const reader = readerOfFiles((path) => DATA[path]);
+
 test.each([...CODES])("%s", async (code, { severity }) => {
   const source = GENERATED.get(code) ?? readFileSync(pathOf(`codes/${code}.bsde`), "utf8");
-  const { diagnostics } = lint(source, { set: new Map(code === "bad-set" ? [["lamda", "2"]] : []) });
+  const { diagnostics } = lint(source, { set: new Map(code === "bad-set" ? [["lamda", "2"]] : []), reader });
   expect(diagnostics).toMatchObject([{ code, severity, help: expect.stringMatching(/\S/) }]);
   await expect(renderDiagnostics(diagnostics, source, `${code}.bsde`)).toMatchFileSnapshot(`codes/${code}.txt`);
   expect(explain(code)).toContain(`${severity}[${code}]`);

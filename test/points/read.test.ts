@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { parseNumber } from "../../src/io/points/numbers.ts";
+import { parseNumber } from "../../src/compiler/data/numbers.ts";
 import { type PointsOptions, readPoints } from "../../src/io/points/read.ts";
 import { valuesCsv } from "../../src/io/points/write.ts";
+import { decodeText } from "../../src/io/text.ts";
 import { UsageError } from "../../src/runtime/errors.ts";
 
 const read = (text: string, options: Partial<PointsOptions> = {}) =>
@@ -34,6 +35,7 @@ describe("ordinary files give the same points", () => {
       "full-width digits": "t,x1,x2\n０,１．５,－２\n0.25,1250.5,0.003\n",
       subscripts: "t,x₁,x₂\n0,1.5,-2\n0.25,1250.5,0.003\n",
       "quotes after spaces": '"t", "x1", "x2"\n"0", "1.5", "-2"\n"0.25", "1,250.5", "0.003"\n',
+      "spaces after quotes": '"t" ,"x1"\t,"x2" \n"0" ,"1.5" , "-2" \n"0.25" ,"1250.5" ,"0.003" ',
       "thousands, a true minus and percent": "t;x1;x2\n0;+1,5;−2\n0,25;1\u00a0250,5;0,3 %\n",
       "two files end to end": "t,x1,x2\n0,1.5,-2\n# more\n\ufefft,x1,x2\n0.25,1250.5,0.003\n",
     }),
@@ -121,5 +123,36 @@ test("the table names a system's columns, and carries labels over as text", () =
     "id,u1_in,t,x1,x2,u1,u2,u1_se,u2_se,z1_1,z2_1,du1_dx1,du1_dx2,du2_dx1,du2_dx2,outside",
     "'=1+1,-3,0.5,-1,2,1,2,0.1,0.2,-3,4,5,6,7,8,1",
     "",
+  ]);
+});
+
+test("labels that look like numbers are copied as they stand", () => {
+  const labels = ["-007", "-12345678901234567890", "+44", "-1.50", "-1e3", "007"];
+  const file = read(`id,t,x1,x2\n${[...labels, "-1+A1"].map((label) => `${label},0,1,2\n`).join("")}`);
+  const values = file.points.map(() => ({ z: [0], outside: false }));
+  const copied = valuesCsv({ d: 2, m: 1, k: 1 }, file, values).trim().split("\n").slice(1);
+  expect(copied.map((row) => row.split(",")[0])).toEqual([...labels, "'-1+A1"]);
+});
+
+test.each(["years,EUR,%", "[s],(m/s^2),1/s", "s,,-", "-,-,-"])(
+  "the row of units %s is skipped with a note",
+  (units) => {
+    const { points, notes } = read(`t,x1,x2\n${units}\n0,1.5,-2\n0.25,1250.5,0.003\n`);
+    expect([points, notes]).toEqual([POINTS, [expect.stringContaining("line 2 is skipped as a row of units")]]);
+  },
+);
+
+test.each(["0 s,1 m,2 m", "n/a,n/a,n/a", "s,m,2"])("%s is no row of units", (row) => {
+  expect(() => read(`t,x1,x2\n${row}\n0,1,2\n`)).toThrow("line 2, column t");
+});
+
+test("a stray byte in UTF-8 is noted with its line", () => {
+  const bytes = Buffer.concat([Buffer.from("id,t,x1,x2\nσ,0,1,2\ncaf"), Buffer.of(0xe9), Buffer.from(",0,1,2\n")]);
+  expect(read(decodeText(bytes, "p.csv").text).notes).toEqual([expect.stringContaining("line 3 has a byte")]);
+});
+
+test("a last row that is labelled as a total is noted", () => {
+  expect(read("id,t,x1,x2\na,0,1,2\nTotal,0,1,2\n").notes).toEqual([
+    expect.stringContaining('line 3 is labelled "Total"'),
   ]);
 });

@@ -51,7 +51,7 @@ test.each([
   ["it is empty", Buffer.alloc(0)],
   ["not a model file", Buffer.from(SMALL)],
   ["not a bsdec model", encodeSafetensors({}, MODEL.checkpoint.tensors)],
-  ["a newer bsdec", replaced('"bsdec_format":"1"', '"bsdec_format":"2"')],
+  ["a newer bsdec", replaced('"bsdec_format":"2"', '"bsdec_format":"3"')],
   ["checksum does not match", replaced("r = 0.5", "r = 0.6")],
   ["it was altered", Buffer.concat([BYTES, Buffer.of(0)])],
   ["misdescribes the tensor w", replaced("[2,3]", "[9e9]")],

@@ -1,5 +1,5 @@
-import { closeSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename } from "node:path";
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import type { Command } from "commander";
 import { shellCommand } from "../../io/arguments.ts";
 import { fileError } from "../../io/files.ts";
@@ -37,16 +37,28 @@ g(x) = norm(x)^2 / d
 exact(t, x) = exp(-r * (T - t)) * (norm(x)^2 / d + 2 * (T - t))
 `;
 
+/** An example is a file, or a folder that holds a file of the same name and its data. */
 function exampleNames(): string[] {
-  const files = readdirSync(packageFile("examples")).filter((name) => name.endsWith(".bsde"));
-  return files.map((name) => basename(name, ".bsde")).sort();
+  const entries = readdirSync(packageFile("examples"), { withFileTypes: true });
+  const examples = entries.filter((entry) => entry.isDirectory() || entry.name.endsWith(".bsde"));
+  return examples.map(({ name }) => basename(name, ".bsde")).sort();
 }
 
-function exampleText(given: string): string {
+/** The text of each file that a copy of the example at `path` needs, by its path. */
+function exampleFiles(given: string, path: string): [path: string, text: string][] {
   const name = basename(given, ".bsde");
   const names = exampleNames();
-  if (names.includes(name)) return readFileSync(packageFile(`examples/${name}.bsde`), "utf8");
-  throw new UsageError("unknown-example", `there is no example named ${given}`, `Choose from ${names.join(", ")}.`);
+  if (!names.includes(name)) {
+    throw new UsageError("unknown-example", `there is no example named ${given}`, `Choose from ${names.join(", ")}.`);
+  }
+  const folder = packageFile(`examples/${name}`);
+  if (!existsSync(folder)) return [[path, readFileSync(`${folder}.bsde`, "utf8")]];
+  return readdirSync(folder)
+    .sort()
+    .map((file) => [
+      file === `${name}.bsde` ? path : join(dirname(path), file),
+      readFileSync(join(folder, file), "utf8"),
+    ]);
 }
 
 function create(path: string, text: string): void {
@@ -63,6 +75,18 @@ function create(path: string, text: string): void {
   }
 }
 
+/** All of them, or none. */
+function createAll(files: readonly (readonly [path: string, text: string])[]): void {
+  for (const [done, [path, text]] of files.entries()) {
+    try {
+      create(path, text);
+    } catch (error) {
+      for (const [earlier] of files.slice(0, done)) rmSync(earlier);
+      throw error;
+    }
+  }
+}
+
 export function register(program: Command): void {
   program
     .command("init")
@@ -73,7 +97,10 @@ export function register(program: Command): void {
     .action((name: string, { from }: { from?: string }): void => {
       if (name === "" || name.endsWith("/")) throw new UsageError("bad-option", "the new file needs a name");
       const path = name.endsWith(".bsde") ? name : `${name}.bsde`;
-      create(path, from === undefined ? STARTER : exampleText(from));
-      process.stdout.write(`Wrote ${path}. Solve it with: ${shellCommand(["bsdec", path])}\n`);
+      const files = from === undefined ? [[path, STARTER] as const] : exampleFiles(from, path);
+      createAll(files);
+      process.stdout.write(
+        `Wrote ${files.map(([file]) => file).join(", ")}. Solve it with: ${shellCommand(["bsdec", path])}\n`,
+      );
     });
 }

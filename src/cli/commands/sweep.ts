@@ -35,6 +35,7 @@ export function register(program: Command): void {
     .option("--tasks <N>", "the most tasks in that array; 100 by default", parseTasks)
     .option("--throttle <N>", "the most tasks that run at once", parseTasks)
     .option("--sbatch <OPTION>", "pass an option to sbatch (repeatable)", collect)
+    .addOption(new Option("--stored-data <FILE>").hideHelp())
     .addHelpText("after", EXAMPLES)
     .action(async (file: string, flags: SweepFlags): Promise<void> => {
       await (await import("../sweep/run.ts")).runSweep(file, flags);

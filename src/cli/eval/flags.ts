@@ -1,4 +1,4 @@
-import type { DecimalMark } from "../../io/points/numbers.ts";
+import type { DecimalMark } from "../../compiler/data/numbers.ts";
 import type { SharedFlags } from "../flags.ts";
 
 export interface EvalFlags extends Pick<SharedFlags, "engine" | "threads" | "quiet"> {

@@ -1,4 +1,5 @@
 // `bsdec eval`: a model and a points file in, a table out.
+import { isWorkbook } from "../../compiler/data/decode.ts";
 import { horizonOf } from "../../compiler/problem.ts";
 import { writeAtomic } from "../../io/files.ts";
 import { evaluateModel, problemOf } from "../../io/model/evaluate.ts";
@@ -43,7 +44,7 @@ export async function runEval(path: string, { at, out, decimal, quiet, engine, t
   if (/\.bsde$/i.test(path)) {
     throw new UsageError("bad-model", `${path} is a problem, not a model`, "Solve it with --save MODEL first.");
   }
-  if (/\.(?:xlsx?|xlsm|ods|numbers)$/i.test(at)) {
+  if (isWorkbook(at)) {
     throw new UsageError("not-text", `${at} is a workbook, not a text file`, "Save its sheet as CSV.");
   }
   checkOutputs({ "--out": out }, { "the model": path, "the points file": at });

@@ -1,5 +1,6 @@
 // Points at the formula that most likely made a solve diverge.
 import { type CheckResult, check } from "../../compiler/check/check.ts";
+import { readerOfCopy } from "../../compiler/data/reader.ts";
 import type { Diagnostic } from "../../compiler/diagnostics/diagnostic.ts";
 import { findNonFinite } from "../../compiler/lint/non-finite.ts";
 import { spanOf } from "../../compiler/lint/rule.ts";
@@ -14,8 +15,8 @@ function wholeStatement({ elaborated }: CheckResult, { statement = "f" }: Diverg
   return { code: "not-finite", severity: "warning", message, span: spanOf(elaborated, statement) };
 }
 
-export function printPlace({ source, path, set }: Start, error: DivergenceError): void {
-  const checked = check(source, { name: path, set });
+export function printPlace({ source, path, set, problem }: Start, error: DivergenceError): void {
+  const checked = check(source, { name: path, set, reader: readerOfCopy(problem.data) });
   const found = findNonFinite(checked) ?? wholeStatement(checked, error);
   if (found) printDiagnostics([found], source, path);
 }

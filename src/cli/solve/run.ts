@@ -1,6 +1,8 @@
 // `bsdec FILE`.
 
+import { dirname } from "node:path";
 import { shellCommand } from "../../io/arguments.ts";
+import { dataPath } from "../../io/data.ts";
 import { solveProblem } from "../../io/solve.ts";
 import { DivergenceError, UsageError } from "../../runtime/errors.ts";
 import { now } from "../../runtime/solve/run.ts";
@@ -20,6 +22,13 @@ function checkFiles(file: string | undefined, { history, report, save, resume }:
   checkOutputs({ "--save": save, "--history": history, "--report": report }, problem);
   // --save alone may replace the model that it resumes.
   checkOutputs({ "--history": history, "--report": report }, { "the model": resume });
+}
+
+/** Which files are data is known only once the problem is checked. */
+function checkDataFiles(file: string | undefined, { problem }: Start, { history, report, save }: SolveFlags): void {
+  if (file === undefined || problem.data.length === 0) return;
+  const inputs = problem.data.map(({ path }) => [`the data file ${path}`, dataPath(dirname(file), path)]);
+  checkOutputs({ "--save": save, "--history": history, "--report": report }, Object.fromEntries(inputs));
 }
 
 function checkFlagsApply({ problem, options }: Start, flags: SolveFlags): void {
@@ -71,6 +80,7 @@ function solve(start: Start, flags: SolveFlags, keeper: Keeper, progress: Progre
 export async function runSolve(file: string | undefined, flags: SolveFlags): Promise<void> {
   checkFiles(file, flags);
   const start = startOf(file, flags);
+  checkDataFiles(file, start, flags);
   checkFlagsApply(start, flags);
   const progress = createProgress(flags.quiet);
   const keeper = new Keeper(start, flags, progress.note);

@@ -1,5 +1,6 @@
 // What a solve starts from: a problem file, a saved model, or both.
 
+import { firstChanged, readerBeside } from "../../io/data.ts";
 import { problemOf } from "../../io/model/evaluate.ts";
 import { readModel, type SavedModel } from "../../io/model/file.ts";
 import { resumedOverrides } from "../../io/model/recipe.ts";
@@ -41,6 +42,14 @@ export function startOf(file: string | undefined, flags: SolveFlags): Start {
       "model-mismatch",
       `${file} is not the problem that ${flags.resume} was trained on`,
       "Leave the file out to go on with the problem stored in the model, or leave out --resume to start afresh.",
+    );
+  }
+  const changed = file === undefined ? undefined : firstChanged(model.data ?? [], readerBeside(file));
+  if (changed !== undefined) {
+    throw new UsageError(
+      "model-mismatch",
+      `${changed} no longer gives the data that ${flags.resume} was trained on`,
+      "Leave the file out to go on with the data stored in the model, or leave out --resume to start afresh.",
     );
   }
   const options = { ...resumedOverrides(model, flags, flags.set), ...rest };

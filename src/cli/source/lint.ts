@@ -2,6 +2,7 @@
 import { hasErrors } from "../../compiler/diagnostics/diagnostic.ts";
 import { type LocatedDiagnostic, locate, printable, renderDiagnostics } from "../../compiler/diagnostics/render.ts";
 import { lint } from "../../compiler/lint/lint.ts";
+import { readerBeside } from "../../io/data.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { EXIT, usesColor } from "../exit.ts";
 import { readSource } from "../problem.ts";
@@ -15,7 +16,7 @@ export function runLint(paths: readonly string[], { format, set }: LintFlags): n
   let files = 0;
   const code = forEachFile(paths, (path) => {
     const [source, name] = [readSource(path), shownName(path)];
-    const { diagnostics } = lint(source, { name, set });
+    const { diagnostics } = lint(source, { name, set, reader: readerBeside(path) });
     const misuse = diagnostics.find((each) => each.code === "bad-set");
     if (misuse) throw new UsageError(misuse.code, `${name}: ${misuse.message}`, misuse.help);
     const located = locate(diagnostics, source, name);

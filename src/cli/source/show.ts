@@ -9,6 +9,7 @@ import { printGraphs } from "../../compiler/print/graph.ts";
 import { printSummary } from "../../compiler/print/summary.ts";
 import { printTree } from "../../compiler/print/tree.ts";
 import type { Problem } from "../../compiler/problem.ts";
+import { readerBeside } from "../../io/data.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { EXIT } from "../exit.ts";
 import { printDiagnostics, readSource } from "../problem.ts";
@@ -17,11 +18,12 @@ import type { ShowFlags } from "./flags.ts";
 
 export async function runShow(path: string, flags: ShowFlags): Promise<number> {
   const [source, name] = [readSource(path), shownName(path)];
-  const linted = lint(source, { name, set: flags.set });
+  const options = { name, set: flags.set, reader: readerBeside(path) };
+  const linted = lint(source, options);
   const misuse = linted.diagnostics.find(({ code }) => code === "bad-set");
   if (misuse) throw new UsageError(misuse.code, misuse.message, misuse.help);
   printDiagnostics(linted.diagnostics, source, name);
-  const checked = linted.problem ? linted : check(source, { name, set: flags.set });
+  const checked = linted.problem ? linted : check(source, options);
   if (flags.emit === "ast") process.stdout.write(printTree(checked.file));
   else if (checked.problem) process.stdout.write(await present({ ...checked, problem: checked.problem }, flags));
   return hasErrors(linted.diagnostics) ? EXIT.problem : EXIT.done;

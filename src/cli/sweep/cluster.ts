@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { argumentsOf } from "../../io/arguments.ts";
 import { fileError, readBytes, writeAtomic } from "../../io/files.ts";
+import { encodeData } from "../../io/model/data.ts";
 import { shardOf } from "../../io/sweep/grid.ts";
 import { failKilled } from "../../io/sweep/kills.ts";
 import { type JobArray, jobNameOf, jobScript, queuedJobs, requestedClusters, submit } from "../../io/sweep/slurm.ts";
@@ -36,11 +37,14 @@ function createJobFolder(out: string): string {
 
 function submitCases(sweep: Sweep, due: readonly Case[], total: number, name: string, flags: SweepFlags): string {
   const folder = createJobFolder(flags.out);
-  // Tasks read this copy, so the user may edit the file while they wait.
+  // Tasks read this copy, so the user may edit the file and its data while they wait.
   const problem = join(folder, "problem", sweep.name);
   writeAtomic(problem, sweep.source);
+  const data = sweep.data.arrays.size > 0 ? join(folder, "data.json") : undefined;
+  if (data) writeAtomic(data, encodeData([...sweep.data.arrays.values()]));
   const command = [
     ...[process.execPath, ...process.execArgv, process.argv[1], "sweep", problem],
+    ...(data ? ["--stored-data", data] : []),
     ...flags.vary.flatMap((variation) => ["--vary", variation.replace(/\s+/g, " ")]),
     ...argumentsOf(sweep.fixed, sweep.options),
     ...["--out", resolve(flags.out), ...(flags.retry ? ["--retry"] : [])],

@@ -2,16 +2,20 @@
 import { join } from "node:path";
 import { printable } from "../../compiler/diagnostics/render.ts";
 import { writeAtomic } from "../../io/files.ts";
-import { type CaseOutcome, PAGE, SWEEP_FORMAT, type SweepStore, TABLE } from "../../io/sweep/store.ts";
-import { type Case, labelOf, type Sweep, statusOf } from "../../io/sweep/sweep.ts";
+import { type CaseOutcome, PAGE, type SweepStore, TABLE } from "../../io/sweep/store.ts";
+import { type Case, casesOf, labelOf, type Sweep, statusOf } from "../../io/sweep/sweep.ts";
 import { resultsCsv } from "../../io/sweep/table.ts";
 import { formatEstimate, formatSeconds } from "../../runtime/solve/digits.ts";
 import { answerTimeOf, componentsOf, type Result } from "../../runtime/solve/result.ts";
 import { EXIT, note } from "../exit.ts";
 import type { SweepFlags } from "./flags.ts";
 
-export function noteChanges({ name, source, options }: Sweep, store: SweepStore): void {
-  const others = store.others(source, options);
+/** Of what `--json` prints. */
+const JSON_FORMAT = 1;
+
+export function noteChanges(sweep: Sweep, store: SweepStore): void {
+  const others = store.others(casesOf(sweep).map(({ recipe }) => recipe));
+  const name = sweep.data.arrays.size > 0 ? `${sweep.name} or its data` : sweep.name;
   const kept = (count: number): string =>
     `${count} stored ${count === 1 ? "result is" : "results are"} kept, but not used`;
   if (others.problem > 0) note(`${name} has changed, or another problem was swept here: ${kept(others.problem)}`);
@@ -68,7 +72,7 @@ function jsonOf(sweep: Sweep, cases: readonly Case[], jobs: readonly string[]): 
     result: each.outcome?.result ?? null,
     failure: each.outcome?.failure ?? null,
   }));
-  return JSON.stringify({ format: SWEEP_FORMAT, cases: listed, jobs });
+  return JSON.stringify({ format: JSON_FORMAT, cases: listed, jobs });
 }
 
 /** Also sets the exit code, which tells of failed cases once no job is left to wait for. */

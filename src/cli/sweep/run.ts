@@ -1,7 +1,9 @@
 // `bsdec sweep`: solves or submits the cases that are missing, then gathers all that are stored.
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { printable } from "../../compiler/diagnostics/render.ts";
+import { dataPath, readerBeside } from "../../io/data.ts";
 import { sameFile } from "../../io/files.ts";
+import { readerOfStored, SweepData } from "../../io/sweep/data.ts";
 import { parseShard, parseVariation, shardOf } from "../../io/sweep/grid.ts";
 import { failKilled, killedLast, markStart } from "../../io/sweep/kills.ts";
 import { checkSbatchOptions } from "../../io/sweep/slurm.ts";
@@ -76,11 +78,14 @@ function sweepOf(path: string, flags: SweepFlags): Sweep {
     throw new UsageError("would-overwrite", `--out ${flags.out} would overwrite the problem file`);
   }
   const { method, engine, seed, runs, iters, tol, batch, rate, threads } = flags;
+  const source = readSource(path);
+  const reader = flags.storedData === undefined ? readerBeside(path) : readerOfStored(flags.storedData);
   return {
     variations: flags.vary.map(parseVariation),
     fixed: flags.set ?? new Map(),
     name: path === "-" ? "problem.bsde" : basename(path),
-    source: readSource(path),
+    source,
+    data: new SweepData(source, reader),
     options: { method, engine, seed, runs, iters, tol, batch, rate, threads },
   };
 }
@@ -89,8 +94,13 @@ export async function runSweep(path: string, flags: SweepFlags): Promise<void> {
   const shard = flags.shard === undefined ? undefined : parseShard(flags.shard);
   const sweep = sweepOf(path, flags);
   const grid = casesOf(sweep);
-  if (!anyCaseIsValid(sweep, grid)) checkSource(sweep.source, path, new Map(grid[0].recipe.set));
+  if (!anyCaseIsValid(sweep, grid)) checkSource(sweep.source, path, new Map(grid[0].recipe.set), sweep.data.reader);
+  for (const { path: name } of sweep.data.arrays.values()) {
+    if (!sameFile(dataPath(dirname(path), name), join(flags.out, TABLE))) continue;
+    throw new UsageError("would-overwrite", `--out ${flags.out} would overwrite the data file ${name}`);
+  }
   const store = new SweepStore(flags.out, note);
+  store.keepData(sweep.data.arrays);
   if (flags.slurm) {
     const { cases, jobs } = runOnCluster(sweep, grid, store, flags);
     await writeResults(sweep, cases, store);

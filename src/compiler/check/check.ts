@@ -1,6 +1,7 @@
 // From the text of a problem file to a `Problem`, with every fault of the language on the way.
 import type { SourceFile } from "../../../grammar/ast.ts";
 import { parse } from "../../../grammar/parse.ts";
+import type { DataReader } from "../data/reader.ts";
 import { type Diagnostic, hasErrors } from "../diagnostics/diagnostic.ts";
 import { evaluate } from "../graph/evaluate.ts";
 import { sizeOf } from "../graph/node.ts";
@@ -8,6 +9,7 @@ import { LIMITS } from "../limits.ts";
 import type { Problem } from "../problem.ts";
 import { Evaluator, type NameInfo } from "./expressions/evaluator.ts";
 import { diagonalOf } from "./expressions/factors.ts";
+import { DataFiles } from "./expressions/read.ts";
 import { declare } from "./names/declare.ts";
 import { type Declarations, type Item, itemsOf, providerOf } from "./names/items.ts";
 import { orderItems, reportUnused } from "./names/order.ts";
@@ -28,6 +30,8 @@ export interface CheckOptions {
   readonly name?: string;
   /** `--set`: the text of each name's value. */
   readonly set?: ReadonlyMap<string, string>;
+  /** Where `read` gets its numbers. Without it, `read` is an error. */
+  readonly reader?: DataReader;
 }
 
 export interface CheckResult {
@@ -54,7 +58,7 @@ function paramsOf(evaluator: Evaluator, { named }: Declarations): Map<string, Fl
   return params;
 }
 
-export function check(source: string, { name = "problem", set = new Map() }: CheckOptions = {}): CheckResult {
+export function check(source: string, { name = "problem", set = new Map(), reader }: CheckOptions = {}): CheckResult {
   const { file, diagnostics: syntax, refused } = parse(source);
   if (refused)
     return { problem: undefined, diagnostics: [...syntax], source, file, values: new Map(), elaborated: undefined };
@@ -78,7 +82,8 @@ export function check(source: string, { name = "problem", set = new Map() }: Che
   const uses = checkPermissions(order, references, faulty, report);
   reportUnused(declarations, references, report);
 
-  const evaluator = new Evaluator(declarations, resolver.rejected, faulty, report);
+  const data = new DataFiles(report, reader);
+  const evaluator = new Evaluator(declarations, resolver.rejected, faulty, report, data);
   const kept = changed ? order.filter((item) => item !== statements.get("reference")) : order;
   const elaborated = elaborate(evaluator, declarations, kept, uses);
   const train = readTrain(evaluator, declarations);
@@ -93,6 +98,7 @@ export function check(source: string, { name = "problem", set = new Map() }: Che
           title,
           equation: elaborated.equation,
           params,
+          data: [...data.arrays.keys()],
           train,
           exact: elaborated.exact,
           reference: elaborated.reference,

@@ -48,6 +48,13 @@ export function unary(fn: UnaryFn, operand: Operand): Node {
   return spread(intern({ op: "unary", fn }, [a], a.shape), full.shape);
 }
 
+/** The entries of a table at positions that are whole numbers, counted from 0. It is a step function of them. */
+export function lookup(table: Float64Array, positions: Node): Node {
+  if (table.length === 0) throw new Error("an empty table");
+  const at = unspread(positions);
+  return spread(intern({ op: "unary", fn: "lookup", table }, [at], at.shape), positions.shape);
+}
+
 function simplifyProduct(a: Node, b: Node): Node | undefined {
   // A constant, or else a scalar, goes first.
   if (isScalar(b) && (!isScalar(a) || (isConstant(b) && !isConstant(a)))) return mul(b, a);

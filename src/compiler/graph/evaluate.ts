@@ -1,6 +1,6 @@
 // The float64 interpreter, for one path. It folds constants and serves the mathematical checks.
 import { type Node, type Operation, type Shape, sizeOf, stridesOf, topological } from "./node.ts";
-import { BINARY, REDUCE, UNARY } from "./scalar.ts";
+import { BINARY, REDUCE, unaryOf } from "./scalar.ts";
 
 export type Bindings = ReadonlyMap<Node, ArrayLike<number> | number>;
 
@@ -49,7 +49,7 @@ export function applyOperation(
   const [sa, sb, sc] = values.map((value) => (value.length === 1 ? 0 : 1));
   switch (node.op) {
     case "unary":
-      return a.map((value) => UNARY[node.fn](value));
+      return a.map(unaryOf(node));
     case "binary": {
       const fn = BINARY[node.fn];
       for (let i = 0; i < out.length; i++) out[i] = fn(a[i * sa], b[i * sb]);

@@ -49,7 +49,7 @@ function keyOf(operation: Operation, args: readonly Node[], shape: Shape): strin
 function sameTables(node: Node, operation: Operation): boolean {
   if ("buffer" in node && "buffer" in operation) return node.buffer === operation.buffer;
   if ("indices" in node && "indices" in operation) return node.indices.every((at, i) => at === operation.indices[i]);
-  return true;
+  return !("table" in node && "table" in operation) || node.table === operation.table;
 }
 
 const FOLDED = new Set(["unary", "binary", "select", "reshape", "reduce", "gather", "scatter", "concat", "matvec"]);

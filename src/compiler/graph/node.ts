@@ -51,6 +51,8 @@ export type Operation =
   | { readonly op: "symbol"; readonly name: string }
   /** Arguments of the three element-wise operations have the node's shape, or are scalars. */
   | { readonly op: "unary"; readonly fn: UnaryFn }
+  /** The entry of `table` at the argument, counted from 0. Beyond an end it is that end, and at NaN the first. */
+  | { readonly op: "unary"; readonly fn: "lookup"; readonly table: Float64Array }
   | { readonly op: "binary"; readonly fn: BinaryFn }
   /** args: condition, then, else. */
   | { readonly op: "select" }

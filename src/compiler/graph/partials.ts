@@ -37,6 +37,7 @@ function unaryPartial(node: NodeOf<"unary">): B.Operand {
       return B.mul(node, B.sub(1, node));
     case "sign":
     case "floor":
+    case "lookup":
     case "stop":
       return 0;
   }

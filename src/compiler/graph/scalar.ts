@@ -1,5 +1,5 @@
 // What each element function means, in float64.
-import type { BinaryFn, ReduceFn, UnaryFn } from "./node.ts";
+import type { BinaryFn, Operation, ReduceFn, UnaryFn } from "./node.ts";
 
 const SERIES_LIMIT = 2;
 
@@ -44,6 +44,13 @@ export const UNARY: Readonly<Record<UnaryFn, (a: number) => number>> = {
   sigmoid: (a) => 1 / (1 + Math.exp(-a)),
   stop: (a) => a,
 };
+
+/** What a unary node does to one element. */
+export function unaryOf(node: Extract<Operation, { op: "unary" }>): (a: number) => number {
+  if (node.fn !== "lookup") return UNARY[node.fn];
+  const { table } = node;
+  return (a) => table[a > 0 ? Math.min(Math.floor(a), table.length - 1) : 0];
+}
 
 export const BINARY: Readonly<Record<BinaryFn, (a: number, b: number) => number>> = {
   add: (a, b) => a + b,

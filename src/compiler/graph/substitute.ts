@@ -8,7 +8,7 @@ export function rebuild(node: Node, args: readonly Node[]): Node {
   const [a, b, c] = args;
   switch (node.op) {
     case "unary":
-      return B.unary(node.fn, a);
+      return node.fn === "lookup" ? B.lookup(node.table, a) : B.unary(node.fn, a);
     case "binary":
       return B.binary(node.fn, a, b);
     case "select":

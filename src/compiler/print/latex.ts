@@ -10,6 +10,7 @@ import {
   SymbolNodeDependencies,
 } from "mathjs";
 import { check } from "../check/check.ts";
+import type { DataReader } from "../data/reader.ts";
 import { type Checked, equationOf } from "./equation.ts";
 import { bracketsOf, type Formula, LEVEL, levelOf, type Operator } from "./formula.ts";
 
@@ -135,7 +136,7 @@ function spaced(latex: string): string {
 }
 
 /** Empty if the source has errors. */
-export function equationLatex(source: string, set?: ReadonlyMap<string, string>): string[] {
-  const checked = check(source, { set });
+export function equationLatex(source: string, set?: ReadonlyMap<string, string>, reader?: DataReader): string[] {
+  const checked = check(source, { set, reader });
   return checked.problem ? latexLines({ ...checked, problem: checked.problem }) : [];
 }

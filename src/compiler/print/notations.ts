@@ -2,13 +2,17 @@
 import { type Formula, LEVEL, named, notation, type Render, symbol } from "./formula.ts";
 
 const round = (inner: string): string => String.raw`\left(${inner}\right)`;
-const OPERATORS = new Set("exp log ln sin cos tan sinh cosh tanh min max".split(" "));
+const OPERATORS = new Set("exp log ln sin cos tan sinh cosh tanh min max det".split(" "));
 
 const TYPESET: ReadonlyMap<string, Render> = new Map<string, Render>([
   ["sqrt", ([a]) => String.raw`\sqrt{${a}}`],
   ["abs", ([a]) => String.raw`\left|${a}\right|`],
   ["norm", ([a]) => String.raw`\left\|${a}\right\|`],
   ["floor", ([a]) => String.raw`\left\lfloor ${a}\right\rfloor`],
+  ["ceil", ([a]) => String.raw`\left\lceil ${a}\right\rceil`],
+  ["asin", ([a]) => String.raw`\arcsin${round(a)}`],
+  ["acos", ([a]) => String.raw`\arccos${round(a)}`],
+  ["normpdf", ([a]) => String.raw`\varphi${round(a)}`],
   ["dot", ([a, b]) => String.raw`\left\langle ${a}, ${b}\right\rangle`],
   ["atan", ([a]) => String.raw`\arctan${round(a)}`],
   ["normcdf", ([a]) => String.raw`\Phi${round(a)}`],
@@ -71,6 +75,15 @@ export function builtinCall(callee: string, args: readonly Formula[]): Formula {
   const head = OPERATORS.has(callee) ? `\\${callee}` : String.raw`\operatorname{${callee}}`;
   const text: Render = (parts) => (callee === "norm" ? `‖${parts[0]}‖` : `${callee}(${parts.join(", ")})`);
   return notation(args, text, TYPESET.get(callee) ?? ((parts) => head + round(parts.join(", "))), { callee });
+}
+
+/** Text in quotes, such as the name of a data file. LaTeX gets a `?` for a sign that it would act on or lacks. */
+export function quotation(text: string): Formula {
+  const safe = text
+    .replace(/[^\w ./,:()+-]/gu, "?")
+    .replaceAll("_", "\\_")
+    .replaceAll(" ", "\\,");
+  return symbol(`"${text}"`, String.raw`\texttt{${safe}}`);
 }
 
 export function userCall(name: string, args: readonly Formula[]): Formula {

@@ -71,6 +71,7 @@ export class Translator {
       case "call":
         return this.call(expr, bound);
       case "string":
+        return N.quotation(expr.value);
       case "error":
         return symbol("?", "?");
     }

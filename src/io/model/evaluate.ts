@@ -1,6 +1,7 @@
 // Evaluates a saved model at points.
 
 import { check } from "../../compiler/check/check.ts";
+import { readerOfCopy } from "../../compiler/data/reader.ts";
 import { type Equation, horizonOf, type Problem, statedTime } from "../../compiler/problem.ts";
 import { DivergenceError, UsageError } from "../../runtime/errors.ts";
 import { loadMethod } from "../../runtime/methods/load.ts";
@@ -19,9 +20,13 @@ export interface ModelValue extends PointValue {
   readonly gradient?: readonly number[];
 }
 
-/** Checks the stored source afresh. */
+/** Checks the stored source afresh, on the stored data. It reads no file. */
 export function problemOf(model: SavedModel): Problem {
-  const { problem, diagnostics } = check(model.source, { name: model.name, set: model.set });
+  const { problem, diagnostics } = check(model.source, {
+    name: model.name,
+    set: model.set,
+    reader: readerOfCopy(model.data),
+  });
   if (problem === undefined) {
     const first = diagnostics.find(({ severity }) => severity === "error");
     throw new UsageError("bad-model", `the problem in the model has an error: ${first?.message}`);

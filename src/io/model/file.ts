@@ -1,6 +1,7 @@
 // A model file: a problem, its settings and a trained state. It is data alone, and is trusted no more than a problem file.
 
 import { createHash } from "node:crypto";
+import type { DataArray } from "../../compiler/data/reader.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import type { TimedRow } from "../../runtime/solve/result.ts";
 import type { Snapshot } from "../../runtime/solve/run.ts";
@@ -14,11 +15,12 @@ import {
 } from "../../runtime/solve/settings.ts";
 import { VERSION } from "../../runtime/version.ts";
 import { readBytes, writeAtomic } from "../files.ts";
+import { decodeData, encodeData } from "./data.ts";
 import { encodeSafetensors, type Metadata, PREFIX_BYTES, readHeader, readTensors } from "./safetensors.ts";
 import { isCount, isRecord, Malformed, parseJson } from "./untrusted.ts";
 
 /** Raised when an older bsdec would misread the file. */
-export const MODEL_FORMAT = 1;
+export const MODEL_FORMAT = 2;
 
 const MAX_MODEL_BYTES = 2 ** 31 - 2;
 
@@ -28,6 +30,8 @@ export interface Recipe {
   /** The problem file's name, without its folder. */
   readonly name: string;
   readonly set: ReadonlyMap<string, string>;
+  /** What the source reads. Format 1 has none. */
+  readonly data?: readonly DataArray[];
   /** Always with the method and the seed. The rest of the settings are in the source. */
   readonly overrides: Overrides;
 }
@@ -52,7 +56,7 @@ export function modelOf(recipe: Recipe, snapshot: Snapshot): SavedModel {
   return { ...recipe, ...snapshot, version: VERSION };
 }
 
-export function encodeModel({ source, name, set, overrides, checkpoint, history, version }: SavedModel): Buffer {
+export function encodeModel({ source, name, set, data, overrides, checkpoint, history, version }: SavedModel): Buffer {
   const metadata = {
     sha256: "0".repeat(CHECKSUM_DIGITS),
     bsdec_format: String(MODEL_FORMAT),
@@ -60,6 +64,7 @@ export function encodeModel({ source, name, set, overrides, checkpoint, history,
     name,
     source,
     set: JSON.stringify(Object.fromEntries(set)),
+    ...(data?.length ? { data: encodeData(data) } : {}),
     settings: JSON.stringify(overridesOf(overrides)),
     iter: String(checkpoint.iter),
     state: JSON.stringify(checkpoint.state),
@@ -72,10 +77,10 @@ export function encodeModel({ source, name, set, overrides, checkpoint, history,
 
 function checkFormat({ bsdec_format: format, bsdec_version: version = "" }: Metadata): void {
   if (format === undefined) throw new Malformed("it is a safetensors file, but not a bsdec model");
-  if (format === String(MODEL_FORMAT)) return;
-  if (!/^\d{1,9}$/.test(format) || Number(format) < MODEL_FORMAT) throw new Malformed("its format number is damaged");
+  if (!/^[1-9]\d{0,8}$/.test(format)) throw new Malformed("its format number is damaged");
+  if (Number(format) <= MODEL_FORMAT) return;
   throw new Malformed(
-    `a newer bsdec (${version.slice(0, 40)}) wrote it in format ${format}, and this one reads format ${MODEL_FORMAT}; upgrade bsdec`,
+    `a newer bsdec (${version.slice(0, 40)}) wrote it in format ${format}, and this one reads up to format ${MODEL_FORMAT}; upgrade bsdec`,
   );
 }
 
@@ -129,6 +134,7 @@ function decode(bytes: Buffer): SavedModel {
     source: metadata.source,
     name: metadata.name,
     set: decodeSet(metadata.set),
+    ...(metadata.data === undefined ? {} : { data: decodeData(metadata.data) }),
     overrides: decodeOverrides(metadata.settings),
     checkpoint: { iter, tensors, state: parseJson(metadata.state, "training state") },
     history: decodeHistory(metadata.history),

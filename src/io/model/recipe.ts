@@ -7,7 +7,13 @@ import type { Recipe, SavedModel } from "./file.ts";
 
 export function recipeOf(problem: Problem, { source, name, set, overrides }: Recipe): Recipe {
   const { method, seed } = settingsOf(problem, overrides);
-  return { source, name: basename(name), set, overrides: { ...overridesOf(overrides), method, seed } };
+  return {
+    source,
+    name: basename(name),
+    set,
+    data: problem.data,
+    overrides: { ...overridesOf(overrides), method, seed },
+  };
 }
 
 /** The length of training, the tolerance, the rate and the batch may change. What defines the model may only be repeated. */

@@ -1,14 +1,10 @@
 // Which column of a points file holds t, and which each coordinate.
+import { plainHeading, withoutUnit } from "../../compiler/data/cells.ts";
 import { UsageError } from "../../runtime/errors.ts";
 
 /** 0 for t, i for coordinate i, −1 for a coordinate numbered 0, and undefined for any other heading. */
 export function roleOf(heading: string, d: number): number | undefined {
-  const name = heading
-    .normalize("NFKC")
-    .toLowerCase()
-    // NumPy puts `#` before its header, and people put a unit after a name.
-    .replace(/^#\s*/, "")
-    .replace(/\s*[([]\s*[^\d\s)\]][^)\]]{0,40}[)\]]$/, "");
+  const name = withoutUnit(plainHeading(heading));
   if (name === "t" || name === "time") return 0;
   if (name === "x" && d === 1) return 1;
   const match = /^x[\s_.-]?[[({]?(\d{1,9})[\])}]?$/.exec(name);

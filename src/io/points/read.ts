@@ -1,8 +1,10 @@
 // Reads the points at which to evaluate a model.
+import { couldBeUnits, noteOnUnits, notesOnTotals } from "../../compiler/data/cells.ts";
+import { TableError } from "../../compiler/data/error.ts";
+import { type DecimalMark, readNumbers } from "../../compiler/data/numbers.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import type { Point } from "../../runtime/methods/method.ts";
 import { expectedHeader, findColumns, nameOf } from "./columns.ts";
-import { type Cell, type DecimalMark, readNumbers } from "./numbers.ts";
 import { findTable, type Table } from "./table.ts";
 
 export interface PointsFile {
@@ -43,33 +45,37 @@ function checkWidths({ separator, header, rows }: Table, columns: number, used: 
   }
 }
 
-export function readPoints(text: string, { name, d, T, decimal }: PointsOptions): PointsFile {
+const HELP = {
+  empty: "Give every point its t and all of its x.",
+  open: "Say which mark it uses with --decimal point or --decimal comma.",
+};
+
+function pointsIn(text: string, { name, d, T, decimal }: PointsOptions): PointsFile {
   const table = findTable(text, d, name);
-  const { header, rows } = table;
+  const { header } = table;
   const headings = header?.cells ?? Array.from({ length: d + 1 }, (_, role) => nameOf(role));
   const columns = findColumns(headings, d, `${name}, line ${header?.line}`);
+  const [first] = table.rows;
+  const units = header && table.rows.length > 1 && couldBeUnits(columns.map((column) => first.cells[column] ?? ""));
+  const rows = table.rows.slice(units ? 1 : 0);
   if (rows.length === 0) {
     throw new UsageError("points-empty", `${name} has a header but no points`, "Add a row for each point.");
   }
-  checkWidths(table, headings.length, d + 1, name);
+  checkWidths({ ...table, rows }, headings.length, d + 1, name);
 
-  const cells = rows.flatMap(({ line, cells }) =>
-    columns.map(
-      (column): Cell => ({
-        text: cells[column] ?? "",
-        place: () => `${name}, line ${line}, column ${headings[column]}`,
-      }),
-    ),
-  );
-  const { values, note } = readNumbers(cells, table.separator === ",", decimal);
+  const texts = rows.flatMap(({ cells }) => columns.map((column) => cells[column] ?? ""));
+  const place = (at: number): string =>
+    `${name}, line ${rows[Math.floor(at / (d + 1))].line}, column ${headings[columns[at % (d + 1)]]}`;
+  const commaSeparated = table.separator === ",";
+  const { values, notes } = readNumbers({ texts, place, commaSeparated }, { mark: decimal, help: HELP });
   const points = rows.map((_, row): Point => {
     const start = row * (d + 1);
     const t = values[start];
     if (t < 0 || t > T * (1 + ROUNDING)) {
-      const message = `${cells[start].place()}: ${t} is outside the model's times, 0 to ${T}`;
+      const message = `${place(start)}: ${t} is outside the model's times, 0 to ${T}`;
       throw new UsageError("points-time", message, "t is the time since the start, in the units of T.");
     }
-    return { t: Math.min(t, T), x: values.slice(start + 1, start + 1 + d) };
+    return { t: Math.min(t, T), x: Array.from(values.subarray(start + 1, start + 1 + d)) };
   });
 
   const used = new Set(columns);
@@ -78,7 +84,19 @@ export function readPoints(text: string, { name, d, T, decimal }: PointsOptions)
     .filter(({ column }) => !used.has(column))
     .map(({ heading, column }) => ({ heading, cells: rows.map((row) => row.cells[column] ?? "") }))
     .filter(({ heading, cells }) => heading !== "" || cells.some((cell) => cell !== ""));
-  const notes = note ? [note] : [];
+  if (units) notes.push(noteOnUnits(name, first));
+  notes.push(...notesOnTotals(name, rows));
+  // The decoder leaves this character for each byte that is not UTF-8.
+  const damaged = [header, ...rows].find((row) => row?.cells.some((cell) => cell.includes("\ufffd")));
+  if (damaged) notes.push(`${name}, line ${damaged.line} has a byte that is not UTF-8; each such is copied as \ufffd`);
   if (!header) notes.push(`${name} has no header, so every row is read as a point: ${expectedHeader(d)}`);
   return { points, lines: rows.map(({ line }) => line), others, notes };
+}
+
+export function readPoints(text: string, options: PointsOptions): PointsFile {
+  try {
+    return pointsIn(text, options);
+  } catch (error) {
+    throw error instanceof TableError ? new UsageError(`points-${error.kind}`, error.message, error.help) : error;
+  }
 }

@@ -44,8 +44,7 @@ export function valuesCsv(
   const taken = new Set(own);
   const carried = others.map(({ heading }) => (taken.has(heading.toLowerCase()) ? `${heading}_in` : heading));
   const rows = points.map(({ t, x }, row) => [
-    // A negative number is no formula, and must not be marked as text.
-    ...others.map(({ cells }) => (/^-\d*\.?\d+(?:e[+-]?\d+)?$/i.test(cells[row]) ? Number(cells[row]) : cells[row])),
+    ...others.map(({ cells }) => cells[row]),
     t,
     ...x,
     ...groups.flatMap(({ headings, of }) => headings.map((_, i) => fieldOf(of(values[row])?.[i]))),

@@ -3,15 +3,20 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import type { DataArray } from "../../compiler/data/reader.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import type { Result } from "../../runtime/solve/result.ts";
 import { defined, type RunOptions } from "../../runtime/solve/settings.ts";
 import { DECIDING } from "../arguments.ts";
 import { checkWritable, fileError, writeAtomic } from "../files.ts";
+import { encodeData } from "../model/data.ts";
 import { canonicalValue } from "./grid.ts";
 
-/** Raised when the folder's layout, a case's fields or the making of its name change. */
-export const SWEEP_FORMAT = 1;
+/**
+ * Raised when the folder's layout, a case's fields or the making of its name change. Format 2 adds data, and a folder
+ * stays in format 1 until it holds some.
+ */
+export const SWEEP_FORMAT = { plain: 1, data: 2 } as const;
 
 export const MARKER = "sweep.json";
 export const TABLE = "results.csv";
@@ -23,6 +28,8 @@ export interface Recipe {
   /** The values of `--set` and `--vary` alike. */
   readonly set: readonly (readonly [name: string, value: string])[];
   readonly options: RunOptions;
+  /** The digest of each array that it reads, which names its copy in `data/`. */
+  readonly data?: readonly string[];
 }
 
 export interface Failure {
@@ -48,9 +55,10 @@ function digest(value: unknown): string {
 }
 
 /** Comments, blank lines, line ends and the spaces at the ends of a line do not count. */
-function problemKey(source: string): string {
+function problemKey(source: string, data: Recipe["data"]): string {
   const lines = source.split(/\r\n?|\n/).map((line) => (/["“”„]/.test(line) ? line : line.split("#")[0]).trim());
-  return digest(lines.filter((line) => line !== "" && !line.startsWith("#")));
+  const statements = lines.filter((line) => line !== "" && !line.startsWith("#"));
+  return digest(data ? [statements, data] : statements);
 }
 
 /** Without the thread count, and without defaults that are spelt out. */
@@ -61,9 +69,9 @@ function decidingOptions(options: RunOptions): RunOptions {
 }
 
 /** PROBLEM-OPTIONS-VALUES.json, so that a listing shows which results belong to what. */
-function fileNameOf({ source, set, options }: Recipe): string {
+function fileNameOf({ source, set, options, data }: Recipe): string {
   const values = set.map(([name, value]) => `${name}=${canonicalValue(value)}`).sort();
-  return `${problemKey(source)}-${digest(decidingOptions(options))}-${digest(values)}.json`;
+  return `${problemKey(source, data)}-${digest(decidingOptions(options))}-${digest(values)}.json`;
 }
 
 function isValue(value: unknown): boolean {
@@ -98,7 +106,25 @@ export class SweepStore {
       throw fileError("write", folder, error);
     }
     for (const name of [TABLE, PAGE, join("cases", MARKER)]) checkWritable(join(folder, name));
-    if (!existsSync(marker)) writeAtomic(marker, `${JSON.stringify({ kind: "bsdec-sweep", format: SWEEP_FORMAT })}\n`);
+    if (!existsSync(marker)) this.writeMarker(SWEEP_FORMAT.plain);
+  }
+
+  private writeMarker(format: number): void {
+    writeAtomic(join(this.folder, MARKER), `${JSON.stringify({ kind: "bsdec-sweep", format })}\n`);
+  }
+
+  /** Keeps a copy of each array that it lacks, under its digest. */
+  keepData(arrays: ReadonlyMap<string, DataArray>): void {
+    const folder = join(this.folder, "data");
+    const missing = [...arrays].filter(([name]) => !existsSync(join(folder, `${name}.json`)));
+    if (missing.length === 0) return;
+    this.writeMarker(SWEEP_FORMAT.data);
+    try {
+      mkdirSync(folder, { recursive: true });
+    } catch (error) {
+      throw fileError("write", folder, error);
+    }
+    for (const [name, array] of missing) writeAtomic(join(folder, `${name}.json`), `${encodeData([array])}\n`);
   }
 
   private checkMarker(path: string): void {
@@ -115,8 +141,8 @@ export class SweepStore {
         "Give --out another folder.",
       );
     }
-    if (marker.format !== SWEEP_FORMAT) {
-      const message = `${this.folder} has sweep format ${marker.format}, but this bsdec reads format ${SWEEP_FORMAT}`;
+    if (marker.format !== SWEEP_FORMAT.plain && marker.format !== SWEEP_FORMAT.data) {
+      const message = `${this.folder} has sweep format ${marker.format}, but this bsdec reads up to format ${SWEEP_FORMAT.data}`;
       throw new UsageError("bad-sweep", message, "Upgrade bsdec, or give --out another folder.");
     }
   }
@@ -142,8 +168,8 @@ export class SweepStore {
     return undefined;
   }
 
-  write({ source, set, options }: Recipe, outcome: CaseOutcome): void {
-    const stored: StoredCase = { set, options: decidingOptions(options), ...outcome, source };
+  write({ source, set, options, data }: Recipe, outcome: CaseOutcome): void {
+    const stored: StoredCase = { set, options: decidingOptions(options), data, ...outcome, source };
     writeAtomic(join(this.cases, fileNameOf(stored)), `${JSON.stringify(stored, undefined, 2)}\n`);
     this.removeMark(stored);
   }
@@ -174,11 +200,13 @@ export class SweepStore {
     }
   }
 
-  /** How many stored cases belong to another text of the problem, and how many to this text with other options. */
-  others(source: string, options: RunOptions): { problem: number; options: number } {
-    const [problemPart, optionsPart] = fileNameOf({ source, set: [], options }).split("-");
+  /** How many stored cases belong to another problem or other data than these, and how many only to other options. */
+  others(recipes: readonly Recipe[]): { problem: number; options: number } {
+    const distinct = new Map(recipes.map((recipe) => [String(recipe.data), recipe]));
+    const problemParts = new Set([...distinct.values()].map(({ source, data }) => problemKey(source, data)));
+    const optionsPart = digest(decidingOptions(recipes[0].options));
     const names = readdirSync(this.cases).filter((name) => /^\w+-\w+-\w+\.json$/.test(name));
-    const sameProblem = names.filter((name) => name.startsWith(problemPart));
+    const sameProblem = names.filter((name) => problemParts.has(name.split("-")[0]));
     return {
       problem: names.length - sameProblem.length,
       options: sameProblem.filter((name) => name.split("-")[1] !== optionsPart).length,

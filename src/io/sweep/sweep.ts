@@ -7,6 +7,7 @@ import { componentsOf } from "../../runtime/solve/result.ts";
 import type { RunOptions } from "../../runtime/solve/settings.ts";
 import type { SolverOptions } from "../../runtime/solve/solve.ts";
 import { solveProblem } from "../solve.ts";
+import type { SweepData } from "./data.ts";
 import { combinations, type Variation } from "./grid.ts";
 import type { CaseOutcome, Recipe, SweepStore } from "./store.ts";
 
@@ -14,6 +15,7 @@ export interface Sweep {
   /** The problem file's name, without its folder. */
   readonly name: string;
   readonly source: string;
+  readonly data: SweepData;
   readonly fixed: ReadonlyMap<string, string>;
   readonly variations: readonly Variation[];
   readonly options: RunOptions;
@@ -32,10 +34,11 @@ export type CaseHooks = Pick<SolverOptions, "signal" | "onProgress" | "onNotice"
   readonly onWarning?: (diagnostic: Diagnostic) => void;
 };
 
-export function casesOf({ source, fixed, variations, options }: Sweep): Case[] {
+export function casesOf({ source, data, fixed, variations, options }: Sweep): Case[] {
   return combinations(variations, fixed).map((values, position) => {
     const varied = values.map((value, i) => [variations[i].name, value] as const);
-    return { position, values, recipe: { source, set: [...fixed, ...varied], options } };
+    const set = [...fixed, ...varied];
+    return { position, values, recipe: { source, set, options, data: data.of(set.map(([, value]) => value)) } };
   });
 }
 
@@ -65,20 +68,20 @@ export function componentCount(cases: readonly Case[]): number {
 const TRIAL_CASES = 20;
 
 /** Whether any of a few cases, from the first to the last, is a valid problem. If none is, the file or a name is wrong. */
-export function anyCaseIsValid({ name, source }: Sweep, cases: readonly Case[]): boolean {
+export function anyCaseIsValid({ name, source, data }: Sweep, cases: readonly Case[]): boolean {
   const positions = Array.from({ length: TRIAL_CASES }, (_, i) =>
     Math.round((i * (cases.length - 1)) / (TRIAL_CASES - 1)),
   );
   return [...new Set(positions)].some((position) => {
-    const { diagnostics } = lint(source, { name, set: new Map(cases[position].recipe.set) });
+    const { diagnostics } = lint(source, { name, set: new Map(cases[position].recipe.set), reader: data.reader });
     return diagnostics.every(({ severity }) => severity !== "error");
   });
 }
 
 /** A fault of this case becomes its outcome. An abort, or a machine that cannot build, is thrown. */
-export async function solveCase({ name }: Sweep, { recipe }: Case, hooks: CaseHooks): Promise<CaseOutcome> {
+export async function solveCase({ name, data }: Sweep, { recipe }: Case, hooks: CaseHooks): Promise<CaseOutcome> {
   try {
-    const { problem, diagnostics } = lint(recipe.source, { name, set: new Map(recipe.set) });
+    const { problem, diagnostics } = lint(recipe.source, { name, set: new Map(recipe.set), reader: data.reader });
     const fault = diagnostics.find(({ severity }) => severity === "error");
     if (fault || !problem) return { failure: { code: fault?.code ?? "invalid", message: fault?.message ?? "invalid" } };
     for (const diagnostic of diagnostics) hooks.onWarning?.(diagnostic);

@@ -2,7 +2,7 @@
 import { applyOperation } from "../../compiler/graph/evaluate.ts";
 import { dependents, type Node, type NodeOf, sizeOf, topological } from "../../compiler/graph/node.ts";
 import { REDUCE } from "../../compiler/graph/scalar.ts";
-import { binaryRange, type Range, squareRange, unaryRange } from "./ranges.ts";
+import { binaryRange, lookupRange, type Range, squareRange, unaryRange } from "./ranges.ts";
 import { costOf } from "./tape.ts";
 
 /** An interval for each element. */
@@ -48,6 +48,7 @@ function enclose(node: Node, args: readonly Box[]): Box {
   const [sa, sb, sc] = args.map((arg) => Math.min(arg.low.length - 1, 1));
   switch (node.op) {
     case "unary":
+      if (node.fn === "lookup") return tabulate(size, (i) => lookupRange(node.table, a.low[i], a.high[i]));
       return tabulate(size, (i) => unaryRange(node.fn, a.low[i], a.high[i]));
     case "binary":
       if (node.fn === "mul" && a === b) return tabulate(size, (i) => squareRange(a.low[i], a.high[i]));

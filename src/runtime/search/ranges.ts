@@ -116,3 +116,19 @@ export function binaryRange(fn: BinaryFn, a: number, b: number, c: number, d: nu
       return [Number(b < c || d < a), Number(a !== d || b !== c)];
   }
 }
+
+/** Beyond this many entries, the range of the whole table stands in, which is found once. */
+const LONGEST_SCAN = 64;
+const wholeRanges = new WeakMap<Float64Array, Range>();
+
+function rangeOfEntries(entries: Float64Array): Range {
+  return [entries.reduce((a, b) => Math.min(a, b)), entries.reduce((a, b) => Math.max(a, b))];
+}
+
+export function lookupRange(table: Float64Array, low: number, high: number): Range {
+  const [from, to] = [low, high].map((end) => Math.max(0, Math.min(Math.floor(end), table.length - 1)));
+  if (to - from < LONGEST_SCAN) return rangeOfEntries(table.subarray(from, to + 1));
+  const whole = wholeRanges.get(table) ?? rangeOfEntries(table);
+  wholeRanges.set(table, whole);
+  return whole;
+}

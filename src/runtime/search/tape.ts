@@ -1,7 +1,7 @@
 // Evaluates the same graphs at thousands of points, in float64. Unlike the interpreter, it allocates nothing as it runs.
 import { applyOperation, viewIndices } from "../../compiler/graph/evaluate.ts";
 import { dependents, type Node, type NodeOf, sizeOf, topological } from "../../compiler/graph/node.ts";
-import { BINARY, REDUCE, UNARY } from "../../compiler/graph/scalar.ts";
+import { BINARY, REDUCE, unaryOf } from "../../compiler/graph/scalar.ts";
 
 type Instruction = () => void;
 
@@ -31,7 +31,7 @@ function instructionOf(node: Node, out: Float64Array, args: readonly Float64Arra
   const [a, b, c] = args;
   switch (node.op) {
     case "unary": {
-      const apply = UNARY[node.fn];
+      const apply = unaryOf(node);
       return () => {
         for (let i = 0; i < out.length; i++) out[i] = apply(a[i]);
       };

@@ -111,6 +111,8 @@ export const atMost = primitive("at_most", "floats", "floats", "floats");
 export const abs = primitive("v_abs", "floats", "floats");
 export const sqrt = primitive("v_sqrt", "floats", "floats");
 export const floor = primitive("v_floor", "floats", "floats");
+/** (address, positions): in each lane, the float that many places on. The positions must lie inside the table. */
+export const lookUp = primitive("look_up", "floats", "address", "floats");
 /** Adding 1.5·2²³ rounds to a whole number and leaves it in the low bits. */
 export const ROUNDER = 12582912;
 /** (a, n + ROUNDER): a·2ⁿ for a near 1 and |n| < 250, or 0 if that is too small to be a normal number. */

@@ -136,6 +136,12 @@ export class Expressions {
     return ARITHMETIC[fn](a, b);
   }
 
+  /** Any position is safe, as it must be: a path may be NaN, and a lane beyond the last path holds anything. */
+  private entry(table: Float64Array, position: Expression): Expression {
+    const inside = this.declare(L.keep(L.lt(0, position), L.atMost(table.length - 1, position)));
+    return L.lookUp(this.within(L.MEMORY, this.scope.layout.offsetOfTable(table)), inside);
+  }
+
   private compute(node: Node, index: Index): Expression {
     const [a, b, c] = node.args;
     switch (node.op) {
@@ -151,7 +157,9 @@ export class Expressions {
       case "load":
         return L.load(elementAt(this.slot(node.buffer, a), node.path, sizeOf(node.shape), index));
       case "unary":
-        return UNARY[node.fn](this.value(a, index));
+        return node.fn === "lookup"
+          ? this.entry(node.table, this.value(a, index))
+          : UNARY[node.fn](this.value(a, index));
       case "binary":
         return this.binary(node, index);
       case "select":

@@ -71,6 +71,7 @@ export type Primitive =
   | "v_abs"
   | "v_sqrt"
   | "v_floor"
+  | "look_up"
   | "times_power_of_two"
   | "whole_quarter_turns"
   | "part_quarter_turn";

@@ -44,7 +44,7 @@ export class Layout {
   readonly places = new Map<Buffer, Place>();
   readonly tables: Table[] = [];
   private readonly scalars: number[] = [];
-  private readonly offsets = new Map<Node, number>();
+  private readonly offsets = new Map<Node | Float64Array, number>();
 
   constructor(program: Program) {
     for (const [buffer, paths] of capacitiesOf(program)) {
@@ -62,6 +62,13 @@ export class Layout {
       else offset = this.scalars.push(node.data[0]) - 1;
       this.offsets.set(node, offset);
     }
+    return offset;
+  }
+
+  /** The offset of a table that nodes look up. */
+  offsetOfTable(table: Float64Array): number {
+    const offset = this.offsets.get(table) ?? this.addTable(Float32Array.from(table));
+    this.offsets.set(table, offset);
     return offset;
   }
 

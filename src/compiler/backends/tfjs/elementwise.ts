@@ -1,7 +1,7 @@
 // Element-wise operations, with the treatment of NaN that the graph asks for, whatever the backend's own.
 import { uniformValue } from "../../graph/intern.ts";
-import type { BinaryFn, Comparison, Node, NodeOf, UnaryFn } from "../../graph/node.ts";
-import { BINARY, UNARY } from "../../graph/scalar.ts";
+import type { BinaryFn, Comparison, Node, NodeOf } from "../../graph/node.ts";
+import { BINARY, UNARY, unaryOf } from "../../graph/scalar.ts";
 import { extentOf, isHostScalar, matrixOf, type Operands } from "./operands.ts";
 import { hostCall, type Register, type Tensor, type Tensorflow, type TensorRegister, tensorCall } from "./routine.ts";
 
@@ -28,7 +28,14 @@ function normcdf(tf: Tensorflow, a: Tensor): Tensor {
   return matrixOf(tf, out, a.shape[0], a.shape[1] as number);
 }
 
-function unaryCall(tf: Tensorflow, fn: UnaryFn): (a: Tensor) => Tensor {
+/** On the host, as a gather is. */
+function lookup(tf: Tensorflow, a: Tensor, entryAt: (position: number) => number): Tensor {
+  return matrixOf(tf, (a.dataSync() as Float32Array).map(entryAt), a.shape[0], a.shape[1] as number);
+}
+
+function unaryCall(tf: Tensorflow, node: NodeOf<"unary">): (a: Tensor) => Tensor {
+  const { fn } = node;
+  if (fn === "lookup") return (a) => lookup(tf, a, unaryOf(node));
   if (fn === "stop") return (a) => a;
   if (fn === "sign") return (a) => withNaNsOf(tf, a, () => tf.sign(a));
   if (fn === "normcdf") return (a) => normcdf(tf, a);
@@ -133,7 +140,7 @@ function select(operands: Operands, node: Node): TensorRegister {
 function onHost(operands: Operands, node: NodeOf<"unary" | "binary" | "select">): Register<number> {
   const args = node.args.map((arg) => operands.number(arg));
   if (node.op === "select") return hostCall(args, ([holds, a, b]) => (holds !== 0 ? a : b));
-  const apply: (a: number, b: number) => number = node.op === "unary" ? UNARY[node.fn] : BINARY[node.fn];
+  const apply: (a: number, b: number) => number = node.op === "unary" ? unaryOf(node) : BINARY[node.fn];
   return hostCall(args, ([a, b]) => Math.fround(apply(a, b)));
 }
 
@@ -141,6 +148,6 @@ export function lowerElementwise(operands: Operands, node: NodeOf<"unary" | "bin
   if (isHostScalar(node)) return onHost(operands, node);
   if (node.op === "select") return select(operands, node);
   if (node.op === "binary") return binary(operands, node);
-  const apply = unaryCall(operands.tf, node.fn);
+  const apply = unaryCall(operands.tf, node);
   return tensorCall(extentOf(node), [operands.tensor(node.args[0])], ([a]) => apply(a));
 }

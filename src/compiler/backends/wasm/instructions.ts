@@ -17,7 +17,7 @@ export const OP = {
   i32Load: [0x28], i32Store: [0x36], i32Const: [0x41], i32Eqz: [0x45], f32FromI32: [0xb2], i32FromF32: [0xfc, 0],
   fill: [0xfc, 0x0b, 0], load: simd(0x00), loadSplat: simd(0x09), store: simd(0x0b), storeLane: simd(0x5a),
   vector: simd(0x0c), shuffle: simd(0x0d), splatWord: simd(0x11), splatFloat: simd(0x13), firstLane: [...simd(0x1f), 0],
-  wordsNe: simd(0x38), wordsLt: simd(0x39), not: simd(0x4d), andNot: simd(0x4f), bitSelect: simd(0x52),
+  lane: simd(0x1f), wordsNe: simd(0x38), wordsLt: simd(0x39), not: simd(0x4d), andNot: simd(0x4f), bitSelect: simd(0x52),
   floor: simd(0x68), signedShift: simd(0xac), abs: simd(0xe0), neg: simd(0xe1), sqrt: simd(0xe3),
   pmin: simd(0xea), pmax: simd(0xeb), fromWords: simd(0xfa),
   demote: simd(0x5e), promote: simd(0x5f), doublesNearest: simd(0x94), doublesSub: simd(0xf1), doublesMul: simd(0xf2),
@@ -87,6 +87,15 @@ const timesPowerOfTwo = routineOf("times_power_of_two", (a, shifted) => {
   return L.mul(L.mul(a, powerOfTwo(half)), L.keep(L.le(L.ROUNDER - 126, shifted), powerOfTwo(L.sub(whole, half))));
 });
 
+/** There is no gathering load, so each lane is read by itself. */
+function lookUp(table: Expression, positions: Expression): Expression {
+  const [a, b, c, d] = [0, 1, 2, 3].map((lane) => {
+    const position = instruction("int", [...OP.lane, lane, ...OP.i32FromF32], positions);
+    return L.load(L.element("float", table, position));
+  });
+  return shuffle(shuffle(a, b, 0, 4, 0, 0), shuffle(c, d, 0, 4, 0, 0), 0, 1, 4, 5);
+}
+
 type Expansion = (...args: Expression[]) => Expression;
 
 /** An instruction that takes the same operands, or an expression of them. */
@@ -113,6 +122,7 @@ export const PRIMITIVES: Readonly<Record<Primitive, Bytes | Expansion>> = {
   v_abs: OP.abs,
   v_sqrt: OP.sqrt,
   v_floor: OP.floor,
+  look_up: lookUp,
   times_power_of_two: timesPowerOfTwo,
   whole_quarter_turns: quarterTurns("whole_quarter_turns", (_, nearest) => nearest),
   part_quarter_turn: quarterTurns("part_quarter_turn", (turns, nearest) => floats(OP.doublesSub, turns, nearest)),

@@ -110,6 +110,23 @@ export function symmetricRoot(a: Float64Array, n: number): Float64Array | undefi
   return root;
 }
 
+/** By elimination with partial pivoting. Logarithms stand in where a partial product leaves the range of float64. */
+export function determinant(a: Float64Array, n: number): number {
+  const rows = rowsOf(a.slice(), n);
+  let [product, sign, logarithm] = [1, 1, 0];
+  for (let j = 0; j < n; j++) {
+    let best = j;
+    for (let i = j + 1; i < n; i++) if (Math.abs(rows[i][j]) > Math.abs(rows[best][j])) best = i;
+    [rows[j], rows[best]] = [rows[best], rows[j]];
+    const pivot = best === j ? rows[j][j] : -rows[j][j];
+    if (pivot === 0) return 0;
+    [product, sign, logarithm] = [product * pivot, sign * Math.sign(pivot), logarithm + Math.log(Math.abs(pivot))];
+    const top = rows[j].subarray(j);
+    for (let i = j + 1; i < n; i++) addMultiple(rows[i].subarray(j), -rows[i][j] / top[0], top);
+  }
+  return product !== 0 && Number.isFinite(product) ? product : sign * Math.exp(logarithm);
+}
+
 /** By Gauss-Jordan elimination with scaled partial pivoting. Undefined if the matrix is singular up to rounding. */
 export function inverse(a: Float64Array, n: number): Float64Array | undefined {
   const rows = Array.from({ length: n }, (_, i) => {

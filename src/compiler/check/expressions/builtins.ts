@@ -7,10 +7,13 @@ import { Fault } from "../fault.ts";
 import { DERIVATIVES, evaluateDerivative } from "./calculus.ts";
 import type { Context, Scope } from "./context.ts";
 import { elementFunction, elementwise } from "./elementwise.ts";
+import { interp } from "./interp.ts";
 import { MATRIX_FUNCTIONS } from "./matrices.ts";
 import { isReduction, reduceRanges, reduceVector } from "./reductions.ts";
 import { traceWithHessian } from "./solution.ts";
+import { SPECIAL_FUNCTIONS } from "./special.ts";
 import { describe, isScalar, storedSize, type Value } from "./value.ts";
+import { VECTOR_FUNCTIONS } from "./vectors.ts";
 
 function dot(budget: Budget, a: Value, b: Value): Value {
   if (!(isScalar(a) && isScalar(b)) && (a.shape.length !== 1 || !sameShape(a.shape, b.shape))) {
@@ -27,6 +30,7 @@ export function evaluateBuiltin(context: Context, call: Call, scope: Scope): Val
   const name = call.callee.text;
   const [first] = call.args;
   if (DERIVATIVES.has(name)) return evaluateDerivative(context, call, scope);
+  if (name === "read") return context.readData(call);
   if (isReduction(name) && call.args.length === 1) {
     const ranged = first.kind === "comprehension" && (!first.bracketed || first.clauses.length > 1);
     return ranged
@@ -41,8 +45,13 @@ export function evaluateBuiltin(context: Context, call: Call, scope: Scope): Val
     budget.spend(storedSize(args[0]));
     return ofMatrix(budget, args[0]);
   }
+  const ofVectors = VECTOR_FUNCTIONS.get(name);
+  if (ofVectors) return ofVectors(budget, args);
+  if (name === "interp") return interp(budget, args);
   if (name === "dot") return dot(budget, args[0], args[1]);
   const wording = (left: string, right: string): string => `give \`${name}\` both ${left} and ${right}`;
+  const special = SPECIAL_FUNCTIONS.get(name);
+  if (special) return elementwise(budget, args, special, wording);
   if (name === "clamp") return elementwise(budget, args, B.clamp, wording);
   if (name === "min" || name === "max" || name === "mod") {
     budget.grow(args.length);

@@ -1,5 +1,5 @@
 // What the rules for expressions need from the evaluator that calls them.
-import type { Expr } from "../../../../grammar/ast.ts";
+import type { Call, Expr } from "../../../../grammar/ast.ts";
 import type { Node } from "../../graph/node.ts";
 import type { Budget } from "../budget.ts";
 import type { Value } from "./value.ts";
@@ -25,4 +25,6 @@ export interface Context {
   readonly budget: Budget;
   readonly symbols: SymbolTable;
   evaluate(expr: Expr, scope: Scope): Value;
+  /** The value of a call of `read`. */
+  readData(call: Call): Value;
 }

@@ -10,7 +10,7 @@ import { Budget } from "../budget.ts";
 import { AlreadyReported, Fault } from "../fault.ts";
 import { blame, type Declarations, type Item } from "../names/items.ts";
 import { variableNamed } from "../names/vocabulary.ts";
-import type { Report } from "../report.ts";
+import { type Report, WHOLE_FILE } from "../report.ts";
 import { evaluateBuiltin } from "./builtins.ts";
 import { type Context, type Scope, type SymbolTable, TOP_LEVEL } from "./context.ts";
 import { elementwise } from "./elementwise.ts";
@@ -19,6 +19,7 @@ import { evaluateIndex } from "./indexing.ts";
 import { evaluateComprehension, evaluateList } from "./lists.ts";
 import { evaluateBinary, evaluateConditional, evaluateUnary } from "./operators.ts";
 import { evaluateRange } from "./ranges.ts";
+import type { DataFiles } from "./read.ts";
 import { isKnown, type Origin, storedSize, type Value, valueOfNode } from "./value.ts";
 
 /** What an editor shows for a name. */
@@ -56,6 +57,7 @@ export class Evaluator implements Context {
     private readonly rejected: ReadonlySet<Expr>,
     private readonly faulty: ReadonlySet<Item>,
     private readonly report: Report,
+    private readonly data: DataFiles,
   ) {
     for (const [name, number] of Object.entries(NUMBERS)) {
       if (!declarations.named.has(name)) this.globals.set(name, valueOfNode(B.scalar(number)));
@@ -117,6 +119,10 @@ export class Evaluator implements Context {
     }
   }
 
+  readData(call: Call): Value {
+    return this.data.read(call, this.inFile ? call.span : WHOLE_FILE);
+  }
+
   private dispatch(expr: Expr, scope: Scope): Value {
     if (this.rejected.has(expr)) throw new AlreadyReported();
     switch (expr.kind) {
@@ -149,7 +155,7 @@ export class Evaluator implements Context {
         return this.call(expr, scope);
       case "string":
         throw new Fault("bad-value", "text cannot be used as a number", {
-          help: "Only `title` takes text. Remove the quotes.",
+          help: "Only `title` and `read` take text. Remove the quotes.",
         });
       case "error":
         throw new AlreadyReported();

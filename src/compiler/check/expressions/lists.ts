@@ -24,7 +24,7 @@ export function evaluateList(context: Context, list: List, scope: Scope): Value 
   if (odd >= 0) {
     throw new Fault("shape-mismatch", `this item is ${describe(items[odd])}, but the first is ${describe(items[0])}`, {
       span: list.items[odd].span,
-      help: "A list holds scalars, or rows of one length. It does not join vectors end to end.",
+      help: "A list holds scalars, or rows of one length. To join vectors end to end, write `concat(a, b)`.",
     });
   }
   if (shape.length === 2 || shape[0] === 0) {

@@ -5,7 +5,7 @@ import { type Node, sizeOf } from "../../graph/node.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Budget } from "../budget.ts";
 import { Fault } from "../fault.ts";
-import { inverse } from "./algebra.ts";
+import { determinant, inverse } from "./algebra.ts";
 import { applyFactors, diagonalIndices, diagonalOf, factorsOf, productOf, transposed } from "./factors.ts";
 import { chol, sqrtm } from "./roots.ts";
 import {
@@ -112,6 +112,15 @@ function inv(budget: Budget, matrix: Value): Value {
   });
 }
 
+function det(budget: Budget, matrix: Value): Value {
+  const n = sideOf(matrix, "det");
+  const diagonal = isKnown(matrix) ? diagonalOf(matrix) : undefined;
+  if (diagonal) return valueOfNode(B.reduce("prod", diagonal));
+  const entries = entriesOf(matrix, "the argument of `det`");
+  budget.factorise(n ** 3 / 3, "det");
+  return valueOfNode(B.scalar(determinant(entries, n)));
+}
+
 export const MATRIX_FUNCTIONS: ReadonlyMap<string, (budget: Budget, argument: Value) => Value> = new Map([
   ["diag", diag],
   ["eye", (budget, size) => productOf(budget, [ones(size, "eye")])],
@@ -121,4 +130,5 @@ export const MATRIX_FUNCTIONS: ReadonlyMap<string, (budget: Budget, argument: Va
   ["chol", chol],
   ["sqrtm", sqrtm],
   ["inv", inv],
+  ["det", det],
 ]);

@@ -1,4 +1,4 @@
-// sum, prod, mean, norm, min and max, of a vector or over ranges.
+// sum, prod, mean, norm, min, max and logsumexp, of a vector or over ranges.
 import type { Comprehension } from "../../../../grammar/ast.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
@@ -11,10 +11,10 @@ import { elementwise } from "./elementwise.ts";
 import { enterClauses, type Loop } from "./ranges.ts";
 import { align, lengthsOf, type Value, valueOfNode, wrongShape } from "./value.ts";
 
-export type Reduction = ReduceFn | "mean" | "norm";
+export type Reduction = ReduceFn | "mean" | "norm" | "logsumexp";
 
 export function isReduction(name: string): name is Reduction {
-  return ["sum", "prod", "min", "max", "mean", "norm"].includes(name);
+  return ["sum", "prod", "min", "max", "mean", "norm", "logsumexp"].includes(name);
 }
 
 function ofNothing(name: Reduction): Fault {
@@ -23,7 +23,14 @@ function ofNothing(name: Reduction): Fault {
   });
 }
 
-const needsValues = (name: Reduction): boolean => name === "mean" || name === "min" || name === "max";
+const needsValues = (name: Reduction): boolean => ["mean", "min", "max", "logsumexp"].includes(name);
+
+/** The largest term is taken out, so that nothing overflows. The result does not depend on what is taken out. */
+function logSumExp(budget: Budget, terms: Value, over: (fn: ReduceFn, terms: Value) => Value): Value {
+  const shift = elementwise(budget, [over("max", terms)], (largest) => B.stop(B.finiteOr(largest, 0)));
+  const scaled = elementwise(budget, [terms, shift], (a, b) => B.exp(B.sub(a, b)));
+  return elementwise(budget, [over("sum", scaled), shift], (total, b) => B.add(b, B.log(total)));
+}
 
 export function reduceVector(budget: Budget, name: Reduction, value: Value): Value {
   const { shape, axes } = value;
@@ -33,6 +40,7 @@ export function reduceVector(budget: Budget, name: Reduction, value: Value): Val
   }
   if (shape.length === 0) return name === "norm" ? valueOfNode(B.abs(value.node), axes) : value;
   if (shape[0] === 0 && needsValues(name)) throw ofNothing(name);
+  if (name === "logsumexp") return logSumExp(budget, value, (fn, terms) => reduceVector(budget, fn, terms));
   const { node } = value;
   budget.tensor(node.shape);
   if (name === "norm") return valueOfNode(B.sqrt(shape.reduce((rest: Node) => B.sum(rest), B.square(node))), axes);
@@ -63,6 +71,7 @@ export function reduceRanges(context: Context, name: Reduction, expr: Comprehens
   const empty = elementwise(budget, [count], (n) => B.eq(n, 0));
   const used = outer.guards.reduce((rest, guard) => elementwise(budget, [guard, rest], B.mul), empty);
   if (evaluate(used.node).includes(1)) throw ofNothing(name);
+  if (name === "logsumexp") return logSumExp(budget, body, (fn, terms) => fold(budget, fn, loops, terms));
   if (name !== "mean") return fold(budget, name, loops, body);
   return elementwise(budget, [fold(budget, "sum", loops, body), count], B.div);
 }

@@ -37,6 +37,14 @@ export function distanceFromSemidefinite(a: Float64Array, n: number): string {
 
 type Factorisation = (a: Float64Array, n: number) => Float64Array | undefined;
 
+/** An editor checks a file at each edit, and a sweep at each case, with the same array from `read` every time. */
+function remembering(factorise: Factorisation): Factorisation {
+  const known = new WeakMap<Float64Array, Float64Array | undefined>();
+  return (a, n) => (known.has(a) ? known : known.set(a, factorise(a, n))).get(a);
+}
+
+const [lowerRoot, squareRoot] = [semidefiniteCholesky, symmetricRoot].map(remembering);
+
 function root(budget: Budget, matrix: Value, name: string, factorise: Factorisation, cubes: number): Value {
   const n = sideOf(matrix, name);
   const refuse = (help: string): never => {
@@ -59,5 +67,5 @@ function root(budget: Budget, matrix: Value, name: string, factorise: Factorisat
   return valueOfNode(B.constant(factorise(entries, n) ?? refuse(distanceFromSemidefinite(entries, n)), [n, n]));
 }
 
-export const chol = (budget: Budget, matrix: Value): Value => root(budget, matrix, "chol", semidefiniteCholesky, 1 / 6);
-export const sqrtm = (budget: Budget, matrix: Value): Value => root(budget, matrix, "sqrtm", symmetricRoot, 4);
+export const chol = (budget: Budget, matrix: Value): Value => root(budget, matrix, "chol", lowerRoot, 1 / 6);
+export const sqrtm = (budget: Budget, matrix: Value): Value => root(budget, matrix, "sqrtm", squareRoot, 4);

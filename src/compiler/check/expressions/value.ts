@@ -1,6 +1,7 @@
 // What an expression evaluates to. Each enclosing range that it depends on is a leading axis of its graph.
 
 import type { Expr, Span } from "../../../../grammar/ast.ts";
+import type { DataArray } from "../../data/reader.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { type Node, type Shape, sizeOf } from "../../graph/node.ts";
@@ -32,6 +33,8 @@ export interface Value {
   /** Of shape [...axes, ...shape]. A matrix that has `factors` is multiplied out only when this is read. */
   readonly node: Node;
   readonly factors?: readonly Factor[];
+  /** What `read` gave, if this is its value. */
+  readonly data?: DataArray;
   origin?: Origin;
 }
 

@@ -95,7 +95,16 @@ export const KEY_ALIASES = aliases({
 });
 
 export const FUNCTION_ALIASES = aliases({
+  asin: "arcsin",
+  acos: "arccos",
   atan: "arctan",
+  atan2: "arctan2",
+  ceil: "ceiling",
+  normpdf: "pdf dnorm",
+  len: "length",
+  det: "determinant",
+  concat: "concatenate hstack",
+  read: "load loadtxt genfromtxt read_csv readmatrix csvread",
   max: "maximum fmax amax",
   min: "minimum fmin amin",
   abs: "fabs absolute",
@@ -130,12 +139,9 @@ export const FUNCTION_RECIPES: ReadonlyMap<string, string> = new Map([
   ["Piecewise", "if c1 then a else if c2 then b else c"],
   ["matmul", "A @ B"],
   ["zeros", "0 * ones(n)"],
-  ["len", "d"],
-  ["length", "d"],
   ["range", "0..n - 1"],
   ["arange", "0..n - 1"],
   ["linspace", "[a + (b - a) * (i - 1) / (n - 1) for i in 1..n]"],
-  ["outer", "[a[i] * b[j] for i in 1..d, j in 1..d]"],
   ["log10", "log(a) / log(10)"],
   ["log2", "log(a) / log(2)"],
   ["exp2", "2^a"],
@@ -149,11 +155,10 @@ export const FUNCTION_RECIPES: ReadonlyMap<string, string> = new Map([
   ["asinh", "sign(a) * log(abs(a) + sqrt(a^2 + 1))"],
   ["acosh", "log(a + sqrt(a^2 - 1))"],
   ["atanh", "log((1 + a) / (1 - a)) / 2"],
+  ["softmax", "exp(v - logsumexp(v))"],
+  ["cumprod", "[prod(v[j] for j in 1..i) for i in 1..len(v)]"],
   ["norm1", "sum(abs(v))"],
   ["fmod", "sign(a) * mod(abs(a), abs(b))"],
-  ["log1p", "log(1 + a)"],
-  ["ceil", "-floor(-a)"],
-  ["round", "floor(a + 0.5)"],
 ]);
 
 /** Functions that are spelt nearly like one of ours, and are something else that we lack. */
@@ -161,6 +166,8 @@ export const FALSE_FRIENDS: ReadonlyMap<string, string> = new Map([
   ["expm", "There is no exponential of a matrix. `exp` works on each entry, which is not the same."],
   ["logm", "There is no logarithm of a matrix. `log` works on each entry, which is not the same."],
   ["pinv", "There is no pseudo-inverse. For independent columns, write `inv(transpose(A) @ A) @ transpose(A)`."],
+  ["interp1", "Write `interp(xs, ys, at)`. It is linear, and flat beyond the ends."],
+  ["interp2", "Write `interp(as, bs, table, a, b)`, with a row of `table` for each of `as`."],
   ["median", "There is no median."],
   ["sort", "There is no sorting. `min` and `max` give the ends."],
   ["sinc", "Write `if a == 0 then 1 else sin(a) / a`, with `pi * a` for the normalised form."],

@@ -48,6 +48,11 @@ INLINE vi lanes_below(int32_t count) { return (vi){LANE_NUMBERS} < count; }
 INLINE vi is_nonzero(vu a) { return a != 0; }
 INLINE vi is_negative(vu a) { return (vi)a < 0; }
 INLINE vf blend(vi mask, vf a, vf b) { return (vf)((mask & (vi)a) | (~mask & (vi)b)); }
+INLINE vf look_up(const float *table, vf positions) {
+  const vi at = __builtin_convertvector(positions, vi);
+  UNROLL for (int lane = 0; lane < W; lane++) positions[lane] = table[at[lane]];
+  return positions;
+}
 INLINE vf keep(vi mask, vf a) { return (vf)(mask & (vi)a); }
 INLINE vf v_abs(vf a) { return (vf)((vi)a & ~SIGN_BIT); }
 INLINE vf times_sign_of(vf a, vf sign) { return (vf)((vi)a ^ ((vi)sign & SIGN_BIT)); }

@@ -1,0 +1,48 @@
+// What a cell that is not a number may be: a heading, a unit, or a gap in the data.
+import { isNumber } from "./numbers.ts";
+import type { Row } from "./rows.ts";
+
+/** A formula that failed, or a column too narrow for its number. */
+export const isFailedFormula = (cell: string): boolean => /^#(?:#+|N\/[AV]|[\p{Lu}/0]+[!?])$/u.test(cell);
+
+/** What programs write for a number that they lack. Such a cell is never skipped as a heading or a unit. */
+export function isMissing(cell: string): boolean {
+  return isFailedFormula(cell) || /^(?:n\/?a|n\.a\.|[+-]?nan|[+-]?inf(?:inity)?|null|none|\?+)$/i.test(cell);
+}
+
+/** A heading in lower case, without the `#` that NumPy puts before it. */
+export function plainHeading(heading: string): string {
+  return heading.normalize("NFKC").toLowerCase().replace(/^#\s*/, "").replace(/\s+/g, " ").trim();
+}
+
+/** Without the unit that people put after a name, as in "time (years)". */
+export function withoutUnit(heading: string): string {
+  return heading.replace(/\s?[([]\s?[^\d\s)\]][^)\]]{0,40}[)\]]$/, "");
+}
+
+/** Whether cells could all be units, as `years`, `[m]`, `%` and `1/s` are, and `5 m` and `n/a` are not. */
+export function couldBeUnits(cells: readonly string[]): boolean {
+  const isUnit = (cell: string): boolean =>
+    !isMissing(cell) && !/\p{Nd}/u.test(cell.replace(/1 ?\/ ?\p{L}|\p{L}\^?-?\d\b/gu, ""));
+  // A dash says that a column has no unit. Alone, it is more likely an accountant's zero.
+  const filled = cells.filter((cell) => cell !== "");
+  return (filled.length > 1 || /[^-–—]/.test(filled.join())) && cells.every(isUnit);
+}
+
+export function noteOnUnits(name: string, { line }: Row): string {
+  return `${name}, line ${line} is skipped as a row of units; the numbers below are read as they stand`;
+}
+
+export const hasNumber = (row: Row): boolean => row.cells.some(isNumber);
+
+/** Files joined end to end repeat their header. */
+export function repeats(row: Row, header: Row | undefined): boolean {
+  return row.cells.length === header?.cells.length && row.cells.every((cell, i) => cell === header.cells[i]);
+}
+
+/** A last row that sums up the others would count as one more of them. */
+export function notesOnTotals(name: string, rows: readonly Row[]): string[] {
+  const last = rows[rows.length - 1];
+  const label = last.cells.find((cell) => /^(?:(?:grand )?totals?|sum|average|mean):?$/i.test(cell));
+  return label ? [`${name}, line ${last.line} is labelled "${label}", but is read like the other rows`] : [];
+}
