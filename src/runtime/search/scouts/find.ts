@@ -1,0 +1,15 @@
+/** A part of the answer that plain paths sample badly. */
+export interface Find {
+  /** What to add to the noise, and the factor on the spread of W(T). */
+  readonly push: Float64Array;
+  readonly scale: number;
+  /** A noise that shows it. */
+  readonly noise: Float64Array;
+  /** Of the answer. */
+  readonly share: number;
+  /** Why it cannot be sampled even with the push: it is too thin, it has no end, or it is one of too many. */
+  readonly obstacle?: "narrow" | "endless" | "many";
+}
+
+/** A part of the answer below this share does not matter: float32 would hardly show it. */
+export const LEAST_SHARE = 1e-6;
