@@ -170,8 +170,8 @@ async function spelling(folder: string): Promise<void> {
 }
 
 async function further(): Promise<void> {
-  const files = readdirSync(packageFile("bench/problems")).filter((file) =>
-    isChosen("further", basename(file, ".bsde")),
+  const files = readdirSync(packageFile("bench/problems")).filter(
+    (file) => file.endsWith(".bsde") && isChosen("further", basename(file, ".bsde")),
   );
   if (files.length > 0)
     header("further problem", "error", "±", "status", "seconds", "right within its bar, or flagged");

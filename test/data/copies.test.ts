@@ -14,7 +14,9 @@ import {
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
+import { check } from "../../src/compiler/check/check.ts";
 import { compile, lint, loadModel } from "../../src/index.ts";
+import { readerOfFolder } from "../../src/io/data.ts";
 import { decodeData } from "../../src/io/model/data.ts";
 import { encodeModel, readModel } from "../../src/io/model/file.ts";
 import { Client } from "../editor/client.ts";
@@ -152,4 +154,16 @@ test("`init` copies an example with its data, and overwrites none", async () => 
     "assets.csv exists already",
   );
   expect(existsSync(join(cwd, "again.bsde"))).toBe(false);
+});
+
+test("the example's reference is its closed form, from the numbers that are read", () => {
+  const folder = join(ROOT, "examples/portfolio");
+  const source = readFileSync(join(folder, "portfolio.bsde"), "utf8").replace(/^reference = /m, "let stated = ");
+  const closedForm = `let growth = mean(interp(read("rates.csv", "time"), read("rates.csv", "rate"), ((1..400) - 0.5) / 400))
+let variance = vol @ read("correlation.csv") @ vol / d^2
+let forward = prod(x0)^(1 / d) * exp(growth - mean(vol^2) / 2 + variance / 2)
+let d1 = (log(forward / K) + variance / 2) / sqrt(variance)
+reference = exp(-growth) * (K * normcdf(sqrt(variance) - d1) - forward * normcdf(-d1)) - stated`;
+  const { problem } = check(`${source}${closedForm}`, { reader: readerOfFolder(folder) });
+  expect(problem?.reference?.[0]).toBeCloseTo(0, 6);
 });

@@ -6,8 +6,9 @@ import { evaluate } from "../../src/compiler/graph/evaluate.ts";
 import { topological } from "../../src/compiler/graph/node.ts";
 import { lint } from "../../src/compiler/lint/lint.ts";
 import { equationLatex } from "../../src/compiler/print/latex.ts";
+import type { Problem } from "../../src/compiler/problem.ts";
 import { costOf } from "../../src/runtime/paths/work.ts";
-import { completed, formula, problemWith } from "../support/formulas.ts";
+import { completed, formula, problemWith, valueAt } from "../support/formulas.ts";
 import { interpolated } from "../support/interpolated.ts";
 import { seeded } from "../support/seeded.ts";
 
@@ -126,4 +127,14 @@ test("a file's name is typeset as text", async () => {
   const [pde] = equationLatex(completed(`f = sum(read(${RATES}, "rate")) * y`), undefined, reader);
   expect(pde).toContain(String.raw`\texttt{my\_rates\,?1.csv}`);
   expect(() => katex.renderToString(pde)).not.toThrow();
+});
+
+test.each([3, 20])("a `pde` tells apart two curves on the same %i points", (n) => {
+  const curves = `let a = interp(1..${n}, 1..${n}, x[1])\nlet b = interp(1..${n}, (1..${n})^2, x[1])`;
+  const pde = "pde: diff(u, t) + a * diff(u, x[1], x[1]) / 2 + b * diff(u, x[2], x[2]) / 2 = 0";
+  const { problem } = lint(`${curves}\nd = 2\nx0 = 2\ngrid { T = 1 }\n${pde}\ng = sum(x)`);
+  const { equation } = problem as Problem;
+  expect(valueAt(equation, equation.diffusion.times, { t: 0, x: [2.5, 0], dW: [1, 1] })).toEqual(
+    close([2.5, 6.5].map(Math.sqrt)),
+  );
 });

@@ -18,6 +18,9 @@ const TOKENS = [
 ];
 
 const VALUES = [
+  'read("rates.csv")',
+  'read("assets.csv", "vol")',
+  "inf",
   ..."0 1 2 -1 0.5 1e-320 1e308 1e999 1e9 0/0 1/0 d T N x0 t x y u z dt dW iter i j pi [] [[]] [1] [[1]] 1..0 1..d".split(
     " ",
   ),
@@ -41,6 +44,10 @@ const WRAPPERS = [
   "mean($ for i in ?)",
   "prod($ for i in 1..3, j in 1..i - 1)",
   "diff($, t)",
+  "interp(1..9, (1..9)^2, $)",
+  "interp([0, 1], [1], [[?], [2]], $, ?)",
+  "logsumexp($ for i in 1..?)",
+  "concat($, ?)",
   "laplacian(sum($))",
   "grad(norm($))",
   "div(($) * grad(u))",
@@ -169,4 +176,18 @@ export function mutateModel(random: Seeded, original: Buffer): Buffer {
   }
   const kept = bytes.subarray(0, random.pick([bytes.length, random.between(0, bytes.length)]));
   return random.uniform() < 0.7 ? resealed(kept) : kept;
+}
+
+const CELLS = ["", ",", ";", "\t", "\n", '"', "#", "%", "-", "0", "1e39", "1,5", "n/a", "Total", "Vol", "\ufffd"];
+
+export function mutateTable(random: Seeded, text: string): string {
+  const pieces = text.split(random.pick([/(?<=\n)/, /([,\n])/]));
+  for (let count = random.between(1, 3); count > 0; count--) {
+    pieces.splice(
+      random.between(0, pieces.length),
+      random.between(0, 2),
+      random.pick([random.pick(CELLS), random.pick(pieces)]),
+    );
+  }
+  return pieces.join("");
 }

@@ -16,7 +16,11 @@ const TIMEOUT_MS = 10_000;
 
 // A script's timeout is the one way to stop synchronous code without another thread.
 const [caller, context] = [new Script("run()"), createContext({})];
-const counts = { problem: { tried: 0, accepted: 0 }, model: { tried: 0, accepted: 0 } };
+const counts = {
+  problem: { tried: 0, accepted: 0 },
+  model: { tried: 0, accepted: 0 },
+  table: { tried: 0, accepted: 0 },
+};
 const kinds = new Set<string>();
 let folder: string | undefined;
 
@@ -35,7 +39,7 @@ for (let seed = firstSeed; performance.now() < end; seed++) {
     if (kinds.has(signature)) continue;
     kinds.add(signature);
     folder ??= mkdtempSync(join(tmpdir(), "bsdec-fuzz-"));
-    const path = join(folder, `${seed}.${kind === "model" ? "safetensors" : "bsde"}`);
+    const path = join(folder, `${seed}.${{ problem: "bsde", model: "safetensors", table: "csv" }[kind]}`);
     writeFileSync(path, input);
     console.log(`\n${path} ${[...(set ?? [])].map(([name, value]) => `--set '${name}=${value}'`)}\n${summary}`);
   }

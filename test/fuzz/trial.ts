@@ -1,6 +1,7 @@
 // One trial of the fuzzer: a mutated input, and what must hold whatever it is.
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
+import { readerOfFiles } from "../../src/compiler/data/reader.ts";
 import { CODES } from "../../src/compiler/diagnostics/codes.ts";
 import { hasErrors } from "../../src/compiler/diagnostics/diagnostic.ts";
 import { renderDiagnostics } from "../../src/compiler/diagnostics/render.ts";
@@ -14,7 +15,7 @@ import { UsageError } from "../../src/runtime/errors.ts";
 import { randomExpression } from "../support/expressions.ts";
 import { completed } from "../support/formulas.ts";
 import { seeded } from "../support/seeded.ts";
-import { mutateModel, mutateSource, randomOverrides } from "./mutate.ts";
+import { mutateModel, mutateSource, mutateTable, randomOverrides } from "./mutate.ts";
 
 function filesIn(folder: string, ending: string): Buffer[] {
   const url = new URL(folder, import.meta.url);
@@ -36,8 +37,16 @@ const EQUATIONS = [
   "pde: diff(u, t) + laplacian(u) + sin(e) * diff(u, x[1], x[d]) / 2 = u\ng = e",
   "pde: diff(u, t) + laplacian(u) + grad(u) @ x = [e, u[1]]\ng = [e, 1]",
 ];
+const PORTFOLIO = new URL("../../examples/portfolio/", import.meta.url);
+const DATA = new Map(readdirSync(PORTFOLIO).map((name) => [name, readFileSync(new URL(name, PORTFOLIO), "utf8")]));
+const READS_DATA = [
+  DATA.get("portfolio.bsde") as string,
+  completed(`let A = read("assets.csv")\nlet C = read("correlation.csv")\nf = det(C) * y
+diffusion = interp(A[1..10, 1], cumsum(A[1..10, 2]), C, x, t)\ndrift = interp([0, 1, 2], concat(t, x[2..3]), x)`),
+];
 const MANUAL = readFileSync(new URL("../../docs/language.md", import.meta.url), "utf8");
 const SOUND = [
+  ...READS_DATA,
   ...filesIn("../../examples/", ".bsde").map(String),
   ...filesIn("../../bench/problems/pde/", ".bsde").map(String),
   ...EQUATIONS.flatMap((lines, seed) =>
@@ -82,8 +91,8 @@ function checkProblem({ equation, exact }: Problem): void {
 }
 
 /** Whether the source made a problem. Throws if anything else goes wrong. */
-export function trySource(source: string, set: ReadonlyMap<string, string> = new Map()): boolean {
-  const { problem, diagnostics, values } = lint(source, { set });
+export function trySource(source: string, set: ReadonlyMap<string, string> = new Map(), data = DATA): boolean {
+  const { problem, diagnostics, values } = lint(source, { set, reader: readerOfFiles((path) => data.get(path)) });
   assert.equal(problem === undefined, hasErrors(diagnostics), "there must be either a problem or an error");
   for (const { code, severity, span, fix } of diagnostics) {
     assert.equal(CODES.get(code)?.severity, severity, `${code} is not in the catalogue`);
@@ -111,7 +120,7 @@ function tryModel(bytes: Buffer): boolean {
 }
 
 export interface Trial {
-  readonly kind: "problem" | "model";
+  readonly kind: "problem" | "model" | "table";
   readonly input: string | Buffer;
   readonly set?: ReadonlyMap<string, string>;
   /** Whether the input was accepted. It throws on a fault of ours. */
@@ -123,6 +132,12 @@ export function trialOf(seed: number): Trial {
   if (random.uniform() < 0.2) {
     const input = mutateModel(random, random.pick(MODELS));
     return { kind: "model", input, run: () => tryModel(input) };
+  }
+  if (random.uniform() < 0.1) {
+    const name = random.pick([...DATA.keys()].filter((each) => each.endsWith(".csv")));
+    const input = mutateTable(random, DATA.get(name) as string);
+    const [source, data] = [random.pick(READS_DATA), new Map(DATA).set(name, input)];
+    return { kind: "table", input, run: () => trySource(source, undefined, data) };
   }
   const [input, set] = [mutateSource(random, random.uniform() < 0.85 ? SOUND : FAULTY), randomOverrides(random)];
   return { kind: "problem", input, set, run: () => trySource(input, set) };

@@ -69,6 +69,13 @@ const CASES: readonly [name: string, code: string | null, lines: string][] = [
   ["many params of a large constant", "too-large", `let v = 1..1000000\n${lines(5000, (n) => `param p${n} = v`)}`],
   ["a 10,000×10,000 matrix", "too-large", "d = 10000\ndiffusion = eye(d) + 1"],
   ["the inverse of a 2,000×2,000 matrix", "too-large", "d = 2000\ndiffusion = inv(eye(d) + 1)"],
+  ["the root of a 2,000×2,000 matrix", "too-large", "d = 2000\ndiffusion = sqrtm(eye(d) + 1)"],
+  [
+    "a table of 100,000 points at each of 10,000 coordinates",
+    null,
+    "d = 10000\ng = sum(interp((1..1e5)^2, 1..1e5, x))",
+  ],
+  ["such a table whose values vary", "too-large", "d = 10000\ng = sum(interp(1..1e5, t * (1..1e5), x))"],
   ["a list of 10,000 formulas", null, `d = 100\ng = sum([${lines(10_000, (n) => `x[${(n % 100) + 1}],`)} 1])`],
   ["a list of 100,000 numbers", null, `g = sum([${"1.5, ".repeat(100_000)}1])`],
   ["20,000 unknown names", "unknown-name", `${lines(20_000, (n) => `let known${n} = other${n} + known${n + 1}`)}`],

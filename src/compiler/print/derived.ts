@@ -131,6 +131,7 @@ class GraphPrinter {
     const parts = (): Formula[] => node.args.map((arg) => this.formula(arg));
     switch (node.op) {
       case "unary":
+        if (node.fn === "lookup") return undefined;
         return node.fn === "neg" ? negated(parts()[0]) : N.builtinCall(node.fn, parts());
       case "binary":
         return isList(node) ? abridged(node.shape[0], (at) => this.entry(node, at)) : this.binary(node);

@@ -36,6 +36,11 @@ function valueOfOperation(node: Node, args: readonly Float64Array[]): Float64Arr
     return shares.map((share, i) => share * at(args[1], i) + (1 - share) * at(args[2], i));
   }
   if (!("fn" in node) || ARITHMETIC.has(node.fn) || node.fn === "gate") return applyOperation(node, args);
+  if ("table" in node) {
+    // Each table is a function of its own.
+    const signature = node.table.reduce((sum, entry, i) => sum + entry * genericNumber(i), 0);
+    return arbitrary(`${node.fn} ${signature}`, args, size);
+  }
   if (node.op !== "reduce") return arbitrary(node.fn, args, size);
   return applyOperation({ ...node, fn: "sum" }, [arbitrary(`${node.fn} of all`, args, args[0].length)]);
 }
