@@ -8,6 +8,10 @@ import { atMost, type Report, withFolder } from "./speed/measure.ts";
 
 const BSDEC = fileURLToPath(new URL("../dist/bsdec.js", import.meta.url));
 const CAP_KIB = 2 * 1024 * 1024;
+const LARGE_EQUATIONS = [
+  ["hjb", 10_000],
+  ["basket", 500],
+] as const;
 
 /** Needs a built dist/. */
 export function limits(report: Report): Promise<void> {
@@ -28,6 +32,13 @@ export function limits(report: Report): Promise<void> {
         if (!expected) throw new Error(`${command} on ${name} ended with ${status}:\n${stderr.slice(0, 2000)}`);
         report(atMost(`${command}, ${name}`, seconds, 2, "s", code ?? "accepted"));
       }
+    }
+    for (const [name, d] of LARGE_EQUATIONS) {
+      const file = fileURLToPath(new URL(`problems/pde/${name}.bsde`, import.meta.url));
+      const start = performance.now();
+      const { status, stderr } = spawnSync(process.execPath, [BSDEC, "lint", file, "--set", `d=${d}`]);
+      if (status !== 0) throw new Error(`lint on pde/${name} ended with ${status}:\n${stderr}`);
+      report(atMost(`lint, pde/${name} at d = ${d}`, (performance.now() - start) / 1000, 1, "s", "accepted"));
     }
   });
 }

@@ -93,12 +93,23 @@ test.each([
 });
 
 test.each([
+  ["‸pde: diff(u, t) = laplacian(u)\ninitial = initial", "The equation as on paper"],
+  ["pde: diff(u, t) = laplacian(u)\n‸initial = initial", "u(0, x), in place of g"],
+  ["pde: diff(u, t) = laplacian(u)\ninitial = ‸initial", "--set initial=VALUE"],
+])("hover in %j says %s", async (lines, words) => {
+  const { contents } = await ask<Hover>("hover", `param initial = 1\nd = 2\ngrid { T = 1 }\n${lines}\n`);
+  expect(contents).toMatchObject({ value: expect.stringContaining(words) });
+});
+
+test.each([
   ["f = 1 + ‸", ["σ", "scale", "y", "z", "norm", "d"], ["dW", "a", "drift"]],
   ["drift = max(sc‸", ["scale", "x"], ["y", "z"]],
   ["let h(p, q) = p * (‸", ["p", "q", "σ"], ["h", "a"]],
   ["f = sum(x[‸] for k in 1..d)", ["k"], ["i"]],
   ["f = y +\n  ‸", ["z"], ["drift"]],
-  ["dr‸", ["drift", "param", "train"], ["norm", "diffusion"]],
+  ["dr‸", ["drift", "param", "train"], ["norm", "diffusion", "pde", "initial"]],
+  ["pde: diff(u, t) + ‸", ["u", "hess", "div", "σ"], ["z", "dW", "drift"]],
+  ["pde:\n  ‸", ["diff"], ["param"]],
   ["train ‸", ["classic", "guided"], ["iters"]],
   ["train { iters = 5, ‸", ["rate", "batch"], ["iters", "norm"]],
   ["train {\n  iters = 5\n  ‸\n}", ["rate"], ["iters", "drift"]],

@@ -69,7 +69,7 @@ test.each([
 
 test.each([
   "d = 1\nx0 = 0.04\npde: diff(u, t) + x * diff(u, x, x) + 0.05 * x * diff(u, x) = 0",
-  "d = 1\nx0 = 0.5\npde: diff(u, t) + x * (1 - x) * diff(u, x, x) = 0",
+  "d = 1\nx0 = 0.5\nlet e = x * (1 - x) * exp(-2 * t)\npde: diff(u, t) = x * (1 - x) * diff(u, x, x)\ninitial = e\nexact = e",
   "x0 = 0.02\npde: diff(u, t) + sum(x * diag(hess(u))) + dot(0.02 - x, grad(u)) = 0",
   "d = 2\nx0 = [1, 0.02]\nlet v = x[2]\npde: diff(u, t) + v * (x[1]^2 * diff(u, x[1], x[1]) - x[1] * diff(u, x[1], v) + diff(u, v, v)) + (0.02 - v) * diff(u, v) = 0",
   "pde: diff(u, t) + dot(x, grad(u)) = 0",

@@ -122,7 +122,9 @@ function fixFor(context: RuleContext, { edit, change }: Slip): Fix | undefined {
 export function exactResidual(context: RuleContext): Diagnostic[] {
   const { exact, equation } = context;
   if (!exact) return [];
-  const balances = balancesOf(context, exact);
+  // Beyond a boundary that a step has overshot, the derived equation is not the written one.
+  const overshot = context.derivation?.overshot && new FormulaProbe([context.derivation.overshot]);
+  const balances = balancesOf(context, exact).filter(({ inputs }) => !overshot?.at(inputs)[0].includes(1));
   const driver = new FormulaProbe([equation.writtenF]);
   const [found, tried] = misses(context, driver, balances, {});
   if (found.length === 0 || found.length < FAILING_SHARE * tried) return [];

@@ -38,6 +38,8 @@ export interface Root {
   /** The same for people to read, with no test of signs. Undefined for a matrix that is factored on each path. */
   readonly plainFactors: readonly Factor[] | undefined;
   readonly violations: Violations;
+  /** 1 where a variance counts as 0 although it is negative as written. Undefined if none can be. */
+  readonly overshot: Node | undefined;
   /** Whether A is singular although σ, being that of a slightly raised matrix, is not. */
   readonly singular: boolean;
 }
@@ -122,8 +124,12 @@ function denseMatrix(terms: readonly Coefficients[], d: number): Node {
   return B.mul(0.5, B.add(sum, B.transpose(sum)));
 }
 
-/** `live` is 0 for a coordinate whose noise is switched off. */
-function factoredOnPaths(terms: readonly Coefficients[], live: Node, variance: Node, setting: Setting): Root {
+function factoredOnPaths(
+  terms: readonly Coefficients[],
+  overshot: Node | undefined,
+  variance: Node,
+  setting: Setting,
+): Root {
   const { motion, places } = setting;
   const d = motion.x0.length;
   const span = places.secondOrder((row, column) => row !== column);
@@ -134,7 +140,7 @@ function factoredOnPaths(terms: readonly Coefficients[], live: Node, variance: N
       help: `Such a matrix is factored on each path, up to d = ${LIMITS.varyingInverse}. For any d, write the coefficient as \`C[i, j] * a[i] * a[j]\` with a constant C, or give \`drift\`, \`diffusion\` and \`f\` in place of \`pde\`.`,
     });
   }
-  const mask = B.spread(live, [d]);
+  const mask = B.spread(B.sub(1, overshot ?? 0), [d]);
   const matrix = B.mul(B.mul(B.extend(mask, [d]), B.spread(mask, [d, d])), whole);
   const plain = factorOnPaths(matrix, 0);
   const diagonal = B.gather(
@@ -150,6 +156,7 @@ function factoredOnPaths(terms: readonly Coefficients[], live: Node, variance: N
     factors: [B.mul(stop, lower)],
     plainFactors: undefined,
     violations: { variance, covariance: failures },
+    overshot,
     singular,
   };
 }
@@ -167,7 +174,7 @@ export function rootOf(budget: Budget, terms: readonly Coefficients[], setting: 
       const deviations = B.spread(B.mul(B.sqrt(variance), outside), [d]);
       return factorsOf(productOf(budget, [deviations, ...correlating]));
     });
-    return { factors, plainFactors, violations, singular: false };
+    return { factors, plainFactors, violations, overshot, singular: false };
   };
   if (terms.every(({ rows, columns }) => rows.every((row, n) => row === columns[n]))) return rootWith();
 
@@ -175,7 +182,7 @@ export function rootOf(budget: Budget, terms: readonly Coefficients[], setting: 
   const correlation = constantCorrelation(terms, [outside, inside], setting);
   if (!correlation) {
     if (terms.every(({ weights }) => B.isConstant(weights))) throw indefinite(setting, "");
-    return factoredOnPaths(terms, B.sub(1, overshot ?? 0), violations.variance, setting);
+    return factoredOnPaths(terms, overshot, violations.variance, setting);
   }
   if (isDiagonal(correlation, d)) return rootWith();
   budget.multiplyAdds(d ** 3 / 6);

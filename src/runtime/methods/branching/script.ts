@@ -1,8 +1,10 @@
 // What each row of a tree does: it moves a particle, and multiplies in the factor at its end.
+
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { at, type Equation } from "../../../compiler/problem.ts";
 import { assign, buffer, load, loop, type Statement, write } from "../../../compiler/program.ts";
+import { unlessLost } from "../sampling/lost.ts";
 import { type Particles, type Script, when } from "../sampling/particles.ts";
 import { HIGHEST_ORDER } from "./series.ts";
 import { COLUMNS, type Sizes } from "./trees.ts";
@@ -27,7 +29,8 @@ export function branchingScript(
     const growth = B.exp(B.mul(sizes.rate, B.sub(t, particles.time(point))));
     const multiply = (factor: Node): Statement =>
       loop(grids, (grid) => {
-        const value = at(equation, factor, { t, x: particles.place(next, grid) });
+        const x = particles.place(next, grid);
+        const value = unlessLost(equation, x, at(equation, factor, { t, x }));
         return [assign(write(product, B.mul(load(product, grid), B.mul(growth, value)), grid))];
       });
     return [

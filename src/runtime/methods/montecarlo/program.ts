@@ -19,6 +19,7 @@ import {
   write,
 } from "../../../compiler/program.ts";
 import { blockOf, type Cost, costOf, totalCost } from "../../paths/work.ts";
+import { unlessLost } from "../sampling/lost.ts";
 import { finestSteps, type Grids, walk, walkCost } from "../sampling/walk.ts";
 
 /** Each Brownian path is used with its mirror image. */
@@ -152,7 +153,10 @@ export function feynmanKac(equation: Equation, driver: LinearDriver, paths: numb
       const [steps, stream] = [load(inputs.steps), load(inputs.stream)];
       return walk(equation, { grids, from, to, steps, stream, number: n, advance });
     }),
-    ...each((slot) => discount.add(results, slot, process.payoff({ x: load(places, slot) }))),
+    ...each((slot) => {
+      const x = load(places, slot);
+      return discount.add(results, slot, unlessLost(equation, x, process.payoff({ x })));
+    }),
   ];
 
   const coarseSteps = (refinement: number): number => Math.ceil(FEWEST_STEPS / intervals) * refinement;

@@ -1,8 +1,10 @@
 // What each row of a Picard schedule does.
+
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { assign, buffer, increase, load, loop, type Statement, type Write, write } from "../../../compiler/program.ts";
+import { unlessLost } from "../sampling/lost.ts";
 import { type Particles, type Script, when } from "../sampling/particles.ts";
 import { COLUMNS, COPIES, countsOf, OPERATIONS } from "./schedule.ts";
 
@@ -44,7 +46,10 @@ export function picardScript(equation: Equation, f: Node, rate: number, particle
     const is = (name: keyof typeof OPERATIONS): Node => B.eq(operation, OPERATIONS[name]);
     const here = (grid: Node): Node => particles.slot(level, grid);
     const below = (grid: Node): Node => particles.slot(B.sub(level, 1), grid);
-    const terminal = (grid: Node): Node => at(equation, equation.g, { x: particles.place(B.add(point, 1), grid) });
+    const terminal = (grid: Node): Node => {
+      const x = particles.place(B.add(point, 1), grid);
+      return unlessLost(equation, x, at(equation, equation.g, { x }));
+    };
     const driver = (grid: Node): Node =>
       at(equation, f, { t: particles.time(point), x: particles.place(point, grid), y: load(value, grid) });
     const close = (grid: Node): Write[] => {
