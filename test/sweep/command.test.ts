@@ -97,8 +97,8 @@ test("a folder of format 1 is read, a damaged case is noticed, and a newer folde
   writeFileSync(failed, '{ "set": [');
   expect(await sweep()).toMatchObject({ solved: ["T = -1"], stderr: expect.stringContaining("is damaged") });
 
-  writeFileSync(join(out, "sweep.json"), '{"kind":"bsdec-sweep","format":2}');
-  expect(await sweep()).toMatchObject({ code: 2, stderr: expect.stringContaining("sweep format 2") });
+  writeFileSync(join(out, "sweep.json"), '{"kind":"bsdec-sweep","format":3}');
+  expect(await sweep()).toMatchObject({ code: 2, stderr: expect.stringContaining("sweep format 3") });
 });
 
 test.each([
