@@ -99,6 +99,13 @@ test("a correlation that changes only far from x0 is not taken for constant", ()
   expectClose(valueAt(equation, equation.diffusion.times, { t: 0, x: [2000, 0], dW: [1, 0] }), [1, 0.9], "σ dW");
 });
 
+test("two tables on the same points are different functions", () => {
+  const head = "d = 2\nlet a = interp([0, 0.5, 1], [1, 2, 4], t)\nlet c = interp([0, 0.5, 1], [0.5, -1, 2], t)";
+  const found = equationOf(`${head}\npde: diff(u, t) + a * laplacian(u) / 2 + c * diff(u, x[1], x[2]) = 0`);
+  const wanted = equationOf(`${head}\ndiffusion = sqrt(a) * [[1, 0], [c / a, sqrt(1 - (c / a)^2)]]`);
+  expectSameEquation(found, wanted, seeded(7));
+});
+
 test("a singular matrix has fewer noises, or if it varies, no gradient to recover", () => {
   const constant = equationOf("pde: diff(u, t) + sum(diff(u, x[i], x[j]) for i in 1..d, j in 1..d) = 0");
   expect(constant.m).toBe(1);
