@@ -37,7 +37,7 @@ test("a loss in the tail gets a straight push to its edge, with its share and it
   expect([pushes.length, doubts, curvature]).toEqual([1, [], 0]);
   const [{ shift, scale, share, where }] = pushes;
   for (const t of [0, 0.3, 1]) for (const value of shift(t)) expect(value).toBeCloseTo((5 * t) / Math.sqrt(10), 1);
-  expect([scale, where]).toEqual([1, "g is 1e5 near sum(x) = 15.8"]);
+  expect([scale, where]).toEqual([1, "g is 100000 near sum(x) = 15.8"]);
   expect(Math.abs(Math.log(share / 0.045))).toBeLessThan(Math.log(4));
 });
 

@@ -3,18 +3,13 @@
 import type { Equation, MethodName, TrainSettings } from "../../compiler/problem.ts";
 import type { Engine } from "../engines/engine.ts";
 import type { Point } from "../paths/point.ts";
+import type { Warning } from "../search/warning.ts";
 
 /** The `train` blocks with the flags laid over them. */
 export interface Settings extends TrainSettings {
   readonly seed: number;
   /** The relative error to work toward. */
   readonly tol?: number;
-}
-
-export interface Warning {
-  readonly code: string;
-  /** The cause, then a remedy. */
-  readonly message: string;
 }
 
 /** Training, as it stood after an iteration; 0 is the start. */
@@ -104,7 +99,7 @@ export interface Outcome {
   readonly samples?: Samples;
 }
 
-export type { Point };
+export type { Point, Warning };
 
 export interface PointValue {
   /** k·m values. */

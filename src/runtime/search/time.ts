@@ -12,6 +12,8 @@ export interface TimeGrid {
   readonly times: number[];
   /** Those of `times`, other than 0 and T, that stand at a jump or a kink and must not be moved. */
   readonly fixed: number[];
+  /** Those of `fixed` that stand at a jump. */
+  readonly jumps: number[];
   /** Those of `times` that were added, because something varies too fast for the cells. */
   readonly graded: number[];
   /** Times near which something varies too fast for any grid that is on offer. A result is then unreliable. */
@@ -34,9 +36,9 @@ export function timeGridOf(equation: Equation, cells: number, formulas?: readonl
   const horizon = horizonOf(equation);
   const plain = isEven(equation.times) ? evenTimes(horizon, Math.max(1, Math.round(cells))) : [...equation.times];
   const { pure, values, twins } = signalsOf(equation, formulas ?? [writtenF, drift, diffusion.times, step.next]);
-  if (values === undefined) return { times: plain, fixed: [], graded: [], unresolved: [] };
+  if (values === undefined) return { times: plain, fixed: [], jumps: [], graded: [], unresolved: [] };
 
-  const { times: fixed, unresolved } = breaksOf(pure, symbols.t, horizon);
+  const { times: fixed, jumps, unresolved } = breaksOf(pure, symbols.t, horizon);
   const kept = plain.filter((time, n) => {
     if (n === 0 || n === plain.length - 1) return true;
     const near = SLIVER * Math.min(time - plain[n - 1], plain[n + 1] - time);
@@ -47,6 +49,7 @@ export function timeGridOf(equation: Equation, cells: number, formulas?: readonl
   return {
     times: refined.times,
     fixed,
+    jumps,
     graded: refined.times.filter((time) => !given.has(time)),
     unresolved: [...unresolved, ...refined.unresolved],
   };

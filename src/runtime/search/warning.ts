@@ -1,12 +1,14 @@
+import { formatNumber } from "../../compiler/numbers.ts";
+import { type Equation, statedTime } from "../../compiler/problem.ts";
+
 export interface Warning {
   readonly code: string;
   /** The cause, then a remedy. */
   readonly message: string;
 }
 
-/** A number as a warning shows it: three digits, with an exponent if it is very large or small. */
-export function brief(value: number): string {
-  const rounded = Number(value.toPrecision(3));
-  const size = Math.abs(rounded);
-  return size >= 1e5 || (size > 0 && size < 1e-3) ? rounded.toExponential().replace("+", "") : String(rounded);
-}
+/** What a search finds is rough, so three digits are shown. */
+export const brief = (value: number): string => formatNumber(value, 3);
+
+/** "t = 0.3337", in the file's own time. */
+export const moment = (equation: Equation, t: number): string => `t = ${formatNumber(statedTime(equation, t), 4)}`;

@@ -5,11 +5,11 @@ import type { Node } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { type Cost, costOf, totalCost } from "../../paths/work.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
+import { searched } from "../sampling/doubts.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
 import { meanSize, SamplingPilot } from "../sampling/pilot.ts";
 import { refusal, type SamplingPlan } from "../sampling/plan.ts";
-import { doubtingDiscontinuities } from "../sampling/warnings.ts";
 import { Masses } from "./masses.ts";
 import { branchingScript } from "./script.ts";
 import { cutOf, ORDERS } from "./series.ts";
@@ -78,5 +78,5 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
 
 export const branching: Method = {
   name: "branching",
-  solve: async (equation, ...rest) => doubtingDiscontinuities(equation, await solve(equation, ...rest)),
+  solve: (equation, ...rest) => searched(equation, "random", () => solve(equation, ...rest)),
 };

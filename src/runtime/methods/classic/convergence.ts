@@ -1,5 +1,7 @@
 // Signs that training has plainly not converged. Their absence proves nothing: this method has no error bar.
 import { formatNumber } from "../../../compiler/numbers.ts";
+import type { Equation } from "../../../compiler/problem.ts";
+import { scout } from "../../search/scouts/index.ts";
 import type { Warning } from "../method.ts";
 import type { End } from "./validation.ts";
 
@@ -8,6 +10,9 @@ export type Trail = readonly { readonly iter: number; readonly y0: readonly numb
 
 /** Differences below this share of the size of the solution are let pass. */
 const TOLERANCE = 0.02;
+
+/** Z has learnt nothing to speak of while Y at the end misses g by more than this share of the variance of g. */
+const UNHEDGED = 0.5;
 
 interface Moments {
   readonly mean: number;
@@ -60,4 +65,20 @@ export function convergenceWarnings(trail: Trail, ends: readonly End[]): Warning
     return [{ code: "not-converged", message: `Training has not converged${where}: ${symptom}. ${remedy}` }];
   }
   return [];
+}
+
+/**
+ * A poor Z does no harm where f hardly uses it. But where f is about c|z|², the variance that Z leaves is the ∫|Z|² dt
+ * that it lacks, and Y0 is off by about c times that.
+ */
+export function hedgeWarnings(equation: Equation, y0: number, ends: readonly End[]): Warning[] {
+  const terminal = momentsOf(ends.map(({ g }) => g[0])).deviation;
+  const left = momentsOf(ends.map(({ y, g }) => y[0] - g[0])).deviation ** 2;
+  if (equation.k > 1 || left <= UNHEDGED * terminal ** 2) return [];
+  const bias = Math.abs(scout(equation).curvature) * left;
+  if (bias <= TOLERANCE * Math.max(Math.abs(y0), terminal)) return [];
+  const message =
+    `Z has learnt little or nothing: Y at the end misses g with a variance of ${formatNumber(left, 3)}, and that of g itself is ` +
+    `${formatNumber(terminal ** 2, 3)}. Since f is quadratic in z, Y0 may be off by ${formatNumber(bias, 3)} or more. Use --method guided.`;
+  return [{ code: "z-not-learnt", message }];
 }

@@ -3,7 +3,7 @@ import type { Equation } from "../../../compiler/problem.ts";
 import type { Machine } from "../../engines/engine.ts";
 import type { Checkpoint, Context, Outcome, Samples, Settings } from "../method.ts";
 import { restore, solverBuffers, takeCheckpoint } from "./checkpoint.ts";
-import { convergenceWarnings, type Trail } from "./convergence.ts";
+import { convergenceWarnings, hedgeWarnings, type Trail } from "./convergence.ts";
 import { allFinite, inDriver, trainingDiverged, validationDiverged } from "./divergence.ts";
 import { initialise } from "./initialise.ts";
 import { createSolver, type ProcedureName, type Solver } from "./program.ts";
@@ -67,7 +67,8 @@ async function train(
     );
   }
 
-  const warnings = convergenceWarnings(trail, latest.ends);
+  const unsettled = convergenceWarnings(trail, latest.ends);
+  const warnings = unsettled.length > 0 ? unsettled : hedgeWarnings(model.equation, latest.y0[0], latest.ends);
   return {
     y0: latest.y0,
     z0: [...machine.read(model.z0)],

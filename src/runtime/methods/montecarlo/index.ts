@@ -1,9 +1,9 @@
 // Plain Monte Carlo, for an equation that is linear, or that the Cole-Hopf transform makes linear.
 import { linearDriver } from "../../../compiler/analysis/driver.ts";
-import { withPointsAtDiscontinuities } from "../../../compiler/analysis/grid.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import { capacityOf, RATES, totalCost } from "../../paths/work.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
+import { searched } from "../sampling/doubts.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { SamplingPilot } from "../sampling/pilot.ts";
 import { refusal, type SamplingPlan, type Stratum } from "../sampling/plan.ts";
@@ -75,5 +75,5 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
 
 export const montecarlo: Method = {
   name: "montecarlo",
-  solve: (equation, ...rest) => solve(withPointsAtDiscontinuities(equation), ...rest),
+  solve: (equation, ...rest) => searched(equation, "on-grid", (refined) => solve(refined, ...rest)),
 };

@@ -4,11 +4,11 @@ import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import type { EngineName } from "../../engines/engine.ts";
 import { costOf, totalCost } from "../../paths/work.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
+import { searched } from "../sampling/doubts.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
 import { SamplingPilot } from "../sampling/pilot.ts";
 import { refusal, type SamplingPlan, type Stratum } from "../sampling/plan.ts";
-import { doubtingDiscontinuities } from "../sampling/warnings.ts";
 import { linearRate, withoutRate } from "./rate.ts";
 import { countsOf, scheduleOf } from "./schedule.ts";
 import { picardScript } from "./script.ts";
@@ -88,5 +88,5 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
 
 export const picard: Method = {
   name: "picard",
-  solve: async (equation, ...rest) => doubtingDiscontinuities(equation, await solve(equation, ...rest)),
+  solve: (equation, ...rest) => searched(equation, "random", () => solve(equation, ...rest)),
 };

@@ -1,9 +1,5 @@
 // Warnings that the solvers without a network share.
-
-import { discontinuitiesOf } from "../../../compiler/analysis/grid.ts";
-import { formatNumber } from "../../../compiler/numbers.ts";
-import { type Equation, statedTime } from "../../../compiler/problem.ts";
-import type { Outcome, Warning } from "../method.ts";
+import type { Warning } from "../method.ts";
 import type { Assessment } from "./assess.ts";
 
 export const GRIDS_DISAGREE: Warning = {
@@ -19,16 +15,6 @@ export const RARE_EVENT: Warning = {
     "g had the same value on almost every path, so the samples cannot show what rarer paths would add; " +
     "check g and x0, or move the paths toward the event with a drift and a matching term in z",
 };
-
-/** For a method whose particles take even steps between random times, and so step over a discontinuity in t. */
-export function doubtingDiscontinuities(equation: Equation, outcome: Outcome): Outcome {
-  const [first] = discontinuitiesOf(equation, [equation.step.next]);
-  if (first === undefined) return outcome;
-  const message =
-    `the drift or the diffusion is discontinuous at t = ${formatNumber(statedTime(equation, first), 4)}, inside a step, which leaves a bias that the ` +
-    "grids may not show; use guided or montecarlo, which put a point there";
-  return { ...outcome, reliable: false, warnings: [...outcome.warnings, { code: "jump-in-time", message }] };
-}
 
 export function shortOfTolerance(tol: number, part: Assessment, truncation: number): Warning {
   const causes: [size: number, cause: string][] = [

@@ -7,6 +7,9 @@ export interface Find {
   readonly noise: Float64Array;
   /** Of the answer. */
   readonly share: number;
+  /** About how much of u it is, and the chance that a plain path shows it. */
+  readonly stake: number;
+  readonly chance: number;
   /** Why it cannot be sampled even with the push: it is too thin, it has no end, or it is one of too many. */
   readonly obstacle?: "narrow" | "endless" | "many";
 }

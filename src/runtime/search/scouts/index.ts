@@ -21,7 +21,10 @@ export interface Push {
   readonly scale: number;
   /** Rough share of the answer that lies there. */
   readonly share: number;
-  /** "g is 1e5 near sum(x) = 16" */
+  /** Roughly how much of u that is, and the chance that a plain path shows it. */
+  readonly stake: number;
+  readonly chance: number;
+  /** "g is 100000 near sum(x) = 16" */
   readonly where: string;
 }
 
@@ -105,10 +108,12 @@ function scoutAfresh(equation: Equation): Scouting {
       ? [{ ...dropped[0], obstacle: "many" }, ...finds]
       : finds;
   return {
-    pushes: usable.slice(0, MOST_PUSHES).map(({ push, scale, share, noise }) => ({
+    pushes: usable.slice(0, MOST_PUSHES).map(({ push, scale, share, stake, chance, noise }) => ({
       shift: shiftOf(terrain.walker, push),
       scale,
       share,
+      stake,
+      chance,
       where: whereIs(noise, terrain, landmarks),
     })),
     curvature,

@@ -109,7 +109,11 @@ export function searchTails(
   // A noisy path may lend a ray part of the way, and make a poor direction look good. The noiseless one cannot.
   sightings.sort((a, b) => Number(b.noiseless) - Number(a.noiseless) || b.mass - a.mass);
 
-  const kept: (Omit<Find, "share"> & { mass: number; sighting: Sighting; reached: Float64Array })[] = [];
+  const kept: (Omit<Find, "share" | "stake" | "chance"> & {
+    mass: number;
+    sighting: Sighting;
+    reached: Float64Array;
+  })[] = [];
   const isCovered = (push: Float64Array, noise: Float64Array, sighting: Sighting): boolean =>
     kept.some((each) => {
       if (!sighting.bearing || each.scale !== 1) {
@@ -165,11 +169,13 @@ export function searchTails(
   const rare = kept.filter(({ sighting }) => together(sighting) < 10 * RARE);
   const total = rare.reduce((sum, { mass }) => sum + mass, size);
   const isOneOfMany = rare.filter(({ obstacle }) => obstacle === "many").length > MOST_FINDS / 4;
-  return rare.map(({ push, scale, noise, obstacle, mass }) => ({
+  return rare.map(({ push, scale, noise, obstacle, mass, sighting }) => ({
     push,
     scale,
     noise,
     obstacle: obstacle === "many" && !isOneOfMany ? undefined : obstacle,
     share: mass / total,
+    stake: mass * terrain.unit,
+    chance: Math.min(chanceOf(sighting), mass / Math.abs(sighting.excess)),
   }));
 }

@@ -31,6 +31,8 @@ export interface Terrain {
   readonly walker: Walker;
   /** The typical y. */
   readonly level: Float64Array;
+  /** The most that u changes for each unit of the payoff, which in a system is a weighted sum. */
+  readonly unit: number;
   /** In antithetic pairs. */
   readonly plain: readonly PlainPath[];
   /** Two opposite noises, whose W(T) has the typical length. */
@@ -113,5 +115,13 @@ export function terrainOf(given: Equation): Terrain | undefined {
   // A stiff drift forgets an early push, unless the push carries X over a barrier into another basin.
   const basins = first.steps > FEWEST_STEPS ? [walker.steps >> 1] : [];
   const horizons = [...new Set([walker.steps, ...(running.length > 0 ? earlier : basins)])];
-  return { walker, level, plain, typical: [typical, scaled(-1, typical)], horizons, draw };
+  return {
+    walker,
+    level,
+    unit: 1 / Math.min(...weights),
+    plain,
+    typical: [typical, scaled(-1, typical)],
+    horizons,
+    draw,
+  };
 }

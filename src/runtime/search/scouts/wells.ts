@@ -8,6 +8,7 @@ import { type Find, LEAST_SHARE } from "./find.ts";
 import type { Landmarks } from "./landmarks.ts";
 import { Landscape, SCALES, SHALLOWEST_VALLEY } from "./landscape.ts";
 import { type Station, type Stretch, survey } from "./ray.ts";
+import { density } from "./sightings.ts";
 import type { Terrain } from "./terrain.ts";
 import { distance, dot, norm, plus } from "./vectors.ts";
 
@@ -119,6 +120,8 @@ export function searchWells(
     scale,
     noise: push,
     share: Math.exp(odds - top) / total,
+    stake: Math.log1p(Math.exp(odds)) / Math.abs(2 * curvature),
+    chance: (density(norm(push)) / Math.max(1, norm(push))) * Math.min(1, scale) ** walker.equation.m,
   }));
   return { finds: finds.filter(({ share }) => share > LEAST_SHARE), mainPush };
 }

@@ -1,9 +1,9 @@
-// Says where a path went, in the terms of the problem file: "g is 1e5 near sum(x) = 16".
+// Says where a path went, in the terms of the problem file: "g is 100000 near sum(x) = 16".
 import { evaluate } from "../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { largest } from "../../../compiler/lint/probe.ts";
 import { horizonOf } from "../../../compiler/problem.ts";
-import { brief } from "../warning.ts";
+import { brief, moment } from "../warning.ts";
 import type { Landmark, Landmarks } from "./landmarks.ts";
 import type { Terrain } from "./terrain.ts";
 
@@ -87,6 +87,6 @@ export function whereIs(noise: Float64Array, terrain: Terrain, landmarks: Landma
     if (stray > worst.stray) worst = { name: "f", steps: n, values, stray };
   }
   const value = worst.values.find((each) => Math.abs(each) === largest(worst.values)) ?? Number.NaN;
-  const when = worst.name === "f" ? ` at t = ${brief(times[worst.steps])}` : "";
+  const when = worst.name === "f" ? ` at ${moment(equation, times[worst.steps])}` : "";
   return `${worst.name} is ${brief(value)} near ${placeOf(terrain, landmarks, worst.steps)}${when}`;
 }

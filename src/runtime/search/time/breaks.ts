@@ -1,6 +1,6 @@
 // The times at which a formula jumps or has a kink, whatever x is.
 import * as B from "../../../compiler/graph/build.ts";
-import type { Node } from "../../../compiler/graph/node.ts";
+import { type Node, sizeOf } from "../../../compiler/graph/node.ts";
 import { boxOf, Enclosure } from "../interval.ts";
 import { Tape } from "../tape.ts";
 
@@ -12,6 +12,8 @@ const PRECISION = 1e-12;
 const MOST_BREAKS = 400;
 /** Twice what that many breaks take. It ends the search where intervals cannot decide a condition, such as t == t. */
 const MOST_INTERVALS = 2 * MOST_BREAKS * Math.log2(1 / PRECISION);
+
+const KINKS = ["abs", "min", "max"];
 
 /** A value that changes exactly where the node jumps or bends. */
 export function switchOf(node: Node): Node | undefined {
@@ -26,6 +28,8 @@ export function switchOf(node: Node): Node | undefined {
 export interface Breaks {
   /** Each lies just after its break. */
   readonly times: number[];
+  /** Those at which something jumps, and does not only bend. */
+  readonly jumps: number[];
   /** Where two changes of one condition come closer than float32 can tell apart, or where the search gave up. */
   readonly unresolved: number[];
 }
@@ -33,10 +37,13 @@ export interface Breaks {
 /** By bisection, dropping each interval on which no switch can change. The nodes depend on t alone. */
 export function breaksOf(nodes: readonly Node[], t: Node, horizon: number): Breaks {
   const switches = nodes.flatMap((node) => switchOf(node) ?? []);
-  const found: Breaks = { times: [], unresolved: [] };
+  const found: Breaks = { times: [], jumps: [], unresolved: [] };
   if (switches.length === 0) return found;
   const all = B.concat(switches);
   const [enclosure, tape] = [new Enclosure(all, [t]), new Tape([all], [t])];
+  const isJump = nodes.flatMap((node) =>
+    switchOf(node) ? new Array<boolean>(sizeOf(node.shape)).fill(!("fn" in node && KINKS.includes(node.fn))) : [],
+  );
   const lastChange = new Map<number, number>();
   const record = (from: number, to: number): void => {
     const before = tape.run(from)[0].slice();
@@ -47,6 +54,8 @@ export function breaksOf(nodes: readonly Node[], t: Node, horizon: number): Brea
       if (gap > 4 * PRECISION && gap < 4 * NUDGE) found.unresolved.push(to);
       lastChange.set(i, to);
       if (to > (found.times.at(-1) ?? 0)) found.times.push(to + NUDGE * horizon);
+      const time = found.times[found.times.length - 1];
+      if (isJump[i] && found.jumps.at(-1) !== time) found.jumps.push(time);
     }
   };
   const pending = [[NUDGE * horizon, (1 - 3 * NUDGE) * horizon]];
