@@ -1,7 +1,8 @@
-// The accuracy of the default method: `npm run bench:accuracy [part or problem …]`. Each run is the whole command with
-// no flags but the seed. The parts are `examples`, `spelling` and `further`.
+// The accuracy of the default method: `npm run bench:accuracy -- [--seeds N] [part or problem …]`. Each run is the
+// whole command with no flags but the seed. The parts are `examples`, `spelling`, `further` and each folder of bench/problems.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
+import { parseArgs } from "node:util";
 import { check } from "../src/compiler/check/check.ts";
 import { gradient } from "../src/compiler/graph/differentiate.ts";
 import { evaluate } from "../src/compiler/graph/evaluate.ts";
@@ -13,6 +14,7 @@ import { componentsOf, type Result, relativeErrorOf } from "../src/runtime/solve
 import { describeHardware } from "./speed/hardware.ts";
 import { median, withFolder } from "./speed/measure.ts";
 import { runCommand } from "./speed/problems.ts";
+import { type Distances, distancesOf, firstLineOf, type Target } from "./targets.ts";
 
 /** The relative error that each example must reach, as the median over the seeds. */
 const TARGETS: Readonly<Record<string, number>> = {
@@ -37,20 +39,20 @@ const TARGETS: Readonly<Record<string, number>> = {
 /** The relative precision of the references that are known to few digits. */
 const PRECISION: Readonly<Record<string, number>> = { "two-rates": 2e-4, "default-risk": 0.05 / 57.3 };
 const HEDGED = ["barenblatt", "call", "travelling-wave", "uneven-control"];
-const SEEDS = [1, 2, 3, 4, 5];
+/** In seconds, on two cores: for an example, and for a problem in a folder of bench/problems. */
 const LONGEST_RUN = 20;
+const LONGEST_STATED_RUN = 30;
 
-interface Measured {
+interface Measured extends Distances {
   readonly result: Result;
   readonly seconds: number;
-  /** Relative, in the worst component. */
-  readonly miss: number;
-  readonly bar: number;
-  /** The miss, less the precision of the reference, over the error bar. */
-  readonly bars: number;
 }
 
-const chosen = process.argv.slice(2);
+const { values: flags, positionals: chosen } = parseArgs({
+  options: { seeds: { type: "string", default: "5" } },
+  allowPositionals: true,
+});
+const SEEDS = Array.from({ length: Number(flags.seeds) }, (_, n) => n + 1);
 const isChosen = (part: string, name = part): boolean =>
   chosen.length === 0 || chosen.includes(part) || chosen.includes(name);
 const short = (value: number): string => value.toExponential(1);
@@ -67,27 +69,16 @@ function verdict(holds: boolean): string {
   return holds ? "holds" : "FAILS";
 }
 
-async function measure(path: string, seed: number): Promise<Measured> {
+async function measure(path: string, seed: number, stated?: Target): Promise<Measured> {
   const { result, seconds } = await runCommand(path, ["--seed", `${seed}`]);
-  const [y0, error, truth] = [result.y0, result.error, result.reference].map((value) =>
-    componentsOf(value ?? Number.NaN),
-  );
-  const worst = (of: (a: number) => number): number => Math.max(...y0.map((_, a) => of(a)));
-  const miss = (a: number): number => Math.abs(y0[a] / truth[a] - 1);
-  const bar = (a: number): number => error[a] / Math.abs(truth[a]);
-  const precision = PRECISION[basename(path, ".bsde")] ?? 0;
-  return {
-    result,
-    seconds,
-    miss: worst(miss),
-    bar: worst(bar),
-    bars: worst((a) => Math.max(0, miss(a) - precision) / bar(a)),
-  };
+  const truth = stated?.truth ?? componentsOf(result.reference ?? Number.NaN);
+  const precision = stated?.precision ?? PRECISION[basename(path, ".bsde")] ?? 0;
+  return { result, seconds, ...distancesOf(result, truth, precision) };
 }
 
-async function measureSeeds(path: string, seeds: readonly number[]): Promise<Measured[]> {
+async function measureSeeds(path: string, seeds: readonly number[], stated?: Target): Promise<Measured[]> {
   const runs: Measured[] = [];
-  for (const seed of seeds) runs.push(await measure(path, seed));
+  for (const seed of seeds) runs.push(await measure(path, seed, stated));
   return runs;
 }
 
@@ -189,7 +180,71 @@ async function further(): Promise<void> {
   }
 }
 
+/** The files in the folders of bench/problems whose first line states an answer, as "folder/name". */
+function statedProblems(): { name: string; path: string; stated: Target }[] {
+  const root = packageFile("bench/problems");
+  const folders = readdirSync(root, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  return folders.flatMap(({ name: folder }) =>
+    readdirSync(join(root, folder)).flatMap((file) => {
+      const path = join(root, folder, file);
+      const stated = file.endsWith(".bsde") && firstLineOf(readFileSync(path, "utf8"));
+      return stated ? { name: `${folder}/${basename(file, ".bsde")}`, path, stated } : [];
+    }),
+  );
+}
+
+/** A target is judged by the median over the seeds, and coverage over all the runs together. */
+async function folders(): Promise<void> {
+  const problems = statedProblems().filter(({ name }) => isChosen(name) || isChosen(dirname(name), basename(name)));
+  if (problems.length === 0) return;
+  header("problem", "target", "median error", "median ±", "within ±", "flagged", "median s", "longest s", "");
+  const trusted: Measured[] = [];
+  for (const { name, path, stated } of problems) {
+    const runs = await measureSeeds(path, SEEDS, stated).catch((error: Error) => {
+      row(name, stated.target.toExponential(), "", "", "", error.message.split("\n")[0], "", "", verdict(false));
+    });
+    if (!runs) continue;
+    const ok = runs.filter(({ result }) => result.status === "ok");
+    const codes = new Set(runs.flatMap((run) => (ok.includes(run) ? [] : run.result.warnings.map(({ code }) => code))));
+    // A flagged run meets any target where that is allowed, and none elsewhere.
+    const judged = runs.map((run) => (ok.includes(run) ? run.bar : stated.orFlagged ? 0 : Infinity));
+    const seconds = runs.map((run) => run.seconds);
+    row(
+      name,
+      stated.target.toExponential(),
+      short(median(runs.map(({ miss }) => miss))),
+      short(median(runs.map(({ bar }) => bar))),
+      `${ok.filter(({ bars }) => bars <= 1).length} of ${ok.length}`,
+      ok.length === runs.length ? "" : `${runs.length - ok.length}: ${[...codes].join(", ")}`,
+      median(seconds).toFixed(1),
+      Math.max(...seconds).toFixed(1),
+      verdict(median(judged) <= stated.target && Math.max(...seconds) <= LONGEST_STATED_RUN),
+    );
+    trusted.push(...ok);
+  }
+  const covered = trusted.filter(({ bars }) => bars <= 1).length;
+  const farthest = Math.max(0, ...trusted.map(({ bars }) => bars));
+  console.log(
+    `\nWithin the error bar and ok: ${covered} of ${trusted.length}, at least 90% (${verdict(covered >= 0.9 * trusted.length)}).`,
+  );
+  console.log(`Farthest with status ok: ${farthest.toFixed(2)} bars, at most 2 (${verdict(farthest <= 2)}).`);
+}
+
+const NAMES = [
+  ...["examples", "spelling", "further", ...Object.keys(TARGETS)],
+  ...readdirSync(packageFile("bench/problems")).map((file) => basename(file, ".bsde")),
+  ...statedProblems().flatMap(({ name }) => [name, basename(name)]),
+];
+const unknown = chosen.find((name) => !NAMES.includes(name));
+if (unknown !== undefined || SEEDS.length === 0) {
+  console.error(
+    `error: ${unknown === undefined ? "--seeds must be 1 or more" : `no part or problem is named ${unknown}`}`,
+  );
+  process.exit(2);
+}
+
 console.log(await describeHardware());
 await examples();
 if (isChosen("spelling")) await withFolder(spelling);
 await further();
+await folders();
