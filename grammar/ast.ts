@@ -143,11 +143,13 @@ export interface Entry extends Located {
   readonly value: Expr;
 }
 
-/** `grid { … }` or `train classic { … }`. The parser judges neither the name, the label nor the keys. */
+/** `grid { … }`, `train classic { … }` or `at times { … }`. The parser judges neither the name, the label nor the keys. */
 export interface Block extends Located {
   readonly kind: "block";
   readonly name: Name;
   readonly label: Name | undefined;
+  /** What stands between `at` and the brace. */
+  readonly times?: Expr;
   readonly entries: readonly Entry[];
   /** A fault inside is already reported, and entries may be missing because of it. */
   readonly broken: boolean;
@@ -205,4 +207,10 @@ export function childrenOf(expr: Expr): readonly Expr[] {
 
 export function withoutParentheses(expr: Expr): Expr {
   return expr.kind === "paren" ? withoutParentheses(expr.inner) : expr;
+}
+
+/** The values that a statement has, in source order. */
+export function valuesOf(statement: Statement): Expr[] {
+  if (statement.kind !== "block") return statement.kind === "definition" ? [statement.value] : [];
+  return [...(statement.times ? [statement.times] : []), ...statement.entries.map(({ value }) => value)];
 }

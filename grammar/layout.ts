@@ -23,7 +23,7 @@ export function splitStatements(lines: readonly Line[], faults: Fault[]): Piece[
     plain = [];
   };
   for (let i = 0; i < lines.length; ) {
-    if (!opensBlock(lines[i])) {
+    if (!opensBlock(lines, i)) {
       plain.push(lines[i++]);
       continue;
     }
@@ -43,8 +43,25 @@ export function splitStatements(lines: readonly Line[], faults: Fault[]): Piece[
   return pieces;
 }
 
-function opensBlock(line: Line): boolean {
+/** Whether a `{` ends the times after an `at`, which may take several lines. No formula has one, so `at` can be a name too. */
+function opensDates(lines: readonly Line[], start: number): boolean {
+  if (lines[start][0].image !== "at" || T.is(lines[start][1], T.Equals)) return false;
+  let depth = 0;
+  for (let i = start; i < lines.length; i++) {
+    const line = lines[i];
+    if (i > start && !T.is(line[0], T.LBrace) && (depth <= 0 || line[0].image === "at" || beginsDefinition(line)))
+      break;
+    if (line.some((token) => T.is(token, T.LBrace))) return true;
+    for (const token of line) depth += T.depthChange(token);
+  }
+  return false;
+}
+
+function opensBlock(lines: readonly Line[], at: number): boolean {
+  const line = lines[at];
   if (!T.is(line[0], T.Name)) return false;
+  if (opensDates(lines, at)) return true;
+  if (line.length <= 2 && T.is(line.at(-1), T.Name) && T.is(lines[at + 1]?.[0], T.LBrace)) return true;
   if (T.is(line[1], T.LBrace) || (T.is(line[1], T.Name) && T.is(line[2], T.LBrace))) return true;
   // A param may be called `grid`, and its name may begin a continued line.
   return BLOCK_WORDS.has(line[0].image.toLowerCase()) && !T.is(line[1], T.Infix, T.Comma, T.RParen, T.RBracket);
@@ -56,7 +73,7 @@ function blockEnd(lines: readonly Line[], start: number): number {
   let depth = 0;
   for (let i = start; i < lines.length; i++) {
     const line = lines[i];
-    if (i > start && (opensBlock(line) || T.is(line[0], T.Declarer))) return statement ?? i;
+    if (i > start && (opensBlock(lines, i) || T.is(line[0], T.Declarer))) return statement ?? i;
     if (i > start && STATEMENT_WORDS.has(line[0].image) && beginsDefinition(line)) statement ??= i;
     for (const token of line) {
       if (token.tokenType === T.LBrace) depth++;

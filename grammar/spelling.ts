@@ -5,7 +5,7 @@ import * as T from "./tokens.ts";
 
 /** The statements that need no `let`, and the blocks. The parser uses them only to find its feet after a fault. */
 export const STATEMENT_WORDS: ReadonlySet<string> = new Set(
-  "d x0 drift diffusion f g initial step exact reference title".split(" "),
+  "d x0 drift diffusion f g initial domain boundary obstacle step exact reference title".split(" "),
 );
 export const BLOCK_WORDS: ReadonlySet<string> = new Set(["grid", "train"]);
 

@@ -88,8 +88,9 @@ export class StatementReader {
     const word = head[0].image.toLowerCase();
     if (word !== head[0].image && BLOCK_WORDS.has(word)) this.faults.push(wrongCase(head[0]));
     const name = BLOCK_WORDS.has(word) ? { ...nameOf(head[0]), text: word } : nameOf(head[0]);
-    const label = T.is(head[1], T.Name) && !T.is(head[2], T.Equals) ? nameOf(head[1]) : undefined;
-    const brace = head.at(label ? 2 : 1);
+    const times = name.text === "at" && head.length > 2 ? this.value(head.slice(1, -1)) : undefined;
+    const label = !times && T.is(head[1], T.Name) && !T.is(head[2], T.Equals) ? nameOf(head[1]) : undefined;
+    const brace = head.at(times ? -1 : label ? 2 : 1);
     if (!T.is(brace, T.LBrace)) this.faults.push(missingBrace(head, brace));
     const entries = pieces.flatMap((piece) => (this.exhausted ? [] : this.entry(piece)));
     const sound = this.faults.slice(before).every(({ severity }) => severity === "warning");
@@ -99,7 +100,7 @@ export class StatementReader {
       );
     }
     const span = T.spanOf(head[0], close ?? pieces.at(-1)?.at(-1) ?? head.at(-1));
-    return { kind: "block", name, label, entries, broken: !close || !sound, span };
+    return { kind: "block", name, label, ...(times && { times }), entries, broken: !close || !sound, span };
   }
 
   private entry(tokens: IToken[]): Entry[] {

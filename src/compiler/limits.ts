@@ -4,6 +4,12 @@ export const LIMITS = {
   dimension: 100_000,
   /** N. */
   steps: 100_000,
+  /** Different dates in all `at` blocks: ten years of days. */
+  dates: 4000,
+  /** `at`, `jump` and control blocks. */
+  blocks: 100,
+  /** Expected jumps of one clock on a path, at the rate that it has at the start. */
+  jumps: 100_000,
   /** Paths in one iteration. */
   batch: 1_048_576,
   /** Below 2²⁴, which is the most random streams that a float32 counter tells apart. */

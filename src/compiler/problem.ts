@@ -1,5 +1,7 @@
 // What the checker makes of a problem file.
+
 import type { DataArray } from "./data/reader.ts";
+import type { Features, Region } from "./features.ts";
 import type { Node } from "./graph/node.ts";
 import { substitute } from "./graph/substitute.ts";
 
@@ -37,14 +39,14 @@ export interface Step {
 }
 
 /** All that a solver may know. It leaves out the title, `exact` and `reference` on purpose. */
-export interface Equation {
+export interface Equation extends Features {
   readonly d: number;
   /** Noises. */
   readonly m: number;
   /** Components of u. */
   readonly k: number;
   readonly x0: Float64Array;
-  /** N + 1 increasing times from 0 to T. */
+  /** N + 1 increasing times from 0 to T, with every date among them. */
   readonly times: readonly number[];
   /** Whether the file has `initial`. Its own time is then T − t, which only what is shown to people needs to know. */
   readonly initialValue: boolean;
@@ -63,7 +65,7 @@ export interface Equation {
   readonly g: Node;
 }
 
-export const METHOD_NAMES = ["guided", "classic", "montecarlo", "branching", "picard"] as const;
+export const METHOD_NAMES = ["guided", "classic", "montecarlo", "branching", "picard", "fd"] as const;
 export type MethodName = (typeof METHOD_NAMES)[number];
 
 /** A setting as a function of the iteration, counted from 1. */
@@ -90,6 +92,7 @@ export interface Problem {
   readonly params: ReadonlyMap<string, Float64Array>;
   /** What each `read` gave. With the source and `--set`, it is all that the problem is made from. */
   readonly data: readonly DataArray[];
+  readonly region: Region | undefined;
   readonly train: { readonly any: TrainSettings; readonly classic: TrainSettings; readonly guided: TrainSettings };
   /** In the shape of y, from t and x. For reports and checks only. */
   readonly exact: Node | undefined;

@@ -1,7 +1,7 @@
 // What may be typed at the cursor. The statement there is seldom whole, so the tokens before the cursor decide.
 import type { IToken } from "chevrotain";
 import { type CompletionItem, CompletionItemKind as Kind, MarkupKind } from "vscode-languageserver";
-import { childrenOf, type Expr, type Statement } from "../../grammar/ast.ts";
+import { childrenOf, type Expr, type Statement, valuesOf } from "../../grammar/ast.ts";
 import { lacksRightSide, opensEquation } from "../../grammar/equation.ts";
 import { tokenize } from "../../grammar/lexer.ts";
 import * as T from "../../grammar/tokens.ts";
@@ -13,6 +13,9 @@ const OPENERS: ReadonlyMap<string, string> = new Map([
   ["let", "A named expression or function."],
   ["grid", "The time grid: `grid { T = 1, N = 20 }`."],
   ["train", "Settings of the training: `train { iters = 2000 }`."],
+  ...[...V.BLOCKS]
+    .filter(([word]) => !word.endsWith("ise"))
+    .map(([word, { meaning, example }]): [string, string] => [word, `${meaning} As in \`${example}\`.`]),
 ]);
 const WORDS = ["if", "then", "else", "and", "or", "not", "for", "in"];
 
@@ -64,6 +67,17 @@ export function complete(analysis: Analysis, offset: number): CompletionItem[] {
   return [...euler, ...inExpression(analysis, own, offset)];
 }
 
+function keysOf({ names }: Analysis, block: string): (readonly [key: string, meaning: string])[] {
+  if (block === "region") {
+    const params = [...names.globals.values()].filter(({ kind }) => kind === "param").map(({ name }) => name.text);
+    return ["x0", ...params].map((name) => [name, "A range, as in `0.1..0.6`."]);
+  }
+  const keys = V.BLOCKS.get(block)?.keys;
+  return keys
+    ? [...keys].map(([key, { meaning }]) => [key, meaning])
+    : [...(block === "grid" ? V.GRID_KEYS : V.TRAIN_KEYS)];
+}
+
 function inBlock(
   analysis: Analysis,
   block: string,
@@ -73,14 +87,17 @@ function inBlock(
   offset: number,
 ): CompletionItem[] {
   const last = code.at(-1);
+  const info = V.BLOCKS.get(block);
+  if (block === "at" && !code.some((token) => T.is(token, T.LBrace))) return inExpression(analysis, [], offset);
   if (depth <= 0)
     return block === "train" && code.length === 1 ? V.TRAIN_LABELS.map((label) => item(label, Kind.EnumMember)) : [];
   if (depth === 1 && (finished || T.is(last, T.LBrace, T.Comma))) {
     const given = new Set(code.filter((_, i) => T.is(code[i + 1], T.Equals)).map(({ image }) => image));
-    const keys = [...(block === "grid" ? V.GRID_KEYS : V.TRAIN_KEYS)].filter(([key]) => !given.has(key));
+    const keys = keysOf(analysis, block).filter(([key]) => !given.has(key));
     return items(keys, Kind.Property);
   }
   const key = code.findLast((_, i) => T.is(code[i + 1], T.Equals))?.image ?? "";
+  if (info) return inExpression(analysis, info.keys.get(key)?.variables ?? [], offset);
   const words = V.TRAIN_WORDS.get(key)?.map((word) => item(word, Kind.EnumMember));
   return words ?? inExpression(analysis, key === "rate" || key === "batch" ? ["iter"] : [], offset);
 }
@@ -132,7 +149,7 @@ function localsAt(source: string, statement: Statement | undefined, offset: numb
     const own = expr.kind === "comprehension" ? expr.clauses.map(({ variable }) => variable.text) : [];
     return [...own, ...childrenOf(expr).flatMap(within)];
   };
-  if (statement?.kind === "block") return statement.entries.flatMap(({ value }) => within(value));
+  if (statement?.kind === "block") return valuesOf(statement).flatMap(within);
   if (statement?.kind !== "definition") return [];
   return [...((statement.keyword && statement.parameters) || []).map(({ text }) => text), ...within(statement.value)];
 }

@@ -3,6 +3,7 @@
 import { type Hover, MarkupKind } from "vscode-languageserver";
 import { describeShape } from "../compiler/check/expressions/value.ts";
 import {
+  BLOCKS,
   BUILTINS,
   CONSTANTS,
   GRID_KEYS,
@@ -53,7 +54,10 @@ function isLocal(declaration: Declaration | undefined): boolean {
   return declaration?.kind === "argument" || declaration?.kind === "index";
 }
 
-function meaningOf({ name: { text }, declaration, keyOf }: Occurrence): string | undefined {
+function meaningOf({ name: { text }, declaration, keyOf, opens }: Occurrence): string | undefined {
+  if (opens) return BLOCKS.get(text)?.meaning;
+  if (declaration?.kind === "control") return "A control: the equation takes the best value over it.";
+  if (keyOf && BLOCKS.has(keyOf)) return BLOCKS.get(keyOf)?.keys.get(text)?.meaning;
   if (keyOf) return (keyOf === "grid" ? GRID_KEYS : TRAIN_KEYS).get(text);
   if (declaration?.kind === "argument") return "An argument of this function.";
   if (declaration?.kind === "index") return "The variable of a range.";

@@ -1,10 +1,10 @@
 // Which definition each name in a file refers to. It needs only the tree, so it works on a file with errors.
 import { childrenOf, type Definition, type Expr, type Name, type SourceFile } from "../../grammar/ast.ts";
-import { RESERVED, STATEMENTS, TRAIN_WORDS } from "../compiler/check/names/vocabulary.ts";
+import { BLOCKS, RESERVED, STATEMENTS, TRAIN_WORDS } from "../compiler/check/names/vocabulary.ts";
 
 export interface Declaration {
   /** `fixed` is a name that the language gives: d, x0, T, N, or a statement such as f. */
-  readonly kind: "param" | "let" | "function" | "argument" | "index" | "fixed";
+  readonly kind: "param" | "let" | "function" | "argument" | "index" | "control" | "fixed";
   readonly name: Name;
   readonly definition?: Definition;
 }
@@ -15,6 +15,8 @@ export interface Occurrence {
   readonly declaration: Declaration | undefined;
   /** The block whose key this is. */
   readonly keyOf?: string;
+  /** Whether it is the word that opens a block. */
+  readonly opens?: boolean;
 }
 
 export interface Names {
@@ -39,6 +41,8 @@ function globalsOf({ statements }: SourceFile): Map<string, Declaration> {
         name,
         definition: statement,
       });
+    } else if (statement.kind === "block" && statement.label && BLOCKS.get(statement.name.text)?.kind === "control") {
+      declare({ kind: "control", name: statement.label });
     } else if (statement.kind === "block" && statement.name.text === "grid") {
       for (const { key } of statement.entries)
         if (key.text === "T" || key.text === "N") declare({ kind: "fixed", name: key });
@@ -92,7 +96,17 @@ export function resolveNames(file: SourceFile): Names {
       visit(statement.value);
     }
     if (statement.kind !== "block") continue;
+    const kind = BLOCKS.get(statement.name.text)?.kind;
+    if (kind) occurrences.push({ name: statement.name, declaration: undefined, opens: true });
+    if (kind === "control" && statement.label) use(statement.label);
+    if (statement.times) visit(statement.times);
     for (const { key, value } of statement.entries) {
+      // A region's keys are the params themselves.
+      if (kind === "region") {
+        use(key);
+        visit(value);
+        continue;
+      }
       const declared = globals.get(key.text);
       occurrences.push({
         name: key,

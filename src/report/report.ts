@@ -2,9 +2,9 @@
 
 import { basename } from "node:path";
 import { readerOfCopy } from "../compiler/data/reader.ts";
-import { formatNumber } from "../compiler/numbers.ts";
 import { equationLatex } from "../compiler/print/latex.ts";
-import { horizonOf, type Problem } from "../compiler/problem.ts";
+import { describeSize } from "../compiler/print/size.ts";
+import type { Problem } from "../compiler/problem.ts";
 import { argumentsOf, shellCommand } from "../io/arguments.ts";
 import { componentsOf } from "../runtime/solve/result.ts";
 import type { RunOptions } from "../runtime/solve/settings.ts";
@@ -51,7 +51,12 @@ function figuresSection({ problem, solution }: ReportInput): Content {
 function reproduceSection({ source, path, set = new Map(), options, solution }: ReportInput): Content {
   const { version, method, engine, engineDetail, seed } = solution.result;
   const file = path === "-" ? "problem.bsde" : basename(path);
-  const command = ["bsdec", "solve", file, ...argumentsOf(set, { ...options, method, engine, seed })];
+  const command = [
+    "bsdec",
+    "solve",
+    file,
+    ...argumentsOf(set, { ...options, method, engine: engine === "none" ? undefined : engine, seed }),
+  ];
   return section(
     "To reproduce",
     facts([
@@ -67,8 +72,8 @@ function reproduceSection({ source, path, set = new Map(), options, solution }: 
 export async function renderReport(input: ReportInput): Promise<string> {
   const { problem, source, set, solution } = input;
   const { result } = solution;
-  const { d, k, times } = problem.equation;
-  const size = `d = ${d}, T = ${formatNumber(horizonOf(problem.equation))}, N = ${times.length - 1}`;
+  const { k } = problem.equation;
+  const size = describeSize(problem.equation);
   return page(
     result.title,
     `${k > 1 ? `A system of ${k} equations with ` : ""}${size}, solved by the ${result.method} method`,

@@ -1,6 +1,6 @@
 // Mutations of problem files and of model files.
 import { createHash } from "node:crypto";
-import { childrenOf, type Expr } from "../../grammar/ast.ts";
+import { childrenOf, type Expr, valuesOf } from "../../grammar/ast.ts";
 import { parse } from "../../grammar/parse.ts";
 import { BUILTINS } from "../../src/compiler/check/names/vocabulary.ts";
 import type { Seeded } from "../support/seeded.ts";
@@ -12,12 +12,14 @@ const TOKENS = [
   ..."let param if then else and or not for in grid train classic times T N d x0 drift diffusion f g pde pde: initial step exact reference title euler".split(
     " ",
   ),
+  ..."at jump minimize maximize region domain boundary obstacle pay rate size low high inf".split(" "),
   "# bsdec: ignore[unused-name]",
   "__proto__",
   "constructor",
 ];
 
 const VALUES = [
+  ..."normal() uniform(d) inf x>0".split(" "),
   'read("rates.csv")',
   'read("assets.csv", "vol")',
   "inf",
@@ -56,9 +58,7 @@ const WRAPPERS = [
 ];
 
 function expressionsOf(source: string): Expr[] {
-  const found = parse(source).file.statements.flatMap((each) =>
-    each.kind === "definition" ? [each.value] : each.kind === "block" ? each.entries.map(({ value }) => value) : [],
-  );
+  const found = parse(source).file.statements.flatMap(valuesOf);
   for (let i = 0; i < found.length; i++) found.push(...childrenOf(found[i]));
   return found;
 }
@@ -73,7 +73,7 @@ function mutateTree(random: Seeded, source: string): string {
   const [name, { arity }] = random.pick([...BUILTINS]);
   const template = random.pick([
     "?",
-    `${name}($${", ?".repeat(arity[0] - 1)})`,
+    `${name}($${", ?".repeat(Math.max(arity[0] - 1, 0))})`,
     random.pick(WRAPPERS),
     random.pick(WRAPPERS),
   ]);

@@ -1,10 +1,12 @@
 // One trial of the fuzzer: a mutated input, and what must hold whatever it is.
+
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { readerOfFiles } from "../../src/compiler/data/reader.ts";
 import { CODES } from "../../src/compiler/diagnostics/codes.ts";
 import { hasErrors } from "../../src/compiler/diagnostics/diagnostic.ts";
 import { renderDiagnostics } from "../../src/compiler/diagnostics/render.ts";
+import { levelsOf } from "../../src/compiler/features.ts";
 import { format } from "../../src/compiler/format/format.ts";
 import { type Node, topological } from "../../src/compiler/graph/node.ts";
 import { lint } from "../../src/compiler/lint/lint.ts";
@@ -52,6 +54,9 @@ const SOUND = [
   ...EQUATIONS.flatMap((lines, seed) =>
     [1, 3].map((d) => `d = ${d}\ngrid { T = 1 }\nlet e = ${randomExpression(seed, d, 2).text}\n${lines}\n`),
   ),
+  ...["boundaries", "dates", "jumps", "exercise", "controls"].flatMap((folder) =>
+    filesIn(`../../bench/problems/${folder}/`, ".bsde").map(String),
+  ),
   ...[...MANUAL.matchAll(/```bsde\n([^`]*)```/g)].map((match) => match[1]),
   ...Array.from({ length: 24 }, (_, seed) => {
     const d = 1 + (seed % 3);
@@ -65,13 +70,21 @@ const MODELS = filesIn("../fixtures/", ".safetensors");
 function checkProblem({ equation, exact }: Problem): void {
   const { d, drift, diffusion, step, f, g } = equation;
   const { t, dt, x, y, z, gradient, dW } = equation.symbols;
-  const graphs: [Node | undefined, readonly number[], Node[]][] = [
-    [drift, [d], [t, x]],
-    [diffusion.times, [d], [t, x, dW]],
-    [diffusion.gradient, [...y.shape, d], [t, x, z]],
-    [step.next, [d], [t, x, dt, dW]],
-    [equation.needsGradient ? undefined : f, y.shape, [t, x, y, z]],
-    [equation.writtenF, y.shape, [t, x, y, z, gradient]],
+  const { dates, jumps, domain, obstacle } = equation;
+  const controls = equation.controls?.variables.map(({ symbol }) => symbol) ?? [];
+  type Expected = [Node | undefined, readonly number[], Node[]];
+  const likeU = [obstacle, domain?.boundary, ...dates.flatMap((at) => [at.pay, at.obstacle, at.exit?.boundary])];
+  const graphs: Expected[] = [
+    [drift, [d], [t, x, ...controls]],
+    [diffusion.times, [d], [t, x, dW, ...controls]],
+    [diffusion.gradient, [...y.shape, d], [t, x, z, ...controls]],
+    [step.next, [d], [t, x, dt, dW, ...controls]],
+    [equation.needsGradient ? undefined : f, y.shape, [t, x, y, z, ...controls]],
+    [equation.writtenF, y.shape, [t, x, y, z, gradient, ...controls]],
+    ...likeU.map((graph): Expected => [graph, y.shape, [t, x]]),
+    ...dates.map((at): Expected => [at.x, [d], [t, x]]),
+    ...jumps.map(({ size, draws }): Expected => [size, [d], [t, x, ...draws.map(({ symbol }) => symbol)]]),
+    ...(domain ? levelsOf(domain.faces) : []).map((level): Expected => [level, level.shape.slice(0, 1), [t, x]]),
     [g, y.shape, [x]],
     [exact, y.shape, [t, x]],
   ];
@@ -83,6 +96,11 @@ function checkProblem({ equation, exact }: Problem): void {
       assert(!node.shape.includes(0), "a graph has an empty tensor");
     }
   }
+  const grid = new Set(equation.times);
+  assert(
+    dates.every(({ times }) => times.every((time) => grid.has(time))),
+    "a date is not on the grid",
+  );
   assert(equation.x0.length === d && equation.x0.every(Number.isFinite), "x0 is unsound");
   assert(
     equation.times.every((time, n) => (n === 0 ? time === 0 : time > equation.times[n - 1])),

@@ -2,7 +2,8 @@
 
 import { printable } from "../../compiler/diagnostics/render.ts";
 import { formatCount, formatNumber, formatSmall } from "../../compiler/numbers.ts";
-import { type Equation, horizonOf } from "../../compiler/problem.ts";
+import { describeSize } from "../../compiler/print/size.ts";
+import type { Equation } from "../../compiler/problem.ts";
 import { formatEstimate, formatSeconds, PART_NAMES } from "../../runtime/solve/digits.ts";
 import { answerTimeOf, componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/solve/result.ts";
 import { trains } from "../../runtime/solve/settings.ts";
@@ -37,6 +38,7 @@ function answerLines(result: Result, { bold, yellow }: Colors): string[] {
 }
 
 function advice({ spendOn, method }: Result): string | undefined {
+  if (method === "fd") return "a finer grid, with --tol";
   if (spendOn === "sampling") return "more paths, with --tol or --runs";
   if (spendOn === "timeStep") return "a finer grid, with --tol or a larger N";
   if (spendOn === "model") return trains(method) ? "more training, with --tol or --iters" : "more work, with --tol";
@@ -109,7 +111,7 @@ function detailLines(result: Result, { dim }: Colors): string[] {
 }
 
 export function renderResult(result: Result, equation: Equation, colors: Colors): string {
-  const sizes = `d = ${equation.d}, T = ${formatNumber(horizonOf(equation))}, N = ${equation.times.length - 1}`;
+  const sizes = describeSize(equation);
   const sections = [
     [`${printable(result.title)} (${sizes})`],
     ...renderRuns(result),

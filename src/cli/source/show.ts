@@ -1,5 +1,6 @@
 // `bsdec show`. It prints what it can even when lint finds the mathematics wrong, since that is when it is needed.
 
+import { applicabilityOf } from "../../compiler/analysis/applicability.ts";
 import { check } from "../../compiler/check/check.ts";
 import { hasErrors } from "../../compiler/diagnostics/diagnostic.ts";
 import { printable } from "../../compiler/diagnostics/render.ts";
@@ -46,6 +47,8 @@ async function generatedC(problem: Problem): Promise<string> {
     import("../../runtime/solve/settings.ts"),
   ]);
   const method = methodOf(problem, {}) === "classic" ? "classic" : "guided";
+  if (!applicabilityOf(problem.equation, method).applies)
+    throw (await import("../../runtime/methods/sampling/plan.ts")).refusal(method, problem.equation);
   const programOf = method === "classic" ? classicProgram : guidedProgram;
   return generateC(programOf(problem.equation, settingsOf(problem, { method }))).source;
 }

@@ -1,5 +1,6 @@
 // Which methods can solve an equation.
 
+import { sizeOf } from "../graph/node.ts";
 import { type Equation, METHOD_NAMES, type MethodName } from "../problem.ts";
 import { unsupportedTrait } from "../process/traits.ts";
 import { driverWithoutZ, linearDriver, polynomialDriver, type Refusal } from "./driver.ts";
@@ -33,6 +34,20 @@ function montecarlo(equation: Equation): Applicability {
   return { applies: true, reason };
 }
 
+/** The quadrature over a jump's draws is a product rule, whose cost is a power of their number. */
+const MOST_DRAWS = 3;
+
+function finiteDifferences({ d, jumps, controls }: Equation): Applicability {
+  const refuse = (reason: string): Applicability => ({ applies: false, reason });
+  if (d > 1) return refuse(`it needs d = 1, but d = ${d}`);
+  const widths = controls?.variables.flatMap(({ low, high }) => [...high.map((end, i) => end - low[i])]) ?? [];
+  if (widths.length > 1 || !widths.every(Number.isFinite))
+    return refuse("it takes a control only if that is one scalar with `low` and `high`");
+  if (jumps.some(({ draws }) => draws.reduce((count, { symbol }) => count + sizeOf(symbol.shape), 0) > MOST_DRAWS))
+    return refuse(`it takes a \`jump\` only if its size has at most ${MOST_DRAWS} draws`);
+  return { applies: true, reason: "d = 1" };
+}
+
 export function applicabilityOf(equation: Equation, method: MethodName): Applicability {
   const lacking = unsupportedTrait(equation, method);
   if (lacking) return { applies: false, reason: lacking };
@@ -40,6 +55,8 @@ export function applicabilityOf(equation: Equation, method: MethodName): Applica
     case "guided":
     case "classic":
       return { applies: true, reason: "it takes any f" };
+    case "fd":
+      return finiteDifferences(equation);
     case "montecarlo":
       return montecarlo(equation);
     case "branching": {

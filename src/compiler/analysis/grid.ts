@@ -1,5 +1,6 @@
 // What an equation asks of a time grid: a point at each discontinuity in t, and steps short enough to be stable.
 
+import { featureGraphs } from "../features.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { evaluate } from "../graph/evaluate.ts";
@@ -18,8 +19,9 @@ const POWER_ITERATIONS = 4;
 
 /** The times at which a condition, sign or whole part under `roots` that depends on t alone changes. */
 export function discontinuitiesOf(equation: Equation, roots: readonly Node[]): number[] {
-  const { t, x, y, z, dt, dW } = equation.symbols;
-  const [fromTime, fromOthers] = [dependents(roots, [t]), dependents(roots, [x, y, z, dt, dW])];
+  const { t } = equation.symbols;
+  const others = topological(roots).filter((node) => node.op === "symbol" && node !== t);
+  const [fromTime, fromOthers] = [dependents(roots, [t]), dependents(roots, others)];
   const switches = topological(roots).flatMap((node) => {
     if (!("fn" in node) || !fromTime.has(node) || fromOthers.has(node)) return [];
     if (node.fn === "mod") return B.unary("floor", B.div(node.args[0], node.args[1]));
@@ -51,11 +53,13 @@ export function discontinuitiesOf(equation: Equation, roots: readonly Node[]): n
  * does not shrink steadily as the step is halved, and so escapes extrapolation.
  */
 export function withPointsAtDiscontinuities(equation: Equation): Equation {
-  const breaks = discontinuitiesOf(equation, [equation.f, equation.step.next, equation.diffusion.times]);
+  const lasting = featureGraphs({ ...equation, dates: [] });
+  const breaks = discontinuitiesOf(equation, [equation.f, equation.step.next, equation.diffusion.times, ...lasting]);
   if (breaks.length === 0) return equation;
   const horizon = horizonOf(equation);
   const isClear = (time: number): boolean => breaks.every((each) => Math.abs(each - time) > 1e-3 * horizon);
-  const kept = equation.times.filter((time) => time === 0 || time === horizon || isClear(time));
+  const fixed = new Set([0, horizon, ...equation.dates.flatMap(({ times }) => times)]);
+  const kept = equation.times.filter((time) => fixed.has(time) || isClear(time));
   return { ...equation, times: [...kept, ...breaks].sort((a, b) => a - b) };
 }
 

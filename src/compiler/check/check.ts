@@ -1,4 +1,5 @@
 // From the text of a problem file to a `Problem`, with every fault of the language on the way.
+
 import type { SourceFile } from "../../../grammar/ast.ts";
 import { parse } from "../../../grammar/parse.ts";
 import type { DataReader } from "../data/reader.ts";
@@ -16,6 +17,7 @@ import { orderItems, reportUnused } from "./names/order.ts";
 import { applyOverrides } from "./names/overrides.ts";
 import { checkPermissions } from "./names/permissions.ts";
 import { Resolver } from "./names/resolve.ts";
+import { checkStationary, isStationary } from "./names/stationary.ts";
 import { Report } from "./report.ts";
 import { silence } from "./silence.ts";
 import { type Elaborated, elaborate } from "./statements/elaborate.ts";
@@ -65,6 +67,7 @@ export function check(source: string, { name = "problem", set = new Map(), reade
 
   const report = new Report(source);
   const declarations = declare(file, report);
+  const stationary = isStationary(declarations);
   applyOverrides(declarations, set, report);
   const { statements } = declarations;
   // The reference belongs to the problem as written; only the number of steps leaves u(0, x0) as it is.
@@ -80,6 +83,7 @@ export function check(source: string, { name = "problem", set = new Map(), reade
   );
   const order = orderItems([...first, ...items], references, faulty, report);
   const uses = checkPermissions(order, references, faulty, report);
+  checkStationary(declarations, stationary, uses, faulty, report);
   reportUnused(declarations, references, report);
 
   const data = new DataFiles(report, reader);
@@ -100,6 +104,7 @@ export function check(source: string, { name = "problem", set = new Map(), reade
           params,
           data: [...data.arrays.keys()],
           train,
+          region: elaborated.region,
           exact: elaborated.exact,
           reference: elaborated.reference,
         }

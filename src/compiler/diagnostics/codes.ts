@@ -1,23 +1,7 @@
 // The catalogue of diagnostic codes. `bsdec lint --explain` and docs/lint.md are both made from it.
-import type { Severity } from "./diagnostic.ts";
 
-export interface CodeInfo {
-  readonly severity: Severity;
-  readonly summary: string;
-  readonly explanation: string;
-  /** Lines that cause it. */
-  readonly example: string;
-}
-
-function entry(
-  severity: Severity,
-  code: string,
-  summary: string,
-  example: string,
-  ...explanation: string[]
-): [string, CodeInfo] {
-  return [code, { severity, summary, example, explanation: explanation.join("\n") }];
-}
+import { type CodeInfo, entry } from "./entry.ts";
+import { FEATURES } from "./feature-codes.ts";
 
 const SYNTAX = [
   entry(
@@ -419,9 +403,16 @@ export const CODE_GROUPS: ReadonlyMap<string, ReadonlyMap<string, CodeInfo>> = n
   ["Names, shapes and values", new Map(LANGUAGE)],
   ["Size", new Map(SIZE)],
   ["Mathematics", new Map(MATHEMATICS)],
+  ["Dates, jumps, boundaries and controls", new Map(FEATURES)],
 ]);
 
-export const CODES: ReadonlyMap<string, CodeInfo> = new Map([...SYNTAX, ...LANGUAGE, ...SIZE, ...MATHEMATICS]);
+export const CODES: ReadonlyMap<string, CodeInfo> = new Map([
+  ...SYNTAX,
+  ...LANGUAGE,
+  ...SIZE,
+  ...MATHEMATICS,
+  ...FEATURES,
+]);
 
 /** The text of `bsdec lint --explain CODE`, without a final line end. */
 export function explain(code: string): string | undefined {

@@ -69,6 +69,7 @@ function arrange(words: readonly Word[], file: SourceFile): Row[] {
   const entries = new Set(
     file.statements.flatMap((each) => (each.kind === "block" ? each.entries.map(({ span }) => span.start) : [])),
   );
+  const times = new Set(file.statements.flatMap((each) => (each.kind === "block" && each.times?.span.start) || []));
   const rows: Row[] = [];
   /** For each open bracket, the indent of the row that it stands on. */
   const open: number[] = [];
@@ -104,13 +105,13 @@ function arrange(words: readonly Word[], file: SourceFile): Row[] {
     }
     if (row.code !== "" && last) {
       if (entries.has(token.startOffset) && last.tokenType !== T.LBrace) row.code += ",";
-      if (spaceBetween(beforeLast, last, token)) row.code += " ";
+      if (times.has(token.startOffset) || spaceBetween(beforeLast, last, token)) row.code += " ";
     }
     row.code += spell(token);
     if (T.is(token, T.LBrace, T.RBrace)) tall = token.tokenType === T.LBrace && isTall(words, i);
     if (T.depthChange(token) > 0) open.push(row.indent);
     if (T.depthChange(token) < 0) open.pop();
-    [beforeLast, last] = [last, token];
+    [beforeLast, last] = [times.has(token.startOffset) ? undefined : last, token];
   });
   return rows;
 }

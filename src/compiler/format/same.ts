@@ -18,6 +18,7 @@ function flatten({ statements, comments }: SourceFile): (string | number)[] {
   for (const statement of statements) {
     items.push(headOf(statement));
     if (statement.kind === "definition") add(statement.value);
+    if (statement.kind === "block" && statement.times) add(statement.times);
     for (const { key, value } of statement.kind === "block" ? statement.entries : []) {
       items.push(key.text);
       add(value);

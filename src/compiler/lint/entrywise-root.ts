@@ -7,7 +7,7 @@ import { replacement } from "../check/fault.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
 
-import { inputsAt } from "../process/host.ts";
+import { inputsAt } from "./inputs.ts";
 import { FormulaProbe } from "./probe.ts";
 import type { RuleContext } from "./rule.ts";
 

@@ -82,6 +82,10 @@ function misses(
   const { f: fScale = 1, drift: driftScale = 1, diffusion: scale = 1, only } = variant;
   const found: Miss[] = [];
   let tried = 0;
+  // The controls have some fixed value, which shows a fault only by doing better than the optimum.
+  const direction = equation.controls?.direction;
+  const excess = (residual: number): number =>
+    direction ? residual * (direction === "maximize" ? 1 : -1) : Math.abs(residual);
   for (const balance of balances) {
     const inputs = new Map(balance.inputs);
     const [noise, slope] = [z, gradient].map((symbol) => inputs.get(symbol) as Float64Array);
@@ -90,15 +94,18 @@ function misses(
     const [drivers] = driver.at(inputs);
     const rows = balance.components.map(({ time, drift, diffusion }, component) => {
       const f = fScale * drivers[component];
-      const residual = time.value + driftScale * drift.value + scale ** 2 * diffusion.value + f;
-      const size = time.size + drift.size + diffusion.size + Math.abs(f);
+      const jumps = balance.jumps.value[component];
+      const residual = time.value + driftScale * drift.value + scale ** 2 * diffusion.value + f + jumps;
+      const size = time.size + drift.size + diffusion.size + Math.abs(f) + Math.abs(jumps);
       const allowed =
-        TOLERANCE * size + (NOISE_FLOOR * sizeOfSolution(context, balances, component)) / horizonOf(equation);
+        TOLERANCE * size +
+        balance.jumps.error[component] +
+        (NOISE_FLOOR * sizeOfSolution(context, balances, component)) / horizonOf(equation);
       return { balance, component, f, residual, allowed };
     });
     if (!rows.every(({ residual, allowed }) => Number.isFinite(residual + allowed))) continue;
     tried++;
-    const miss = rows.find(({ residual, allowed }) => Math.abs(residual) > allowed);
+    const miss = rows.find(({ residual, allowed }) => excess(residual) > allowed);
     if (miss) found.push(miss);
   }
   return [found, tried];
@@ -130,7 +137,7 @@ export function exactResidual(context: RuleContext): Diagnostic[] {
   if (found.length === 0 || found.length < FAILING_SHARE * tried) return [];
 
   const fitting = (context.derivation ? PDE_SLIPS : SLIPS).filter((slip) => {
-    if (slip.only && equation.m !== equation.d) return false;
+    if (equation.controls || (slip.only && equation.m !== equation.d)) return false;
     const [left, count] = misses(context, driver, balances, slip);
     return left.length === 0 && count >= tried;
   });
@@ -141,10 +148,13 @@ export function exactResidual(context: RuleContext): Diagnostic[] {
   const t = statedTime(equation, (balance.inputs.get(equation.symbols.t) as Float64Array)[0]);
   const rate = equation.initialValue ? -time.value : time.value;
   const [a, b, c, e] = [rate, drift.value, diffusion.value, f].map((value) => formatNumber(value));
-  const rule = equation.initialValue
-    ? "of which the last three should add up to the first"
-    : "which should add up to 0";
-  const terms = `There ∂u/∂t = ${a}, μ·∇u = ${b}, ½ Tr(σσᵀ Hess u) = ${c} and f = ${e}, ${rule}.`;
+  const jumps = equation.jumps.length > 0 ? `, the jumps' term = ${formatNumber(balance.jumps.value[component])}` : "";
+  const rule = equation.controls
+    ? "for one fixed value of the controls, which cannot do better than 0"
+    : equation.initialValue
+      ? `of which the last ${jumps ? "four" : "three"} should add up to the first`
+      : "which should add up to 0";
+  const terms = `There ∂u/∂t = ${a}, μ·∇u = ${b}, ½ Tr(σσᵀ Hess u) = ${c}${jumps} and f = ${e}, ${rule}.`;
   const subject = equation.k > 1 ? `component ${component + 1} of \`exact\`` : "`exact`";
   return [
     {

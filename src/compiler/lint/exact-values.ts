@@ -3,8 +3,9 @@
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { formatNumber, roundTo } from "../numbers.ts";
 import { horizonOf } from "../problem.ts";
+import { justBefore } from "./features/dates.ts";
 
-import { inputsAt } from "../process/host.ts";
+import { inputsAt } from "./inputs.ts";
 import { affordable, FormulaProbe, largest } from "./probe.ts";
 import { type RuleContext, spanOf } from "./rule.ts";
 
@@ -29,22 +30,32 @@ const INITIAL_WORDS = {
 
 export function exactTerminal(context: RuleContext): Diagnostic[] {
   const { exact, equation, sample, work } = context;
-  if (!exact) return [];
+  if (!exact || equation.stationary) return [];
   const horizon = horizonOf(equation);
   const words = equation.initialValue ? INITIAL_WORDS : TERMINAL_WORDS;
-  const [closed, terminal] = [new FormulaProbe([exact]), new FormulaProbe([equation.g])];
+  const [closed, terminal] = [
+    new FormulaProbe([exact]),
+    new FormulaProbe([justBefore(equation, horizon, equation.g), equation.g]),
+  ];
   const rows = affordable(sample.ends, 3 * closed.cost + terminal.cost, work).map((end) => {
     const [atEnd, before, atStart] = [horizon, horizon * (1 - APPROACH), 0].map(
       (t) => closed.at(inputsAt(equation, { ...end, t }))[0],
     );
-    return { g: terminal.at(inputsAt(equation, end))[0], atEnd, before, atStart };
+    // With an obstacle or a date at T, a formula may give u on either side of it.
+    const [g, bare] = terminal.at(inputsAt(equation, end));
+    return { g, bare, atEnd, before, atStart };
   });
   for (let i = 0; i < equation.k; i++) {
     const scale = largest(rows.flatMap(({ g, atStart }) => [g[i], 1e-6 * atStart[i]]).filter(Number.isFinite));
     const near = (a: number, b: number): boolean => Math.abs(a - b) <= TERMINAL_TOLERANCE * scale;
-    for (const { g, atEnd, before } of rows) {
+    for (const { g, bare, atEnd, before } of rows) {
       const values = [atEnd[i], before[i]].filter(Number.isFinite);
-      if (!Number.isFinite(g[i]) || values.length === 0 || values.some((value) => near(value, g[i]))) continue;
+      if (
+        !Number.isFinite(g[i]) ||
+        values.length === 0 ||
+        values.some((value) => near(value, g[i]) || near(value, bare[i]))
+      )
+        continue;
       const reversed = rows.every((row) => near(row.atStart[i], row.g[i]));
       const subject = equation.k > 1 ? `component ${i + 1} of \`exact\`` : "`exact`";
       return [
@@ -70,7 +81,8 @@ function precisionOf(value: number): number {
 
 export function referenceMismatch(context: RuleContext): Diagnostic[] {
   const { exact, reference, equation, sample } = context;
-  if (!exact || !reference) return [];
+  // A date at the start makes u(0, x0) something other than the formula's value.
+  if (!exact || !reference || equation.dates.some(({ times }) => times[0] === 0)) return [];
   const closed = new FormulaProbe([exact]);
   const [[values], [nearby]] = [sample.start, sample.inside[0] ?? sample.start].map((point) =>
     closed.at(inputsAt(equation, point)),

@@ -1,10 +1,15 @@
 // The checker, then the mathematical checks. They evaluate the graph in float64 on a few seeded paths.
+
 import { type CheckOptions, type CheckResult, check } from "../check/check.ts";
 import { silence } from "../check/silence.ts";
 import { type Diagnostic, hasErrors } from "../diagnostics/diagnostic.ts";
 import { entrywiseRoot } from "./entrywise-root.ts";
 import { exactResidual } from "./exact-residual.ts";
 import { exactTerminal, referenceMismatch } from "./exact-values.ts";
+import { exactAcrossDates } from "./features/dates.ts";
+import { exactOnBoundary, neverLeaves, startsOutside } from "./features/domain.ts";
+import { negativeRate } from "./features/jumps.ts";
+import { exactBelowObstacle, obstacleAboveTerminal } from "./features/obstacle.ts";
 import { notFinite } from "./non-finite.ts";
 import type { Effort } from "./paths.ts";
 import { unlessTooCostly } from "./probe.ts";
@@ -24,6 +29,10 @@ const RULES: readonly (readonly Rule[])[] = [
   [degenerateDiffusion],
   [exactTerminal, referenceMismatch],
   [exactResidual],
+  [exactOnBoundary, exactAcrossDates, exactBelowObstacle],
+  [startsOutside, neverLeaves],
+  [negativeRate],
+  [obstacleAboveTerminal],
 ];
 
 /** Text that was left out may have been meant as f or the drift, and the equation without it is not the user's. */

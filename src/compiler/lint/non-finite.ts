@@ -8,7 +8,7 @@ import type { Node } from "../graph/node.ts";
 import { sameShape, topological } from "../graph/node.ts";
 import { formatNumber } from "../numbers.ts";
 import { statedTime } from "../problem.ts";
-import { inputsAt } from "../process/host.ts";
+import { inputsAt } from "./inputs.ts";
 import { affordable, allFinite, FLOAT32_MAX, FormulaProbe, type Inputs, unlessTooCostly } from "./probe.ts";
 import { type RuleContext, ruleContextOf, spanOf } from "./rule.ts";
 import { notSemidefinite } from "./semidefinite.ts";
@@ -131,7 +131,8 @@ function forwardFailure(context: RuleContext): Diagnostic | undefined {
       if (failure) return failure;
     }
   }
-  if (!sample.escape) return undefined;
+  // The sample's steps are not those of a stationary problem, which has no grid.
+  if (!sample.escape || equation.stationary) return undefined;
   return {
     code: "not-finite",
     severity: "warning",
@@ -147,7 +148,11 @@ export function notFinite(context: RuleContext): Diagnostic[] {
   const forward = forwardFailure(context);
   if (forward) return [forward];
   const [ends, inside] = [sample.ends, sample.inside].map((points) => points.map((point) => inputsAt(equation, point)));
-  const terminal = firstFailure(context, "g", ends);
+  const edges = sample.edges.map((point) => inputsAt(equation, point));
+  const terminal =
+    (equation.stationary ? undefined : firstFailure(context, "g", ends)) ??
+    firstFailure(context, "boundary", edges) ??
+    firstFailure(context, "obstacle", inside);
   if (terminal) return [terminal];
   const failure = firstFailure(context, "f", context.states) ?? firstFailure(context, "exact", inside, true);
   return failure ? [failure] : [];

@@ -5,8 +5,10 @@ import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { type Node, sizeOf } from "../graph/node.ts";
 import { type Equation, horizonOf } from "../problem.ts";
-import { hostPath, inputsAt, type PathPoint } from "../process/host.ts";
+import { hostPath, type PathPoint } from "../process/host.ts";
 import { hasExactStep, toNoiseSpace } from "../process/process.ts";
+import { Course } from "./course.ts";
+import { inputsAt } from "./inputs.ts";
 import {
   affordable,
   allFinite,
@@ -24,6 +26,8 @@ export interface Sample {
   readonly inside: readonly PathPoint[];
   /** At T. A path that was too costly to finish gives its last place. */
   readonly ends: readonly PathPoint[];
+  /** Where paths met the edge of the domain. The other points are all inside it, unless the start is not. */
+  readonly edges: readonly PathPoint[];
   /** The first point from which a step led out of the finite numbers. */
   readonly escape: PathPoint | undefined;
 }
@@ -58,7 +62,8 @@ export function normalDraws(seed: number): (count: number) => Float64Array {
 export function samplePaths(equation: Equation, { paths, work }: Effort): Sample {
   const horizon = horizonOf(equation);
   const step = new FormulaProbe([equation.step.next]);
-  const cost = step.cost + 3 * equation.m;
+  const course = new Course(equation, work);
+  const cost = step.cost + course.cost + 3 * equation.m;
   // An exact step may stride. Any other keeps to the grid, where it may be stable although a longer one is not.
   const strides = hasExactStep(equation);
   const times = strides ? [0, 0.2, 0.55, 0.9, 1].map((share) => share * horizon) : equation.times;
@@ -66,14 +71,25 @@ export function samplePaths(equation: Equation, { paths, work }: Effort): Sample
   const draw = normalDraws(20_170_615);
   const inside: PathPoint[] = [];
   const ends: PathPoint[] = [];
+  const edges: PathPoint[] = [];
   let start: PathPoint | undefined;
   let escaped: PathPoint | undefined;
   for (const _ of affordable(Array.from({ length: paths }), cost * steps, work)) {
-    const { points: path, end: x } = hostPath(equation, {
-      times: times.slice(0, steps + 1),
-      noise: (_, dt) => draw(equation.m).map((value) => value * Math.sqrt(dt)),
-      step: (inputs) => step.at(inputs).find((next) => allFinite(next) && largest(next) <= FLOAT32_MAX),
-    });
+    const { points: path, end: x } = hostPath(
+      { ...equation, x0: course.start },
+      {
+        times: times.slice(0, steps + 1),
+        noise: (_, dt) => draw(equation.m).map((value) => value * Math.sqrt(dt)),
+        step: (inputs) => course.advance(step, inputs).find((next) => allFinite(next) && largest(next) <= FLOAT32_MAX),
+      },
+    );
+    const exit = course.exitOf(path, x);
+    if (exit) {
+      start ??= path[0];
+      inside.push(...affordable(exit.before, 1, POINTS_ON_A_PATH));
+      edges.push(...exit.edges);
+      continue;
+    }
     if (x === undefined) escaped ??= path.at(-1);
     start ??= path[0];
     inside.push(...affordable(path.slice(1), 1, POINTS_ON_A_PATH));
@@ -81,7 +97,7 @@ export function samplePaths(equation: Equation, { paths, work }: Effort): Sample
     ends.push({ ...path[0], t: horizon, x });
     if (path.length === 1) inside.push({ ...path[0], t: times[1] / 2, x });
   }
-  return { start: start as PathPoint, inside, ends, escape: escaped };
+  return { start: start as PathPoint, inside, ends, edges, escape: escaped };
 }
 
 export const componentOf = (value: Node, i: number): Node => B.gather(value, [i], []);
@@ -108,7 +124,7 @@ export function driverInputs(elaborated: Elaborated, sample: Sample, { work }: E
     unlessTooCostly(() => new FormulaProbe(unknownsOf(equation, u)));
   const terminal = derived(equation.g) ?? new FormulaProbe([equation.g]);
   const closed = exact && derived(exact);
-  const atEnds = affordable(sample.ends, terminal.cost, work)
+  const atEnds = affordable(sample.ends.length > 0 ? sample.ends : sample.edges, terminal.cost, work)
     .map((end) => terminal.at(inputsAt(equation, end)))
     .filter(([g]) => allFinite(g));
   if (atEnds.length === 0) return [];

@@ -1,11 +1,14 @@
 // The terms of the PDE for u = `exact`, at points inside the paths.
+
 import * as B from "../graph/build.ts";
 import { gradient, pullback } from "../graph/differentiate.ts";
 import { jacobianDiagonal } from "../graph/laplacian.ts";
 import type { Node } from "../graph/node.ts";
 import { LIMITS } from "../limits.ts";
 import type { Equation } from "../problem.ts";
-import { inputsAt } from "../process/host.ts";
+import { nonLocalTerm } from "./features/jumps.ts";
+import { isStopped } from "./features/obstacle.ts";
+import { inputsAt } from "./inputs.ts";
 import { componentOf, unknownsOf } from "./paths.ts";
 import { affordable, allFinite, dot, FormulaProbe, type Inputs, TooCostly } from "./probe.ts";
 import type { RuleContext } from "./rule.ts";
@@ -21,6 +24,8 @@ export interface Balance {
   readonly inputs: Inputs;
   /** For each equation: ∂u/∂t, μ·∇u and ½ Tr(σσᵀ Hess u). */
   readonly components: readonly { readonly time: Term; readonly drift: Term; readonly diffusion: Term }[];
+  /** For each equation: the jumps' terms, and a bound on the error of their quadrature. */
+  readonly jumps: { readonly value: Float64Array; readonly error: Float64Array };
 }
 
 /** The check is left out when one point would cost more operations than this. */
@@ -82,6 +87,8 @@ export function balancesOf({ equation, sample, work }: RuleContext, exact: Node)
     cost += firstOrder.cost + curvature.cost;
     return { firstOrder, curvature };
   });
+  const nonLocal = nonLocalTerm(equation, exact);
+  cost += nonLocal.cost;
   if (cost > MOST_WORK_AT_A_POINT) throw new TooCostly();
   const balances = affordable(affordable(sample.inside, 1, MOST_POINTS), cost, 2 * work).map((point) => {
     const inputs = inputsAt(equation, point);
@@ -91,8 +98,10 @@ export function balancesOf({ equation, sample, work }: RuleContext, exact: Node)
       const [time, transport] = firstOrder.at(inputs).map(termOf);
       return { time, drift: transport, diffusion: termOf(curvature.at(inputs)) };
     });
-    return { inputs, components };
+    return { inputs, components, jumps: nonLocal.at(inputs) };
   });
   // The logarithm of a negative number has a finite derivative.
-  return balances.filter(({ inputs }) => allFinite(inputs.get(symbols.y) as Float64Array));
+  return balances.filter(
+    ({ inputs }) => allFinite(inputs.get(symbols.y) as Float64Array) && !isStopped(equation, inputs),
+  );
 }

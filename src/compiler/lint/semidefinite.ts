@@ -4,7 +4,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { isConstant } from "../graph/build.ts";
 import { formatNumber } from "../numbers.ts";
 import { statedTime } from "../problem.ts";
-import { inputsAt } from "../process/host.ts";
+import { inputsAt } from "./inputs.ts";
 import { FormulaProbe } from "./probe.ts";
 import type { RuleContext } from "./rule.ts";
 

@@ -7,7 +7,7 @@ import { pullback } from "../graph/differentiate.ts";
 import { dependsOn, type Node, sizeOf } from "../graph/node.ts";
 import { formatNumber, roundTo } from "../numbers.ts";
 import { horizonOf } from "../problem.ts";
-import { inputsAt } from "../process/host.ts";
+import { inputsAt } from "./inputs.ts";
 import { normalDraws } from "./paths.ts";
 import { affordable, FormulaProbe, type Inputs } from "./probe.ts";
 import { type RuleContext, spanOf } from "./rule.ts";
@@ -33,6 +33,7 @@ function typicalRate(output: Node, input: Node, points: readonly Inputs[], work:
 export function stepTooLong(context: RuleContext): Diagnostic[] {
   const { equation, sample, work } = context;
   const { times, symbols } = equation;
+  if (equation.stationary) return [];
   const longest = times.reduce((most, time, n) => Math.max(most, time - (times[n - 1] ?? 0)), 0);
   const points = [sample.start, ...sample.inside].map((point) => inputsAt(equation, point));
   const euler = equation.step.scheme === "euler";

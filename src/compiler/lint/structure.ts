@@ -4,7 +4,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { dependsOn } from "../graph/node.ts";
-import { inputsAt } from "../process/host.ts";
+import { inputsAt } from "./inputs.ts";
 import { normalDraws } from "./paths.ts";
 import { affordable, FormulaProbe } from "./probe.ts";
 import { type RuleContext, spanOf } from "./rule.ts";
@@ -58,6 +58,8 @@ function lostComponent({ equation, states }: RuleContext, silent: readonly boole
 
 export function degenerateDiffusion(context: RuleContext): Diagnostic[] {
   const { equation } = context;
+  // A jump moves X by itself, and may take it to where there is noise.
+  if (equation.jumps.length > 0) return [];
   const silent = silentCoordinates(context);
   const lost = lostComponent(context, silent);
   if (lost >= 0) {
@@ -72,7 +74,12 @@ export function degenerateDiffusion(context: RuleContext): Diagnostic[] {
     ];
   }
   // A `pde` with no second-order terms says plainly that it is of first order.
-  if (silent.includes(false) || context.derivation?.factors.every((factor) => B.uniformValue(factor) === 0)) return [];
+  if (
+    silent.includes(false) ||
+    equation.controls ||
+    context.derivation?.factors.every((factor) => B.uniformValue(factor) === 0)
+  )
+    return [];
   const atOrigin = dependsOn(equation.diffusion.times, equation.symbols.x) && equation.x0.every((entry) => entry === 0);
   return [
     {

@@ -8,10 +8,11 @@ import type { Elaborated } from "../check/statements/elaborate.ts";
 import type { Problem } from "../problem.ts";
 import { constantFormula } from "./constants.ts";
 import { derivedFormulas } from "./derived.ts";
+import { Extras } from "./features.ts";
 import { type Formula, named, notation, numeral, operation, symbol, toText } from "./formula.ts";
 import { builtinCall, equals, userCall } from "./notations.ts";
 import { Products } from "./products.ts";
-import { firstOrder, secondOrder, sumOf } from "./terms.ts";
+import { firstOrder, secondOrder } from "./terms.ts";
 import { type Expansion, GRADIENT, Translator } from "./translate.ts";
 import { localsOf, namesIn, reached } from "./uses.ts";
 
@@ -19,8 +20,10 @@ export type Checked = CheckResult & { readonly problem: Problem };
 
 export interface ShownEquation {
   readonly pde: Formula;
-  /** The terminal or the initial condition. */
-  readonly terminal: Formula;
+  /** The terminal or the initial condition. A stationary problem has none. */
+  readonly terminal: Formula | undefined;
+  /** The domain, the dates and whatever else is not in `pde`. */
+  readonly conditions: readonly Formula[];
   /** The drift, the diffusion and f, if a `pde` gave them. */
   readonly derived: readonly Formula[];
   /** The lets that those two use, and σ if it has been given a name. */
@@ -52,7 +55,7 @@ function definitionsOf({ file }: Checked): Definitions {
 
 /** The lets that some statements use, in the file's order. */
 function letsOf(
-  roots: readonly (Definition | undefined)[],
+  roots: readonly (Pick<Definition, "value"> | undefined)[],
   { byName }: Definitions,
   translator: Translator,
 ): Formula[] {
@@ -81,20 +84,27 @@ function conditionOf(condition: Definition, { byName, functions }: Definitions):
 
 type Body = Omit<ShownEquation, "terminal" | "constants">;
 
-function fromPde(checked: Checked, definitions: Definitions, pde: Definition, condition: Definition): Body {
+function fromPde(
+  checked: Checked,
+  definitions: Definitions,
+  pde: Definition,
+  condition: Definition | undefined,
+  extras: Extras,
+): Body {
   const { derivation, formulas } = checked.elaborated as Elaborated;
   const translator = new Translator(definitions.functions);
   const written = { expr: pde.value, value: formulas.get("pde")?.value as Value, lets: definitions.byName };
   const { equation } = checked.problem;
   return {
     pde: translator.translate(pde.value),
+    conditions: [...extras.besidePde(), ...extras.conditions()],
     derived: derivedFormulas(equation, derivation as Derivation, written, translator),
-    definitions: letsOf([pde, condition], definitions, translator),
+    definitions: letsOf([pde, condition, ...extras.roots], definitions, translator),
     z: equals(named("z"), expansionOf(named("diffusion"), 2, equation.k > 1).z),
   };
 }
 
-function fromCoefficients({ values, problem }: Checked, definitions: Definitions): Body {
+function fromCoefficients({ values, problem }: Checked, definitions: Definitions, extras: Extras): Body {
   const { all, statements, byName, functions } = definitions;
   const [drift, diffusion, f, g] = ["drift", "diffusion", "f", "g"].map((name) => statements.get(name));
   const rankOf = (definition: Definition | undefined, fallback: number): number => {
@@ -113,14 +123,14 @@ function fromCoefficients({ values, problem }: Checked, definitions: Definitions
   const translator = new Translator(functions, expansion);
 
   const terms = [
-    symbol("∂u/∂t", String.raw`\frac{\partial u}{\partial t}`),
     drift && firstOrder(plain.translate(drift.value), rankOf(drift, 1), problem),
     secondOrder(sigma, rank),
     f && translator.translate(f.value),
   ];
-  const lets = letsOf([drift, diffusion, f, g], definitions, translator);
+  const lets = letsOf([drift, diffusion, f, g, ...extras.roots], definitions, translator);
   return {
-    pde: equals(sumOf(terms.filter((term) => term !== undefined)), numeral(0)),
+    pde: extras.equationFrom(terms.filter((term) => term !== undefined)),
+    conditions: extras.conditions(),
     derived: [],
     definitions: sigma === written ? lets : [equals(sigma, written), ...lets],
     z: equals(named("z"), expansion.products?.tidy(expansion.z) ?? expansion.z),
@@ -130,10 +140,11 @@ function fromCoefficients({ values, problem }: Checked, definitions: Definitions
 export function equationOf(checked: Checked): ShownEquation {
   const definitions = definitionsOf(checked);
   const { statements, byName } = definitions;
-  const [pde, condition] = [statements.get("pde"), (statements.get("initial") ?? statements.get("g")) as Definition];
+  const [pde, condition] = [statements.get("pde"), statements.get("initial") ?? statements.get("g")];
+  const extras = new Extras(checked.file, checked.problem.equation, new Translator(definitions.functions));
   return {
-    ...(pde ? fromPde(checked, definitions, pde, condition) : fromCoefficients(checked, definitions)),
-    terminal: conditionOf(condition, definitions),
+    ...(pde ? fromPde(checked, definitions, pde, condition, extras) : fromCoefficients(checked, definitions, extras)),
+    terminal: condition && conditionOf(condition, definitions),
     constants: constantsOf(
       checked.problem,
       (name) => checked.values.get(byName.get(name)?.name.span.start ?? -1)?.shape,
@@ -163,7 +174,7 @@ function constantsOf(
   const { d, times, x0 } = equation;
   return [
     equals(named("d"), numeral(d)),
-    equals(named("T"), constantFormula(times.slice(-1), [])),
+    equals(named("T"), equation.stationary ? symbol("inf", String.raw`\infty`) : constantFormula(times.slice(-1), [])),
     equals(named("x0"), constantFormula(x0, x0.every((value) => value === x0[0]) ? [] : [d])),
     ...[...params].map(([name, data]) => equals(named(name), constantFormula(data, shapeOf(name) ?? [data.length]))),
   ];

@@ -1,17 +1,36 @@
 // An equation's graphs as text, one operation a line. A node that several formulas share is printed once.
+import { levelsOf } from "../features.ts";
 import { type Node, topological } from "../graph/node.ts";
-import type { Problem } from "../problem.ts";
+import type { Equation, Problem } from "../problem.ts";
 
 const SHOWN = 8;
 
+type Root = [title: string, graph: Node | undefined];
+
+function featureRoots({ dates, jumps, domain, obstacle }: Equation): Root[] {
+  const titled = (block: string, graphs: Record<string, Node | undefined>): Root[] =>
+    Object.entries(graphs).map(([key, graph]) => [`${key} ${block}`, graph]);
+  return [
+    ...dates.flatMap(({ times, x, pay, exit, obstacle }) =>
+      titled(`at ${listOf(times)}`, { x, pay, domain: exit?.condition, boundary: exit?.boundary, obstacle }),
+    ),
+    ...jumps.flatMap(({ rate, size }, i) => titled(`of jump ${i + 1}`, { rate, size })),
+    ["domain", domain?.condition],
+    ...(domain ? levelsOf(domain.faces) : []).map((level, i): Root => [`level ${i + 1}`, level]),
+    ["boundary", domain?.boundary],
+    ["obstacle", obstacle],
+  ];
+}
+
 export function printGraphs({ equation, exact }: Problem): string {
   const { d, m, k, drift, diffusion, step, f, g } = equation;
-  const roots: [string, Node | undefined][] = [
+  const roots: Root[] = [
     ["drift", drift],
     [`diffusion (${diffusion.kind})`, diffusion.value],
     [`step (${step.scheme})`, step.next],
     ["f", f],
     ["g", g],
+    ...featureRoots(equation),
     ["exact", exact],
   ];
   const names = new Map<Node, string>();

@@ -119,9 +119,9 @@ export function toLatex(formula: Formula): string {
 
 /** Lines of display mathematics: the PDE, the terminal condition, the definitions that they use, what was derived and the constants. */
 export function latexLines(checked: Checked): string[] {
-  const { pde, terminal, derived, definitions, constants } = equationOf(checked);
+  const { pde, terminal, conditions, derived, definitions, constants } = equationOf(checked);
   const lines = [
-    ...[pde, terminal, ...definitions, ...derived].map(toLatex),
+    ...[pde, ...(terminal ? [terminal] : []), ...conditions, ...definitions, ...derived].map(toLatex),
     constants.map((each) => `{${toLatex(each)}}`).join(String.raw`,\allowbreak\quad `),
   ];
   return lines.map(spaced);

@@ -46,28 +46,30 @@ function shapes({ d, m, symbols, diffusion }: Equation, z: string): string[] {
   ]);
 }
 
-function steps({ times, step }: Equation): string[] {
+function steps({ times, step, stationary, controls }: Equation): string[] {
+  const scheme = ["scheme", SCHEMES[step.scheme] + (controls ? ", with the controls held over each step" : "")];
+  if (stationary) return table([scheme]);
   const lengths = times.slice(1).map((time, n) => roundTo(time - times[n], 4));
   const [least, most] = [lengths.reduce((a, b) => Math.min(a, b)), lengths.reduce((a, b) => Math.max(a, b))];
   const size = least === most ? `${least}` : `${least} to ${most}`;
-  return table([
-    ["grid", `${lengths.length} step${lengths.length > 1 ? "s" : ""} of ${size}`],
-    ["scheme", SCHEMES[step.scheme]],
-  ]);
+  return table([["grid", `${lengths.length} step${lengths.length > 1 ? "s" : ""} of ${size}`], scheme]);
 }
 
 export function printSummary(checked: Checked): string {
   const { title, equation } = checked.problem;
-  const { pde, terminal, derived, definitions, constants, z } = equationOf(checked);
+  const { pde, terminal, conditions, derived, definitions, constants, z } = equationOf(checked);
   const methods = applicability(equation);
   const lines = [
     title,
     ...section(
       equation.k > 1 ? `Equation, for each of the ${equation.k} components of u` : "Equation",
-      [pde, terminal].map(toText),
+      [pde, ...(terminal ? [terminal] : []), ...conditions].map(toText),
     ),
     ...section("where", definitions.map(toText)),
-    ...section(`Derived, for ${equation.initialValue ? FORWARD_FORM : BACKWARD_FORM}`, derived.map(toText)),
+    ...section(
+      `Derived, for ${equation.stationary ? `${OPERATOR} = 0` : equation.initialValue ? FORWARD_FORM : BACKWARD_FORM}`,
+      derived.map(toText),
+    ),
     ...section("Constants", constants.map(toText)),
     ...section("Shapes", shapes(equation, toText(z))),
     ...section("Time steps", steps(equation)),

@@ -11,6 +11,7 @@ export function printTree(file: SourceFile): string {
   for (const statement of file.statements) {
     add(0, headOf(statement));
     if (statement.kind === "definition") addExpr(statement.value, 1);
+    if (statement.kind === "block" && statement.times) addExpr(statement.times, 1);
     for (const { key, value } of statement.kind === "block" ? statement.entries : []) {
       add(1, `entry ${key.text}`);
       addExpr(value, 2);

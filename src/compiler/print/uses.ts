@@ -22,7 +22,7 @@ export function localsOf({ keyword, parameters, value }: Definition): string[] {
 
 /** The names that these definitions use, directly or through lets. */
 export function reached(
-  roots: readonly (Definition | undefined)[],
+  roots: readonly (Pick<Definition, "value"> | undefined)[],
   byName: ReadonlyMap<string, Definition>,
 ): Set<string> {
   const names = new Set(roots.flatMap((root) => (root ? namesIn(root.value) : [])));

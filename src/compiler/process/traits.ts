@@ -1,7 +1,17 @@
 // What an equation may have beyond a drift, a diffusion, f and g. A method that does not list a trait never meets it.
 import type { Equation, MethodName } from "../problem.ts";
 
-export type Trait = "gradient";
+export type Trait =
+  | "gradient"
+  | "dates"
+  | "jumps"
+  | "boundary"
+  | "stationary"
+  | "obstacle"
+  | "control"
+  | "region"
+  | "systemObstacle"
+  | "systemControl";
 
 interface TraitRule {
   has(equation: Equation): boolean;
@@ -9,10 +19,33 @@ interface TraitRule {
   readonly reason: string;
 }
 
+const hasObstacle = ({ obstacle, dates }: Equation): boolean =>
+  Boolean(obstacle) || dates.some((each) => each.obstacle);
+
 const TRAITS: Readonly<Record<Trait, TraitRule>> = {
   gradient: {
     has: (equation) => equation.needsGradient,
     reason: "f uses a part of `grad(u)` that z = σᵀ∇u does not give, since the diffusion cannot be inverted",
+  },
+  stationary: { has: ({ stationary }) => stationary, reason: "it does not take a stationary problem, `T = inf`" },
+  boundary: { has: ({ domain }) => domain !== undefined, reason: "it does not take a `domain`" },
+  // On dates too, where `dates` alone is not enough.
+  obstacle: { has: hasObstacle, reason: "it does not take an `obstacle`" },
+  // With the keys `x`, `pay`, `domain` and `boundary`.
+  dates: { has: ({ dates }) => dates.length > 0, reason: "it does not take the dates of an `at` block" },
+  jumps: { has: ({ jumps }) => jumps.length > 0, reason: "it does not take a `jump`" },
+  control: {
+    has: ({ controls }) => controls !== undefined,
+    reason: "it does not take a control, from `minimize` or `maximize`",
+  },
+  region: { has: ({ regional }) => regional, reason: "it does not take a `region`" },
+  systemObstacle: {
+    has: (equation) => equation.k > 1 && hasObstacle(equation),
+    reason: "it does not take an `obstacle` in a system",
+  },
+  systemControl: {
+    has: ({ k, controls }) => k > 1 && controls !== undefined,
+    reason: "it does not take a control in a system",
   },
 };
 
@@ -22,6 +55,7 @@ const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
   montecarlo: [],
   branching: [],
   picard: [],
+  fd: ["gradient", "dates", "jumps", "boundary", "stationary", "obstacle", "control"],
 };
 
 export function traitsOf(equation: Equation): Trait[] {

@@ -1,11 +1,13 @@
 // Evaluates a saved model at points.
 
+import { applicabilityOf } from "../../compiler/analysis/applicability.ts";
 import { check } from "../../compiler/check/check.ts";
 import { readerOfCopy } from "../../compiler/data/reader.ts";
 import { type Equation, horizonOf, type Problem, statedTime } from "../../compiler/problem.ts";
 import { DivergenceError, UsageError } from "../../runtime/errors.ts";
 import { loadMethod } from "../../runtime/methods/load.ts";
 import type { Point, PointValue } from "../../runtime/methods/method.ts";
+import { refusal } from "../../runtime/methods/sampling/plan.ts";
 import type { EngineOptions } from "../../runtime/solve/engines.ts";
 import { gradientAt } from "../../runtime/solve/estimate.ts";
 import { type RunHooks, supervise } from "../../runtime/solve/run.ts";
@@ -64,6 +66,7 @@ export async function evaluateModel(
   const points = given.map(({ t, x }) => ({ t: statedTime(equation, t), x }));
   if (points.length === 0) return [];
   const settings = settingsOf(problem, model.overrides);
+  if (!applicabilityOf(equation, settings.method).applies) throw refusal(settings.method, equation);
   const method = await loadMethod(settings.method);
   const evaluate = method.evaluate?.bind(method);
   if (evaluate === undefined) throw new UsageError("bad-model", `a ${method.name} model cannot be evaluated`);

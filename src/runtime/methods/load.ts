@@ -8,6 +8,7 @@ const LOADERS: Readonly<Record<MethodName, () => Promise<Method>>> = {
   montecarlo: async () => (await import("./montecarlo/index.ts")).montecarlo,
   branching: async () => (await import("./branching/index.ts")).branching,
   picard: async () => (await import("./picard/index.ts")).picard,
+  fd: async () => (await import("./fd/index.ts")).fd,
 };
 
 export function loadMethod(name: MethodName): Promise<Method> {

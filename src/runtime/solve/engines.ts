@@ -42,3 +42,11 @@ export async function withMachines<T>(
     live.clear();
   }
 }
+
+/** For a method that computes on the host, and so neither waits for a C compiler nor loads tfjs. */
+export const withoutEngine: WithEngine = (_, work) =>
+  work({
+    name: "native",
+    describe: () => "float64, in JavaScript",
+    load: () => Promise.reject(new Error("this method has no engine")),
+  });

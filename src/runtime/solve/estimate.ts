@@ -1,6 +1,6 @@
 // Turns what a method found into the public form of a result.
 import { evaluate } from "../../compiler/graph/evaluate.ts";
-import type { Node } from "../../compiler/graph/node.ts";
+import { dependsOn, type Node } from "../../compiler/graph/node.ts";
 import type { Equation, Problem } from "../../compiler/problem.ts";
 import type { ErrorParts, Outcome, Point } from "../methods/method.ts";
 import { ERROR_PARTS, type ErrorPart, type Estimate, relativeErrorOf, toRows, toValue } from "./result.ts";
@@ -36,6 +36,8 @@ export function gradientAt(equation: Equation, point: Point, z: readonly number[
   const { diffusion, symbols, m } = equation;
   const { gradient, times } = diffusion;
   if (gradient === undefined) return undefined;
+  // σ then depends on the policy, which z does not give.
+  if (equation.controls?.variables.some(({ symbol }) => dependsOn(times, symbol))) return undefined;
   const at = (graph: Node, symbol: Node, value: readonly number[]): Float64Array =>
     evaluate(
       graph,

@@ -72,7 +72,8 @@ export interface Result extends Estimate {
   readonly version: string;
   readonly title: string;
   readonly method: MethodName;
-  readonly engine: EngineName;
+  /** `none` for finite differences, which need no engine. */
+  readonly engine: EngineName | "none";
   /** The compiler or WebAssembly, and the threads; or the tfjs backend. */
   readonly engineDetail: string;
   /** Only for a file with `initial`. Each value at (0, x0) is then at (T, x0) in the file's own time. */

@@ -8,7 +8,7 @@ import type { Progress, Samples } from "../methods/method.ts";
 import { refusal } from "../methods/sampling/plan.ts";
 import { VERSION } from "../version.ts";
 import { across, combineOutcomes, sd, summarise } from "./combine.ts";
-import type { EngineOptions, WithEngine } from "./engines.ts";
+import { type EngineOptions, type WithEngine, withoutEngine } from "./engines.ts";
 import { estimateOf, truthOf } from "./estimate.ts";
 import { RESULT_FORMAT, type Result, type Seconds, type TimedRow, toValue } from "./result.ts";
 import { now, type Run, type RunHooks, runMethod, type Snapshot } from "./run.ts";
@@ -100,7 +100,9 @@ export async function solveOn(
   // The method loads while the engine waits for the C compiler to answer.
   const loading = loadMethod(settings.method);
 
-  return withEngine(options, async (engine) => {
+  const onHost = settings.method === "fd";
+
+  return (onHost ? withoutEngine : withEngine)(options, async (engine) => {
     const method = await loading;
     const runs: Run[] = [];
     const histories: TimedRow[][] = [];
@@ -135,7 +137,7 @@ export async function solveOn(
       version: VERSION,
       title: problem.title,
       method: method.name,
-      engine: engine.name,
+      engine: onHost ? "none" : engine.name,
       engineDetail: engine.describe(),
       ...answerOf(problem, runs, totalSeconds(runs, now() - started)),
     };

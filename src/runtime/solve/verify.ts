@@ -12,7 +12,7 @@ import { type SolveProgress, type SolverOptions, solveOn } from "./solve.ts";
 /** Raised when a field changes its meaning or goes away. */
 export const VERIFICATION_FORMAT = 1;
 
-const METHODS: readonly MethodName[] = ["guided", "montecarlo", "branching", "picard"];
+const METHODS: readonly MethodName[] = ["guided", "montecarlo", "branching", "picard", "fd"];
 
 /** Two answers agree within this many times the sum of their errors: 2.9 to 4.2 standard errors of pure noise. */
 export const ALLOWANCE = 1.5;
@@ -83,7 +83,8 @@ export async function verifyOn(
   for (const method of METHODS.filter((each) => methods[each].applies)) {
     onStart?.(method);
     // Once one solve has fallen back on another engine, the others need not try the C compiler and say so again.
-    const engine = results.length > 0 && results[0].engine !== "native" ? results[0].engine : shared.engine;
+    const used = results[0]?.engine;
+    const engine = used === "wasm" || used === "tfjs" ? used : shared.engine;
     try {
       const solution = await solveOn(withEngine, problem, {
         ...shared,

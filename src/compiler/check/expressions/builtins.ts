@@ -1,11 +1,14 @@
 // Calls of built-in functions. Their names and numbers of arguments are already checked.
+
 import type { Call } from "../../../../grammar/ast.ts";
 import * as B from "../../graph/build.ts";
 import { sameShape, type UnaryFn } from "../../graph/node.ts";
 import type { Budget } from "../budget.ts";
 import { Fault } from "../fault.ts";
+import { isLaw } from "../names/vocabulary.ts";
 import { DERIVATIVES, evaluateDerivative } from "./calculus.ts";
 import type { Context, Scope } from "./context.ts";
+import { evaluateDraw } from "./draws.ts";
 import { elementFunction, elementwise } from "./elementwise.ts";
 import { interp } from "./interp.ts";
 import { MATRIX_FUNCTIONS } from "./matrices.ts";
@@ -29,6 +32,7 @@ export function evaluateBuiltin(context: Context, call: Call, scope: Scope): Val
   const { budget } = context;
   const name = call.callee.text;
   const [first] = call.args;
+  if (isLaw(name)) return evaluateDraw(context, call, scope);
   if (DERIVATIVES.has(name)) return evaluateDerivative(context, call, scope);
   if (name === "read") return context.readData(call);
   if (isReduction(name) && call.args.length === 1) {

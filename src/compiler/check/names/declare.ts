@@ -1,11 +1,23 @@
 // Sorts a file's statements into items, and reports those that are unknown, repeated or missing.
+
 import type { Block, Definition, Name, SourceFile } from "../../../../grammar/ast.ts";
 import { type Details, listOf, quoted } from "../fault.ts";
 import { type Report, WHOLE_FILE } from "../report.ts";
+import { declareBlock } from "./blocks.ts";
 import { type Declarations, type Item, namesIn, namesInStatement, type TrainScope } from "./items.ts";
 import { GRID_ADVICE, STATEMENT_ADVICE } from "./misplaced.ts";
+import { isStationary } from "./stationary.ts";
 import { didYouMean, didYouMeanStatement, KEY_ALIASES, nearest, STATEMENT_ALIASES } from "./suggest.ts";
-import { GRID_KEYS, REPLACEMENTS, RESERVED, STATEMENTS, TRAIN_KEYS, TRAIN_LABELS, VARIABLES } from "./vocabulary.ts";
+import {
+  BLOCKS,
+  GRID_KEYS,
+  REPLACEMENTS,
+  RESERVED,
+  STATEMENTS,
+  TRAIN_KEYS,
+  TRAIN_LABELS,
+  VARIABLES,
+} from "./vocabulary.ts";
 
 const REQUIRED: ReadonlyMap<string, string> = new Map([
   ["d", "Give the dimension of x, as in `d = 100`."],
@@ -23,6 +35,7 @@ class Declarer {
     statements: new Map(),
     grid: new Map(),
     train: { any: new Map(), classic: new Map(), guided: new Map() },
+    blocks: [],
     doubtful: new Set(),
     contested: new Set(),
     mentioned: new Set(),
@@ -104,6 +117,8 @@ class Declarer {
     const { text } = name;
     if (GRID_KEYS.has(text) || text === "grid")
       return ["grid", { help: "The grid is a block: `grid { T = 1, N = 20 }`." }];
+    const block = this.used.has(text) ? undefined : BLOCKS.get(text);
+    if (block) return [text, { help: `It is a block: \`${block.example}\`.` }];
     const misplaced = this.used.has(text) ? undefined : STATEMENT_ADVICE.get(text);
     if (misplaced) return [text, { help: misplaced }];
     // `pde` takes a colon, so no definition is a misspelling of it.
@@ -170,12 +185,20 @@ class Declarer {
     const { name, label } = block;
     const title = label ? `${name.text} ${label.text}` : name.text;
     const first = this.blocks.get(title);
-    if (name.text !== "grid" && name.text !== "train") {
+    const kind = BLOCKS.get(name.text)?.kind;
+    if (kind) declareBlock(block, kind, this.result, this.report);
+    else if (name.text !== "grid" && name.text !== "train") {
       const timed = block.entries.some(({ key }) => GRID_KEYS.has(key.text));
-      const meant = nearest(name.text, ["grid", "train"]) ?? (timed ? "grid" : undefined);
-      const details = meant ? didYouMean(name, meant) : { help: "The blocks are `grid` and `train`." };
+      const meant = nearest(name.text, ["grid", "train", ...BLOCKS.keys()]) ?? (timed ? "grid" : undefined);
+      const details = meant
+        ? didYouMean(name, meant)
+        : {
+            help:
+              STATEMENT_ADVICE.get(name.text) ??
+              "The blocks are `grid`, `train`, `at`, `jump`, `minimize`, `maximize` and `region`.",
+          };
       this.refuse(block, "unknown-statement", name, `\`${name.text}\` is not a block`, details);
-      this.result.doubtful.add(meant ?? name.text);
+      this.result.doubtful.add(meant ?? name.text).add(label?.text ?? name.text);
     } else if (label && (name.text === "grid" || !TRAIN_LABELS.some((each) => each === label.text))) {
       const meant = name.text === "train" ? nearest(label.text, TRAIN_LABELS) : undefined;
       const help = "The blocks are `grid`, `train`, `train classic` and `train guided`.";
@@ -226,7 +249,7 @@ class Declarer {
     } else if (block && !gridInDoubt && !grid.has("T") && !grid.has("times")) {
       this.report.error("bad-grid", block.span, "the grid has no terminal time", { help: REQUIRED.get("grid") });
     }
-    const replaced = this.replaced();
+    const replaced = [...this.replaced(), ...(isStationary(this.result) ? ["g"] : [])];
     const initial = statements.get("initial");
     if (initial && !statements.has("pde") && !doubtful.has("pde")) {
       this.report.error("missing-statement", initial.name.span, "`initial` needs a `pde`", {

@@ -1,26 +1,44 @@
 // The things in a file that have a value: lets, params, statements and the entries of blocks.
-import { childrenOf, type Expr, type Name, type Span, type Statement } from "../../../../grammar/ast.ts";
+
+import { childrenOf, type Expr, type Name, type Span, type Statement, valuesOf } from "../../../../grammar/ast.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { BAD_SET, WHOLE_FILE } from "../report.ts";
+import type { BlockKind, Variable } from "./vocabulary.ts";
 
 export interface Item {
-  readonly role: "let" | "param" | "statement" | "grid" | "train";
+  readonly role: "let" | "param" | "statement" | "grid" | "train" | "entry" | "control";
   readonly name: Name;
   readonly span: Span;
   readonly parameters?: readonly Name[];
   readonly value: Expr;
   /** The text from `--set`, which the spans of `value` then refer to. */
   readonly override?: string;
+  /** Of an entry: the kind of its block, and what it may use. */
+  readonly block?: BlockKind;
+  readonly variables?: readonly Variable[];
+  /** Of a control, which has no value but its name: the entries of its block. */
+  readonly parts?: ReadonlyMap<string, Item>;
+}
+
+export interface FeatureBlock {
+  readonly kind: BlockKind;
+  readonly name: Name;
+  /** By key. The dates of `at` are "times", and the ends of a region's range "KEY low" and "KEY high". */
+  readonly entries: ReadonlyMap<string, Item>;
+  readonly control: Item | undefined;
+  /** False if a fault in it is already reported. */
+  readonly sound: boolean;
 }
 
 export type TrainScope = "any" | "classic" | "guided";
 
 export interface Declarations {
-  /** Lets and params. */
+  /** Lets, params and controls. */
   readonly named: Map<string, Item>;
   readonly statements: Map<string, Item>;
   readonly grid: Map<string, Item>;
   readonly train: Record<TrainScope, Map<string, Item>>;
+  readonly blocks: FeatureBlock[];
   /** Names that faulty text may have meant to define. They are not reported as unknown or as missing. */
   readonly doubtful: Set<string>;
   /** Built-in names that a let or a param tried to take. Their uses are not checked. */
@@ -29,8 +47,9 @@ export interface Declarations {
   readonly mentioned: Set<string>;
 }
 
-export function itemsOf({ named, statements, grid, train }: Declarations): Item[] {
-  return [statements, named, grid, ...Object.values(train)].flatMap((table) => [...table.values()]);
+export function itemsOf({ named, statements, grid, train, blocks }: Declarations): Item[] {
+  const entries = blocks.map((block) => block.entries);
+  return [statements, named, grid, ...Object.values(train), ...entries].flatMap((table) => [...table.values()]);
 }
 
 export const isFunction = (item: Item): boolean => item.role === "let" && item.parameters !== undefined;
@@ -56,9 +75,7 @@ export function namesIn(root: Expr): string[] {
 
 export function namesInStatement(statement: Statement): string[] {
   if (statement.kind === "invalid") return statement.names.map((name) => name.text);
-  return statement.kind === "block"
-    ? statement.entries.flatMap(({ value }) => namesIn(value))
-    : namesIn(statement.value);
+  return valuesOf(statement).flatMap(namesIn);
 }
 
 export function badSet(name: string, text: string, problem: string, help?: string): Diagnostic {

@@ -10,8 +10,13 @@ export const STATEMENT_ADVICE = advice({
   "correlation corr covariance cov":
     "It belongs in the diffusion: with `let C = …`, write `diffusion = diag(vol * x) @ chol(C)` for correlations, or `chol(C)` alone for covariances. In a `pde`, C[i, j] multiplies `diff(u, x[i], x[j])`.",
   "barrier knockout":
-    "The language has no barriers or boundaries: the equation holds on all of Rᵈ. A condition in `g` tests the barrier at T only.",
-  "exercise american bermudan": "The language has no early exercise: `g` is paid at T only, as for a European option.",
+    "Say where the contract lives, and what it pays on leaving: `domain = x[1] > 80` and `boundary = 0`. For a barrier that is watched on dates only, put both in `at [0.5, 1] { … }`.",
+  "exercise american bermudan":
+    "Give the value of stopping: `obstacle = payoff` for any time, or `at [0.5, 1] { obstacle = payoff }` for some dates.",
+  "dividend coupon fixing dates": "What happens on dates goes in a block: `at [0.5, 1] { x = 0.98 * x, pay = 3 }`.",
+  "jumps intensity": "Jumps are a block: `jump { rate = 0.1, size = 0.2 * normal() }`.",
+  "control policy":
+    "Declare a control with `minimize a { low = -1, high = 1 }`, and use it in `drift`, `diffusion` and `f`.",
   "equation PDE": "State the equation with a colon: `pde: diff(u, t) + laplacian(u) = 0`.",
   "ic u0 u_0 initial_condition": "The value at t = 0 is `initial = …`, beside `pde: diff(u, t) = …`.",
 });

@@ -65,7 +65,12 @@ export function reportUnused({ named, mentioned }: Declarations, references: Ref
   for (const [name, item] of named) {
     if (used.has(item) || mentioned.has(name) || item.value.kind === "error") continue;
     report.warning("unused-name", item.name.span, `the ${item.role} \`${name}\` is never used`, {
-      help: item.role === "param" ? "Setting it changes nothing. Use it, or remove it." : "Use it, or remove it.",
+      help:
+        item.role === "param"
+          ? "Setting it changes nothing. Use it, or remove it."
+          : item.role === "control"
+            ? "Use it in `drift`, `diffusion` or `f`, or remove it."
+            : "Use it, or remove it.",
       fix: { title: `Remove \`${name}\``, edits: [{ span: item.span, text: "" }] },
     });
   }

@@ -15,7 +15,10 @@ function refusal(declarations: Declarations, name: string): [problem: string, he
   const listed = `The names that can be set are ${listOf(known)}.`;
   if (name === "T" || name === "N") return ["the grid is given by `times`, which fixes T and N", listed];
   if (declarations.named.has(name))
-    return [`\`${name}\` is a let, not a param`, `Write \`param ${name} = …\` in the file. ${listed}`];
+    return [
+      `\`${name}\` is a ${declarations.named.get(name)?.role}, not a param`,
+      `Write \`param ${name} = …\` in the file. ${listed}`,
+    ];
   const meant = nearest(name, known);
   return [`there is no param \`${name}\``, meant ? `Did you mean \`${meant}\`? ${listed}` : listed];
 }

@@ -4,16 +4,27 @@ import type { Report } from "../report.ts";
 import { blame, type Item } from "./items.ts";
 import type { ReferenceTable } from "./order.ts";
 import type { References, Use } from "./resolve.ts";
-import { STATEMENTS, type Variable, variableNamed } from "./vocabulary.ts";
+import { CONTROLLED, type Dependency, STATEMENTS, variableNamed } from "./vocabulary.ts";
 
-export type Uses = ReadonlyMap<Variable, Use>;
+export type Uses = ReadonlyMap<Dependency, Use>;
 
-function allowedIn({ role, name }: Item): readonly Variable[] {
+function allowedIn({ role, name, variables }: Item): readonly Dependency[] {
+  if (variables) return variables;
   if (role === "statement") return STATEMENTS.get(name.text)?.variables ?? [];
   return role === "train" && (name.text === "rate" || name.text === "batch") ? ["iter"] : [];
 }
 
-function ruleFor(item: Item, variable?: Variable): string {
+function mayUse(item: Item, variable: Dependency): boolean {
+  if (variable === "control") return item.role === "statement" && CONTROLLED.includes(item.name.text);
+  if (variable === "draw") return item.block === "jump" && item.name.text === "size";
+  return allowedIn(item).includes(variable);
+}
+
+function ruleFor(item: Item, variable?: Dependency): string {
+  if (variable === "draw")
+    return "Only the `size` of a jump may use a draw. The Brownian noise comes through `diffusion`.";
+  if (variable === "control")
+    return "A control is for `drift`, `diffusion` and `f`, which state the equation in place of `pde`.";
   const allowed = allowedIn(item);
   if (item.role === "param") return "A param is a constant. Use `let` for a formula of the variables.";
   if (item.name.text === "pde") return "`pde` may use t, x, u, the derivatives of u and constants.";
@@ -25,7 +36,7 @@ function ruleFor(item: Item, variable?: Variable): string {
 const throughOf = (use: Use): string => (use.through ? `, which \`${use.through}\` uses` : "");
 
 function checkVariables(item: Item, uses: Uses, report: Report): boolean {
-  const refused = [...uses].filter(([variable]) => !allowedIn(item).includes(variable));
+  const refused = [...uses].filter(([variable]) => !mayUse(item, variable));
   for (const [variable, use] of refused) {
     const message = `\`${item.name.text}\` cannot depend on \`${use.text}\`${throughOf(use)}`;
     report.add(
@@ -46,7 +57,7 @@ function checkArguments(item: Item, uses: Uses, report: Report): void {
   const { parameters, name } = item;
   if (!parameters || item.value.kind === "error") return;
   const allowed = allowedIn(item);
-  const listed = new Set<Variable>();
+  const listed = new Set<Dependency>();
   for (const parameter of parameters) {
     const variable = parameter.text === "grad(u)" ? "z" : variableNamed(parameter.text);
     if (!variable || !allowed.includes(variable)) {
@@ -99,7 +110,7 @@ export function checkPermissions(
       }
     }
     table.set(item, uses);
-    if (item.role === "let") continue;
+    if (item.role === "let" || item.role === "control") continue;
     if (!checkVariables(item, uses, report)) faulty.add(item);
     if (item.role === "statement") checkArguments(item, uses, report);
   }

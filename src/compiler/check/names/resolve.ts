@@ -1,10 +1,11 @@
 // Finds what each item's names refer to, and reports unknown names and wrong calls.
+
 import { type Call, childrenOf, type Expr, type Name, type Span, withoutParentheses } from "../../../../grammar/ast.ts";
 import type { Details } from "../fault.ts";
 import type { Report } from "../report.ts";
 import { blame, type Declarations, type Item, isFunction, providerOf } from "./items.ts";
 import { type Advice, adviceOnCalledValue, adviceOnFunction, adviceOnName } from "./unknown.ts";
-import { BUILTINS, CONSTANTS, TRAIN_WORDS, type Variable, variableNamed } from "./vocabulary.ts";
+import { BUILTINS, CONSTANTS, type Dependency, isLaw, TRAIN_WORDS, variableNamed } from "./vocabulary.ts";
 
 export interface Use {
   readonly span: Span;
@@ -17,7 +18,7 @@ export interface Use {
 /** The first mention of each item and of each variable in one item's value. */
 export interface References {
   readonly items: Map<Item, Span>;
-  readonly variables: Map<Variable, Use>;
+  readonly variables: Map<Dependency, Use>;
 }
 
 /** Whether the value is a word or a text, and not an expression. */
@@ -56,7 +57,8 @@ export class Resolver {
       this.locals.set(parameter.text, 1);
     }
     if (item.role === "statement" && item.name.text === "x0") this.refer("d", item.name.span);
-    if (!isWord(item, this.declarations)) this.visit(item.value, undefined);
+    if (item.parts) for (const part of item.parts.values()) this.found.items.set(part, part.name.span);
+    else if (!isWord(item, this.declarations)) this.visit(item.value, undefined);
     else if (item.value.kind === "name") this.declarations.mentioned.add(item.value.text);
     return this.found;
   }
@@ -85,7 +87,7 @@ export class Resolver {
     if (item && !this.found.items.has(item)) this.found.items.set(item, span);
   }
 
-  private use(variable: Variable, use: Use): void {
+  private use(variable: Dependency, use: Use): void {
     if (!this.found.variables.has(variable)) this.found.variables.set(variable, use);
   }
 
@@ -112,6 +114,9 @@ export class Resolver {
         help: `Write \`${usage}\`.`,
       });
       this.declarations.mentioned.add(text);
+    } else if (item?.role === "control") {
+      this.refer(text, span);
+      this.use("control", { span, text });
     } else if (item || CONSTANTS.has(text)) this.refer(text, span);
     else if (!parent && this.item?.role === "statement" && this.item.name.text === "step") {
       this.missing(name, () => ({ help: "`step` is the word `euler`, or a formula for the next X." }));
@@ -151,6 +156,8 @@ export class Resolver {
       else this.error("bad-arguments", call, `\`${text}\` is not a function`, adviceOnCalledValue(call));
     } else this.missing(call, () => adviceOnFunction(call, this.declarations));
 
+    if (isLaw(text) && !item?.parameters && item?.value.kind !== "error")
+      this.use("draw", { span: call.span, text: `${text}()` });
     if (!this.isGradientOfSolution(call)) for (const arg of call.args) this.visit(arg, call);
     else {
       this.use("z", { span: call.span, text: "grad(u)" });

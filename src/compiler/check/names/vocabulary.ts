@@ -4,6 +4,9 @@ import { METHOD_NAMES } from "../../problem.ts";
 /** `u` is another name for y, and `grad(u)` counts as a use of z. */
 export type Variable = "t" | "x" | "y" | "z" | "dt" | "dW" | "iter";
 
+/** What a formula may depend on besides constants. */
+export type Dependency = Variable | "control" | "draw";
+
 export const VARIABLES: ReadonlyMap<string, string> = new Map([
   ["t", "The time, from 0 to T. In g it is T, and in `initial` 0."],
   ["x", "The state, a vector of d."],
@@ -60,6 +63,9 @@ export const STATEMENTS: ReadonlyMap<string, StatementInfo> = new Map<string, St
     "initial",
     { variables: ["t", "x"], meaning: "u(0, x), in place of g. It needs `pde`, and the answer is u(T, x0)." },
   ],
+  ["domain", { variables: ["t", "x"], meaning: "Where the equation holds: a condition, watched at all times." }],
+  ["boundary", { variables: ["t", "x"], meaning: "u on leaving the domain; g's formula if absent." }],
+  ["obstacle", { variables: ["t", "x"], meaning: "What u stays at or above at all times: the value of stopping." }],
   ["step", { variables: ["t", "x", "dt", "dW"], meaning: "The next X, or the word `euler`." }],
   ["exact", { variables: ["t", "x"], meaning: "A closed-form u(t, x), for reports and checks only." }],
   ["reference", { variables: [], meaning: "A known u(0, x0), for reports and checks only." }],
@@ -85,8 +91,78 @@ export function clashes(name: string, stated: ReadonlySet<string>): boolean {
   );
 }
 
+/** The statements that may use a control. */
+export const CONTROLLED: readonly string[] = ["drift", "diffusion", "f", "step"];
+
+export type BlockKind = "at" | "jump" | "control" | "region";
+
+export interface BlockInfo {
+  readonly kind: BlockKind;
+  readonly meaning: string;
+  readonly example: string;
+  readonly keys: ReadonlyMap<string, StatementInfo>;
+}
+
+function keys(variables: readonly Variable[], meanings: Readonly<Record<string, string>>): BlockInfo["keys"] {
+  return new Map(Object.entries(meanings).map(([key, meaning]) => [key, { variables, meaning }]));
+}
+
+function control(word: string, best: string): [string, BlockInfo] {
+  const meaning = `A control for drift, diffusion and f to use. The equation takes the ${best} value over it.`;
+  const own = keys([], {
+    low: "The control's least value: a scalar or a vector. There is none if absent.",
+    high: "The control's greatest value: a scalar or a vector. There is none if absent.",
+    size: "The length of the control; that of its bounds if absent.",
+  });
+  return [word, { kind: "control", meaning, example: `${word} a { low = -1, high = 1 }`, keys: own }];
+}
+
+/** The blocks besides `grid` and `train`. */
+export const BLOCKS: ReadonlyMap<string, BlockInfo> = new Map<string, BlockInfo>([
+  [
+    "at",
+    {
+      kind: "at",
+      meaning: "What happens on a date, or on each of a vector of dates.",
+      example: "at [0.5, 1] { pay = 3 }",
+      keys: keys(["t", "x"], {
+        x: "The value that replaces X at the date. The other keys see it.",
+        pay: "An amount that is added to u at the date.",
+        domain: "A condition. If it fails at the date, the path ends.",
+        boundary: "What u is, besides `pay`, if the path ends at the date.",
+        obstacle: "What the path may stop for at the date, if that is more than going on.",
+      }),
+    },
+  ],
+  [
+    "jump",
+    {
+      kind: "jump",
+      meaning: "Adds rate · E[u(t, x + size) − u(t, x)] to the equation.",
+      example: "jump { rate = 0.1, size = 0.2 * normal() }",
+      keys: keys(["t", "x"], {
+        rate: "Jumps in unit time: a scalar, or a vector of d for a clock on each coordinate.",
+        size: "What a jump adds to x. It may use `normal()` and `uniform()`.",
+      }),
+    },
+  ],
+  control("minimize", "least"),
+  control("maximize", "greatest"),
+  control("minimise", "least"),
+  control("maximise", "greatest"),
+  [
+    "region",
+    {
+      kind: "region",
+      meaning: "A box of starting points and scalar params for one training to cover.",
+      example: "region { x0 = 80..120 }",
+      keys: new Map(),
+    },
+  ],
+]);
+
 export const GRID_KEYS: ReadonlyMap<string, string> = new Map([
-  ["T", "The terminal time."],
+  ["T", "The terminal time, or `inf` for a stationary problem."],
   ["N", "The number of equal steps; 20 if absent."],
   ["times", "Increasing times from 0, in place of T and N."],
 ]);
@@ -111,6 +187,9 @@ export const TRAIN_WORDS: ReadonlyMap<string, readonly string[]> = new Map<strin
 ]);
 
 export const TRAIN_LABELS = ["classic", "guided"] as const;
+
+/** Whether a built-in function is a random draw. */
+export const isLaw = (name: string): name is "normal" | "uniform" => name === "normal" || name === "uniform";
 
 export interface Builtin {
   readonly signature: string;
@@ -170,6 +249,8 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
   builtin("norm(v)", "The Euclidean length of a vector, or the Frobenius norm of a matrix."),
   builtin("dot(a, b)", "The inner product of two vectors."),
   builtin("outer(a, b)", "The matrix with the entries a[i] b[j]."),
+  builtin("normal(n)", "In the `size` of a jump: a standard normal draw, or a vector of n.", [0, 1]),
+  builtin("uniform(n)", "In the `size` of a jump: a uniform draw on (0, 1), or a vector of n.", [0, 1]),
   builtin("diag(v)", "The diagonal matrix of a vector, or the diagonal of a square matrix."),
   builtin("eye(n)", "The n×n identity matrix."),
   builtin("ones(n)", "A vector of n ones."),

@@ -18,6 +18,7 @@ export interface Question extends Omit<Motion, "drift"> {
   readonly unknowns: Unknowns;
   /** Whether the equation's own time runs against the solvers'. */
   readonly initialValue: boolean;
+  readonly stationary: boolean;
 }
 
 export interface Derivation extends Root {
@@ -28,7 +29,8 @@ export interface Derivation extends Root {
   readonly places: Places;
 }
 
-const NO_TIME_HELP = "Write `diff(u, t) + … = 0` with `g`, or `diff(u, t) = …` with `initial`.";
+const NO_TIME_HELP =
+  "Write `diff(u, t) + … = 0` with `g`, or `diff(u, t) = …` with `initial`. A stationary problem has `grid { T = inf }`.";
 
 const close = (a: number, b: number): boolean => Math.abs(a - b) <= ROUNDING * (Math.abs(a) + Math.abs(b));
 
@@ -77,6 +79,26 @@ class Deriver {
         help: "Give the equations in the order of the components, each with its own time derivative.",
       },
     );
+  }
+
+  /** What a stationary equation is divided by: the sign that makes its second-order terms those of a diffusion. */
+  private orientation(principal: Node | undefined): Node {
+    if (!principal) return B.scalar(1);
+    const { unknowns, x, x0 } = this.question;
+    const uses = secondDerivativesIn([principal], unknowns);
+    const weights = pullback(
+      [[principal, 1]],
+      uses.map(({ node }) => node),
+    );
+    const traceAt = (point: GenericPoint): number =>
+      uses.reduce(
+        (trace, { rows, columns }, i) =>
+          point.of(weights[i]).reduce((sum, weight, n) => sum + (rows[n] === columns[n] ? weight : 0), trace),
+        0,
+      );
+    const start = this.pointAt(0);
+    start.set(x, x0);
+    return B.scalar((traceAt(start) || traceAt(this.pointAt(0))) < 0 ? -1 : 1);
   }
 
   /**
@@ -131,7 +153,9 @@ class Deriver {
     const parts = splitter.split(residual);
     if (!parts) throw this.places.nonlinear(splitter);
 
-    const coefficient = B.unspread(this.timeCoefficient(parts.principal));
+    const coefficient = this.question.stationary
+      ? this.orientation(parts.principal)
+      : B.unspread(this.timeCoefficient(parts.principal));
     const divisor = initialValue ? B.neg(coefficient) : coefficient;
     const divided = (part: Node | undefined): Node => {
       if (!part) return B.spread(0, residual.shape);

@@ -24,6 +24,9 @@ function spanOfTerms(terms: readonly Term[]): Span | undefined {
   return terms.length > 0 ? { start: terms[0].span.start, end: terms[terms.length - 1].span.end } : undefined;
 }
 
+const CONTROL_HELP =
+  " A largest or least value over linear equations is stated with a control: for max(0.01 Δu, 0.04 Δu) / 2, write `maximize vol { low = 0.1, high = 0.2 }` and `diffusion = vol` in place of `pde`.";
+
 export class Places {
   private readonly terms: readonly Term[];
 
@@ -73,7 +76,9 @@ export class Places {
         : `this term is not linear in ${what}`;
     return new Fault("nonlinear-term", message, {
       span: expr.span,
-      help: "`diff(u, t)` and the second derivatives may have coefficients of t and x only. Any formula of u and `grad(u)` may be added.",
+      help:
+        "`diff(u, t)` and the second derivatives may have coefficients of t and x only. Any formula of u and `grad(u)` may be added." +
+        (inTime ? "" : CONTROL_HELP),
     });
   }
 }

@@ -2,7 +2,7 @@
 
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
-import type { Node } from "../../graph/node.ts";
+import { type Node, topological } from "../../graph/node.ts";
 import { LIMITS } from "../../limits.ts";
 import { formatCount } from "../../numbers.ts";
 import type { Diffusion, Step, Symbols } from "../../problem.ts";
@@ -45,7 +45,7 @@ export function readDiffusion(budget: Budget, value: Value, x: Node): readonly F
   const [first, ...rest] = factorsOf(value);
   // A matrix written entry by entry as C[i, j] * x[i] is diag(x) @ C.
   const scaledRows = first.path && !isDiagonalFactor(first) ? coefficientsOf(first, x) : undefined;
-  const factors = scaledRows ? [x, B.constant(scaledRows, first.shape), ...rest] : [first, ...rest];
+  const factors = scaledRows ? [x, scaledRows, ...rest] : [first, ...rest];
   return factorsOf(productOf(budget, factors.map(sparse)));
 }
 
@@ -77,26 +77,38 @@ export function eulerStep(drift: Node, factors: readonly Factor[], { x, dt, dW }
   return { scheme: "euler", next: B.add(x, B.add(B.mul(dt, drift), applyFactors(factors, dW))) };
 }
 
+/** Whether a coefficient is constant over a step, as the controls are. */
+function isFrozen(coefficient: Node, controls: readonly Node[]): boolean {
+  return topological([coefficient]).every((node) => node.op !== "symbol" || controls.includes(node));
+}
+
 /** For dX = a X dt + diag(X) C dW: X exp((a − ½ Σⱼ Cᵢⱼ²) dt + C dW). */
 function geometricStep(
   budget: Budget,
   drift: Node,
   [first, ...rest]: readonly Factor[],
   { x, dt, dW }: Symbols,
+  controls: readonly Node[],
 ): Step | undefined {
-  if (!rest.every(B.isConstant)) return undefined;
-  const growth = coefficientsOf(drift, x);
-  const scale = growth && coefficientsOf(first, x);
+  if (!rest.every((factor) => isFrozen(factor, controls))) return undefined;
+  const growth = coefficientsOf(drift, x, controls);
+  const scale = growth && coefficientsOf(first, x, controls);
   if (!growth || !scale) return undefined;
-  const parts = [B.constant(scale, first.shape), ...rest];
+  const parts = [scale, ...rest];
   const volatility = parts.length === 1 ? parts[0] : multiplyOut(budget, parts);
   const variance = isDiagonalFactor(volatility) ? B.square(volatility) : B.sum(B.square(volatility));
-  const rate = B.sub(B.constant(growth), B.mul(0.5, variance));
+  const rate = B.sub(growth, B.mul(0.5, variance));
   return { scheme: "geometric", next: B.mul(x, B.exp(B.add(B.mul(rate, dt), applyFactors([volatility], dW)))) };
 }
 
-export function defaultStep(budget: Budget, drift: Node, factors: readonly Factor[], symbols: Symbols): Step {
+export function defaultStep(
+  budget: Budget,
+  drift: Node,
+  factors: readonly Factor[],
+  symbols: Symbols,
+  controls: readonly Node[],
+): Step {
   const euler = eulerStep(drift, factors, symbols);
-  if (B.isConstant(drift) && factors.every(B.isConstant)) return { ...euler, scheme: "constant" };
-  return geometricStep(budget, drift, factors, symbols) ?? euler;
+  if ([drift, ...factors].every((each) => isFrozen(each, controls))) return { ...euler, scheme: "constant" };
+  return geometricStep(budget, drift, factors, symbols, controls) ?? euler;
 }

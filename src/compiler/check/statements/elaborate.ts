@@ -1,4 +1,5 @@
 // Evaluates every item once, in order, and puts the equation together.
+import type { Control, Region } from "../../features.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { dependsOn, type Node, sizeOf } from "../../graph/node.ts";
@@ -11,8 +12,13 @@ import { AlreadyReported, Fault } from "../fault.ts";
 import { type Declarations, type Item, isFunction } from "../names/items.ts";
 import type { Uses } from "../names/permissions.ts";
 import { isWord } from "../names/resolve.ts";
+import { isStationary } from "../names/stationary.ts";
 import { type Derivation, derive } from "../pde/derive.ts";
 import { defaultStep, diffusionOf, eulerStep, noisesOf, readDiffusion } from "./dynamics.ts";
+import { readControl } from "./features/controls.ts";
+import { withDates } from "./features/dates.ts";
+import { readFeatures } from "./features/features.ts";
+import { ItemValues } from "./features/reader.ts";
 import { DEFAULT_STEPS, evenTimes, readHorizon, readSteps, readTimes, reversedTimes } from "./grid.ts";
 import { usesLostGradient } from "./lost.ts";
 import { derivedValues, readResidual } from "./pde.ts";
@@ -38,7 +44,10 @@ export interface Elaborated {
   readonly equation: Equation;
   readonly exact: Node | undefined;
   readonly reference: readonly number[] | undefined;
-  /** `initial` is listed as g. A `pde` is listed, and so are the drift, diffusion and f that it gives. */
+  readonly region: Region | undefined;
+  /** For each `at` block and each `jump`, in order, its entries by key. */
+  readonly blocks: Readonly<Record<"at" | "jump", readonly ReadonlyMap<string, Formula>[]>>;
+  /** `initial` is listed as g, and so is the `boundary` of a stationary problem. A `pde` is listed, and so are the drift, diffusion and f that it gives. */
   readonly formulas: ReadonlyMap<string, Formula>;
   readonly derivation: Derivation | undefined;
 }
@@ -50,7 +59,16 @@ type Stage = (typeof STAGES)[number];
 /** These need the number of equations or of noises, which g and the diffusion give. */
 const LATE_STATEMENTS = new Set(["f", "step", "exact", "reference"]);
 
+/** These are read with the features, when all else is known. */
+const FEATURE_STATEMENTS = new Set(["domain", "boundary", "obstacle"]);
+
+/** The solvers' grid ends here in a stationary problem, where it means nothing. */
+const NOMINAL_HORIZON = 1;
+
 class Elaboration {
+  private readonly items: ItemValues;
+  private readonly controls: Control[] = [];
+  private readonly stationary: boolean;
   private readonly formulas = new Map<string, Formula>();
   /** The checked graphs of drift, f, g, step and exact. */
   private readonly graphs = new Map<string, Node>();
@@ -67,6 +85,8 @@ class Elaboration {
     private readonly declarations: Declarations,
     private readonly uses: ReadonlyMap<Item, Uses>,
   ) {
+    this.items = new ItemValues(evaluator, declarations);
+    this.stationary = isStationary(declarations);
     this.initialValue = declarations.statements.has("initial");
     if (!this.initialValue) evaluator.symbols.set("t", this.t);
     for (const name of ["dt", "iter"] as const) evaluator.symbols.set(name, B.symbol(name, [], false));
@@ -85,7 +105,8 @@ class Elaboration {
   }
 
   private gridEntry(key: string, value: Value): void {
-    if (key !== "times") this.define(key, B.scalar(key === "T" ? readHorizon(value) : readSteps(value)));
+    if (key === "T" && this.stationary) this.define(key, value.node);
+    else if (key !== "times") this.define(key, B.scalar(key === "T" ? readHorizon(value) : readSteps(value)));
     else {
       const times = readTimes(value);
       const horizon = times[times.length - 1];
@@ -95,6 +116,18 @@ class Elaboration {
     }
   }
 
+  private horizonOf(T: Node): number {
+    return this.stationary ? NOMINAL_HORIZON : evaluate(T)[0];
+  }
+
+  private control(item: Item): void {
+    const control = readControl(this.items, item);
+    if (!control) return;
+    this.controls.push(control);
+    this.define(control.name, control.symbol);
+    this.evaluator.names.set(item.name.span.start, { shape: control.symbol.shape });
+  }
+
   private equation(item: Item, value: Value): void {
     const { symbols, globals, budget } = this.evaluator;
     const [unknowns, x, condition] = [unknownsOf(symbols), this.need("x"), this.formulas.get("g")];
@@ -102,7 +135,15 @@ class Elaboration {
     if (!unknowns || !condition || !T || !x0) throw new AlreadyReported();
     const residual = readResidual(value, unknowns, x, condition.item.name.text);
     const { t, initialValue } = this;
-    const question = { t, x, x0: evaluate(x0), horizon: evaluate(T)[0], unknowns, initialValue };
+    const question = {
+      t,
+      x,
+      x0: evaluate(x0),
+      horizon: this.horizonOf(T),
+      unknowns,
+      initialValue,
+      stationary: this.stationary,
+    };
     this.derivation = derive(budget, { span: item.value.span, value }, residual, question);
     this.factors = this.derivation.factors;
     this.graphs.set("drift", this.derivation.drift).set("f", this.derivation.f);
@@ -128,14 +169,24 @@ class Elaboration {
     else if (name === "g") this.graphs.set(name, readTerminal(value, item.name.text));
     else if (name === "pde") this.equation(item, value);
     else if (name === "step") this.graphs.set(name, readStep(value, this.need("x")));
-    else this.graphs.set(name, readLikeSolution(value, name, this.need("y"), this.need("x")));
+    else if (name === "boundary" && this.stationary) {
+      this.graphs.set("g", readTerminal(value, name));
+      this.formulas.set("g", { item, value });
+    } else if (!FEATURE_STATEMENTS.has(name))
+      this.graphs.set(name, readLikeSolution(value, name, this.need("y"), this.need("x")));
     this.formulas.set(name, { item, value });
   }
 
   visit(item: Item): void {
     if (item.role === "train" || isFunction(item) || isWord(item, this.declarations)) return;
     const { text: name } = item.name;
+    if (item.role === "control") {
+      this.control(item);
+      return;
+    }
     this.evaluator.read(item, (value) => {
+      this.items.values.set(item, value);
+      if (item.role === "entry") return;
       if (item.role === "grid") this.gridEntry(name, value);
       else if (item.role === "statement") this.statement(item, value);
       else this.evaluator.globals.set(name, item.role === "param" ? requireFinite(value, name) : value);
@@ -190,7 +241,15 @@ class Elaboration {
     if (custom) return { scheme: "custom", next: custom };
     if (this.declarations.statements.has("step")) return eulerStep(drift, factors, symbols);
     const { item } = this.formulas.get("diffusion") as Formula;
-    return this.evaluator.attempt(item, () => defaultStep(this.evaluator.budget, drift, factors, symbols));
+    return this.evaluator.attempt(item, () =>
+      defaultStep(
+        this.evaluator.budget,
+        drift,
+        factors,
+        symbols,
+        this.controls.map(({ symbol }) => symbol),
+      ),
+    );
   }
 
   /** Undefined unless every statement of the equation is sound. */
@@ -213,9 +272,16 @@ class Elaboration {
     const writtenF = this.graphs.get("f") ?? B.spread(0, y.shape);
     const step = this.stepOf(drift, factors, symbols);
     if (!step) return undefined;
+    const start = Float64Array.from(evaluate(x0));
+    const frame = { items: this.items, symbols, x0: start, horizon: evaluate(T)[0], initialValue };
+    const read = readFeatures(frame, g, this.controls);
+    if (!read) return undefined;
+    const { features, region } = read;
+    const grid = this.times ?? evenTimes(this.horizonOf(T), evaluate(N)[0]);
     const process = {
-      x0: Float64Array.from(evaluate(x0)),
-      times: this.times ?? evenTimes(evaluate(T)[0], evaluate(N)[0]),
+      ...features,
+      x0: start,
+      times: withDates(grid, features.dates, this.times !== undefined),
       symbols,
       diffusion: diffusionOf(factors, symbols, derivation?.singular),
     };
@@ -239,6 +305,8 @@ class Elaboration {
       equation,
       exact: this.graphs.get("exact"),
       reference: this.reference,
+      region,
+      blocks: { at: this.items.formulasOf("at"), jump: this.items.formulasOf("jump") },
       formulas: this.formulas,
       derivation,
     };

@@ -17,6 +17,8 @@ function inEngineRange(horizon: number): number {
 
 export function readHorizon(value: Value): number {
   const horizon = numberOf(value, "T");
+  if (horizon === Number.POSITIVE_INFINITY)
+    throw new Fault("bad-grid", "T is infinite", { help: "For a stationary problem, write it as `T = inf`." });
   if (horizon > 0) return inEngineRange(horizon);
   throw new Fault("bad-grid", `T must be positive, but it is ${formatNumber(horizon)}`, {
     help: "Time runs from 0 to T.",

@@ -1,12 +1,13 @@
 // Whether f depends on a part of ∇u that z = σᵀ∇u does not determine.
 
+import { typicalControls } from "../../features.ts";
 import * as B from "../../graph/build.ts";
 import { applyOperation, evaluate } from "../../graph/evaluate.ts";
 import { dependsOn, type Node, sizeOf, topological } from "../../graph/node.ts";
 import { type Equation, horizonOf } from "../../problem.ts";
 import { toNoiseSpace } from "../../process/process.ts";
 
-type Process = Pick<Equation, "symbols" | "diffusion" | "x0" | "times">;
+type Process = Pick<Equation, "symbols" | "diffusion" | "x0" | "times" | "controls">;
 
 /** How many times σ is tried at, since it may be switched off for part of the horizon. */
 const TIMES = 16;
@@ -31,10 +32,7 @@ function lostEntries(process: Process, recovered: Node): boolean[] {
   /** As shares of what is allowed. */
   const errorsAt = (t: number, side: number): Float64Array => {
     const x = x0.map((entry, i) => entry + side * NEARBY * generic(i) * (Math.abs(entry) || 1));
-    const point = new Map<Node, ArrayLike<number>>([
-      [symbols.t, [t]],
-      [symbols.x, x],
-    ]);
+    const point = new Map<Node, ArrayLike<number>>([[symbols.t, [t]], [symbols.x, x], ...typicalControls(process)]);
     const exact = evaluate(z, point);
     const [back, rounded] = [exact, exact.map(Math.fround)].map((each) =>
       evaluate(recovered, point.set(symbols.z, each)),

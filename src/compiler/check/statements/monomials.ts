@@ -1,6 +1,8 @@
 // Proves from a graph's structure that each of its entries is a constant times one coordinate of x.
+import * as B from "../../graph/build.ts";
 import { applyOperation, type Bindings, evaluate } from "../../graph/evaluate.ts";
-import { type Node, sizeOf, topological } from "../../graph/node.ts";
+import { dependsOn, type Node, sizeOf, topological } from "../../graph/node.ts";
+import { substitute } from "../../graph/substitute.ts";
 
 /** An entry's kind is a coordinate from 0, for a multiple of that coordinate, or one of these. */
 const CONSTANT = -1;
@@ -19,7 +21,7 @@ function kindOfProduct(a: number, b: number): number {
 
 const isFixed = (kind: number): boolean => kind === CONSTANT || kind === ZERO;
 
-function kindsOf(node: Node, args: readonly Kinds[], ones: Bindings): Kinds {
+function kindsOf(node: Node, args: readonly Kinds[], ones: Bindings, frozen: readonly Node[]): Kinds {
   const out = new Float64Array(sizeOf(node.shape));
   const at = (arg: number, i: number): number => args[arg][args[arg].length === 1 ? 0 : i];
   const otherwise = (i: number): number => (args.every((_, arg) => isFixed(at(arg, i))) ? CONSTANT : OTHER);
@@ -38,6 +40,8 @@ function kindsOf(node: Node, args: readonly Kinds[], ones: Bindings): Kinds {
       if (node.fn === "mul" || node.fn === "gate") return out.map((_, i) => kindOfProduct(at(0, i), at(1, i)));
       return out.map((_, i) => (node.fn === "div" && at(1, i) === CONSTANT ? at(0, i) : otherwise(i)));
     case "select": {
+      if (dependsOn(node.args[0], ...frozen))
+        return out.map((_, i) => (isFixed(at(0, i)) ? kindOfSum(at(1, i), at(2, i)) : OTHER));
       const condition = evaluate(node.args[0], ones);
       return out.map((_, i) => (isFixed(at(0, i)) ? at(condition[i % condition.length] !== 0 ? 1 : 2, i) : OTHER));
     }
@@ -70,22 +74,25 @@ function kindsOf(node: Node, args: readonly Kinds[], ones: Bindings): Kinds {
   }
 }
 
-/** For a vector or a matrix whose row i is constants times x[i]: those constants. */
-export function coefficientsOf(root: Node, x: Node): Float64Array | undefined {
+/** For a vector or a matrix whose row i is constants times x[i]: those constants, which may use the `frozen` symbols. */
+export function coefficientsOf(root: Node, x: Node, frozen: readonly Node[] = []): Node | undefined {
   const nodes = topological([root]);
-  if (nodes.some((node) => node.op === "symbol" && node !== x)) return undefined;
+  if (nodes.some((node) => node.op === "symbol" && node !== x && !frozen.includes(node))) return undefined;
   const [d] = x.shape;
   const ones = new Map([[x, new Float64Array(d).fill(1)]]);
   const kinds = new Map<Node, Kinds>([[x, new Float64Array(d).map((_, i) => i)]]);
+  for (const symbol of frozen) kinds.set(symbol, new Float64Array(sizeOf(symbol.shape)).fill(CONSTANT));
   for (const node of nodes) {
-    if (node === x) continue;
+    if (kinds.has(node)) continue;
     const args = node.args.map((arg) => kinds.get(arg) as Kinds);
-    const found = kindsOf(node, args, ones);
+    const found = kindsOf(node, args, ones, frozen);
     if (found.every((kind) => kind === OTHER)) return undefined;
     kinds.set(node, found);
   }
   const columns = sizeOf(root.shape) / d;
   const proportional = kinds.get(root)?.every((kind, at) => kind === ZERO || kind === Math.floor(at / columns));
-  const coefficients = proportional ? evaluate(root, ones) : undefined;
-  return coefficients?.every(Number.isFinite) ? coefficients : undefined;
+  if (!proportional) return undefined;
+  if (dependsOn(root, ...frozen)) return substitute([root], [[x, B.spread(1, x.shape)]])[0];
+  const coefficients = evaluate(root, ones);
+  return coefficients.every(Number.isFinite) ? B.constant(coefficients, root.shape) : undefined;
 }

@@ -1,0 +1,92 @@
+// The codes for dates, jumps, boundaries, early exercise, controls and regions.
+import { entry } from "./entry.ts";
+
+export const FEATURES = [
+  entry(
+    "error",
+    "bad-dates",
+    "The dates of an `at` block are unsound.",
+    "grid { T = 1 }\nat [0.5, 2] { pay = 1 }",
+    "Dates are constants in [0, T], each listed once in its block. Only one block may replace `x` at a date.",
+  ),
+  entry(
+    "error",
+    "bad-jump",
+    "A `jump` block is incomplete, or its draws are ambiguous.",
+    "jump { rate = 2 }",
+    "A jump needs `rate` and `size`. A draw cannot stand inside a range: name it with `let`. With a rate for each",
+    "coordinate, `size` must use its draws element by element.",
+  ),
+  entry(
+    "error",
+    "negative-rate",
+    "The rate of a jump is negative.",
+    "jump { rate = -1, size = 1 }",
+    "A rate is the mean number of jumps in unit time. It is tried at x0 and along a few paths.",
+  ),
+  entry(
+    "error",
+    "bad-domain",
+    "A `domain` is not a set whose edge can be watched, or is missing beside a `boundary`.",
+    "domain = x[1] != 0",
+    "A domain is made of `<`, `<=`, `>` and `>=`, joined by `and`, `or` and `not`. What is compared must vary with x by",
+    "more than steps, so that it tells how near the edge is. On dates, any condition will do.",
+  ),
+  entry(
+    "error",
+    "bad-control",
+    "A control is unsound.",
+    "minimize a { low = 1, high = 0 }",
+    "A control has a name, and `low` is at most `high`. All controls are minimized, or all maximized.",
+  ),
+  entry(
+    "error",
+    "bad-region",
+    "A `region` is unsound.",
+    "x0 = 100\nregion { x0 = 80..90 }",
+    "Its keys are `x0` and scalar params. Each has a range that holds the file's own value.",
+  ),
+  entry(
+    "error",
+    "exact-boundary",
+    "`exact` differs from `boundary` at the edge of the domain.",
+    "domain = norm(x) < 1\nboundary = 0\nexact = 2 - norm(x)^2",
+    "It is tried where a few paths leave, if the noise crosses the edge there. Elsewhere u may have a step at the edge.",
+  ),
+  entry(
+    "error",
+    "exact-date",
+    "`exact` does not change across a date as the `at` blocks say.",
+    "at 0.5 { pay = 1 }\ng = 0\nexact = 0",
+    "Just before a date, u is what its keys make of u just after. Here `exact` should be `if t < 0.5 then 1 else 0`.",
+  ),
+  entry(
+    "error",
+    "exact-obstacle",
+    "`exact` is below the `obstacle`.",
+    "obstacle = 1 - t\ng = 0\nexact = 0",
+    "It may be the value without early exercise. Where `exact` equals the obstacle, it need not satisfy the PDE.",
+  ),
+  entry(
+    "warning",
+    "starts-outside",
+    "x0 is outside the domain.",
+    "x0 = 0\ndomain = x > 80",
+    "The answer is then `boundary` at x0. A point on the edge counts as outside.",
+  ),
+  entry(
+    "warning",
+    "never-leaves",
+    "No path leaves the domain.",
+    "x0 = 100\ndiffusion = 0.2 * x\ndomain = x > -1",
+    "Not even paths with 16 times the noise do, so `domain` has no effect. It is not tried with jumps, controls, dates",
+    "that move x, or a domain that changes with t.",
+  ),
+  entry(
+    "warning",
+    "obstacle-above-terminal",
+    "The `obstacle` is above g at T.",
+    "obstacle = max(100 - x, 0)\ng = max(x - 100, 0)",
+    "The obstacle holds at T too, so u ends at the larger of the two. Usually they are meant to be one payoff.",
+  ),
+];

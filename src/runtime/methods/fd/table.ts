@@ -1,0 +1,89 @@
+// Evaluates graphs at many points at once, in float64, and again only where an input has changed.
+import { applyOperation } from "../../../compiler/graph/evaluate.ts";
+import { type Node, sizeOf } from "../../../compiler/graph/node.ts";
+import { BINARY, unaryOf } from "../../../compiler/graph/scalar.ts";
+
+/** Work done so far, in operations on one number. It decides when to stop refining, so that the digits do not depend on the machine. */
+export interface Meter {
+  work: number;
+}
+
+/** What it costs to start an operation, and to take one on a vector through the interpreter for one point. */
+const CALL_COST = 30;
+
+interface Column {
+  /** [point][entry], or one value for all points. */
+  data: Float64Array;
+  changed: number;
+  checked: number;
+}
+
+export class Table {
+  private readonly columns = new Map<Node, Column>();
+  private clock = 0;
+
+  constructor(
+    readonly points: number,
+    private readonly meter: Meter,
+  ) {}
+
+  set(symbol: Node, value: Float64Array | number): this {
+    const data = typeof value === "number" ? Float64Array.of(value) : value;
+    this.columns.set(symbol, { data, changed: ++this.clock, checked: Number.POSITIVE_INFINITY });
+    return this;
+  }
+
+  /** A graph of one entry, at each point. The next `get` after a `set` may overwrite it. */
+  get(node: Node): Float64Array {
+    const { data } = this.column(node);
+    return data.length === this.points ? data : new Float64Array(this.points).fill(data[0]);
+  }
+
+  private column(node: Node): Column {
+    const old = this.columns.get(node);
+    if (old && old.checked >= this.clock) return old;
+    const args = node.args.map((arg) => this.column(arg));
+    const column = old ?? { data: new Float64Array(0), changed: -1, checked: 0 };
+    if (!old || args.some(({ changed }) => changed > old.changed)) {
+      const values = args.map(({ data }) => data);
+      column.data = this.compute(node, values, column.data);
+      column.changed = this.clock;
+    }
+    column.checked = this.clock;
+    if (!old) this.columns.set(node, column);
+    return column;
+  }
+
+  private compute(node: Node, values: readonly Float64Array[], old: Float64Array): Float64Array {
+    const { points, meter } = this;
+    const size = sizeOf(node.shape);
+    const sizes = node.args.map((arg) => sizeOf(arg.shape));
+    const varies = values.map((value, i) => Number(value.length > sizes[i]));
+    meter.work += CALL_COST;
+    if (!varies.includes(1)) return applyOperation(node, values);
+    const plain = size === 1 && sizes.every((each) => each === 1);
+    if (plain && (node.op === "reshape" || node.op === "view")) return values[0];
+    const out = old.length === points * size ? old : new Float64Array(points * size);
+    const [[a, b, c], [sa, sb, sc]] = [values, varies];
+    meter.work += points;
+    if (plain && node.op === "unary") {
+      const fn = unaryOf(node);
+      for (let i = 0; i < points; i++) out[i] = fn(a[i]);
+    } else if (plain && node.op === "binary") {
+      const fn = BINARY[node.fn];
+      // The commonest two are five times quicker without the call.
+      if (node.fn === "mul") for (let i = 0; i < points; i++) out[i] = a[i * sa] * b[i * sb];
+      else if (node.fn === "add") for (let i = 0; i < points; i++) out[i] = a[i * sa] + b[i * sb];
+      else for (let i = 0; i < points; i++) out[i] = fn(a[i * sa], b[i * sb]);
+    } else if (plain && node.op === "select") {
+      for (let i = 0; i < points; i++) out[i] = a[i * sa] !== 0 ? b[i * sb] : c[i * sc];
+    } else {
+      meter.work += points * (CALL_COST + size);
+      for (let i = 0; i < points; i++) {
+        const own = values.map((value, j) => (varies[j] ? value.subarray(i * sizes[j], (i + 1) * sizes[j]) : value));
+        out.set(applyOperation(node, own), i * size);
+      }
+    }
+    return out;
+  }
+}

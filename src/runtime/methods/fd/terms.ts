@@ -1,0 +1,81 @@
+// The equation on a line, as scalar graphs: ∂u/∂t + H(t, x, u, u′, u″) + the jumps' terms = 0.
+import { componentsOf, fromComponents } from "../../../compiler/analysis/structure.ts";
+import { acrossDate, calendarOf, constrained, type DateBlock, depthOf } from "../../../compiler/features.ts";
+import * as B from "../../../compiler/graph/build.ts";
+import { pullback } from "../../../compiler/graph/differentiate.ts";
+import type { Node } from "../../../compiler/graph/node.ts";
+import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { toNoiseSpace } from "../../../compiler/process/process.ts";
+
+/** One component of u. */
+export interface Component {
+  /** Symbols for its value and its first two derivatives. */
+  readonly u: Node;
+  readonly slope: Node;
+  readonly curvature: Node;
+  readonly hamiltonian: Node;
+  /** ∂H/∂u and ∂H/∂u′. */
+  readonly growth: Node;
+  readonly velocity: Node;
+  readonly boundary: Node | undefined;
+}
+
+/** What happens at one time: u(t−, x) = `values`, which read u(t+, `move`) from the components' symbols. */
+export interface Event {
+  readonly move: Node;
+  readonly values: readonly Node[];
+}
+
+export interface Terms {
+  readonly equation: Equation;
+  readonly components: readonly Component[];
+  /** The m entries of σ, and σσᵀ. */
+  readonly noise: readonly Node[];
+  readonly variance: Node;
+  /** Positive inside the domain. */
+  readonly depth: Node | undefined;
+  /** By time. The one at T reads g in place of u. */
+  readonly events: ReadonlyMap<number, Event>;
+}
+
+function eventsOf(equation: Equation, unknown: Node): Map<number, Event> {
+  const horizon = horizonOf(equation);
+  const eventOf = (blocks: readonly DateBlock[], after: Node): Event => {
+    const move = blocks.find((block) => block.x)?.x ?? equation.symbols.x;
+    const before = at(equation, acrossDate(blocks, constrained(equation, after)), { x: move });
+    return { move, values: componentsOf(equation, constrained(equation, before)) };
+  };
+  const events = new Map([[horizon, eventOf([], equation.g)]]);
+  const shared = new Map<string, Event>();
+  for (const [time, blocks] of calendarOf(equation.dates)) {
+    const key = time === horizon ? "T" : blocks.map((block) => equation.dates.indexOf(block)).join();
+    if (!shared.has(key)) shared.set(key, eventOf(blocks, time === horizon ? equation.g : unknown));
+    events.set(time, shared.get(key) as Event);
+  }
+  return events;
+}
+
+export function termsOf(equation: Equation): Terms {
+  const { k, domain } = equation;
+  const [us, slopes, curvatures] = ["u", "slope", "curvature"].map((name) =>
+    Array.from({ length: k }, () => B.symbol(name, [], true)),
+  );
+  const noise = toNoiseSpace(equation, B.constant([1]));
+  const variance = B.dot(noise, noise);
+  const f = at(equation, equation.writtenF, {
+    y: fromComponents(us),
+    z: fromComponents(slopes.map((slope) => B.mul(slope, noise))),
+    gradient: fromComponents(slopes.map((slope) => B.reshape(slope, [1]))),
+  });
+  const boundaries = domain && componentsOf(equation, domain.boundary);
+  const components = componentsOf(equation, f).map((driver, c): Component => {
+    const [u, slope, curvature] = [us[c], slopes[c], curvatures[c]];
+    const generator = B.add(B.mul(B.reshape(equation.drift, []), slope), B.mul(B.mul(0.5, variance), curvature));
+    const hamiltonian = B.add(generator, driver);
+    const [growth, velocity] = pullback([[hamiltonian, 1]], [u, slope]).map((each) => B.finiteOr(each, 0));
+    return { u, slope, curvature, hamiltonian, growth, velocity, boundary: boundaries?.[c] };
+  });
+  const events = eventsOf(equation, fromComponents(us));
+  const entries = Array.from({ length: equation.m }, (_, j) => B.slice(noise, j, []));
+  return { equation, components, noise: entries, variance, depth: domain && depthOf(domain.faces), events };
+}
