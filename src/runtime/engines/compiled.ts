@@ -8,8 +8,8 @@ import type { Machine } from "./engine.ts";
 export interface Instance {
   run(procedure: number, paths: number): void;
   /**
-   * Copies between the host's [path][feature] and the [vector][feature][lane] at `offset`, with `size` features. With no
-   * paths, it is a plain copy.
+   * Copies between the host's [path][feature] and the [vector][feature][lane] at `offset`, with `size` features. With
+   * no paths, it is a plain copy.
    */
   copy(offset: number, host: Float32Array, size: number, paths: number, toHost: boolean): void;
   close(): void;

@@ -1,4 +1,5 @@
-// Chooses what each matrix product fetches into the cache while it computes: the large slots that later groups use first.
+// Chooses what each matrix product fetches into the cache while it computes: the large slots that later groups use
+// first.
 import { type Buffer, type Node, sizeOf } from "../../graph/node.ts";
 import type { Write } from "../../program.ts";
 import type { Schedule } from "../schedule/schedule.ts";

@@ -1,4 +1,5 @@
-// Expressions are trees to the back ends. This names the parts that a formula uses twice, so that each is computed once.
+// Expressions are trees to the back ends. This names the parts that a formula uses twice, so that each is computed
+// once.
 import { call, define, type Operand, variable } from "./build.ts";
 import type { Expression, Statement, Type } from "./ir.ts";
 

@@ -65,7 +65,10 @@ const floats = (code: Bytes, ...args: Expression[]): Expression => instruction("
 const doubles = (value: number): Expression => floats(vectorOf(Float64Array.of(value, value)));
 const LANE_WORDS = instruction("words", vectorOf(Uint32Array.of(0, 1, 2, 3)));
 
-/** Applies `finish` to an angle in quarter turns, modulo 4, and to the nearest whole number: two float64 lanes at a time. */
+/**
+ * Applies `finish` to an angle in quarter turns, modulo 4, and to the nearest whole number: two float64 lanes at a
+ * time.
+ */
 function quarterTurns(name: string, finish: (turns: Expression, nearest: Expression) => Expression): Expansion {
   return routineOf(name, (angle) => {
     const [low, high] = [angle, shuffle(angle, angle, 2, 3, 2, 3)].map((half) => {

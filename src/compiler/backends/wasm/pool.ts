@@ -1,5 +1,6 @@
-// Threads that share out numbered tasks, as pool.h does for C. Each is an instance of the module on the same memory. The
-// caller works too, and never waits for a thread that has not claimed a task: one that starts late, or never, only helps less.
+// Threads that share out numbered tasks, as pool.h does for C. Each is an instance of the module on the same memory.
+// The caller works too, and never waits for a thread that has not claimed a task: one that starts late, or never, only
+// helps less.
 import * as L from "../loops/build.ts";
 import { add, mul } from "../loops/build.ts";
 import { DEEPEST_LOOP, type Element, type Expression, type Routine, type Statement } from "../loops/ir.ts";
@@ -10,7 +11,9 @@ import { control, effect } from "./kernels.ts";
 
 /** Words in a cache line. What different threads write stands on different lines. */
 const LINE = 16;
-/** The positions of the pool's words. Each thread's share has a line: how many tasks are left, and one past the last. */
+/**
+ * The positions of the pool's words. Each thread's share has a line: how many tasks are left, and one past the last.
+ */
 const WORDS = {
   generation: 0,
   closing: 1,

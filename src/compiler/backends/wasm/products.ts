@@ -7,8 +7,8 @@ import { WIDTH } from "./instructions.ts";
 import { loadTile, transposed } from "./kernels.ts";
 
 /**
- * V8 has 15 vector registers on x86-64, and does all the loads of a step first. This tile fills them: 8 sums, 6 operands
- * and a product. Larger tiles spill, and so does unrolling the steps.
+ * V8 has 15 vector registers on x86-64, and does all the loads of a step first. This tile fills them: 8 sums, 6
+ * operands and a product. Larger tiles spill, and so does unrolling the steps.
  */
 const ROWS = 4;
 const COLUMNS = 2;

@@ -9,7 +9,9 @@ export interface Library {
   open(floats: number, scratch: number, threads: number, seed: number): Instance | undefined;
 }
 
-/** koffi unloads a library that is garbage collected, even if a machine that was never disposed of has threads in it. */
+/**
+ * koffi unloads a library that is garbage collected, even if a machine that was never disposed of has threads in it.
+ */
 const loaded = new Set<Koffi.LibraryHandle>();
 
 function openLibrary(koffi: typeof Koffi, path: string): Library {

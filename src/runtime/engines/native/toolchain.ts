@@ -19,8 +19,8 @@ const OLDEST_GCC = 9;
 const REMEDY = `Install GCC or Clang (GCC ${OLDEST_GCC} or later), name one in the CC variable, or use --engine wasm.`;
 
 /**
- * Never -ffast-math: we must see NaNs. GCC 12 can rewrite a store in a loop as one through a null base; unless told that
- * null may be valid, it then takes the function to have no effect, and drops the call.
+ * Never -ffast-math: we must see NaNs. GCC 12 can rewrite a store in a loop as one through a null base; unless told
+ * that null may be valid, it then takes the function to have no effect, and drops the call.
  */
 const FLAGS = [
   "-std=gnu11",
@@ -70,7 +70,10 @@ function namesIn(folder: string): string[] {
   }
 }
 
-/** Each compiler to try, with its leading flags: the one in CC, or the usual names and then those like gcc-12, newest first. */
+/**
+ * Each compiler to try, with its leading flags: the one in CC, or the usual names and then those like gcc-12, newest
+ * first.
+ */
 function* candidates(): Generator<string[]> {
   const chosen = words(process.env.CC);
   if (chosen.length > 0) return yield chosen;

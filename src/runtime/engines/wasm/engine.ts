@@ -1,5 +1,5 @@
-// The wasm engine: a WebAssembly SIMD module for each program, emitted with no toolchain. It needs nothing of Node or of
-// a browser. node.ts and browser.ts give it their threads.
+// The wasm engine: a WebAssembly SIMD module for each program, emitted with no toolchain. It needs nothing of Node or
+// of a browser. node.ts and browser.ts give it their threads.
 import { lowerProgram } from "../../../compiler/backends/loops/lower.ts";
 import { PAGE_BYTES } from "../../../compiler/backends/wasm/binary.ts";
 import { generateWasm, pagesFor } from "../../../compiler/backends/wasm/generate.ts";

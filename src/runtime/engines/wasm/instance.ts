@@ -7,6 +7,29 @@ import type { Memory } from "./platform.ts";
 /** Twice what makes V8 collect garbage. */
 const MOST_BALLAST = 2 ** 27;
 
+function fromLanes(ours: Float32Array, host: Float32Array, size: number, paths: number): void {
+  for (let path = 0; path < paths; path++) {
+    const first = (path - (path % WIDTH)) * size + (path % WIDTH);
+    for (let i = 0; i < size; i++) host[path * size + i] = ours[first + i * WIDTH];
+  }
+}
+
+/** A method may write every draw of every path, so whole vectors are filled four lanes at a time. */
+function toLanes(ours: Float32Array, host: Float32Array, size: number, paths: number): void {
+  const whole = paths - (paths % WIDTH);
+  for (let path = 0, at = 0; path < whole; path += WIDTH) {
+    for (let from = path * size, end = from + size; from < end; from++, at += WIDTH) {
+      ours[at] = host[from];
+      ours[at + 1] = host[from + size];
+      ours[at + 2] = host[from + 2 * size];
+      ours[at + 3] = host[from + 3 * size];
+    }
+  }
+  for (let path = whole; path < paths; path++) {
+    for (let i = 0; i < size; i++) ours[whole * size + i * WIDTH + path - whole] = host[path * size + i];
+  }
+}
+
 export class WasmInstance implements Instance {
   private readonly floats: Float32Array;
   /**
@@ -40,13 +63,7 @@ export class WasmInstance implements Instance {
       else this.floats.set(host.subarray(0, length), offset);
       return;
     }
-    const { floats } = this;
-    for (let path = 0, at = 0; path < paths; path++) {
-      const lane = path % WIDTH;
-      let ours = offset + (path - lane) * size + lane;
-      if (toHost) for (const end = at + size; at < end; at++, ours += WIDTH) host[at] = floats[ours];
-      else for (const end = at + size; at < end; at++, ours += WIDTH) floats[ours] = host[at];
-    }
+    (toHost ? fromLanes : toLanes)(this.floats.subarray(offset), host, size, paths);
   }
 
   close(): void {

@@ -11,7 +11,10 @@ export interface Assignment {
 /** Starts a thread that runs `SERVE` on the assignment, and gives the means to end it. */
 export type Spawn = (assignment: Assignment) => () => void;
 
-/** A function of an `Assignment`, which returns when the machine closes. It is text, so that no bundler has a file to find. */
+/**
+ * A function of an `Assignment`, which returns when the machine closes. It is text, so that no bundler has a file to
+ * find.
+ */
 export const SERVE = `({ module, memory, thread, seed }) => {
   const { start, work, abandon } = new WebAssembly.Instance(module, { env: { memory } }).exports;
   start(thread, ...seed);

@@ -107,5 +107,8 @@ function drawNormals(): Routine {
   return { name: "draw_normals", role: "kernel", parameters: [out, ...numbers], body };
 }
 
-/** (out, count, seed low, seed high, channel, stream, step, path): `count` draws for each lane's path, each at most 6.66. */
+/**
+ * (out, count, seed low, seed high, channel, stream, step, path): `count` draws for each lane's path, each at most
+ * 6.66.
+ */
 export const DRAW_NORMALS: Routine = drawNormals();

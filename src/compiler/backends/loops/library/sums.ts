@@ -23,8 +23,8 @@ function rowAdder(name: string, role: Routine["role"], unit: "run" | "unaligned"
 }
 
 /**
- * (out, in, rows, columns, stride): the sum of the rows of a matrix. The last vector of a row runs on into the next, and
- * only fills the padding of `out`.
+ * (out, in, rows, columns, stride): the sum of the rows of a matrix. The last vector of a row runs on into the next,
+ * and only fills the padding of `out`.
  */
 export const ADD_ROWS: Routine = rowAdder("add_rows", "kernel", "unaligned");
 
