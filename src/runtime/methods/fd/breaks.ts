@@ -36,6 +36,7 @@ export function breaksOf(
   points: Float64Array,
   fixed: ReadonlyMap<Node, number>,
   meter: Meter,
+  most = MOST_BREAKS,
 ): number[] {
   const [all, one] = [new Table(points.length, meter).set(variable, points), new Table(1, meter)];
   for (const [symbol, value] of fixed) for (const table of [all, one]) table.set(symbol, value);
@@ -47,7 +48,7 @@ export function breaksOf(
   const found: number[] = [];
   for (const branch of new Set(branches)) {
     const values = all.get(branch);
-    for (let i = 1; i < points.length && found.length < MOST_BREAKS; i++) {
+    for (let i = 1; i < points.length && found.length < most; i++) {
       if (!(Math.abs(values[i] - values[i - 1]) > 0)) continue;
       found.push(
         bisect(points[i - 1], points[i], (point) => one.set(variable, point).get(branch)[0] === values[i - 1]),

@@ -1,4 +1,4 @@
-// Finite differences for d = 1, in float64 on the host. It shares only the problem's graphs with the other methods.
+// Finite differences for d = 1, in float64 on the host. It shares no scheme, path or error bar with the other methods.
 import { evaluate } from "../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
@@ -40,12 +40,12 @@ function outsideAnswer({ equation, depth }: Terms): Outcome | undefined {
 }
 
 async function solve(equation: Equation, { tol }: Settings, context: Context): Promise<Outcome> {
-  const terms = termsOf(equation);
+  const meter: Meter = { work: 0 };
+  const terms = termsOf(equation, meter);
   const outside = outsideAnswer(terms);
   if (outside) return outside;
   const { k } = equation;
   const [tolerance, budget] = tol ? [tol, WORK.tolerance] : [DEFAULT_TOLERANCE, WORK.plain];
-  const meter: Meter = { work: 0 };
   const meshes = meshesOf(terms, meter);
   const run = async (level: number, widenings: number): Promise<Solved> => {
     const steps = march(terms, meshes(level, widenings), level, meter);
@@ -101,6 +101,7 @@ async function solve(equation: Equation, { tol }: Settings, context: Context): P
         ? undefined
         : "grid";
   const warnings: Warning[] = doubt ? [{ code: "fd-unsettled", message: DOUBTS[doubt] }] : [];
+  if (terms.stops.warning) warnings.push(terms.stops.warning);
   const values = limits.map(({ value }) => value);
   return {
     y0: values.slice(0, k),
@@ -109,7 +110,7 @@ async function solve(equation: Equation, { tol }: Settings, context: Context): P
     errorParts: { sampling: grid.map(() => 0), timeStep: grid, model: cut },
     iters: 0,
     steps: finest.steps,
-    reliable: !doubt,
+    reliable: warnings.length === 0,
     warnings,
   };
 }

@@ -1,8 +1,6 @@
 // From T back to 0 by the two-step backward difference formula, which damps kinks; or to the stationary state.
 
-import { featureGraphs } from "../../../compiler/features.ts";
 import { horizonOf } from "../../../compiler/problem.ts";
-import { breaksOf, evenly } from "./breaks.ts";
 import { Line, type Values } from "./line.ts";
 import type { Mesh } from "./mesh.ts";
 import type { Meter } from "./table.ts";
@@ -10,8 +8,6 @@ import type { Event, Terms } from "./terms.ts";
 
 /** Over the whole horizon, on the coarsest mesh. */
 const STEPS = 8;
-/** Breaks in t are sought between this many points. */
-const SCAN = 1024;
 /** An iteration ends when it changes u by less than this on the coarsest mesh, and by 8 times less on each finer one. */
 const TOLERANCE = 1e-4;
 /** On the way to the stationary state, each step is this many times the last, from the first to the longest. */
@@ -33,15 +29,10 @@ export type March = Generator<undefined, Solved>;
 const combine = (p: number, a: Values, q: number, b: Values): Values =>
   a.map((u, c) => u.map((value, i) => p * value + q * b[c][i]));
 
-function* backward(terms: Terms, line: Line, level: number, zero: Values, meter: Meter): March {
-  const { equation, events, components } = terms;
+function* backward(terms: Terms, line: Line, level: number, zero: Values): March {
+  const { equation, events } = terms;
   const horizon = horizonOf(equation);
-  const graphs = [...components.map((each) => each.hamiltonian), ...featureGraphs({ ...equation, dates: [] })];
-  // A step reads the coefficients at its earlier end, so it must end just after a break in t.
-  const breaks = breaksOf(graphs, equation.symbols.t, evenly(0, horizon, SCAN), new Map(), meter)
-    .map((time) => time + 1e-12 * horizon)
-    .filter((time) => time < horizon);
-  const stops = [...new Set([0, ...events.keys(), ...breaks])].sort((a, b) => b - a);
+  const stops = terms.stops.times;
   let [now, steps] = [zero, 0];
   for (const [n, from] of stops.entries()) {
     const event = events.get(from);
@@ -84,7 +75,7 @@ export function march(terms: Terms, mesh: Mesh, level: number, meter: Meter): Ma
   const { equation, components, events } = terms;
   const line = new Line(terms, mesh, level, meter);
   const zero = components.map(() => new Float64Array(mesh.xs.length));
-  if (!equation.stationary) return backward(terms, line, level, zero, meter);
+  if (!equation.stationary) return backward(terms, line, level, zero);
   // A path that never leaves is paid nothing. Where all leave, the boundary's formula is a better start for a nonlinear f.
   const start = line.isClosed() ? line.across(events.get(horizonOf(equation)) as Event, 0, zero) : zero;
   return stationary(

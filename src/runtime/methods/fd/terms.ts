@@ -1,4 +1,6 @@
 // The equation on a line, as scalar graphs: ∂u/∂t + H(t, x, u, u′, u″) + the jumps' terms = 0.
+import { type Stops, stopsOf } from "./stops.ts";
+import type { Meter } from "./table.ts";
 import { componentsOf, fromComponents } from "../../../compiler/analysis/structure.ts";
 import { acrossDate, calendarOf, constrained, type DateBlock, depthOf } from "../../../compiler/features.ts";
 import * as B from "../../../compiler/graph/build.ts";
@@ -36,6 +38,7 @@ export interface Terms {
   readonly depth: Node | undefined;
   /** By time. The one at T reads g in place of u. */
   readonly events: ReadonlyMap<number, Event>;
+  readonly stops: Stops;
 }
 
 function eventsOf(equation: Equation, unknown: Node): Map<number, Event> {
@@ -55,7 +58,7 @@ function eventsOf(equation: Equation, unknown: Node): Map<number, Event> {
   return events;
 }
 
-export function termsOf(equation: Equation): Terms {
+export function termsOf(equation: Equation, meter: Meter): Terms {
   const { k, domain } = equation;
   const [us, slopes, curvatures] = ["u", "slope", "curvature"].map((name) =>
     Array.from({ length: k }, () => B.symbol(name, [], true)),
@@ -77,5 +80,5 @@ export function termsOf(equation: Equation): Terms {
   });
   const events = eventsOf(equation, fromComponents(us));
   const entries = Array.from({ length: equation.m }, (_, j) => B.slice(noise, j, []));
-  return { equation, components, noise: entries, variance, depth: domain && depthOf(domain.faces), events };
+  return { equation, components, noise: entries, variance, depth: domain && depthOf(domain.faces), events, stops: stopsOf(equation, meter) };
 }

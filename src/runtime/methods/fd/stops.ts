@@ -1,0 +1,44 @@
+// The times at which the march must stop and start afresh: dates, breaks in t, and places where the equation varies fast.
+import { featureGraphs, typicalControls } from "../../../compiler/features.ts";
+import * as B from "../../../compiler/graph/build.ts";
+import { type Node, sizeOf } from "../../../compiler/graph/node.ts";
+import { substitute } from "../../../compiler/graph/substitute.ts";
+import { type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { unresolvedInTime } from "../../search/doubts.ts";
+import { timeGridOf } from "../../search/time.ts";
+import type { Warning } from "../method.ts";
+import { breaksOf, evenly } from "./breaks.ts";
+import type { Meter } from "./table.ts";
+
+/** The search for pulses starts from this many cells, and that for breaks from this many, with the pulses' points. */
+const CELLS = 16;
+const SCAN = 1024;
+
+export interface Stops {
+  /** Decreasing, from T to 0. */
+  readonly times: readonly number[];
+  /** Set if no grid can follow the equation. */
+  readonly warning: Warning | undefined;
+}
+
+export function stopsOf(equation: Equation, meter: Meter): Stops {
+  const { writtenF, drift, diffusion, step, symbols, dates, jumps } = equation;
+  const horizon = horizonOf(equation);
+  const draws = jumps.flatMap((jump) => jump.draws).map(({ symbol }) => symbol);
+  const held = [
+    ...typicalControls(equation),
+    ...draws.map((symbol) => [symbol, new Float64Array(sizeOf(symbol.shape)).fill(0.6)] as const),
+  ];
+  const [next, ...graphs] = substitute(
+    [step.next, writtenF, drift, diffusion.times, ...featureGraphs({ ...equation, dates: [] })],
+    held.map(([symbol, value]): [Node, Node] => [symbol, B.constant(value, symbol.shape)]),
+  );
+  const grid = timeGridOf({ ...equation, times: [0, horizon], step: { ...step, next } }, CELLS, graphs);
+  const scan = Float64Array.from([...evenly(0, horizon, SCAN), ...grid.times]).sort();
+  // A step reads the coefficients at its earlier end, so it must end just after a break.
+  const breaks = breaksOf(graphs, symbols.t, scan, new Map(), meter, scan.length)
+    .map((time) => time + 1e-12 * horizon)
+    .filter((time) => time < horizon);
+  const all = new Set([0, horizon, ...dates.flatMap(({ times }) => times), ...breaks, ...grid.graded]);
+  return { times: [...all].sort((a, b) => b - a), warning: unresolvedInTime(equation, grid) };
+}
