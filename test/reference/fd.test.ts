@@ -60,6 +60,8 @@ describe("closed forms", () => {
       "x0 = 0.04; grid { T = 1 }; drift = 0.5 * (0.04 - x); diffusion = 0.5 * sqrt(max(x, 0)); f = -x * y; g = 1",
       bond,
     ],
+    ["a pulse in time", `${UNIT}; f = exp(-((t - 0.37) / 0.001)^2); g = 0`, 0.001 * sqrt(Math.PI)],
+    ["a price that loses its mean", "x0 = 1; grid { T = 1 }; diffusion = x^2; g = x", 2 * Φ(1) - 1],
     ["no noise", "grid { T = 1 }; drift = 1; diffusion = 0; g = sin(x) + 20", sin(1) + 20],
     ["dividends", `${STOCK}; at [0, 0.3, 1] { x = 0.98 * x }; g = max(x - 100, 0)`, call(100 * 0.98 ** 3)],
     [
@@ -117,6 +119,11 @@ test.each([
   const source = readFileSync(new URL(`../../bench/problems/${name}.bsde`, import.meta.url), "utf8");
   const [, value, known = 5e-6] = /^# u = ([\d.]+), ± [^,\n]+(?:, known to (\S+))?/.exec(source);
   await expectValue(source, Number(value), Number(known), 2e-4);
+});
+
+test("an answer of 0 is as good as rounding", async () => {
+  const { y0, error, status } = await solve(`${UNIT}; g = sin(x)`);
+  expect([status, Math.abs(y0) <= error, error < 1e-10]).toEqual(["ok", true, true]);
 });
 
 test("a start outside gives the boundary's value", async () => {

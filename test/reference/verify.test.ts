@@ -51,7 +51,7 @@ describe("bsdec verify", () => {
   });
 
   test("says when nothing was checked, and why", async () => {
-    const input = completed("d = 1\ngrid { T = 1, N = 4 }\nf = abs(z) / 10\ng = x + 5");
+    const input = completed("d = 2\ngrid { T = 1, N = 4 }\nf = abs(z[1]) / 10\ng = x[1] + 5");
     const { code, stdout } = await bsdec(["verify", "-", "--tol", "0.05", "--iters", "50"], { input });
     expect(code).toBe(0);
     expect(stdout).toMatch(/guided +5\.\d+ ± /);
@@ -60,10 +60,10 @@ describe("bsdec verify", () => {
   });
 
   test("exits with 1 on a disagreement", async () => {
-    // The source acts only between the points of every grid, so the methods that step along one never see it.
-    const input = completed("d = 1\ngrid { T = 1, N = 4 }\nf = abs(sin(4096 * pi * t))\ng = x + 5");
+    // The step has a drift that the equation lacks, and only finite differences do not take it.
+    const input = completed("d = 1\ngrid { T = 1, N = 4 }\nstep = x + 0.6 * dt + dW\ng = x + 5");
     const { code, stdout } = await bsdec(["verify", "-", "--tol", "0.01", "--quiet"], { input });
-    expect(stdout).toMatch(/The methods disagree[\s\S]*montecarlo and picard differ by 6\.\de-1/);
+    expect(stdout).toMatch(/The methods disagree[\s\S]*montecarlo and fd differ by (5\.9|6\.\d)e-1/);
     expect(code).toBe(1);
   });
 });

@@ -21,10 +21,12 @@ const RANGE_LEVELS = [1, 3];
 const MOST_WIDENINGS = 24;
 /** The share of the tolerance that the range may take. */
 const RANGE_SHARE = 0.1;
+/** Rounding, as a share of the size of u near x0. */
+const NOISE = 1e-13;
 
 const DOUBTS = {
   steps:
-    "the implicit steps did not settle, so u may blow up, or have no stationary state; shorten T, or check that paths leave the domain",
+    "the implicit steps did not settle, so u may blow up, have no stationary state or jump too often; shorten T, or check that paths leave the domain",
   grid: "the answer does not settle as the grid is refined; refine it further with --tol",
   range: "the answer does not settle as the range of x is widened, so u may be infinite; check how fast f and g grow",
 };
@@ -62,7 +64,9 @@ async function solve(equation: Equation, { tol }: Settings, context: Context): P
   for (;;) {
     const wide = await run(rangeLevel, widenings + 1);
     const change = wide.values.slice(0, k).map((value, c) => 2 * Math.abs(value - narrow.values[c]));
-    const enough = change.every((each, c) => each <= RANGE_SHARE * tolerance * Math.abs(wide.values[c]));
+    const enough = change.every(
+      (each, c) => each <= RANGE_SHARE * tolerance * Math.abs(wide.values[c]) + NOISE * narrow.scale,
+    );
     const isSpent = meter.work > budget / 4;
     if (!enough && !isSpent && rangeLevel < RANGE_LEVELS[1]) {
       narrow = await run(++rangeLevel, 0);
@@ -83,10 +87,17 @@ async function solve(equation: Equation, { tol }: Settings, context: Context): P
     const growth = (meter.work - before) / cost;
     cost = meter.work - before;
     if (runs.length < FEWEST_LEVELS) continue;
-    limits = narrow.values.map((_, i) => limitOf(runs.map(({ values }) => values[i])));
+    const noise = NOISE * runs[level].scale;
+    limits = narrow.values.map((_, i) =>
+      limitOf(
+        runs.map(({ values }) => values[i]),
+        noise,
+      ),
+    );
     const met = cut.every(
       (each, c) =>
-        limits[c].converges && limits[c].error <= Math.max(each, tolerance * Math.abs(limits[c].value) - each),
+        limits[c].converges &&
+        limits[c].error <= Math.max(each, 4 * noise, tolerance * Math.abs(limits[c].value) - each),
     );
     if (met || meter.work + growth * cost > budget) break;
   }

@@ -15,11 +15,11 @@ export interface Limit {
   readonly converges: boolean;
 }
 
-/** From the last four values. */
-export function limitOf(values: readonly number[]): Limit {
+/** From the last four values. A difference below `noise` means nothing. */
+export function limitOf(values: readonly number[], noise: number): Limit {
   const [a, b, c, d] = values.slice(-4);
   const [first, second, third] = [b - a, c - b, d - c];
-  const rounding = ROUNDING * Math.abs(d);
+  const rounding = ROUNDING * Math.abs(d) + noise;
   // Second order, or first where there is little noise or a coefficient has a step.
   for (const ratio of [4, 2]) {
     if (![first / second, second / third].every((seen) => Math.abs(seen / ratio - 1) < SLACK)) continue;
@@ -32,6 +32,6 @@ export function limitOf(values: readonly number[]): Limit {
   const size = Math.max(Math.abs(third), Math.abs(second) / 3, Math.abs(first) / 12);
   const rate = Math.min(Math.max(Math.abs(first), Math.abs(second)) / Math.abs(third), Math.sqrt(8));
   const steady = first * second > 0 && second * third > 0 ? Math.min(rate, second / third) : rate;
-  const converges = steady > 1.2 || size <= NEGLIGIBLE * Math.abs(d);
+  const converges = steady > 1.2 || size <= NEGLIGIBLE * Math.abs(d) + noise;
   return { value: d, error: (2 * size) / (steady > 1.2 ? steady - 1 : 0.2) + rounding, converges };
 }

@@ -218,7 +218,7 @@ export class Line {
   }
 
   /** The size of u on the half of the nodes around x0. */
-  private scaleOf(u: Float64Array): number {
+  scaleOf(u: Float64Array): number {
     const { start } = this.mesh;
     let scale = 1e-300;
     for (let i = start >> 1; i <= (start + u.length) >> 1 && i < u.length; i++)

@@ -18,6 +18,8 @@ const STATIONARY_TOLERANCE = 1e-10;
 export interface Solved {
   /** u and then z at (0, x0). */
   readonly values: readonly number[];
+  /** The size of u near x0, which its rounding goes by even where it passes through 0. */
+  readonly scale: number;
   readonly steps: number;
   /** Whether every step was stable and settled, and a stationary state was reached. */
   readonly settled: boolean;
@@ -28,6 +30,8 @@ export type March = Generator<undefined, Solved>;
 
 const combine = (p: number, a: Values, q: number, b: Values): Values =>
   a.map((u, c) => u.map((value, i) => p * value + q * b[c][i]));
+
+const scaleOf = (line: Line, values: Values): number => Math.max(...values.map((u) => line.scaleOf(u)));
 
 function* backward(terms: Terms, line: Line, level: number, zero: Values): March {
   const { equation, events } = terms;
@@ -53,7 +57,7 @@ function* backward(terms: Terms, line: Line, level: number, zero: Values): March
       yield;
     }
   }
-  return { values: line.atStart(now), steps, settled: line.settled };
+  return { values: line.atStart(now), scale: scaleOf(line, now), steps, settled: line.settled };
 }
 
 /** Ever longer implicit steps follow u from a far horizon, and so find the state that the paths give, if there is one. */
@@ -67,8 +71,9 @@ function* stationary(line: Line, start: Values): March {
     if (!line.settled) break;
   }
   const [earlier, values] = [line.atStart(before), line.atStart(now)];
-  const still = now.every((_, c) => Math.abs(values[c] - earlier[c]) <= 1e-8 * Math.abs(values[c]));
-  return { values, steps, settled: line.settled && still };
+  const scale = scaleOf(line, now);
+  const still = now.every((_, c) => Math.abs(values[c] - earlier[c]) <= 1e-8 * scale);
+  return { values, scale, steps, settled: line.settled && still };
 }
 
 export function march(terms: Terms, mesh: Mesh, level: number, meter: Meter): March {

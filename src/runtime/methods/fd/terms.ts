@@ -1,6 +1,5 @@
 // The equation on a line, as scalar graphs: ∂u/∂t + H(t, x, u, u′, u″) + the jumps' terms = 0.
-import { type Stops, stopsOf } from "./stops.ts";
-import type { Meter } from "./table.ts";
+
 import { componentsOf, fromComponents } from "../../../compiler/analysis/structure.ts";
 import { acrossDate, calendarOf, constrained, type DateBlock, depthOf } from "../../../compiler/features.ts";
 import * as B from "../../../compiler/graph/build.ts";
@@ -8,6 +7,8 @@ import { pullback } from "../../../compiler/graph/differentiate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../compiler/process/process.ts";
+import { type Stops, stopsOf } from "./stops.ts";
+import type { Meter } from "./table.ts";
 
 /** One component of u. */
 export interface Component {
@@ -80,5 +81,13 @@ export function termsOf(equation: Equation, meter: Meter): Terms {
   });
   const events = eventsOf(equation, fromComponents(us));
   const entries = Array.from({ length: equation.m }, (_, j) => B.slice(noise, j, []));
-  return { equation, components, noise: entries, variance, depth: domain && depthOf(domain.faces), events, stops: stopsOf(equation, meter) };
+  return {
+    equation,
+    components,
+    noise: entries,
+    variance,
+    depth: domain && depthOf(domain.faces),
+    events,
+    stops: stopsOf(equation, meter),
+  };
 }
