@@ -43,6 +43,12 @@ test.each([
   ["g = d1 + input", "input", "variable.other"],
   ["train classic {\n  rate = 1\n}", "classic", "entity.name.type.method"],
   ["train classic {\n  rate = 1\n}", "rate", "support.type.property-name"],
+  ["at [i / 2 for i in 1..2] { pay = 1 }", "at", "storage.type.block"],
+  ["at [i / 2 for i in 1..2] { pay = 1 }", "pay", "support.type.property-name"],
+  ["at 1 { x = 0 }\ndomain = x > 0", "domain", "keyword.other.statement"],
+  ["maximize vol { low = 0 }", "maximize", "storage.type.block"],
+  ["region {\n  x0 = 1..2\n}", "x0", "support.type.property-name"],
+  ["g = jump + at", "jump", "variable.other"],
   ["grid { T = 1\ndrift = 0", "drift", "keyword.other.statement"],
 ])("in %j, %s is %s", (source, text, scope) => {
   expect(scopesOf(source)).toContainEqual([text, scope]);
