@@ -105,7 +105,7 @@ describe("honesty", () => {
 
   test("an event that no path reaches is flagged, and a constant g is not", async () => {
     const rare = await solveBy("montecarlo", problemWith("d = 20\ng = max(sum(x) - 40, 0)"));
-    expect(codesOf(rare)).toEqual(["unreliable", "rare-event"]);
+    expect(codesOf(rare)).toEqual(["unreliable", "rare-event", "unvisited-region"]);
     expect(await solveBy("montecarlo", problemWith("g = 2"))).toMatchObject({ y0: 2, status: "ok" });
   });
 

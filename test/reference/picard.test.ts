@@ -41,6 +41,6 @@ test.each([
   ["overflow", "d = 1\ngrid { T = 10 }\nf = -y^5\ng = 10 + sin(x)"],
 ])("levels that %s are flagged", async (_, lines) => {
   const result = await solveBy("picard", problemWith(lines));
-  expect(codesOf(result)).toEqual(["unreliable", "picard-unsettled"]);
+  expect(codesOf(result)).toEqual(["unreliable", "picard-unsettled", "out-of-bounds"]);
   expect([result.y0, result.error].flat().every(Number.isFinite)).toBe(true);
 });

@@ -61,6 +61,10 @@ test("the bounds at all times hold those at T and at 0, and a pulse is not stepp
   expect(start.low[0]).toBeGreaterThan(-0.2);
 });
 
+test("a stiff f keeps the bounds of g", () => {
+  expect(boundsOf(brownian("f = 1 - 1e5 * y"))).toMatchObject({ low: [-1], high: [1] });
+});
+
 test("a system has a box, unless a component is driven by another's z", () => {
   const g = "g = [sigmoid(s), 0]";
   const { start } = boundsOf(brownian(`f = [sum(z[1]), y[1]]\n${g}`));

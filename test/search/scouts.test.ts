@@ -104,7 +104,9 @@ test.each([
 
 test("what cannot be sampled is a doubt", () => {
   expect(scout(hard("steep-volatility")).doubts[0].message).toMatch(/^the diffusion grows like \|x\|\^1.45 and g/);
-  expect(codesOf("g = exp(s^2)")).toEqual(["endless-tail"]);
+  for (const lines of ["g = exp(s^2)", "g = exp(exp(s))", "f = norm(z)^2\ng = s^2", "f = norm(z)^2\ng = (s - 1)^2"]) {
+    expect(codesOf(lines)).toEqual(["endless-tail"]);
+  }
   expect(codesOf("g = cos(s) + 1e5 * (s > 1 and s < 1.00001)")).toEqual(["narrow-feature"]);
   expect(codesOf("d = 100\ng = cos(s) + 1e5 * (max(x) > 5.5)")).toEqual(["many-tails"]);
 });

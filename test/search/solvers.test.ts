@@ -31,6 +31,12 @@ test.each([
   expect(result.warnings.at(-1)?.message).toMatch(/t = 0\.(3|2999)/);
 });
 
+test("branching samples a pulse that its pilot barely touches", async () => {
+  const lines = "f = exp(-((t - 0.25) / 0.01)^2) / (0.01 * sqrt(pi))\ng = 1 + sin(sum(x)) / 100";
+  const { y0, error } = await solveBy("branching", problemWith(lines), { tol: 0.05 });
+  expect(Math.abs((y0 as number) - 2)).toBeLessThan(Math.min(1.5 * (error as number), 0.2));
+});
+
 test("a steep diffusion is flagged, and its remedy helps", async () => {
   const source = sourceOf("bench/problems/hard/steep-volatility");
   const options = { engine: "native", tol: 0.1, threads: 1 } as const;

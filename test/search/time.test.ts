@@ -85,3 +85,16 @@ test("a jump gets a fixed point just after it", () => {
 test.each(["f = 1e8 * (abs(t - 0.3) < 1e-8)", "f = 1e8 * exp(-((t - 0.3) / 1e-8)^2)"])("%s is reported", (lines) => {
   expect(timeGridOf(brownian(lines), 8).unresolved[0]).toBeCloseTo(0.3, 4);
 });
+
+const table = (knots: number, entry: string) =>
+  `f = interp([i / ${knots} for i in 0..${knots}], [${entry} for i in 0..${knots}], t)`;
+
+test("a table has kinks and no jump, and a long one is followed as a curve", () => {
+  const short = timeGridOf(brownian(table(12, "sin(i)")), 8);
+  expect([short.fixed.length, short.jumps, short.graded]).toEqual([11, [], []]);
+  expect(timeGridOf(brownian(table(2000, "3 + sin(i / 500)")), 8).times).toHaveLength(9);
+  const spike = brownian(table(2000, "2000 * (i == 777)"));
+  const { times, unresolved } = timeGridOf(spike, 8);
+  expect([integral(spike, times, 2), unresolved]).toEqual([expect.closeTo(1, 3), []]);
+  expect(timeGridOf(brownian("f = floor(4 * t) + abs(t - 0.1)"), 8).jumps).toHaveLength(3);
+});

@@ -19,10 +19,16 @@ export interface Bounds extends Limits {
 
 /** f is enclosed over each of this many cells of time, if it depends on t. */
 const CELLS = 16;
+/** A pulse or a long table adds cells. Beyond this many they are merged, which only loosens the bounds. */
+const MOST_CELLS = 100;
 /** The relative error allowed in one step of the ODEs. The estimate of that error is added to the bounds. */
 const TOLERANCE = 1e-6;
 /** Operations after which the ODEs are given up, as when they are stiff. */
 const WORK = 3e6;
+/** What one speed costs besides f itself. */
+const CALL_WORK = 50;
+/** Relative, and well above the tolerance. */
+const RETREAT = 1e-3;
 /** A bound that cannot be followed with steps of this share of T is blowing up. */
 const SHORTEST_STEP = 1e-7;
 
@@ -71,8 +77,9 @@ class FaceSpeeds {
       }
       y.low[i] = upper ? face : -face;
       y.high[i] = y.low[i];
-      this.work += this.enclosure.cost + k;
+      const before = this.enclosure.work;
       const { low, high } = this.enclosure.over(cell, y, ...this.slopesOf(i));
+      this.work += this.enclosure.work - before + CALL_WORK + k;
       return upper ? high[i] : -low[i];
     });
   }
@@ -107,12 +114,17 @@ function acrossCell(
   let left = cell.high[0] - cell.low[0];
   let h = left;
   while (left > 0 && faces.some(Number.isFinite)) {
-    const first = speedsAt(faces);
     const exhausted = speeds.work > WORK;
-    // Out of work, a face that would move inward is held where it is, and one that would move outward is lost.
+    // Out of work, each face steps back from any equilibrium that it chatters about. It is then held if it would move
+    // inward, and lost if outward.
+    if (exhausted) faces = faces.map((face, n) => Math.max(face + RETREAT * Math.abs(face), atEnd[n]));
+    const first = speedsAt(faces);
     let lost = first.map((speed) => !Number.isFinite(speed) || (exhausted && speed > 0));
     if (!lost.includes(true)) {
-      if (exhausted) break;
+      if (exhausted) {
+        visit(faces);
+        break;
+      }
       h = Math.min(h, left);
       const [next, error] = rungeKutta(speedsAt, faces, first, h);
       const excess = error.map((each, n) => {
@@ -143,7 +155,8 @@ export function boundsOf(equation: Equation): Bounds {
     const speeds = new FaceSpeeds(equation);
     const hopeless = !speeds.at(boxOf(1, horizon, horizon), faces).some((each, n) => each + faces[n] < Infinity);
     const timed = dependsOn(writtenF, symbols.t) && !hopeless;
-    const times = timed ? timeGridOf(equation, CELLS, [writtenF]).times : [0, horizon];
+    const all = timed ? timeGridOf(equation, CELLS, [writtenF]).times : [0, horizon];
+    const times = all.filter((time, n) => time === horizon || n % Math.ceil(all.length / MOST_CELLS) === 0);
     for (let n = times.length - 1; n > 0; n--) {
       faces = acrossCell(speeds, boxOf(1, times[n - 1], times[n]), faces, horizon, (now) => {
         widest = widest.map((face, i) => Math.max(face, now[i]));

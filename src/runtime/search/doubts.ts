@@ -4,15 +4,17 @@ import type { Bounds } from "./bounds.ts";
 import type { TimeGrid } from "./time.ts";
 import { brief, moment, type Warning } from "./warning.ts";
 
-/** Of the size of the bounds: what float32 may add to a value that lies on one, and what noise may at most. */
-const SLACK = { rounding: 1e-6, noise: 0.01 };
+/** Of the size of the bounds: what float32 may add to a value that lies on one, what noise may, and what it may if they meet. */
+const SLACK = { rounding: 1e-6, noise: 0.01, pinned: 0.2 };
 
 /** Where u lies on a bound, an estimate falls outside it half the time. So it may, by a little, if its error reaches back. */
 export function outOfBounds({ start }: Bounds, y0: readonly number[], error: readonly number[]): Warning | undefined {
   const i = y0.findIndex((value, i) => {
     const [low, high] = [start.low[i], start.high[i]];
     const size = Math.max(0, ...[low, high].filter(Number.isFinite).map(Math.abs));
-    const allowed = Math.min(error[i], SLACK.noise * size || Infinity) + SLACK.rounding * size;
+    // Bounds that pin u down leave no room inside for any estimate.
+    const little = high - low > SLACK.noise * size ? SLACK.noise * size || Infinity : SLACK.pinned * size;
+    const allowed = Math.min(error[i], little) + SLACK.rounding * size;
     return Math.max(low - value, value - high) > allowed;
   });
   if (i < 0) return undefined;

@@ -84,8 +84,8 @@ function enclose(node: Node, args: readonly Box[]): Box {
 const SLOWDOWN = 6;
 
 export class Enclosure {
-  /** Of one call, in the units of `Tape.cost`. */
-  readonly cost: number;
+  /** Of all calls so far, in the units of `Tape.cost`. */
+  work = 0;
   private readonly boxes = new Map<Node, Box>();
   private readonly order: Node[];
 
@@ -99,12 +99,18 @@ export class Enclosure {
     const all = topological([root]).filter((node) => !inputs.includes(node));
     for (const node of all) if (!varying.has(node)) this.boxes.set(node, held.get(node) ?? this.compute(node));
     this.order = all.filter((node) => varying.has(node));
-    this.cost = SLOWDOWN * this.order.reduce((cost, node) => cost + costOf(node), 1);
   }
 
+  /** What depends only on boxes that are the very same as in the last call is not enclosed again. */
   over(...boxes: readonly Box[]): Box {
+    const changed = new Set(this.inputs.filter((input, i) => this.boxes.get(input) !== boxes[i]));
     for (const [i, input] of this.inputs.entries()) this.boxes.set(input, boxes[i]);
-    for (const node of this.order) this.boxes.set(node, this.compute(node));
+    for (const node of this.order) {
+      if (!node.args.some((arg) => changed.has(arg))) continue;
+      changed.add(node);
+      this.boxes.set(node, this.compute(node));
+      this.work += SLOWDOWN * costOf(node);
+    }
     return this.boxes.get(this.root) as Box;
   }
 

@@ -35,10 +35,13 @@ export function timeGridOf(equation: Equation, cells: number, formulas?: readonl
   const { writtenF, drift, diffusion, step, symbols } = equation;
   const horizon = horizonOf(equation);
   const plain = isEven(equation.times) ? evenTimes(horizon, Math.max(1, Math.round(cells))) : [...equation.times];
-  const { pure, values, twins } = signalsOf(equation, formulas ?? [writtenF, drift, diffusion.times, step.next]);
+  const { pure, outermost, values, twins } = signalsOf(
+    equation,
+    formulas ?? [writtenF, drift, diffusion.times, step.next],
+  );
   if (values === undefined) return { times: plain, fixed: [], jumps: [], graded: [], unresolved: [] };
 
-  const { times: fixed, jumps, unresolved } = breaksOf(pure, symbols.t, horizon);
+  const { times: fixed, jumps, unresolved } = breaksOf(pure, outermost, symbols.t, horizon);
   const kept = plain.filter((time, n) => {
     if (n === 0 || n === plain.length - 1) return true;
     const near = SLIVER * Math.min(time - plain[n - 1], plain[n + 1] - time);
@@ -48,8 +51,8 @@ export function timeGridOf(equation: Equation, cells: number, formulas?: readonl
   const refined = refine([...given], new CellGauge(values, symbols.t, horizon, new Set(fixed)), twins);
   return {
     times: refined.times,
-    fixed,
-    jumps,
+    fixed: [...fixed],
+    jumps: [...jumps],
     graded: refined.times.filter((time) => !given.has(time)),
     unresolved: [...unresolved, ...refined.unresolved],
   };

@@ -4,6 +4,7 @@ import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { type Cost, costOf, totalCost } from "../../paths/work.ts";
+import { timeGridOf } from "../../search/time.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { searched } from "../sampling/doubts.ts";
 import { estimate } from "../sampling/estimate.ts";
@@ -41,11 +42,14 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
   const rate = driver.coefficients.length > 1 ? constantValue(equation, driver.coefficients[1])?.[0] : undefined;
   const coefficients = driver.coefficients.map((each, j) => (j === 1 && rate !== undefined ? B.scalar(0) : each));
   const pilot = new SamplingPilot(equation, settings.seed);
+  // The pilot's own few times would miss a pulse, and its trees would be left out as too small to matter.
+  const { times, fixed, graded } = timeGridOf(equation, equation.times.length - 1, coefficients);
+  const withPulses = (graph: Node): number => (fixed.length + graded.length > 0 ? pilot.meanOver(graph, times) : 0);
   const sizes: Sizes = {
     horizon: horizonOf(equation),
     rate: rate ?? 0,
     leaf: sizeOf(equation.g, pilot.ends),
-    coefficients: coefficients.map((each) => sizeOf(each, pilot.valuesOf(each))),
+    coefficients: coefficients.map((each) => Math.max(sizeOf(each, pilot.valuesOf(each)), withPulses(each))),
   };
   const masses = new Masses(sizes, ORDERS);
   const cut = cutOf(masses.byOrder);

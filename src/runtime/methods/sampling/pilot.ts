@@ -90,6 +90,15 @@ export class SamplingPilot {
     return this.visits.map((visit) => evaluate(graph, visit));
   }
 
+  /** The mean size of a scalar over the horizon, from the middle of each cell of a grid, on one path after another. */
+  meanOver(graph: Node, times: readonly number[]): number {
+    const { t } = this.equation.symbols;
+    return times.slice(1).reduce((total, end, n) => {
+      const visit = new Map(this.visits[n % this.visits.length]).set(t, Float64Array.of((times[n] + end) / 2));
+      return total + (meanSize([evaluate(graph, visit)]) * (end - times[n])) / horizonOf(this.equation);
+    }, 0);
+  }
+
   /**
    * A bound on the bias from float32 in component `i`, for samples of the given size that took `steps` steps. It takes
    * the errors that the pilot met as if all had one sign and grew in proportion to the steps.

@@ -105,7 +105,9 @@ export function survey(ray: Ray, walker: Walker, landmarks: Landmarks): Stretch[
     for (let n = 2; n < line.length && Number.isFinite(line[n].value); n++) {
       const [before, from, to] = line.slice(n - 2, n + 1);
       const slope = (from.value - before.value) / (from.r - before.r);
-      const excess = ({ r, value }: Station): number => value - from.value - slope * (r - from.r) || 0;
+      // A station may fall on a pole.
+      const excess = ({ r, value }: Station): number =>
+        Number.isFinite(value) ? value - from.value - slope * (r - from.r) : 0;
       const inside = [...new Set(vertices)].filter((r) => (r - from.r) * (to.r - r) > 0).sort((a, b) => sign * (a - b));
       const stations = [from];
       for (const next of [...inside.map(visit), to])

@@ -28,6 +28,8 @@ export interface Sighting extends Weight {
   /** Where the excess counts most, and its value there. */
   readonly station: Station;
   readonly excess: number;
+  /** Whether the excess has fallen away again by the end of the stretch. */
+  readonly isBand: boolean;
   /** The largest of each over the common stretches of its own ray. */
   readonly common: Weight;
   /** Whether the ray ended before its contribution began to fall. */
@@ -44,7 +46,7 @@ export function largestOf(weights: readonly Weight[]): Weight {
   return { peak: most("peak"), mass: most("mass"), variance: most("variance") };
 }
 
-function weigh({ stations, excess }: Stretch): Weight & { station: Station; excess: number } {
+function weigh({ stations, excess }: Stretch): Weight & Pick<Sighting, "station" | "excess" | "isBand"> {
   let [peak, mass, variance, best, station] = [0, 0, 0, -1, stations[0]];
   for (const [n, here] of stations.entries()) {
     const size = Math.abs(excess(here));
@@ -55,7 +57,8 @@ function weigh({ stations, excess }: Stretch): Weight & { station: Station; exce
     variance += width * weighted * size;
     if (weighted > best) [best, station] = [weighted, here];
   }
-  return { peak, mass, variance, station, excess: excess(station) };
+  const isBand = Math.abs(excess(stations[stations.length - 1])) < peak / 2;
+  return { peak, mass, variance, station, excess: excess(station), isBand };
 }
 
 /** The rare stretches of one ray at which the variance peaks, and the largest weights of its common ones. */

@@ -155,8 +155,16 @@ export function searchTails(
         [push, mass] = [summit.push, mass * Math.exp(summit.height - before)];
       if (kept.some((each) => each.scale === 1 && distance(each.push, push) < NEAR)) continue;
     }
-    const isNarrow = isSeenWithNoise && (chanceOf(sighting) * density(0)) / density(station.r) < LEAST_HITS;
-    const obstacle = endless ? "endless" : isNarrow ? "narrow" : (bearing?.standsFor ?? 1) > 1 ? "many" : undefined;
+    const isNarrow =
+      isSeenWithNoise && sighting.isBand && (chanceOf(sighting) * density(0)) / density(station.r) < LEAST_HITS;
+    const obstacle =
+      endless || mass === Infinity
+        ? "endless"
+        : isNarrow
+          ? "narrow"
+          : (bearing?.standsFor ?? 1) > 1
+            ? "many"
+            : undefined;
     const shown = push === reached ? noise : plus(plus(noise, -1, reached), 1, push);
     kept.push({ push, scale: tried.scale, noise: shown, obstacle, mass, sighting, reached });
   }
@@ -167,14 +175,14 @@ export function searchTails(
       .filter(({ sighting }) => isAlike(sighting, one))
       .reduce((chance, { sighting }) => chance + chanceOf(sighting) * (sighting.bearing?.standsFor ?? 1), 0);
   const rare = kept.filter(({ sighting }) => together(sighting) < 10 * RARE);
-  const total = rare.reduce((sum, { mass }) => sum + mass, size);
+  const total = rare.reduce((sum, { mass }) => sum + (mass < Infinity ? mass : 0), size);
   const isOneOfMany = rare.filter(({ obstacle }) => obstacle === "many").length > MOST_FINDS / 4;
   return rare.map(({ push, scale, noise, obstacle, mass, sighting }) => ({
     push,
     scale,
     noise,
     obstacle: obstacle === "many" && !isOneOfMany ? undefined : obstacle,
-    share: mass / total,
+    share: Math.min(1, mass / total),
     stake: mass * terrain.unit,
     chance: Math.min(chanceOf(sighting), mass / Math.abs(sighting.excess)),
   }));

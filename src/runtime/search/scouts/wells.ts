@@ -7,13 +7,15 @@ import { bearingsOf } from "./bearings.ts";
 import { type Find, LEAST_SHARE } from "./find.ts";
 import type { Landmarks } from "./landmarks.ts";
 import { Landscape, SCALES, SHALLOWEST_VALLEY } from "./landscape.ts";
-import { type Station, type Stretch, survey } from "./ray.ts";
+import { FARTHEST, type Station, type Stretch, survey } from "./ray.ts";
 import { density } from "./sightings.ts";
 import type { Terrain } from "./terrain.ts";
-import { distance, dot, norm, plus } from "./vectors.ts";
+import { distance, dot, norm, plus, scaled } from "./vectors.ts";
 
 /** In standard deviations: the longest step of an ascent that should keep to its hill. Summits closer than this are one. */
 const STRIDE = 1;
+/** An ascent that takes this many full strides, of the 40 that it may, is on a hill with no top. */
+const RUNAWAY = 35;
 /** The cheapest push over a barrier only just clears it, and noise spoils that. These multiples of it are tried in turn. */
 const FIRMER = [1, 1.15, 1.3];
 /** Wells whose pushes are added, in case they belong to separate coordinates. */
@@ -75,6 +77,13 @@ export function searchWells(
   // The main ascent first keeps to its hill, and then goes as far as that hill does.
   const climb = (gain: Gain): Summit => ascend(gain, ascend(gain, origin, STRIDE).push, Infinity);
   const first = climb(noiseless);
+  const endlessAt = (noise: Float64Array): { finds: Find[]; mainPush: Float64Array } => ({
+    finds: [{ push: noise, scale: 1, noise, share: 1, stake: Infinity, chance: 0, obstacle: "endless" }],
+    mainPush: noise,
+  });
+  const reach = norm(first.push);
+  if (reach > FARTHEST && land.heightAt(scaled(2, first.push)) >= first.height)
+    return endlessAt(scaled(FARTHEST / reach, first.push));
   if (!Number.isFinite(first.height)) return { finds: [], mainPush: origin };
   const mainPush = land.fitScale(first.push).isNeedle ? climb(land.gain(typical)).push : first.push;
   const main = { push: mainPush, height: land.heightAt(mainPush) };
@@ -108,7 +117,11 @@ export function searchWells(
     const noiseAt = (r: number): Float64Array => plus(mainPush, r, direction);
     for (const side of survey({ noiseAt, steps, quantityOf: (payoff) => 2 * curvature * payoff }, walker, landmarks)) {
       const foothold = footholdOn(side, dot(mainPush, direction));
-      if (foothold) consider(ascend(noiseless, noiseAt(foothold.r), STRIDE));
+      if (!foothold) continue;
+      const summit = ascend(noiseless, noiseAt(foothold.r), STRIDE);
+      const ran = distance(summit.push, noiseAt(foothold.r));
+      if (summit.height > main.height && ran > RUNAWAY * STRIDE) return endlessAt(noiseAt(foothold.r));
+      consider(summit);
     }
   }
 

@@ -63,6 +63,7 @@ export class CellGauge {
     const pending = [[first, last]];
     for (let count = 0; count < MOST_BISECTIONS && pending.length > 0; count++) {
       const [a, b] = pending.shift() as number[];
+      const before = this.enclosure.work;
       const box = this.enclosure.over(boxOf(1, a, b));
       if (peak.every((_, i) => box.low[i] >= allowed.low[i] && box.high[i] <= allowed.high[i])) continue;
       for (const [i, value] of this.tape.run((a + b) / 2)[0].entries()) {
@@ -73,7 +74,7 @@ export class CellGauge {
         allowed.low[i] = Math.min(allowed.low[i], value - beyond);
         allowed.high[i] = Math.max(allowed.high[i], value + beyond);
       }
-      this.work += 2 * this.enclosure.cost;
+      this.work += 2 * (this.enclosure.work - before);
       if (this.work < BISECTION_WORK) pending.push([a, (a + b) / 2], [(a + b) / 2, b]);
     }
     return { from, to, peak, mean, swing, defect };

@@ -16,6 +16,8 @@ const MOST_ELEMENTS = { pure: 256, mixed: 8 };
 export interface Signals {
   /** The nodes that depend on t alone. */
   readonly pure: readonly Node[];
+  /** Those of them that something else uses. */
+  readonly outermost: readonly Node[];
   /** A vector, from t. Undefined if nothing depends on t. */
   readonly values: Node | undefined;
   /**
@@ -57,17 +59,26 @@ export function signalsOf(equation: Equation, roots: readonly Node[]): Signals {
   const [fromTime, fromOthers] = [dependents(roots, [t]), dependents(roots, Object.values(others))];
   const timed = topological(roots).filter((node) => fromTime.has(node));
   const pure = timed.filter((node) => !fromOthers.has(node));
-  if (timed.length === 0) return { pure, values: undefined, twins: [] };
+  if (timed.length === 0) return { pure, outermost: [], values: undefined, twins: [] };
 
   const mixed = timed.filter((node) => fromOthers.has(node));
-  const outermost = new Set([...roots, ...mixed.flatMap((node) => node.args)]);
-  const own = pure.filter((node) => outermost.has(node) || isNonlinear(node));
-  const shared = mixed.filter((node) => isNonlinear(node) && !switchOf(node));
+  const used = new Set([...roots, ...mixed.flatMap((node) => node.args)]);
+  const outermost = pure.filter((node) => used.has(node));
+  // A quotient of a table's entries is a sawtooth inside an interpolation that may be quite smooth.
+  const entries = timed.filter((node) => "fn" in node && node.fn === "lookup");
+  const tabled = dependents(roots, entries);
+  const isSignal = (node: Node): boolean =>
+    isNonlinear(node) &&
+    !switchOf(node) &&
+    !entries.includes(node) &&
+    !(tabled.has(node) && "fn" in node && node.fn === "div");
+  const own = pure.filter((node) => used.has(node) || isSignal(node));
+  const shared = mixed.filter(isSignal);
   const draw = normalDraws(31_415_926);
   const samples = shared.map((node) => thinned(node, MOST_ELEMENTS.mixed));
   const copies = shared.length === 0 ? [] : [0, 1].map(() => substitute(samples, somewhere(equation, draw)));
   const values = B.concat([...copies.flat(), ...own.map((node) => thinned(node, MOST_ELEMENTS.pure))]);
   const half = samples.reduce((size, node) => size + node.shape[0], 0);
   const twins = Array.from({ length: values.shape[0] }, (_, i) => (i < 2 * half ? (i + half) % (2 * half) : i));
-  return { pure, values, twins };
+  return { pure, outermost, values, twins };
 }
