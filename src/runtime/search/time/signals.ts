@@ -65,7 +65,7 @@ export function signalsOf(equation: Equation, roots: readonly Node[]): Signals {
   const used = new Set([...roots, ...mixed.flatMap((node) => node.args)]);
   const outermost = pure.filter((node) => used.has(node));
   // A quotient of a table's entries is a sawtooth inside an interpolation that may be quite smooth.
-  const entries = timed.filter((node) => "fn" in node && node.fn === "lookup");
+  const entries: Node[] = timed.filter((node) => "fn" in node && node.fn === "lookup");
   const tabled = dependents(roots, entries);
   const isSignal = (node: Node): boolean =>
     isNonlinear(node) &&
