@@ -30,7 +30,7 @@ test.each([
   ],
   [
     "a drift too stiff for the given grid",
-    2e-2,
+    4e-3,
     "grid { T = 30 }\nx0 = 1\ndrift = -2 * x\nf = norm(x)^2 - y / 10\ng = 0\nreference = 3 * (2.5 * (1 - exp(-3)) + 0.75 / 4.1)",
   ],
   // In float32 a small drift, added to x by itself, rounds the same way at every step.
@@ -49,13 +49,13 @@ test("an answer of zero gets a bar that holds zero", async () => {
 });
 
 test("--tol refines the grid when the time step is what is left", async () => {
-  const result = await solved("f = -3 * y\ng = 3\nreference = 3 * exp(-3)", { tol: 1e-4 });
+  const result = await solved("f = -9 * t^2 * y\ng = 3\nreference = 3 * exp(-3)", { tol: 1e-4 });
   expectRight(result, 1e-4);
-  expect(result.steps).toBeGreaterThan(300);
+  expect(result.steps).toBeGreaterThan(200);
 });
 
 test("a Z0 that the paths cannot confirm gets a warning", async () => {
-  const { warnings } = await solved("d = 1\ndiffusion = 4\ng = exp(x)", { iters: 1 });
+  const { warnings } = await solved("d = 1\ndiffusion = 1 + t\ng = 1 + sin(30 * x)", { iters: 1, tol: 0.5 });
   expect(warnings.map(({ code }) => code)).toContain("rough-z0");
 });
 
@@ -68,8 +68,11 @@ test("--tol says what stopped it", async () => {
 describe("a bar that cannot be trusted is flagged", () => {
   test.each([
     ["training-stalled", sourceOf("examples/hjb-40"), 1],
-    ["degenerate-weights", "d = 1\ndiffusion = 6\ng = exp(x)", 1],
-    ["rare-event", "d = 1\ng = if x > 7 then 1 else 0", 1],
+    // Nearly all of the mean is where every coordinate is large at once.
+    ["degenerate-weights", "d = 12\ng = prod(x^4)", 1],
+    ["rare-event", "d = 1\ng = if x > 70 then 1 else 0", 1],
+    ["runaway-path", "d = 1\nx0 = 2.1\ndiffusion = 1.5 * max(x, 0)^2\ng = x", 1],
+    ["lost-motion", "d = 1\nx0 = 1e6\ndiffusion = 1e-2\ng = max(x - 1e6, 0)", 1],
     // The step is not consistent: each halving doubles the variance of X.
     ["time-levels", "d = 1\nstep = x + dW / sqrt(dt)\ng = x^2", 1],
   ])("%s", async (code, source, iters) => {

@@ -87,8 +87,8 @@ test("no files import each other in a circle", () => {
   expect(circlesIn(edges)).toEqual([]);
 });
 
-test("no folders import each other in a circle, outside guided", () => {
-  const between = edges.map(betweenSiblings).filter(([from]) => !from.startsWith("src/runtime/methods/guided/"));
+test("no folders import each other in a circle", () => {
+  const between = edges.map(betweenSiblings);
   expect(circlesIn(between)).toEqual([]);
 });
 

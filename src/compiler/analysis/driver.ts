@@ -1,10 +1,12 @@
 // The forms of the driver f that a solver without a network can use. Each function gives the form, or why f lacks it.
+
 import * as B from "../graph/build.ts";
-import { gradient } from "../graph/differentiate.ts";
+import { gradient, pullback } from "../graph/differentiate.ts";
 import { evaluate } from "../graph/evaluate.ts";
 import { dependsOn, type Node, topological } from "../graph/node.ts";
 import { substitute } from "../graph/substitute.ts";
 import { at, type Equation } from "../problem.ts";
+import { hasExactStep } from "../process/process.ts";
 import { expand } from "./expand.ts";
 import { vanishes } from "./identity.ts";
 
@@ -103,4 +105,30 @@ export function linearDriver(equation: Equation): LinearDriver | Refusal {
   if (quadratic === undefined) return { reason: "the quadratic part of f is not a constant times |z|²" };
   if (!vanishes(gradient(linear, y))) return { reason: "f has a term in y beside its |z|²" };
   return { source, linear, quadratic };
+}
+
+/** weightᵀA and weightᵀB, as constants where they are, as `dot(x, grad(u))` makes B for a geometric motion. */
+export function coefficientsOf(equation: Equation, linear: Node, weight: B.Operand): Node[] {
+  const { y, z } = equation.symbols;
+  return pullback([[linear, weight]], [y, z]).map((each, ofZ) => {
+    if (equation.k > 1) return each;
+    const value = constantValue(equation, ofZ ? withPlainDivision(equation, each) : each);
+    return value ? B.constant(value, each.shape) : each;
+  });
+}
+
+/** Whether the step is exact, and the source and the slopes of f are constants. A system must have no slopes. */
+export function hasConstantCoefficients(
+  equation: Equation,
+  { linear, source }: Omit<LinearDriver, "quadratic">,
+): boolean {
+  if (!hasExactStep(equation) || !constantValue(equation, source)) return false;
+  return equation.k > 1 ? B.uniformValue(linear) === 0 : coefficientsOf(equation, linear, 1).every(B.isConstant);
+}
+
+/** Whether one step from 0 to T has no bias, if it integrates the linear part of f exactly. */
+export function isExactInOneStep(equation: Equation): boolean {
+  if (equation.needsGradient || !hasExactStep(equation)) return false;
+  const driver = linearDriver(equation);
+  return !("reason" in driver) && driver.quadratic === 0 && hasConstantCoefficients(equation, driver);
 }

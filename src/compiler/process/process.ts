@@ -1,4 +1,5 @@
 // The forward process: the one owner of what a path holds, how it steps, and what it pays at the end.
+import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import type { Node, Shape } from "../graph/node.ts";
 import { at, type Equation } from "../problem.ts";
@@ -20,16 +21,57 @@ export interface Process {
   /** The shape of each field of a path's state. */
   readonly fields: Readonly<Record<string, Shape>>;
   start(x0: Node): PathState;
-  advance(state: PathState, moment: Moment): PathState;
+  /** `drift` is a further one, beside the equation's own. */
+  advance(state: PathState, moment: Moment, drift?: Node): PathState;
+  /** 1 if X has run away or is not finite, as an Euler path may where the true process does not. */
+  isLost(state: PathState): Node;
   /** g, in the shape of y. */
   payoff(state: PathState): Node;
 }
 
-export function processOf(equation: Equation): Process {
+export interface ProcessOptions {
+  /** Keeps what each step of X loses to rounding, and adds it to the next (Kahan's summation). */
+  readonly compensated?: boolean;
+}
+
+/** X has run away at this many times the size of x0, or of 1. */
+const FARTHEST = 1e12;
+/** Below this exponent, three terms of exp − 1 are exact in float32. */
+const SMALL_EXPONENT = 0.005;
+
+/** next − x, without computing next, if the step is x + a + … or x · exp(a). */
+function incrementOf(next: Node, x: Node): Node | undefined {
+  if (next === x) return B.spread(0, x.shape);
+  if (next.op !== "binary") return undefined;
+  const [left, right] = next.args;
+  if (next.fn === "add" || next.fn === "sub") {
+    const earlier = incrementOf(left, x);
+    return earlier && B.binary(next.fn, earlier, right);
+  }
+  if (!(next.fn === "mul" && left === x && right.op === "unary" && right.fn === "exp")) return undefined;
+  const [a] = right.args;
+  const series = B.mul(a, B.add(1, B.mul(a, B.add(1 / 2, B.mul(1 / 6, a)))));
+  return B.mul(x, B.select(B.lt(B.abs(a), SMALL_EXPONENT), series, B.sub(right, 1)));
+}
+
+export function processOf(equation: Equation, { compensated }: ProcessOptions = {}): Process {
+  const { d, x0, step, symbols } = equation;
+  const increment = compensated ? incrementOf(step.next, symbols.x) : undefined;
+  const farthest = FARTHEST * x0.reduce((total, each) => total + Math.abs(each), 1);
+
+  function advance(state: PathState, { t, dt, dW }: Moment, drift?: Node): PathState {
+    const { x } = state;
+    const moved = B.add(at(equation, increment ?? step.next, { t, x, dt, dW }), B.mul(dt, drift ?? 0));
+    if (increment === undefined) return { x: moved };
+    const wanted = B.add(moved, state.carry);
+    const next = B.add(x, wanted);
+    return { x: next, carry: B.sub(wanted, B.sub(next, x)) };
+  }
   return {
-    fields: { x: [equation.d] },
-    start: (x0) => ({ x: x0 }),
-    advance: ({ x }, { t, dt, dW }) => ({ x: at(equation, equation.step.next, { t, x, dt, dW }) }),
+    fields: increment ? { x: [d], carry: [d] } : { x: [d] },
+    start: (x): PathState => (increment ? { x, carry: B.spread(0, [d]) } : { x }),
+    advance,
+    isLost: ({ x }) => (hasExactStep(equation) ? B.scalar(0) : B.sub(1, B.lt(B.sum(B.abs(x)), farthest))),
     payoff: ({ x }) => at(equation, equation.g, { x }),
   };
 }

@@ -10,6 +10,7 @@ export type Trait =
   | "obstacle"
   | "control"
   | "region"
+  | "systemGradient"
   | "systemObstacle"
   | "systemControl";
 
@@ -39,6 +40,10 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
     reason: "it does not take a control, from `minimize` or `maximize`",
   },
   region: { has: ({ regional }) => regional, reason: "it does not take a `region`" },
+  systemGradient: {
+    has: ({ k, needsGradient }) => k > 1 && needsGradient,
+    reason: "in a system, f may use only the part of `grad(u)` that z = σᵀ∇u gives",
+  },
   systemObstacle: {
     has: (equation) => equation.k > 1 && hasObstacle(equation),
     reason: "it does not take an `obstacle` in a system",
@@ -50,12 +55,12 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
 };
 
 const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
-  guided: [],
+  guided: ["gradient"],
   classic: [],
   montecarlo: [],
   branching: [],
   picard: [],
-  fd: ["gradient", "dates", "jumps", "boundary", "stationary", "obstacle", "control"],
+  fd: ["gradient", "systemGradient", "dates", "jumps", "boundary", "stationary", "obstacle", "control"],
 };
 
 export function traitsOf(equation: Equation): Trait[] {

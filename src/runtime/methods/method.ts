@@ -87,6 +87,8 @@ export interface Outcome {
   readonly errorParts?: ErrorParts;
   /** k·m values, row by row. */
   readonly z0?: readonly number[];
+  /** Their half-widths at 95%. */
+  readonly z0Error?: readonly number[];
   readonly loss?: number;
   readonly iters: number;
   /** Paths behind the estimate, and the steps of its finest grid. */

@@ -4,7 +4,7 @@ import type { Machine } from "../engines/engine.ts";
 import { UsageError } from "../errors.ts";
 import type { Checkpoint, Tensor } from "./method.ts";
 
-function shapeOf({ slots, shape }: Buffer): number[] {
+function shapeOf({ slots, shape }: Pick<Buffer, "slots" | "shape">): number[] {
   return [slots, ...shape];
 }
 
@@ -26,12 +26,16 @@ export function writeTensors(
   const known = new Set(buffers.map(({ name }) => name));
   const extra = Object.keys(tensors).find((name) => !known.has(name.replace(/\.[mv]$/, "")));
   if (extra !== undefined) throw unfit(`it has ${extra}, which this network lacks`);
-  for (const each of buffers) {
-    if (!Object.hasOwn(tensors, each.name)) throw unfit(`it lacks ${each.name}`);
-    const { shape, data } = tensors[each.name];
-    if (!sameShape(shape, shapeOf(each)) || data.length !== sizeOf(shape)) {
-      throw unfit(`${each.name} has shape [${shape.join(", ")}], not [${shapeOf(each).join(", ")}]`);
-    }
-    machine.write(each, data);
+  for (const each of buffers) machine.write(each, tensorFor(each, tensors));
+}
+
+/** The data of a buffer. */
+export function tensorFor(buffer: Omit<Buffer, "scope">, tensors: Checkpoint["tensors"]): Float32Array {
+  const tensor = Object.hasOwn(tensors, buffer.name) ? tensors[buffer.name] : undefined;
+  if (tensor === undefined) throw unfit(`it lacks ${buffer.name}`);
+  const { shape, data } = tensor;
+  if (!sameShape(shape, shapeOf(buffer)) || data.length !== sizeOf(shape)) {
+    throw unfit(`${buffer.name} has shape [${shape.join(", ")}], not [${shapeOf(buffer).join(", ")}]`);
   }
+  return data;
 }

@@ -1,56 +1,59 @@
 // The grid and the start of the paths, as data. One program then serves every refinement, and every point of `eval`.
-
 import * as B from "../../compiler/graph/build.ts";
 import type { Node } from "../../compiler/graph/node.ts";
-import type { Equation } from "../../compiler/problem.ts";
 import * as P from "../../compiler/program.ts";
 import type { Machine } from "../engines/engine.ts";
-import { type Grid, type Noise, plainNoise } from "./simulate.ts";
+import type { Grid } from "./simulate.ts";
 
-/** The channels of noise. */
-export const CHANNEL = { pilot: 0, training: 1, estimate: 2, samples: 3 } as const;
+/** The channels of noise, which keep its uses apart. */
+export const CHANNEL = { pilot: 0, training: 1, estimate: 2, samples: 3, shifts: 4, rotation: 5, rounding: 6 } as const;
 
+export type Writer = Pick<Machine, "write">;
+
+/** Each cell between two of its times is split into equal steps. */
 export interface Clock extends Grid {
-  /** The steps of the current run: each cell of the problem's grid is split into equal parts. */
-  readonly steps: Node;
+  /** The most cells. */
+  readonly capacity: number;
   readonly x0: Node;
-  /** Independent increments, in the current stream. */
-  noise(channel: number): Noise;
-  /** Paths start from x at time t, and then keep to the problem's grid. Returns the length of the first cell. */
-  startAt(machine: Pick<Machine, "write">, t: number, x: ArrayLike<number>): number;
-  /** Call before each run. */
-  set(machine: Pick<Machine, "write">, stream: number, split: number): void;
+  readonly stream: Node;
+  readonly split: Node;
+  /** The cell of step n, and the step's place in it. */
+  cell(n: Node): Node;
+  place(n: Node): Node;
+  setTimes(machine: Writer, times: readonly number[]): void;
+  setStart(machine: Writer, x: ArrayLike<number>): void;
+  /** Call before each run. The split is a power of 2. */
+  set(machine: Writer, stream: number, split: number): void;
 }
 
-export function createClock({ d, m, times }: Equation): Clock {
-  const [starts, widths] = ["starts", "widths"].map((name) => P.buffer(name, "shared", [], times.length - 1));
+export function createClock(d: number, capacity: number): Clock {
+  const [starts, widths] = ["starts", "widths"].map((name) => P.buffer(name, "shared", [], capacity));
   const [cells, stream, split] = ["cells", "stream", "split"].map((name) => P.buffer(name, "shared", []));
   const x0 = P.buffer("x0", "shared", [d]);
-  // Splits are powers of 2, so this quotient is exact.
-  const cellOf = (n: Node): Node => B.unary("floor", B.div(n, P.load(split)));
-  const length = (n: Node): Node => B.div(P.load(widths, cellOf(n)), P.load(split));
-  const grid: Grid = {
-    steps: B.mul(P.load(cells), P.load(split)),
-    length,
-    time: (n) => B.add(P.load(starts, cellOf(n)), B.mul(B.sub(n, B.mul(cellOf(n), P.load(split))), length(n))),
-  };
+  const cell = (n: Node): Node => B.unary("floor", B.div(n, P.load(split)));
+  const place = (n: Node): Node => B.sub(n, B.mul(cell(n), P.load(split)));
+  const length = (n: Node): Node => B.div(P.load(widths, cell(n)), P.load(split));
   return {
-    ...grid,
+    capacity,
+    steps: B.mul(P.load(cells), P.load(split)),
     x0: P.load(x0),
-    noise: (channel) => plainNoise(grid, m, channel, P.load(stream)),
-    startAt(machine, t, x) {
-      // A sliver of a cell joins the next one, since Z is read from the first step.
-      const ends = times.filter((end, n) => end > t && (n === times.length - 1 || end - t > (end - times[n - 1]) / 2));
-      const lefts = [t, ...ends.slice(0, -1)];
+    stream: P.load(stream),
+    split: P.load(split),
+    cell,
+    place,
+    length,
+    time: (n) => B.add(P.load(starts, cell(n)), B.mul(place(n), length(n))),
+    setTimes(machine, times) {
+      // Widths between the rounded times are exact in float32, so that they add up to the horizon.
+      const lefts = times.slice(0, -1).map(Math.fround);
       machine.write(starts, lefts);
       machine.write(
         widths,
-        ends.map((end, n) => end - lefts[n]),
+        lefts.map((left, n) => (lefts[n + 1] ?? times[n + 1]) - left),
       );
-      machine.write(cells, [ends.length]);
-      machine.write(x0, x);
-      return ends[0] - t;
+      machine.write(cells, [lefts.length]);
     },
+    setStart: (machine, x) => machine.write(x0, x),
     set(machine, streamNumber, parts) {
       machine.write(stream, [streamNumber]);
       machine.write(split, [parts]);

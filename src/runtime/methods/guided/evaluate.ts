@@ -7,19 +7,21 @@ import { evaluate as evaluateGraph } from "../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../compiler/process/process.ts";
+import { rotationOf } from "../../paths/brownian/rotation.ts";
 import { Z95 } from "../../paths/confidence.ts";
 import { createExtent } from "../../paths/extent.ts";
 import type { ModelContext, Point, PointValue, Settings } from "../method.ts";
-import { writeTensors } from "../tensors.ts";
-import { planOf } from "./control/plan.ts";
-import { fromJson } from "./control/state.ts";
 import { FreshPaths } from "./error/fresh.ts";
-import { startZ } from "./error/hedge.ts";
-import { createModel, savedBuffers } from "./model/model.ts";
+import { hedgeOf } from "./error/hedge.ts";
+import { timesFrom } from "./model/findings.ts";
 import { createEstimator } from "./procedures/estimator.ts";
-import { GRADIENT_NORM } from "./procedures/training.ts";
+import { planOf } from "./procedures/plan.ts";
+import { openSaved } from "./saved.ts";
 
-const MOST_PATHS = 8192;
+/** Each point gets this many paths, or that share of the budget if it is less. */
+const EFFORT = { paths: 8192, share: 0.005 };
+/** A time this near T, as a share of it, is T. */
+const AT_THE_END = 1e-6;
 
 /** g and σᵀ∇g, which u and Z are at T. */
 function atHorizon(equation: Equation, { t, x }: Point): Pick<PointValue, "u" | "z"> {
@@ -36,40 +38,51 @@ export async function evaluate(
   points: readonly Point[],
 ): Promise<PointValue[]> {
   const { resume, engine } = context;
-  const model = createModel(equation, settings.hidden);
+  const { model, state, writeTo } = openSaved(equation, settings, resume);
   const plan = planOf(model, { seed: settings.seed }, engine.name);
-  const estimator = createEstimator(model, plan.chunk);
+  const estimator = createEstimator(model, plan);
   const extent = createExtent(equation);
-  const state = fromJson(resume.state, equation.k);
-  const split = Math.min(state.split, plan.mostTrainingSplit);
+  const { fit } = state.training;
+  const grids = {
+    ...state.grids,
+    split: Math.min(Math.max(state.grids.split, plan.stableSplit), plan.mostTrainingSplit),
+  };
   // A point's result depends on no other point, nor on how many there are.
-  const paths = Math.min(MOST_PATHS, (0.002 * plan.usualBudget) / plan.pathPrice(split));
+  const paths = Math.min(EFFORT.paths, (EFFORT.share * plan.budgets.easy) / plan.pathPrice(grids));
 
   const machine = await engine.load({ estimate: estimator.procedure, extent: extent.procedure }, settings.seed);
   try {
-    const { [GRADIENT_NORM]: _, ...tensors } = resume.tensors;
-    writeTensors(machine, savedBuffers(model), tensors);
+    writeTo(machine);
     const isOutside = extent.measure(machine);
     const values: PointValue[] = [];
-    const fresh = new FreshPaths({ model, estimator, machine }, plan, state, () =>
-      context.pause({ phase: "estimate", done: values.length, total: points.length }),
-    );
+    const rotation = model.findings.exact && estimator.course.lattice?.rotates ? rotationOf(equation) : undefined;
+    const widened = rotation !== undefined || equation.m === 1;
+    const unspent = { spent: 0, stream: 0 };
+    const fresh = new FreshPaths({ model, plan, estimator, machine }, unspent, {
+      iter: () => resume.iter,
+      pause: () => context.pause({ phase: "estimate", done: values.length, total: points.length }),
+    });
     for (const point of points) {
       const outside = isOutside(point);
-      if (point.t >= horizonOf(equation) * (1 - 1e-6)) {
-        values.push({ ...atHorizon(equation, point), standardError: state.y0.map(() => 0), outside });
+      if (point.t >= horizonOf(equation) * (1 - AT_THE_END)) {
+        values.push({ ...atHorizon(equation, point), standardError: fit.y0.map(() => 0), outside });
         continue;
       }
-      state.stream = 0;
-      const firstCell = model.clock.startAt(machine, point.t, point.x);
-      const survey = await fresh.settle(split, state.y0);
-      await fresh.grow(survey, paths);
+      fresh.startAt(timesFrom(equation, model.findings, point.t), point.x, unspent);
+      let survey = await fresh.settle(grids, fit.y0);
+      if (model.findings.exact) survey = await fresh.onLattice(survey, { seed: settings.seed, rotation, widened });
+      else await fresh.grow(survey, paths);
       // The biases count at half their 95% size.
-      const parts = fresh.assess(survey);
+      const parts = fresh.assess(survey, fit.costateMiss);
       const standardError = parts.map(
         ({ sampling, certainTimeStep, model: bias }) => (sampling + certainTimeStep + bias) / Z95,
       );
-      values.push({ u: parts.map(({ value }) => value), z: startZ(survey, firstCell), standardError, outside });
+      values.push({
+        u: parts.map(({ value }) => value),
+        z: hedgeOf(survey, parts, horizonOf(equation) - point.t).z,
+        standardError,
+        outside,
+      });
     }
     return values;
   } finally {

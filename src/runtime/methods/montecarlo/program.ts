@@ -1,11 +1,10 @@
 // Feynman-Kac for f = h + A y + B z: each path gives Γ_T g(X_T) + ∫ Γ h dt, where dΓ = Γ (A dt + B dW).
 
-import { constantValue, type LinearDriver, withPlainDivision } from "../../../compiler/analysis/driver.ts";
+import { coefficientsOf, hasConstantCoefficients, type LinearDriver } from "../../../compiler/analysis/driver.ts";
 import * as B from "../../../compiler/graph/build.ts";
-import { pullback } from "../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { hasExactStep, type Moment, processOf } from "../../../compiler/process/process.ts";
+import { type Moment, processOf } from "../../../compiler/process/process.ts";
 import {
   assign,
   buffer,
@@ -75,22 +74,10 @@ function matrixDiscount(equation: Equation, linear: Node, slots: number): Discou
   };
 }
 
-/** weightᵀA and weightᵀB, as constants where they are, as `dot(x, grad(u))` makes B for a geometric motion. */
-function coefficientsOf(equation: Equation, linear: Node, weight: B.Operand): Node[] {
-  const { y, z } = equation.symbols;
-  return pullback([[linear, weight]], [y, z]).map((each, ofZ) => {
-    if (equation.k > 1) return each;
-    const value = constantValue(equation, ofZ ? withPlainDivision(equation, each) : each);
-    return value ? B.constant(value, each.shape) : each;
-  });
-}
-
-/** Whether one step from 0 to T has no bias. */
+/** The left-point rule for the source is exact only where nothing discounts it. */
 function isExact(equation: Equation, { linear, source }: LinearDriver): boolean {
-  if (!hasExactStep(equation) || !constantValue(equation, source)) return false;
-  if (equation.k > 1) return B.uniformValue(linear) === 0;
-  const [rate, tilt] = coefficientsOf(equation, linear, 1);
-  return B.isConstant(rate) && B.isConstant(tilt) && [rate, source].some((each) => B.uniformValue(each) === 0);
+  if (!hasConstantCoefficients(equation, { linear, source })) return false;
+  return equation.k > 1 || [coefficientsOf(equation, linear, 1)[0], source].some((each) => B.uniformValue(each) === 0);
 }
 
 export interface FeynmanKac {

@@ -1,7 +1,8 @@
 // Bounds the sum of the levels that were left out, as a geometric series that goes on from the last two.
+import type { Moments } from "../../paths/statistics.ts";
 import type { Warning } from "../method.ts";
 import type { Truncation } from "../sampling/plan.ts";
-import type { Moments, StratumTally } from "../sampling/tally.ts";
+import type { StratumTally } from "../sampling/tally.ts";
 import { COPIES } from "./schedule.ts";
 
 /** Levels that shrink more slowly than this have not settled: the rest would be over three times the last. */

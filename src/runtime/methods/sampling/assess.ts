@@ -1,10 +1,9 @@
 // From the tallies to an estimate of one component, its error, and the reasons to doubt that error.
-import { Z95 } from "../../paths/confidence.ts";
-import type { SamplingPlan } from "./plan.ts";
-import type { Moments, StratumTally } from "./tally.ts";
 
-/** Past this tail index no practical number of samples will do: the limit of Pareto-smoothed importance sampling. */
-const HEAVIEST_TAIL = 0.7;
+import { Z95 } from "../../paths/confidence.ts";
+import { HEAVIEST_TAIL, type Moments } from "../../paths/statistics.ts";
+import type { SamplingPlan } from "./plan.ts";
+import type { StratumTally } from "./tally.ts";
 
 /** A stratum's heavy tail counts once it has this share of the variance. Deep strata are often heavy but tiny. */
 const DOMINANT_SHARE = 0.3;

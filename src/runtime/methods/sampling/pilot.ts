@@ -1,11 +1,12 @@
 // A few paths on the host, which show the sizes of f and g and what float32 does to them.
 
-import { applyOperation, evaluate } from "../../../compiler/graph/evaluate.ts";
-import { type Node, sizeOf, topological } from "../../../compiler/graph/node.ts";
+import { evaluate } from "../../../compiler/graph/evaluate.ts";
+import { type Node, sizeOf } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { hostPath } from "../../../compiler/process/host.ts";
 import { hasExactStep } from "../../../compiler/process/process.ts";
 import { createRandom } from "../../engines/random.ts";
+import { evaluateRounded, type Values } from "../../paths/rounding.ts";
 import { costOf } from "../../paths/work.ts";
 import { CHANNELS } from "./walk.ts";
 
@@ -19,18 +20,6 @@ const STEPS = { exact: 4, euler: 32 };
 const ROUNDING = 2 ** -24;
 /** Roundings allowed for what the pilot does not repeat: weights, products, and sums that grow with the steps. */
 const UNSEEN_ROUNDINGS = { fixed: 8, perStep: 1 / 4 } as const;
-
-type Values = Map<Node, Float64Array>;
-
-/** As an engine would: every value is rounded to float32. */
-function evaluateRounded(graph: Node, bindings: Values): Float64Array {
-  const values: Values = new Map();
-  for (const node of topological([graph])) {
-    const args = node.args.map((arg) => values.get(arg) as Float64Array);
-    values.set(node, (bindings.get(node) ?? applyOperation(node, args)).map(Math.fround));
-  }
-  return values.get(graph) as Float64Array;
-}
 
 /** The mean size of component `i`, over the paths where it is finite. */
 export function meanSize(values: readonly Float64Array[], i = 0, power = 1): number {
@@ -68,7 +57,7 @@ export class SamplingPilot {
       const { points, end: x = equation.x0 } = hostPath(equation, walk);
       const { end: rounded = x } = hostPath(equation, {
         ...walk,
-        step: (inputs) => evaluateRounded(step.next, inputs),
+        step: (inputs) => evaluateRounded([step.next], inputs)[0],
       });
       const n = path % this.steps;
       const visit: Values = new Map([
@@ -80,8 +69,8 @@ export class SamplingPilot {
       const driver = evaluate(f, visit.set(symbols.y, end));
       this.ends.push(end);
       this.visits.push(visit);
-      this.endErrors.push(evaluateRounded(g, new Map([[symbols.x, rounded]])).map((value, i) => value - end[i]));
-      this.driverErrors.push(evaluateRounded(f, visit).map((value, i) => value - driver[i]));
+      this.endErrors.push(evaluateRounded([g], new Map([[symbols.x, rounded]]))[0].map((value, i) => value - end[i]));
+      this.driverErrors.push(evaluateRounded([f], visit)[0].map((value, i) => value - driver[i]));
     }
   }
 

@@ -1,17 +1,36 @@
 // What to spend on next: more paths, a finer grid or more training, whichever shrinks the error most.
-import type { Assessment } from "../error/assess.ts";
-import { levelsDiverge, trainingStalled } from "../error/trust.ts";
-import type { Plan } from "./plan.ts";
-import type { RunState } from "./state.ts";
 
-/** Each cycle of training is this many times as long as the last. */
-const GROWTH = 4;
-const SHORTEST_CYCLE = 50;
-const FIRST_CYCLE = 400;
+import type { Assessment } from "../error/assess.ts";
+import type { Survey } from "../error/survey.ts";
+import { levelsDiverge } from "../error/trust.ts";
+import type { Plan } from "../procedures/plan.ts";
+import type { Cycle } from "./state.ts";
+import { FINENESS_PRICE } from "./trainer.ts";
+
+/** Iterations in the first cycle, the fewest if that is too dear, and those where the estimate needs no network. */
+const FIRST_CYCLE = { usual: 250, fewest: 50, exact: 40 };
+/** Each cycle is this many times as long as the last, and each round of paths this many times as large. */
+const GROWTH = 3;
+/** The share of what is left that a cycle may take: usually, and while the network's bias is what limits the error. */
+const TRAINING_SHARE = { usual: 0.45, biased: 0.65 };
+/** A cycle is worth its work only if the paths that it might save cost this many times as much. */
+const PAYBACK = 1.5;
 /** Training goes on only while a cycle cuts the loss to less than this share. */
 const PROGRESS = 0.85;
-/** A finer grid must leave room for this many paths. */
-const FEWEST_PATHS = 2048;
+/** And while the network, not the time step, is to blame for at least this share of it. */
+const LEARNABLE = 0.3;
+/** A relative error up to this counts as easy. Beyond it, the budget grows as the root of the error. */
+const EASY_ERROR = 2e-4;
+/** A finer grid must leave room for this many paths of the present one. */
+const FEWEST_PATHS = 4096;
+/** The grid is refined once its bias is this share of the least noise that is within reach, or of the network's bias. */
+const REFINE_AT = { noise: 0.7, model: 0.5 };
+/** More paths are not worth their work once the noise is below these shares of the biases and of the rounding. */
+const NOISE_FLOOR = { bias: 1 / 4, rounding: 1 / 2 };
+/** A round aims this much past the goal, since its noise is itself estimated; it adds at least a fifth, or is not run for under 5%. */
+const ROUND = { margin: 1.1, least: 1.2, worthwhile: 1.05 };
+/** The iteration's number must be exact in float32, as a stream of noise. */
+const MOST_ITERATIONS = 2 ** 20;
 
 export type Decision =
   | { readonly next: "paths"; readonly paths: number; readonly aim: number }
@@ -21,66 +40,84 @@ export type Decision =
 
 export interface Situation {
   readonly plan: Plan;
-  readonly state: RunState;
-  /** Of the component that is furthest from its goal. */
+  readonly cycle: Cycle;
+  readonly spent: number;
+  readonly survey: Survey;
+  /** Of the component that is furthest from its goal, and what its error is relative to. */
   readonly worst: Assessment;
-  readonly paths: number;
-  /** The loss on fresh paths, in the units of `state.before`. */
-  readonly loss: number;
+  readonly size: number;
+  /** The loss on fresh paths, over what it was before the last cycle. */
+  readonly lossRatio: number;
   readonly mayTrain: boolean;
-  /** Whether every component is within the tolerance, with no doubt about it. */
-  readonly reached: boolean;
-}
-
-/** The later part of each cycle runs on the grid halved, so that the network knows the times between. */
-export function trainingSplit(plan: Plan, { iter, from, to, split }: RunState): number {
-  return Math.min(iter - from < 0.7 * (to - from) ? split : 2 * split, plan.mostTrainingSplit);
+  readonly stalled: boolean;
+  /** Whether what V misses its targets by is mostly the noise of a coarse grid. */
+  readonly noisyTargets: boolean;
+  readonly doubtful: boolean;
 }
 
 function cyclePrice(plan: Plan, split: number): number {
-  return plan.iterationPrice(Math.min(1.3 * split, plan.mostTrainingSplit), plan.batches.largest);
+  return plan.iterationPrice(Math.min(FINENESS_PRICE * split, plan.mostTrainingSplit), plan.batches.largest);
 }
 
 export function firstCycle(plan: Plan): number {
-  const affordable = Math.floor((0.45 * plan.usualBudget) / cyclePrice(plan, plan.split));
-  // If there is no room for a second cycle, the first takes all there is.
-  return affordable < 3 * FIRST_CYCLE ? Math.max(SHORTEST_CYCLE, affordable) : FIRST_CYCLE;
+  if (plan.levels === 1) return FIRST_CYCLE.exact;
+  const affordable = Math.floor((TRAINING_SHARE.usual * plan.budgets.easy) / cyclePrice(plan, plan.split));
+  return Math.max(FIRST_CYCLE.fewest, Math.min(affordable, FIRST_CYCLE.usual));
 }
 
-export function decide({ plan, state, worst, paths, loss, mayTrain, reached }: Situation): Decision {
-  const { value, sampling, timeStep, certainTimeStep, model, rounding, error } = worst;
-  const stalled = trainingStalled(worst);
-  if (reached) return { next: "stop" };
-  // No amount of work gives an answer of zero a small relative error, and a doubt alone gets no more than the usual work.
-  const left =
-    (Math.abs(value) > error && error > plan.tolerance * Math.abs(value) ? plan.budget : plan.usualBudget) -
-    state.spent;
-  const pathPrice = plan.pathPrice(state.split);
+/** What the whole run may spend. No work gives an answer of zero a small relative error, and a doubt alone gets no `--tol` budget. */
+function allowance({ plan, spent, survey, worst, size, doubtful }: Situation): number {
+  const { easy, hard, most } = plan.budgets;
+  const { value, error, noise } = worst;
+  if (most > hard && Math.abs(value) > error && error > plan.tolerance * Math.abs(value)) return most;
+  if (doubtful) return hard;
+  if (Math.abs(value) <= error) return easy;
+  const reachable = error - noise + noise / Math.sqrt(1 + Math.max(0, easy - spent) / (survey.paths * survey.price));
+  return Math.min(hard, easy * Math.sqrt(Math.max(1, reachable / size / EASY_ERROR || 1)));
+}
+
+export function decide(situation: Situation): Decision {
+  const { plan, cycle, survey, worst, stalled } = situation;
+  const { value, noise, certainTimeStep, model, rounding, error } = worst;
+  const { paths, price, grids } = survey;
+  const left = allowance(situation) - situation.spent;
   const goal = Math.max(plan.tolerance * Math.abs(value), 2 * rounding);
-
-  const noise = sampling - rounding + timeStep - certainTimeStep;
   const bias = certainTimeStep + model + rounding;
-  const affordable = paths + Math.max(0, left) / pathPrice;
+  const affordable = paths + Math.max(0, left) / price;
   const leastNoise = Math.max(noise * Math.sqrt(paths / affordable), goal / 2);
-  // A goal that is met, but in doubt, sets no end to the paths.
-  const needed = bias < goal && error > goal ? paths * ((1.1 * noise) / (goal - bias)) ** 2 : Number.POSITIVE_INFINITY;
+  // If the error is within the goal, then a doubt is what is left, and no number of paths is known to settle it.
+  const needed =
+    bias < goal && error > goal ? paths * ((ROUND.margin * noise) / (goal - bias)) ** 2 : Number.POSITIVE_INFINITY;
 
-  const roomToRefine = state.split < plan.mostSplit && left > 4 * FEWEST_PATHS * pathPrice;
-  if (roomToRefine && (levelsDiverge(worst) || certainTimeStep > Math.max(0.7 * leastNoise, model / 2)))
-    return { next: "refine" };
+  const roomToRefine =
+    plan.levels > 1 && plan.finestSplit(grids) < plan.mostFinestSplit && left > FEWEST_PATHS * plan.pathPrice(grids);
+  const unstable = survey.sums.lost[0] === 0 && survey.sums.lost.some((count) => count > 0);
+  const coarse = certainTimeStep > Math.max(REFINE_AT.noise * leastNoise, REFINE_AT.model * model);
+  if (roomToRefine && (unstable || levelsDiverge(worst) || coarse)) return { next: "refine" };
 
-  const last = state.to - state.from;
-  const finer = worst.overfitted && model > leastNoise / 2 && state.split < plan.mostTrainingSplit;
-  const split = finer ? 2 * state.split : state.split;
-  const affordableIters = Math.floor(((model > leastNoise ? 0.65 : 0.45) * left) / cyclePrice(plan, split));
-  // On a grid that may have to be halved again, the cycle grows no longer.
-  const iters = Math.min(finer ? last : GROWTH * last, affordableIters, 2 ** 20 - state.to);
-  const learning = loss < PROGRESS * state.before || stalled || model > 2 * leastNoise;
-  const cheaperThanPaths = iters * cyclePrice(plan, split) < (needed - paths) * pathPrice;
-  if (mayTrain && iters >= (finer ? FIRST_CYCLE : last) && learning && (stalled || cheaperThanPaths))
+  const last = Math.max(cycle.to - cycle.from, FIRST_CYCLE.fewest);
+  const finer =
+    ((worst.overfitted || situation.noisyTargets) && worst.newtonBias > leastNoise / 2) ||
+    cycle.split < grids.split / 8;
+  const split = Math.min(finer ? 2 * cycle.split : cycle.split, plan.mostTrainingSplit);
+  const affordableIters = Math.floor(
+    (TRAINING_SHARE[model > leastNoise ? "biased" : "usual"] * left) / cyclePrice(plan, split),
+  );
+  // On a grid that may have to be halved again, the cycle grows less.
+  const iters = Math.min(Math.ceil((GROWTH * last * cycle.split) / split), affordableIters, MOST_ITERATIONS - cycle.to);
+  const learning = (situation.lossRatio < PROGRESS && worst.learnable > LEARNABLE) || stalled || model > 2 * leastNoise;
+  const cheaperThanPaths = PAYBACK * iters * cyclePrice(plan, split) < (needed - paths) * price;
+  if (situation.mayTrain && iters >= (last * cycle.split) / split && learning && (stalled || cheaperThanPaths))
     return { next: "train", iters, split };
 
-  const wanted = Math.min(Math.max(needed, 1.2 * paths), GROWTH * paths, affordable);
-  const worthwhile = noise > (certainTimeStep + model) / 4 + rounding / 2 && wanted > 1.05 * paths;
-  return worthwhile ? { next: "paths", paths: wanted, aim: Math.min(needed, affordable) } : { next: "stop" };
+  const worthwhile = noise > NOISE_FLOOR.bias * (certainTimeStep + model) + NOISE_FLOOR.rounding * rounding;
+  // A lattice can only double.
+  const wanted = survey.lattice
+    ? affordable >= 2 * paths
+      ? 2 * paths
+      : 0
+    : Math.min(Math.max(needed, ROUND.least * paths), GROWTH * paths, affordable);
+  return worthwhile && wanted > ROUND.worthwhile * paths
+    ? { next: "paths", paths: wanted, aim: Math.min(needed, affordable) }
+    : { next: "stop" };
 }

@@ -1,39 +1,44 @@
-// Before training: the scales of the features, the Z = 0 solution, and the spread of Y about it.
+// Before training: the scales of the features, the solution for Z = 0, and the spread of Y about it.
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
-import { type Node, sizeOf } from "../../../../compiler/graph/node.ts";
-import type { Equation } from "../../../../compiler/problem.ts";
+import type { Node } from "../../../../compiler/graph/node.ts";
 import type { Settings } from "../../method.ts";
-import type { FreshPaths } from "../error/fresh.ts";
-import { notFinite } from "../error/survey.ts";
-import { isUnsettled } from "../error/trust.ts";
-import { PILOT_PASSES } from "../procedures/pilot.ts";
+import type { Model } from "../model/model.ts";
 import type { Loaded } from "../procedures/program.ts";
-import type { RunState } from "./state.ts";
+import { batchMoments, type Trainer } from "./trainer.ts";
 
 /** The band reaches this many times the range seen beyond each end of it. */
 const BAND_MARGIN = 2;
+/** Halvings that find where f stops being finite, to 2e-5 of the way. */
+const HALVINGS = 16;
+/** Newton steps for Y0, of which a linear f needs only the first; then batches that measure the spread. */
+const [MOST_NEWTON_STEPS, SPREAD_BATCHES] = [12, 4];
+/** What f adds to the range is taken to be this many spreads of Y. */
+const DEVIATIONS = 3;
+/** No limit on an error. */
+const UNLIMITED = 1e15;
+/** Streams of noise that training never reaches. */
+const FIRST_STREAM = 2 ** 24 - 64;
 
 type Range = readonly [low: number, high: number];
 
-/** Widens the ranges of y that were seen, but not beyond where f is finite. Returns the low ends, then the high. */
-function bandAround({ f, symbols, x0, k, m }: Equation, ranges: readonly Range[], y0: readonly number[]): number[] {
-  const isFiniteAt = (a: number, value: number): boolean => {
-    const entries = [
-      [symbols.t, 0],
-      [symbols.x, x0],
-      [symbols.y, y0.with(a, value)],
-      [symbols.z, new Float64Array(k * m)],
-    ] as const;
-    return evaluate(f, new Map<Node, number | ArrayLike<number>>(entries)).every((each) =>
-      Number.isFinite(Math.fround(each)),
-    );
-  };
+/** Widens the ranges of y that were seen, but not beyond where f is finite or u can be. Returns the low ends, then the high. */
+function bandAround({ equation, driver, findings }: Model, ranges: readonly Range[], y0: readonly number[]): number[] {
+  const { symbols, x0, d, k, m } = equation;
+  const point = new Map<Node, number | ArrayLike<number>>([[symbols.t, 0]]);
+  point
+    .set(symbols.x, x0)
+    .set(symbols.z, new Float64Array(k * m))
+    .set(symbols.gradient, new Float64Array(k * d));
+  const isFiniteAt = (a: number, value: number): boolean =>
+    evaluate(driver.f, point.set(symbols.y, y0.with(a, value))).every((each) => Number.isFinite(Math.fround(each)));
   return [-1, 1].flatMap((side) =>
     ranges.map(([low, high], a) => {
+      const bound = (side < 0 ? findings.bounds.low : findings.bounds.high)[a];
       const margin = BAND_MARGIN * Math.max(high - low, Math.abs(y0[a]) / 2);
       let [inside, outside] = [y0[a], side < 0 ? Math.min(low, y0[a]) - margin : Math.max(high, y0[a]) + margin];
+      if (Number.isFinite(Math.fround(bound))) outside = bound;
       if (isFiniteAt(a, outside)) return outside;
-      for (let halving = 0; halving < 16; halving++) {
+      for (let halving = 0; halving < HALVINGS; halving++) {
         const middle = (inside + outside) / 2;
         if (isFiniteAt(a, middle)) inside = middle;
         else outside = middle;
@@ -43,34 +48,71 @@ function bandAround({ f, symbols, x0, k, m }: Equation, ranges: readonly Range[]
   );
 }
 
-export async function prepare(solver: Loaded, settings: Settings, state: RunState, fresh: FreshPaths): Promise<void> {
-  const { model, machine, pilot, plan } = solver;
-  const { equation, network, driver } = model;
-  network.initialise(machine, settings.seed);
-  for (const each of solver.training.state) machine.write(each, new Float32Array(sizeOf(each.shape)));
-  for (let pass = 1; pass < PILOT_PASSES; pass++) pilot.run(machine, plan.split);
-  const terminal = pilot.run(machine, plan.split);
-  if (!terminal.every(Number.isFinite)) throw notFinite(false, 0);
+const meanOf = (values: readonly number[]): number => values.reduce((total, each) => total + each, 0) / values.length;
 
-  const columns = state.y0.map((_, a) => terminal.filter((_, at) => at % equation.k === a));
-  const means = columns.map((column) => column.reduce((total, each) => total + each, 0) / column.length);
+/** Sets every tensor of a new model, and the trainer's first fit. `target` is where tilted paths were seen to go. */
+export function prepare(
+  { model, machine, pilot, plan }: Loaded,
+  settings: Settings,
+  trainer: Trainer,
+  target?: Float32Array,
+): void {
+  const { driver, guess, scales, findings } = model;
+  trainer.weights.initialise(settings.seed);
+  trainer.setGrid(plan.split, 0);
+  const ends = pilot.run(machine, target);
+  const means = ends.map(meanOf);
+  const deviations = ends.map((column, a) => Math.sqrt(meanOf(column.map((each) => (each - means[a]) ** 2))));
   let y0 = means.map((mean) => (settings.y0 ? (settings.y0[0] + settings.y0[1]) / 2 : mean));
-  let ranges = columns.map((column): Range => [Math.min(...column), Math.max(...column)]);
-  machine.write(driver.misses, new Array(2 * equation.k).fill(1));
-  // The first band comes from g alone. The second also holds what f adds.
-  for (let round = driver.needsGuess ? 0 : 1; round < 2; round++) {
-    machine.write(driver.band, bandAround(equation, ranges, y0));
-    machine.write(network.baseline, [...y0, ...means]);
-    const survey = await fresh.settle(state.split, y0);
-    // A step that is still long is not to be trusted.
-    y0 = survey.tallies.map((tally, a) => (isUnsettled(tally, y0[a], 1) ? survey.starts : survey.corrected)[0][a]);
-    ranges = survey.tallies.map(({ low, high }): Range => [low, high]);
-    const variances = survey.tallies.map(({ corrections }) => corrections[0].variance);
-    machine.write(
-      network.yScale,
-      survey.tallies.map(({ terminal }, a) => Math.sqrt(Math.max(variances[a], terminal.variance))),
-    );
-    state.loss = variances.reduce((total, each) => total + each, 0);
+  let ranges = ends.map((column): Range => [Math.min(...column), Math.max(...column)]);
+  let stream = FIRST_STREAM;
+
+  // With Z = 0, Y knows nothing of its path and V is a line from Y0 to the mean of g. The guess follows V.
+  guess.setMisses(machine, { loss: y0.map(() => 1), valueMiss: y0.map(() => 0), trustsY: !driver.needsGuess });
+  machine.write(
+    scales.y,
+    y0.map(() => 1),
+  );
+  const examine = (): ReturnType<Trainer["examine"]> => {
+    machine.write(guess.band, bandAround(model, ranges, y0));
+    machine.write(scales.baseline, [...y0, ...means]);
+    return trainer.examine(stream++, plan.split, { y0, limit: UNLIMITED });
+  };
+  for (let step = 0; step < (driver.needsGuess ? MOST_NEWTON_STEPS : 1); step++) {
+    const marks = examine();
+    y0 = y0.map((start, a) => {
+      const [move] = batchMoments(marks, a, UNLIMITED);
+      // A full step of a nonlinear equation can overshoot wildly, so it at most doubles what is known.
+      const longest = driver.needsGuess
+        ? Math.max(Math.abs(start), ranges[a][1] - ranges[a][0]) || Math.abs(move)
+        : UNLIMITED;
+      const moved = start + Math.max(-longest, Math.min(move, longest));
+      return Math.max(findings.bounds.start.low[a], Math.min(moved, findings.bounds.start.high[a]));
+    });
   }
-  state.y0 = y0;
+
+  const batches = Array.from({ length: SPREAD_BATCHES }, examine);
+  // A nonlinear f learns from pushed paths as from any, so they count in its scale.
+  const counted = driver.linear ? batches : batches.map((marks) => ({ ...marks, weights: marks.weights.map(() => 1) }));
+  const moments = y0.map((_, a) => counted.map((marks) => batchMoments(marks, a, UNLIMITED)));
+  const loss = moments.map((each) => Math.max(0, meanOf(each.map(([mean, square]) => square - mean ** 2))));
+  const costateMiss = findings.byCostate ? meanOf(batches.map((marks) => marks.costateMiss)) : 0;
+  const unweighted = driver.linear && findings.scouting.pushes.length > 0;
+  const spreads = loss.map((each, a) => Math.sqrt(Math.max(each, costateMiss, unweighted ? 0 : deviations[a] ** 2)));
+  const valueScales = spreads.map((spread, a) => Math.max(spread, Math.abs(y0[a] - means[a]) / 2));
+  ranges = ranges.map(([low, high], a) => [
+    Math.min(low, y0[a] - DEVIATIONS * spreads[a]),
+    Math.max(high, y0[a] + DEVIATIONS * spreads[a]),
+  ]);
+  machine.write(guess.band, bandAround(model, ranges, y0));
+  machine.write(scales.y, spreads);
+  machine.write(scales.value, valueScales);
+  trainer.reset({
+    y0,
+    loss,
+    valueMiss: valueScales.map((scale) => scale ** 2),
+    trustsY: !driver.needsGuess,
+    costateMiss,
+    tilt: 0,
+  });
 }

@@ -1,50 +1,150 @@
-// What the host knows of a run. With the buffers, it is all that a checkpoint needs to go on to the same digits.
-import type { Json } from "../../method.ts";
-import { unfit } from "../../tensors.ts";
+// What the host knows of a run. With the tensors, it is all that a checkpoint needs to go on to the same digits.
 
-const VERSION = 1;
+import type { Checkpoint, Json } from "../../method.ts";
+import { unfit } from "../../tensors.ts";
+import type { Ledger } from "../error/fresh.ts";
+import type { Misses } from "../model/guess.ts";
+import type { ModelOptions } from "../model/model.ts";
+import { storedNetworkOf } from "../model/stored.ts";
+import type { Grids } from "../procedures/plan.ts";
+
+const VERSION = 2;
+
+/** What training has measured of the present weights. Mean squares are running means. */
+export interface Fit extends Misses {
+  readonly y0: readonly number[];
+  readonly costateMiss: number;
+  /** The mean square of the tilt, beside the noise. */
+  readonly tilt: number;
+}
+
+/** A stretch of training with one rise and decay of the rate: after iteration `from`, up to `to`. */
+export interface Cycle {
+  readonly from: number;
+  readonly to: number;
+  /** How each cell of the grid is split. */
+  readonly split: number;
+  /** A factor on the rate. */
+  readonly caution: number;
+  /** The costate guides up to this iteration. */
+  readonly guidedTo: number;
+  /** Pushed paths get their full share of a batch up to this one. */
+  readonly exploringTo: number;
+}
+
+export interface TrainingState {
+  readonly iter: number;
+  readonly cycle: Cycle;
+  readonly fit: Fit;
+  /** Steps of the optimiser since its state was new, and the running mean of the gradient's norm. */
+  readonly steps: number;
+  readonly norm: number;
+}
+
+/** The best weights that a look at fresh paths has found, which the checkpoint holds too. */
+export interface Best {
+  readonly fit: Fit;
+  /** In units of the scale of Y: the loss, the bias, and the noise times the root of the work that it took. */
+  readonly loss: number;
+  readonly bias: number;
+  readonly noise: number;
+}
 
 export interface RunState {
-  /** Iterations done. The current cycle of the rate began after `from`, and ends at `to`. */
-  iter: number;
-  from: number;
-  to: number;
-  /** How each cell of the problem's grid is split for the coarsest level. */
-  split: number;
-  /** The work so far, and the next stream of noise for fresh paths. */
-  spent: number;
-  stream: number;
-  /** The loss on fresh paths before this cycle, over the square of the scale of Y. */
-  before: number;
-  /** How often training has diverged and begun afresh, each time at a lower rate. */
-  restarts: number;
-  /** A running mean of the training loss. */
-  loss: number;
-  y0: number[];
+  readonly training: TrainingState;
+  readonly ledger: Ledger;
+  readonly grids: Grids;
+  readonly best: Best | null;
+  /** How often training has diverged or lost ground. */
+  readonly setbacks: number;
 }
 
-export function toJson(state: RunState): Json {
-  return { version: VERSION, ...state, y0: [...state.y0] };
+export function toJson(state: RunState, network: Json): Json {
+  return { version: VERSION, ...JSON.parse(JSON.stringify(state)), network };
 }
 
-export function fromJson(json: Json, k: number): RunState {
-  const { version, iter, from, to, split, spent, stream, before, restarts, loss, y0 } = Object(json) as Record<
-    string,
-    Json
-  >;
-  if (version !== VERSION) throw unfit(`its state is not version ${VERSION} of guided's`);
-  const isAmount = (value: Json): boolean => typeof value === "number" && value >= 0;
-  const isCount = (value: Json): boolean => isAmount(value) && Number.isInteger(value) && (value as number) < 2 ** 24;
-  const state = { iter, from, to, split, spent, stream, before, restarts, loss, y0 } as RunState;
-  const sound =
-    [iter, from, to, split, stream, restarts].every(isCount) &&
-    [spent, before, loss].every(isAmount) &&
-    state.from <= state.iter &&
-    state.iter <= state.to &&
-    Number.isInteger(Math.log2(state.split)) &&
-    Array.isArray(y0) &&
-    y0.length === k &&
-    y0.every(Number.isFinite);
-  if (!sound) throw unfit("its record of the run is damaged");
-  return { ...state, y0: [...state.y0] };
+type Check = (value: unknown) => boolean;
+
+const isAmount: Check = (value) => typeof value === "number" && value >= 0;
+const isCount: Check = (value) => isAmount(value) && Number.isInteger(value) && (value as number) < 2 ** 24;
+const isSplit: Check = (value) => isCount(value) && Number.isInteger(Math.log2(value as number));
+const hasFields =
+  (fields: Readonly<Record<string, Check>>): Check =>
+  (value) =>
+    Object.entries(fields).every(([name, check]) => check(Object(value)[name]));
+const listOf =
+  (length: number, check: Check): Check =>
+  (value) =>
+    Array.isArray(value) && value.length === length && value.every(check);
+
+function isRunState(json: unknown, k: number): json is RunState {
+  const amounts = listOf(k, isAmount);
+  const fit = hasFields({
+    y0: listOf(k, Number.isFinite),
+    loss: amounts,
+    valueMiss: amounts,
+    trustsY: (value) => typeof value === "boolean",
+    costateMiss: isAmount,
+    tilt: isAmount,
+  });
+  const cycle = hasFields({
+    from: isCount,
+    to: isCount,
+    split: isSplit,
+    caution: isAmount,
+    guidedTo: isCount,
+    exploringTo: isCount,
+  });
+  const best = hasFields({ fit, loss: isAmount, bias: isAmount, noise: isAmount });
+  return hasFields({
+    training: hasFields({ iter: isCount, cycle, fit, steps: isCount, norm: isAmount }),
+    ledger: hasFields({ spent: isAmount, stream: isCount }),
+    grids: hasFields({ split: isSplit, ratio: (ratio) => ratio === 2 || ratio === 4 }),
+    best: (value) => value === null || best(value),
+    setbacks: isCount,
+  })(json);
+}
+
+/** Version 1 had other grids, another optimiser and no best weights. Its training goes on with a cycle that keeps what it learnt. */
+function fromVersion1(json: Record<string, Json>, { tensors }: Checkpoint): unknown {
+  const { iter, to, stream, spent, y0 } = json;
+  const [scales, misses] = ["y.scale", "y.misses"].map((name) => [...(tensors[name]?.data ?? [])]);
+  const [loss, valueMiss] = [0, 1].map((slot) =>
+    scales.map((scale, a) => scale ** 2 * misses[slot * scales.length + a]),
+  );
+  return {
+    training: {
+      iter,
+      cycle: { from: iter, to, split: 1, caution: 1, guidedTo: 0, exploringTo: 0 },
+      // V was trained only where f needed it, and otherwise its miss reads 0.
+      fit: {
+        y0,
+        loss,
+        valueMiss: valueMiss.map((miss, a) => Math.max(miss, loss[a])),
+        trustsY: true,
+        costateMiss: 0,
+        tilt: 0,
+      },
+      steps: 0,
+      norm: 0,
+    },
+    ledger: { spent: iter === to ? 0 : spent, stream },
+    grids: { split: 1, ratio: 2 },
+    best: null,
+    setbacks: 0,
+  };
+}
+
+export function fromCheckpoint(checkpoint: Checkpoint, k: number): { state: RunState; network: ModelOptions["saved"] } {
+  const { version, network, ...rest } = Object(checkpoint.state) as Record<string, Json>;
+  if (version !== 1 && version !== VERSION) throw unfit(`its state is not version 1 or ${VERSION} of guided's`);
+  const state = version === 1 ? fromVersion1(rest, checkpoint) : rest;
+  if (
+    !isRunState(state, k) ||
+    state.training.cycle.from > state.training.iter ||
+    state.training.iter > state.training.cycle.to
+  ) {
+    throw unfit("its record of the run is damaged");
+  }
+  return { state, network: version === 1 ? "format 1" : storedNetworkOf(network, checkpoint.tensors) };
 }

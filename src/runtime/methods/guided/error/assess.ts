@@ -1,16 +1,28 @@
-// Turns a survey into a value and the three parts of its error.
+// Turns a tally into a value and the three parts of its error.
 import { Z95 } from "../../../paths/confidence.ts";
-import type { Moments } from "../../sampling/tally.ts";
-import type { Tally } from "./survey.ts";
+import type { Moments } from "../../../paths/statistics.ts";
+import type { Tally } from "./tally.ts";
 
 /** The probe knows the size of the error in Z but guesses its direction. */
 const PROBE_MARGIN = 2;
-/** Beyond this ratio between successive changes, the levels are not converging. First order gives ½. */
+/** Beyond this ratio between the changes that successive halvings of the step make, the levels are not converging. First order gives ½. */
 export const SLOWEST_RATIO = 0.85;
-/** float32 rounding, relative to the values and for each root of a step. */
+/** float32 rounding of Y, relative to the values and for each root of a step. */
 const ROUNDING = 2e-7;
-
+/** A mean is surely not noise beyond this many standard errors. */
+export const SURELY = 2.5;
+/** The time step's part is at least this many times what the last stage of the extrapolation moved the value by. */
+const EXTRAPOLATION_MARGIN = 2;
+/** The gap can vanish by chance, so this share of the finest level's own bias counts too, where that has 64 steps; less with more. */
+const CHANCE = { share: 0.02, steps: 64 };
+/** Beyond this tail index the third moment is infinite. */
+const SKEWED_TAIL = 1 / 3;
+/** The mean size of a standard normal draw. */
+const MEAN_SIZE = 0.8;
+/** A loss that is this many times larger on the finest level than on the next shows that Z was fitted to too coarse a grid. */
 const OVERFITTED = 1.3;
+/** However the levels compare, Z is blamed for at least this share of the loss. */
+const LEAST_EXCESS = 1 / 3;
 
 export interface Assessment {
   readonly value: number;
@@ -22,56 +34,120 @@ export interface Assessment {
   readonly rounding: number;
   /** The part of `timeStep` that more paths would not remove. */
   readonly certainTimeStep: number;
-  /** (P₀ − P₁)/(P₁ − P₂), as near ½ as the noise allows. */
+  /** The part of the error that they would. */
+  readonly noise: number;
+  /** The part of `model` that comes from paths whose weight the network does not account for. */
+  readonly unexplored: number;
+  /** What `model` is without exponential weights, which do not correct Z0. */
+  readonly newtonBias: number;
+  /** By what factor a halving of the step shrinks the change in the answer, as near ½ as the noise allows. */
   readonly ratio: number;
-  /** The variance of the correction on the finest level, and how much of it Z is to blame for. */
+  /** The variance of the correction on the finest level, how much of it the network is to blame for, and the relative error of Z. */
   readonly loss: number;
   readonly excess: number;
-  /** Whether the loss rises on the finest level, which shows that Z has been fitted to too coarse a grid. */
+  readonly relativeError: number;
+  /** The share of the loss that training could remove. */
+  readonly learnable: number;
   readonly overfitted: boolean;
 }
 
-function standardError(moments: Moments): number {
-  return Math.sqrt(moments.varianceOfMean);
+/** What else the assessment needs, for one component. */
+export interface Circumstances {
+  /** From the probe. */
+  readonly bias: number;
+  readonly relativeError: number;
+  readonly excess: number;
+  readonly curvature: number;
+  /** The steps and the mean of |Γ| on the finest level. */
+  readonly steps: number;
+  readonly discount: number;
+  /** The bias in g from rounding X. */
+  readonly roundingOfPayoff: number;
 }
 
-/** The loss at a step of zero. The part that halves with the step is the scheme's own, and extrapolation removes its bias. */
-export function excessLoss({ corrections }: Tally): number {
-  const [fine, middle] = corrections.map(({ variance }) => variance);
-  return Math.max(2 * fine - middle, fine / 3);
+export function standardError({ varianceOfMean }: Pick<Moments, "varianceOfMean">): number {
+  return Math.sqrt(varianceOfMean);
 }
 
-/** `bias` is the probe's measure. `steps` and `discount`, the mean of |Γ|, are those of the finest level. */
-export function assess(tally: Tally, bias: number, steps: number, discount: number): Assessment {
-  const { value, gap, changes, corrections, terminal } = tally;
-  const rounding = ROUNDING * Math.sqrt(steps) * Math.max(Math.abs(value.mean), discount * terminal.rootMeanSquare);
-  const sampling = Z95 * standardError(value) + rounding;
+/** How far a mean surely is from zero, beyond `slack`. */
+export function certainPart(moments: Moments, slack = 0): number {
+  return Math.max(0, Math.abs(moments.mean) - SURELY * standardError(moments) - slack);
+}
 
-  // With changes that shrink by a ratio ρ, what is left after extrapolating is |gap| |ρ/(1 − ρ) − ⅓|.
-  const certainGap = Math.sign(gap.mean) * Math.max(0, Math.abs(gap.mean) - 2.5 * standardError(gap) - rounding);
-  const earlier = changes[1].mean;
-  const ratio = certainGap === 0 ? 0.5 : 0.5 + certainGap / (2 * earlier);
-  const slowest = Math.min(Math.abs(ratio), SLOWEST_RATIO);
-  const factor = Math.max(2 / 3, slowest / (1 - slowest) - 1 / 3);
-  // The gap can vanish by chance, so a share of the last change counts too.
-  const chance = 0.02 * Math.abs(changes[0].mean);
-  const timeStep = factor * Math.abs(gap.mean) + chance;
-  const certainTimeStep =
-    factor * Math.abs(certainGap) + 0.02 * Math.max(0, Math.abs(changes[0].mean) - 2.5 * standardError(changes[0]));
+/** The loss at a step of zero. The part that shrinks with the step is the scheme's own, and extrapolation removes its bias. */
+function lossWithoutSteps({ corrections, ratio }: Tally): number {
+  const [fine, middle = fine] = corrections.map(({ variance }) => variance);
+  return (ratio * fine - middle) / (ratio - 1);
+}
 
-  const model = PROBE_MARGIN * bias;
-  const [loss, excess] = [corrections[0].variance, excessLoss(tally)];
+export function excessLoss(tally: Tally): number {
+  return Math.max(lossWithoutSteps(tally), LEAST_EXCESS * tally.corrections[0].variance);
+}
+
+function leastGapFactor({ ratio }: Tally): number {
+  return EXTRAPOLATION_MARGIN / (ratio ** 2 - 1);
+}
+
+/** The noise to expect in the error, times the root of the paths, if `multiple` times as many run on the coarsest level. */
+export function noisePerPath(tally: Tally, multiple: number): number {
+  const { value, gap, explained } = tally;
+  const variance = value.varianceOfMean * value.count - explained.variance * (1 - 1 / multiple);
+  return (
+    Z95 * Math.sqrt(Math.max(variance, 0)) +
+    MEAN_SIZE * leastGapFactor(tally) * Math.sqrt(gap.varianceOfMean * gap.count)
+  );
+}
+
+function timeStepOf(
+  tally: Tally,
+  rounding: number,
+  steps: number,
+): Pick<Assessment, "timeStep" | "certainTimeStep" | "ratio"> {
+  const { gap, changes, ratio: r } = tally;
+  const certainGap = Math.sign(gap.mean) * certainPart(gap, rounding);
+  // With changes that shrink by a factor ρ from level to level, what extrapolation leaves is |gap| |ρ/(1 − ρ) − 1/(r² − 1)|.
+  const shrinking = Math.abs(certainGap === 0 ? 1 / r : (1 + (certainGap * (r - 1)) / changes[1].mean) / r);
+  const chance = (CHANCE.share * Math.min(1, CHANCE.steps / steps)) / (r - 1);
+  const halvings = Math.log2(r);
+  const slowest = Math.min(shrinking, SLOWEST_RATIO ** halvings);
+  const factor = Math.max(leastGapFactor(tally), slowest / (1 - slowest) - 1 / (r * r - 1));
   return {
-    value: value.mean,
+    timeStep: factor * Math.abs(gap.mean) + chance * Math.abs(changes[0].mean),
+    certainTimeStep: factor * Math.abs(certainGap) + chance * certainPart(changes[0]),
+    ratio: shrinking ** (1 / halvings),
+  };
+}
+
+export function assess(tally: Tally, circumstances: Circumstances): Assessment {
+  const { bias, relativeError, excess, curvature, steps, discount, roundingOfPayoff } = circumstances;
+  const { estimate, corrections, terminal } = tally;
+  const size = Math.max(Math.abs(estimate.mean), discount * terminal.rootMeanSquare);
+  const rounding = ROUNDING * Math.sqrt(steps) * size + discount * roundingOfPayoff;
+  // The normal interval is too short for skewed samples, so it is widened by the pull of the most extreme one.
+  const pull = tally.tail.index > SKEWED_TAIL ? tally.tail.largest[0] / tally.value.count : 0;
+  const sampling = Z95 * standardError(estimate) + pull + rounding;
+  const { timeStep, certainTimeStep, ratio } = timeStepOf(tally, rounding, steps);
+  const beyond = tally.beyondSecondOrder / tally.value.count;
+  const unexplored = beyond === 0 ? 0 : (PROBE_MARGIN * Math.log1p(2 * curvature * beyond)) / Math.abs(2 * curvature);
+  const newtonBias = PROBE_MARGIN * bias + unexplored;
+  const model = tally.exponential ? 0 : newtonBias;
+  const [loss, next = loss] = corrections.map(({ variance }) => variance);
+  return {
+    value: estimate.mean,
     sampling,
     timeStep,
     model,
     error: sampling + timeStep + model,
     rounding,
     certainTimeStep,
+    noise: sampling - rounding + timeStep - certainTimeStep,
+    unexplored,
+    newtonBias,
     ratio,
     loss,
     excess,
-    overfitted: loss > OVERFITTED * corrections[1].variance,
+    relativeError,
+    learnable: lossWithoutSteps(tally) / loss || 0,
+    overfitted: loss > OVERFITTED * next,
   };
 }

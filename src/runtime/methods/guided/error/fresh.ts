@@ -1,60 +1,127 @@
-// Drives the estimator: settles Y0 by Newton steps, adds paths, and assesses them.
-
-import type { Plan } from "../control/plan.ts";
-import type { RunState } from "../control/state.ts";
-import { LEVELS } from "../model/model.ts";
-import type { Assessment } from "./assess.ts";
-import { assess, excessLoss } from "./assess.ts";
-import { type Rig, Survey } from "./survey.ts";
+// Runs the estimator: settles Y0 by Newton steps, adds paths, and assesses them.
+import { roundingOfPayoff } from "../../../paths/rounding.ts";
+import { RANDOMISATIONS } from "../../../paths/statistics.ts";
+import type { Grids } from "../procedures/plan.ts";
+import { type Assessment, assess, excessLoss } from "./assess.ts";
+import { type Lattice, type Rig, Survey } from "./survey.ts";
 import { isUnsettled } from "./trust.ts";
 
 const MOST_NEWTON_STEPS = 24;
 /** Paths for a Newton step, and for the probe. */
 const FEW_PATHS = 512;
 
+/** Exponential weights are used while the variance of their logarithm is below this. Beyond it their own variance reads low. */
+const TAME_WEIGHTS = 1;
+
+/** The work so far, and the next stream of noise for fresh paths. */
+export interface Ledger {
+  readonly spent: number;
+  readonly stream: number;
+}
+
+export interface Watcher {
+  /** The iterations done, for messages. */
+  iter(): number;
+  pause(done: number, total: number, y0: readonly number[]): Promise<void>;
+}
+
 export class FreshPaths {
   /** Paths for a rough answer. */
   readonly few: number;
+  private readonly rounding: readonly number[];
+  private cells = 1;
 
   constructor(
-    private readonly rig: Rig,
-    private readonly plan: Plan,
-    /** Its `spent` and `stream` advance. */
-    private readonly state: RunState,
-    private readonly pause: (done: number, total: number, y0: readonly number[]) => Promise<void>,
+    readonly rig: Rig,
+    private account: Ledger,
+    private readonly watcher: Watcher,
   ) {
-    this.few = Math.min(FEW_PATHS, plan.chunk);
+    const { equation, process, findings } = rig.model;
+    this.few = Math.min(FEW_PATHS, rig.plan.chunk);
+    this.rounding = roundingOfPayoff(equation, process, findings.motion);
   }
 
-  private charge(survey: Survey, paths: number): number {
-    this.state.spent += paths * this.plan.pathPrice(survey.split);
-    return this.state.stream++;
+  get ledger(): Ledger {
+    return this.account;
   }
 
-  /** `aim` is how many paths the survey is likely to end with, for the progress bar. */
+  /** Counts work, and returns a stream of noise that nothing has used. */
+  charge(work: number): number {
+    const { spent, stream } = this.account;
+    this.account = { spent: spent + work, stream: stream + 1 };
+    return stream;
+  }
+
+  /** Counts the work of training. */
+  spend(work: number): void {
+    this.account = { ...this.account, spent: this.account.spent + work };
+  }
+
+  /** Paths start from x at the first of the times. */
+  startAt(times: readonly number[], x: ArrayLike<number>, ledger: Ledger = this.account): void {
+    const { estimator, machine } = this.rig;
+    estimator.course.setTimes(machine, times);
+    estimator.course.clock.setStart(machine, x);
+    this.cells = times.length - 1;
+    this.account = ledger;
+  }
+
+  /** The most paths in a call. On a finer grid it takes fewer, so that it stays short. */
+  private callSize(price: number): number {
+    const { plan, model } = this.rig;
+    const fitting = (plan.chunk * plan.pathPrice({ split: plan.split, ratio: 2 })) / price;
+    return Math.min(plan.chunk, Math.max(4, Math.floor(fitting / model.block)) * model.block);
+  }
+
+  /** A lattice grows by doubling. `aim` is how many paths the survey is likely to end with, for the progress bar. */
   async grow(survey: Survey, paths: number, aim = 0): Promise<void> {
-    const { block } = this.rig.model;
-    const total = Math.ceil(paths / block) * block;
-    // On a finer grid a call takes fewer paths, so that it stays short.
-    const most = Math.max(Math.min(4 * block, this.plan.chunk), (this.plan.chunk * this.plan.split) / survey.split);
-    while (survey.paths < total) {
-      const count = Math.min(most, this.plan.chunk, total - survey.paths);
-      survey.add(this.charge(survey, count), count, this.state.iter);
-      await this.pause(
+    const { model, plan, estimator } = this.rig;
+    const round = survey.lattice ? RANDOMISATIONS * (estimator.course.lattice?.size ?? 0) : model.block;
+    const total =
+      round * (survey.lattice ? 2 ** Math.max(0, Math.ceil(Math.log2(paths / round))) : Math.ceil(paths / round));
+    const pause = (): Promise<void> =>
+      this.watcher.pause(
         survey.paths,
         Math.max(total, Math.ceil(aim)),
-        survey.tallies.map(({ value }) => value.mean),
+        survey.tallies.map(({ estimate }) => estimate.mean),
       );
+    const [full, coarse] = [plan.pathPrice(survey.grids), plan.pathPrice(survey.grids, 1)];
+    const lacking = (): number => (survey.multiple - 1) * survey.paths - survey.tallies[0].coarseOnly.count;
+    while (survey.paths < total || lacking() > 0) {
+      if (lacking() > 0) {
+        const count = Math.min(this.callSize(coarse), lacking());
+        survey.addCoarseOnly(this.charge(count * coarse), count, this.watcher.iter());
+      } else if (survey.lattice) {
+        const [count, coset] = [round / RANDOMISATIONS, survey.paths / round];
+        for (let randomisation = 0; randomisation < RANDOMISATIONS; randomisation++) {
+          survey.add(this.charge(count * full), count, this.watcher.iter(), { randomisation, coset });
+        }
+      } else {
+        const count = Math.min(this.callSize(full), total - survey.paths);
+        survey.add(this.charge(count * full), count, this.watcher.iter());
+      }
+      await pause();
     }
   }
 
+  /** A survey of a few paths that needs no further Newton step, with exponential weights if f allows and they are not wild. */
+  async settle(grids: Grids, y0: readonly number[]): Promise<Survey> {
+    const { model, plan } = this.rig;
+    const plain = await this.newton(new Survey(this.rig, grids, new Array(plan.levels).fill(y0), false));
+    const rate = 2 * model.findings.quadratic;
+    const tame =
+      rate !== 0 && plain.tallies[0].corrections.every(({ variance }) => rate ** 2 * variance < TAME_WEIGHTS);
+    return tame ? this.newton(new Survey(this.rig, grids, plain.corrected, true)) : plain;
+  }
+
   /** A survey of a few paths, whose levels start so near their answers that one more Newton step is enough. */
-  async settle(split: number, y0: readonly number[], aim = 0): Promise<Survey> {
-    let survey = new Survey(this.rig, split, new Array(LEVELS).fill(y0));
+  private async newton(first: Survey): Promise<Survey> {
+    const { model } = this.rig;
+    let survey = first;
     // For each level and component: the longest move allowed, with the sign of the last one.
     const reach = survey.starts.map((row) => row.map(() => 0));
     for (let step = 1; ; step++) {
-      await this.grow(survey, this.few, aim);
+      await this.grow(survey, this.few);
       const { tallies, starts } = survey;
       if (step === MOST_NEWTON_STEPS || tallies.every((tally, a) => !isUnsettled(tally, starts[0][a], 0)))
         return survey;
@@ -62,19 +129,42 @@ export class FreshPaths {
       const next = starts.map((row, level) =>
         row.map((start, a) => {
           const [move, last] = [tallies[a].corrections[level].mean, reach[level][a]];
-          const first = Math.max(Math.abs(start), tallies[a].terminal.rootMeanSquare) || Math.abs(move);
-          const longest = last === 0 ? first : Math.abs(last) * (last * move > 0 ? 2 : 0.5);
+          const size = Math.max(Math.abs(start), tallies[a].terminal.rootMeanSquare) || Math.abs(move);
+          const longest = last === 0 ? size : Math.abs(last) * (last * move > 0 ? 2 : 0.5);
           reach[level][a] = Math.sign(move) * longest;
-          return start + (this.rig.model.driver.needsGuess ? Math.max(-longest, Math.min(longest, move)) : move);
+          return start + (model.driver.needsGuess ? Math.max(-longest, Math.min(longest, move)) : move);
         }),
       );
-      survey = new Survey(this.rig, split, next);
+      survey = new Survey(this.rig, survey.grids, next, survey.exponential);
     }
   }
 
-  assess(survey: Survey): Assessment[] {
-    const steps = (this.rig.model.equation.times.length - 1) * survey.split * 2 ** (LEVELS - 1);
-    const biases = survey.probe(this.charge(survey, 2 * this.few), this.few, survey.tallies.map(excessLoss));
-    return survey.tallies.map((tally, a) => assess(tally, biases[a], steps, survey.discounts[a] / survey.paths));
+  /** The first round of a lattice, on the grids and from the starts of a settled survey. */
+  async onLattice({ grids, corrected, exponential }: Survey, lattice: Lattice): Promise<Survey> {
+    const survey = new Survey(this.rig, grids, corrected, exponential, lattice);
+    await this.grow(survey, 1);
+    return survey;
+  }
+
+  /** `costateMiss` is the squared error of ∇u, where the loss cannot show it. */
+  assess(survey: Survey, costateMiss: number): Assessment[] {
+    const { model, plan } = this.rig;
+    const { byCostate, scouting } = model.findings;
+    const excesses = survey.tallies.map((tally) => Math.max(excessLoss(tally), byCostate ? costateMiss : 0));
+    const probed = survey.probe(
+      this.charge(model.driver.linear ? 0 : 4 * this.few * plan.pathPrice(survey.grids, 1)),
+      this.few,
+      excesses,
+    );
+    return survey.tallies.map((tally, a) =>
+      assess(tally, {
+        ...probed[a],
+        excess: excesses[a],
+        curvature: model.findings.quadratic || scouting.curvature,
+        steps: this.cells * plan.finestSplit(survey.grids),
+        discount: survey.sums.discount[a] / survey.paths,
+        roundingOfPayoff: this.rounding[a],
+      }),
+    );
   }
 }

@@ -1,38 +1,104 @@
-// Z at the start of the paths: the network's value, corrected on the fresh paths as far as their noise allows.
+// Z at the start of the paths, with its error: the network's value, corrected on the fresh paths as far as their noise allows.
+import { Z95 } from "../../../paths/confidence.ts";
+import { varianceAcross } from "../../../paths/statistics.ts";
+import { type Assessment, SURELY } from "./assess.ts";
 import type { Survey } from "./survey.ts";
+
+/** What extrapolation leaves is taken to be this share of the change between the two levels that it uses. */
+const SECOND_ORDER_SHARE = 0.1;
+/** The model's bias in u varies with x on the scale of the paths, so that in Z is about this many times it, over √T. */
+const BIAS_SLOPE = 2;
+
+export interface Hedge {
+  /** k·m values, and their half-widths at 95%. */
+  readonly z: number[];
+  readonly error: number[];
+}
 
 /** The James-Stein factor for a correction of this squared length, whose noise alone would give `noise`. */
 function trust(squared: number, noise: number): number {
   return squared > noise ? 1 - noise / squared : 0;
 }
 
-/** The standard error with which the paths measure one entry of row `a` of Z0. */
-export function hedgeNoise({ tallies, paths, split }: Survey, firstCell: number, a: number): number {
-  const [, middle, coarse] = tallies[a].corrections.map(({ rootMeanSquare }) => rootMeanSquare);
-  return Math.sqrt(((8 * middle ** 2 + coarse ** 2) * split) / (firstCell * paths));
+const sumOf = (values: readonly number[]): number => values.reduce((total, each) => total + each, 0);
+
+/** A combination of the levels' means of correction · ΔW₀/Δt₀, at one entry. The levels' noises count as independent. */
+function combined(
+  { sums, paths, zByRandomisation }: Survey,
+  entry: number,
+  factors: readonly number[],
+): { mean: number; deviation: number } {
+  const size = sums.startZ.length;
+  const meanOf = (totals: Float64Array, count: number): number =>
+    sumOf(factors.map((factor, level) => (factor * totals[level * size + entry]) / count));
+  const variance =
+    zByRandomisation.length > 0
+      ? varianceAcross(zByRandomisation.map((totals) => meanOf(totals, paths / zByRandomisation.length)))
+      : sumOf(factors.map((factor, level) => factor ** 2 * sums.zSquares[level * size + entry])) / paths ** 2;
+  return { mean: meanOf(sums.zCorrections, paths), deviation: Math.sqrt(variance) };
+}
+
+/** The part along the network's Z is one number and so is far less noisy than the rest; each is shrunk by itself. */
+function shrunk(z: readonly number[], shift: readonly number[], variances: readonly number[]): number[] {
+  const length = Math.sqrt(sumOf(z.map((each) => each * each)));
+  const unit = z.map((each) => (length > 0 ? each / length : 0));
+  const along = sumOf(shift.map((each, j) => each * unit[j]));
+  const rest = shift.map((each, j) => each - along * unit[j]);
+  const alongShare = trust(along * along, sumOf(variances.map((each, j) => each * unit[j] ** 2)));
+  const restShare = trust(sumOf(rest.map((each) => each * each)), sumOf(variances));
+  return rest.map((each, j) => alongShare * along * unit[j] + restShare * each);
+}
+
+/** Two neighbouring levels to extrapolate from: their factors, and the change between them. */
+interface Pair {
+  readonly factors: readonly number[];
+  readonly change: readonly number[];
+  /** Its bias, as a share of what the two pairs differ by. */
+  readonly ofGap: number;
+}
+
+function pairsOf({ starts, grids: { ratio } }: Survey): Pair[] {
+  if (starts.length === 1) return [{ factors: [1], change: [0], ofGap: 0 }];
+  const [finer, coarser] = [ratio / (ratio - 1), -1 / (ratio - 1)];
+  return [
+    { factors: [0, finer, coarser], change: [0, 1, -1], ofGap: 1 },
+    { factors: [finer, coarser, 0], change: [1, -1, 0], ofGap: 1 / ratio },
+  ];
 }
 
 /**
- * The error of Z0 is E[correction · ΔW₀]/Δt₀, which we extrapolate from the two coarser levels. `firstCell` is the
- * length of the problem's first step. The part along the network's Z is one number and so is far less noisy than
- * the rest; each is shrunk by itself.
+ * The error of the network's Z0 is E[correction · ΔW₀]/Δt₀. The coarser two levels measure it with less noise, and the
+ * finer two with less bias; the pair with the smaller error is taken. `horizon` is the time that the paths ran for.
  */
-export function startZ(survey: Survey, firstCell: number): number[] {
-  const { tallies, startZ: sums, zCorrections, paths } = survey;
-  const size = sums.length;
-  const m = size / tallies.length;
-  return tallies.flatMap((_, a) => {
-    const z = Array.from(sums.subarray(a * m, (a + 1) * m), (sum) => sum / paths);
-    const shift = z.map((_, j) => (2 * zCorrections[size + a * m + j] - zCorrections[2 * size + a * m + j]) / paths);
-    const noise = hedgeNoise(survey, firstCell, a) ** 2;
-    if (!shift.every(Number.isFinite)) return z;
-
-    const length = Math.sqrt(z.reduce((total, each) => total + each * each, 0));
-    const unit = z.map((each) => (length > 0 ? each / length : 0));
-    const along = shift.reduce((total, each, j) => total + each * unit[j], 0);
-    const rest = shift.map((each, j) => each - along * unit[j]);
-    const restSquared = rest.reduce((total, each) => total + each * each, 0);
-    const [alongShare, restShare] = [trust(along * along, noise), trust(restSquared, m * noise)];
-    return z.map((each, j) => each + alongShare * along * unit[j] + restShare * rest[j]);
+export function hedgeOf(survey: Survey, parts: readonly Assessment[], horizon: number): Hedge {
+  const { tallies, sums, paths } = survey;
+  const m = sums.startZ.length / tallies.length;
+  const pairs = pairsOf(survey);
+  const gap = pairs[0].factors.map((factor, level) => factor - pairs[pairs.length - 1].factors[level]);
+  const certain = (entry: number, factors: readonly number[]): number => {
+    const { mean, deviation } = combined(survey, entry, factors);
+    return Math.max(0, Math.abs(mean) - SURELY * deviation);
+  };
+  const rows = parts.map(({ newtonBias, rounding }, a): Hedge => {
+    const entries = Array.from({ length: m }, (_, j) => a * m + j);
+    const z = entries.map((entry) => sums.startZ[entry] / paths);
+    const ofModel = (BIAS_SLOPE * (newtonBias + rounding)) / Math.sqrt(horizon);
+    const candidates = pairs.map(({ factors, change, ofGap }): Hedge => {
+      const shifts = entries.map((entry) => combined(survey, entry, factors));
+      if (!shifts.every(({ mean, deviation }) => Number.isFinite(mean + deviation)))
+        return { z, error: z.map(() => Number.NaN) };
+      const taken = shrunk(
+        z,
+        shifts.map(({ mean }) => mean),
+        shifts.map(({ deviation }) => deviation ** 2),
+      );
+      const error = entries.map((entry, j) => {
+        const timeStep = ofGap * certain(entry, gap) + SECOND_ORDER_SHARE * certain(entry, change);
+        return Z95 * shifts[j].deviation + Math.abs(taken[j] - shifts[j].mean) + timeStep + ofModel;
+      });
+      return { z: z.map((each, j) => each + taken[j]), error };
+    });
+    return candidates.reduce((best, each) => (sumOf(each.error) < sumOf(best.error) ? each : best));
   });
+  return { z: rows.flatMap(({ z }) => z), error: rows.flatMap(({ error }) => error) };
 }

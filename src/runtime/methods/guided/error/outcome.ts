@@ -1,19 +1,29 @@
 // Words the end of a run: the value and its parts, the doubts, and what kept it from its tolerance.
 
+import { formatNumber } from "../../../../compiler/numbers.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
-import { Z95 } from "../../../paths/confidence.ts";
+import { unresolvedInTime } from "../../../search/doubts.ts";
 import type { Outcome, Settings, Warning } from "../../method.ts";
-import { LEVELS } from "../model/model.ts";
 import type { Loaded } from "../procedures/program.ts";
 import type { Assessment } from "./assess.ts";
-import { hedgeNoise, startZ } from "./hedge.ts";
+import { type Hedge, hedgeOf } from "./hedge.ts";
 import type { Survey } from "./survey.ts";
-import { doubts } from "./trust.ts";
 
 /** Z0 gets a warning if the paths confirm it to no better than this share of its size. */
 const ROUGH_HEDGE = 0.2;
 /** But not for a doubt that could move Y by less than this share of Y0. */
 const NEGLIGIBLE_HEDGE = 1e-4;
+/** Rounding is named as the obstacle once it is this share of the error. */
+const ROUNDING_SHARE = 1 / 3;
+
+/** A survey with its assessment, and the doubts about it. */
+export interface Look {
+  readonly survey: Survey;
+  readonly parts: readonly Assessment[];
+  readonly doubts: readonly Warning[];
+  /** The steps of the finest level. */
+  readonly steps: number;
+}
 
 function obstacle(
   { value, error, rounding, sampling, timeStep, certainTimeStep, model }: Assessment,
@@ -21,7 +31,7 @@ function obstacle(
 ): string {
   if (Math.abs(value) <= error)
     return "the answer cannot be told from zero, so no relative error applies. Read the ± as it stands";
-  if (rounding > error / 3) return "float32 rounding allows no less. Ask for a larger --tol";
+  if (rounding > ROUNDING_SHARE * error) return "float32 rounding allows no less. Ask for a larger --tol";
   if (model > Math.max(sampling, timeStep)) {
     if (fixed) return "the imperfect Z is the largest part, and iters fixes the training. Raise it or leave it out";
     return "the imperfect Z is the largest part, and more training does not fit the work limit. Widen hidden, or give a large --iters";
@@ -35,23 +45,23 @@ function obstacle(
 function shortfall({ tol, iters }: Settings, parts: readonly Assessment[]): Warning[] {
   const part = parts.find(({ error, value }) => tol !== undefined && error > tol * Math.abs(value));
   if (part === undefined) return [];
-  const gap = `the error is ${Number(part.error.toPrecision(2))}, above --tol ${tol} of the answer`;
+  const gap = `the error is ${formatNumber(part.error, 2)}, above --tol ${tol} of the answer`;
   return [{ code: "tol-not-reached", message: `${gap}: ${obstacle(part, iters !== undefined)}.` }];
 }
 
-function roughHedge({ model, machine }: Loaded, survey: Survey, z0: readonly number[]): Warning[] {
-  const { equation, network } = model;
-  const { m, times } = equation;
-  return [...machine.read(network.yScale)]
+function roughHedge({ model, machine }: Loaded, parts: readonly Assessment[], { z, error }: Hedge): Warning[] {
+  const { m } = model.equation;
+  const root = Math.sqrt(horizonOf(model.equation));
+  const squares = (values: readonly number[], a: number): number =>
+    values.slice(a * m, (a + 1) * m).reduce((total, each) => total + each * each, 0);
+  return [...machine.read(model.scales.y)]
     .flatMap((scale, a) => {
-      // A Z0 of zero is judged against the typical Z of later times.
-      const squared = z0.slice(a * m, (a + 1) * m).reduce((total, each) => total + each * each, 0);
-      const size = Math.sqrt(Math.max(squared, scale ** 2 / horizonOf(equation)));
-      const doubt = Z95 * hedgeNoise(survey, times[1], a);
-      // Where u does not vary with x, both are rounding noise.
-      const negligible = (NEGLIGIBLE_HEDGE * Math.abs(survey.tallies[a].value.mean)) / Math.sqrt(horizonOf(equation));
-      if (!(size > 0 && doubt > Math.max(ROUGH_HEDGE * size, negligible))) return [];
-      const message = `the paths confirm Z0 and ∇u only to ± ${Number(doubt.toPrecision(2))} an entry of Z0. Train longer, or give a smaller --tol.`;
+      // A Z0 of zero is judged against the typical Z of later times. Where u does not vary with x, both are rounding noise.
+      const size = Math.max(Math.sqrt(squares(z, a)), scale / root);
+      const doubt = Math.sqrt(squares(error, a) / m);
+      if (!(size > 0 && doubt > Math.max(ROUGH_HEDGE * size, (NEGLIGIBLE_HEDGE * Math.abs(parts[a].value)) / root)))
+        return [];
+      const message = `the paths confirm Z0 and ∇u only to ± ${formatNumber(doubt, 2)} an entry of Z0. Train longer, or give a smaller --tol.`;
       return [{ code: "rough-z0", message }];
     })
     .slice(0, 1);
@@ -60,32 +70,32 @@ function roughHedge({ model, machine }: Loaded, survey: Survey, z0: readonly num
 export function outcomeOf(
   solver: Loaded,
   settings: Settings,
-  survey: Survey,
-  parts: readonly Assessment[],
+  { survey, parts, doubts, steps }: Look,
 ): Omit<Outcome, "iters"> {
   const { model, machine, sampler } = solver;
-  const { times } = model.equation;
-  const column = (name: "value" | "error" | "certainTimeStep" | "model" | "loss"): number[] =>
-    parts.map((part) => part[name]);
-  const all = parts.flatMap((part, a) => doubts(model, survey.tallies[a], part));
+  const { bounds, scouting, grid } = model.findings;
+  const all = [...scouting.doubts, unresolvedInTime(model.equation, grid) ?? [], ...doubts].flat();
   const flags = all.filter(({ code }, at) => all.findIndex((other) => other.code === code) === at);
-  const z0 = startZ(survey, times[1]);
-  const finest = survey.split * 2 ** (LEVELS - 1);
+  const hedge = hedgeOf(survey, parts, horizonOf(model.equation));
+  // The truth is inside the bounds, so the nearest point of them is nearer to it.
+  const inBounds = (value: number, a: number): number =>
+    Math.max(bounds.start.low[a], Math.min(value, bounds.start.high[a]));
   return {
-    y0: column("value"),
-    error: column("error"),
+    y0: parts.map(({ value }, a) => (flags.length === 0 ? inBounds(value, a) : value)),
+    error: parts.map(({ error }) => error),
     errorParts: {
       // More paths, not a finer grid, remove the noise in the measure of the time step's bias.
-      sampling: parts.map(({ sampling, timeStep, certainTimeStep }) => sampling + timeStep - certainTimeStep),
-      timeStep: column("certainTimeStep"),
-      model: column("model"),
+      sampling: parts.map(({ noise, rounding }) => noise + rounding),
+      timeStep: parts.map(({ certainTimeStep }) => certainTimeStep),
+      model: parts.map((part) => part.model),
     },
-    z0,
-    loss: column("loss").reduce((total, each) => total + each, 0),
-    paths: survey.paths,
-    steps: (times.length - 1) * finest,
+    z0: hedge.z,
+    z0Error: hedge.error,
+    loss: parts.reduce((total, { loss }) => total + loss, 0),
+    paths: survey.paths * survey.multiple,
+    steps,
     reliable: flags.length === 0,
-    warnings: [...flags, ...roughHedge(solver, survey, z0), ...shortfall(settings, parts)],
-    samples: sampler?.run(machine, survey.corrected[0], finest),
+    warnings: [...flags, ...roughHedge(solver, parts, hedge), ...shortfall(settings, parts)],
+    samples: sampler?.run(machine, survey.corrected[0], steps),
   };
 }

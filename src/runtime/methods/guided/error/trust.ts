@@ -1,36 +1,64 @@
 // The signs that an error bar cannot be trusted. Each names its cause and a remedy.
+
 import * as B from "../../../../compiler/graph/build.ts";
 import { dependsOn } from "../../../../compiler/graph/node.ts";
+import { formatCount, formatNumber } from "../../../../compiler/numbers.ts";
+import { HEAVIEST_TAIL } from "../../../paths/statistics.ts";
+import { outOfBounds } from "../../../search/doubts.ts";
 import type { Warning } from "../../method.ts";
 import type { Model } from "../model/model.ts";
-import { type Assessment, SLOWEST_RATIO } from "./assess.ts";
-import type { Tally } from "./survey.ts";
+import { type Assessment, SLOWEST_RATIO, standardError } from "./assess.ts";
+import type { Survey } from "./survey.ts";
+import type { Tally } from "./tally.ts";
 
 /** The bound on the bias is a second-order term, and holds only while it is small beside the first-order one. */
 const LARGEST_SECOND_ORDER = 0.5;
+/** With faint noise the first-order term is faint too, and the bound holds once Z has at most this relative error. */
+const SETTLED_GRADIENT = 0.05;
 /** In spreads of one path. */
 const LARGEST_CORRECTION = 0.5;
 /** A mean is sound only if its variance rests on more paths than this. */
 const FEWEST_EFFECTIVE_PATHS = 4;
+/** A doubt about a part of the error matters once that part is this share of the whole, or of the value. */
+const MATTERS = { timeStep: 1 / 4, model: 1 / 10, sampling: 1e-4, tail: 3e-3 };
+/** The levels have not settled if the time step's part is still this share of the size of u. */
+const UNSETTLED_LEVELS = 0.1;
+/** float32 has eaten the motion if rounding is this share of the value. */
+const EATEN = 0.05;
+/** A Newton step is noise within this many standard errors, or this share of the values. */
+const [NOISE, ROUNDING] = [3, 2e-6];
 
-function figure(value: number): string {
-  return `${Number(value.toPrecision(2))}`;
+/** One component of a survey, as the rules see it. */
+export interface Evidence {
+  readonly model: Model;
+  readonly survey: Survey;
+  readonly component: number;
+  readonly part: Assessment;
+  /** The steps of the finest level. */
+  readonly steps: number;
+  readonly faintNoise: boolean;
 }
 
-export function levelsDiverge({ ratio, certainTimeStep, error }: Assessment): boolean {
-  return Math.abs(ratio) > SLOWEST_RATIO && certainTimeStep > error / 4;
+const figure = (value: number): string => formatNumber(value, 2);
+
+export function levelsDiverge({ ratio, certainTimeStep, error, value, loss }: Assessment): boolean {
+  const unsettled = certainTimeStep > UNSETTLED_LEVELS * Math.max(Math.abs(value), Math.sqrt(loss));
+  return (ratio > SLOWEST_RATIO || unsettled) && certainTimeStep > MATTERS.timeStep * error;
 }
 
-export function trainingStalled({ model, excess, rounding }: Assessment): boolean {
+export function trainingStalled(
+  { model, excess, rounding, relativeError, unexplored }: Assessment,
+  faintNoise: boolean,
+): boolean {
+  if (faintNoise && relativeError < SETTLED_GRADIENT && unexplored <= model / 2) return false;
   return !(model <= LARGEST_SECOND_ORDER * Math.sqrt(excess) + rounding);
 }
 
 /** Whether a level's Newton step is more than noise, and more than `slack` times the spread of its paths. */
 export function isUnsettled({ corrections, terminal }: Tally, y0: number, slack: number): boolean {
-  const rounding = 2e-6 * Math.max(Math.abs(y0), terminal.rootMeanSquare);
+  const rounding = ROUNDING * Math.max(Math.abs(y0), terminal.rootMeanSquare);
   return corrections.some(
-    ({ mean, variance, varianceOfMean }) =>
-      Math.abs(mean) > slack * Math.sqrt(variance) + 3 * Math.sqrt(varianceOfMean) + rounding,
+    (each) => Math.abs(each.mean) > slack * Math.sqrt(each.variance) + NOISE * standardError(each) + rounding,
   );
 }
 
@@ -40,48 +68,80 @@ function effectivePaths({ value, tail }: Tally): number {
   return total === 0 ? value.count : 1 / tail.largest.reduce((sum, each) => sum + ((each * each) / total) ** 2, 0);
 }
 
-export function doubts({ equation, driver }: Model, tally: Tally, assessment: Assessment): Warning[] {
-  const { value, sampling, rounding, model, error, excess, ratio } = assessment;
-  const found: Warning[] = [];
-  if (levelsDiverge(assessment)) {
-    const cause = `halving the time step changed the answer by ${figure(ratio)} times as much as the halving before, where 0.5 is expected`;
-    found.push({
-      code: "time-levels",
-      message: `the time levels do not converge: ${cause}. Raise N, or give --tol to let the grid be refined further.`,
-    });
-  }
-  if (trainingStalled(assessment)) {
-    const cause = `Z misses by ${figure(Math.sqrt(excess))}, and f is so far from linear on that scale that the bias (about ${figure(model)}) cannot be bounded`;
-    found.push({
-      code: "training-stalled",
-      message: `training stalled: ${cause}. Train longer with --iters or --tol, widen hidden, or shorten T.`,
-    });
-  }
-  if (driver.needsGuess && isUnsettled(tally, value, LARGEST_CORRECTION) && model > error / 10) {
-    const cause = `fresh paths still move Y0 by ${figure(tally.corrections[0].mean)}, which is large beside their own spread`;
-    found.push({
-      code: "large-correction",
-      message: `the correction did not settle: ${cause}. Y may be unstable over this horizon: shorten T, raise N, or start y0 nearer the answer.`,
-    });
-  }
-  if (effectivePaths(tally) < FEWEST_EFFECTIVE_PATHS && sampling > 1e-4 * Math.abs(value) + 2 * rounding) {
-    const cause = `a few paths in ${tally.value.count} carry most of the variance, so rarer ones may move the answer`;
-    found.push({
-      code: "degenerate-weights",
-      message: `the weights are degenerate: ${cause}. Give --tol for more paths, shorten T, or solve for a transform of u with lighter tails.`,
-    });
-  }
-  if (
+function isDegenerate(tally: Tally, { sampling, value, rounding }: Assessment): boolean {
+  const exceeds = (share: number): boolean => sampling > share * Math.abs(value) + 2 * rounding;
+  return (
+    (effectivePaths(tally) < FEWEST_EFFECTIVE_PATHS && exceeds(MATTERS.sampling)) ||
+    (tally.tail.index > HEAVIEST_TAIL && exceeds(MATTERS.tail))
+  );
+}
+
+/** "g is 1e5 near sum(x) = 16", for the place that the scouts thought weightiest. */
+function farPlace({ findings }: Model): string | undefined {
+  return findings.scouting.pushes[0]?.where;
+}
+
+type Rule = (evidence: Evidence, tally: Tally) => string | false;
+
+const RULES: Readonly<Record<string, Rule>> = {
+  "runaway-path": ({ survey, steps }) => {
+    const lost = Math.max(...survey.sums.lost);
+    return (
+      lost > 0 &&
+      `X ran away or stopped being finite on ${formatCount(lost)} of ${formatCount(survey.paths)} paths, which were left out. ` +
+        `Keep the drift and the diffusion finite and at most linear for every x, as max(x, 0) and min(x, cap) do, or raise N above ${steps}.`
+    );
+  },
+  "time-levels": ({ part, steps }) =>
+    levelsDiverge(part) &&
+    `the time levels do not converge: halving the step changed the answer by ${figure(part.ratio)} times as much as the halving before, ` +
+      `where 0.5 is expected, and leaves ± ${figure(part.certainTimeStep)}. Give --tol, or an N above ${steps}, to refine the grid further.`,
+  "training-stalled": ({ model, part, faintNoise }) => {
+    if (!trainingStalled(part, faintNoise)) return false;
+    const cause =
+      part.unexplored > part.model / 2 && farPlace(model)
+        ? `${farPlace(model)}, which the network has not learnt, and that may move the answer by ${figure(part.unexplored)}`
+        : `Z misses by ${figure(Math.sqrt(part.excess))}, and f is so far from linear on that scale that the bias (about ${figure(part.model)}) cannot be bounded`;
+    return `training stalled: ${cause}. Train longer with --iters or --tol, widen hidden, or shorten T.`;
+  },
+  "large-correction": ({ model, part }, tally) =>
+    model.driver.needsGuess &&
+    isUnsettled(tally, part.value, LARGEST_CORRECTION) &&
+    part.model > MATTERS.model * part.error &&
+    `the correction did not settle: fresh paths still move Y0 by ${figure(tally.corrections[0].mean)}, which is large beside their own spread. ` +
+      "Y may be unstable over this horizon: give --tol for more training, or shorten T.",
+  "degenerate-weights": ({ model, part }, tally) =>
+    isDegenerate(tally, part) &&
+    `the weights are degenerate: a few paths in ${formatCount(tally.value.count)} carry most of the variance, so rarer ones may move the answer` +
+      `${farPlace(model) ? `; ${farPlace(model)}` : ""}. Give --tol for more paths, shorten T, or solve for a transform of u with lighter tails.`,
+  "rare-event": ({ model: { equation } }, { value, terminal }) =>
     B.uniformValue(equation.diffusion.times) !== 0 &&
-    tally.value.variance === 0 &&
-    tally.terminal.variance === 0 &&
-    dependsOn(equation.g, equation.symbols.x)
-  ) {
-    const cause = `g was the same on all ${tally.value.count} paths, so an event rarer than that would be missed`;
-    found.push({
-      code: "rare-event",
-      message: `no path saw g vary: ${cause}. Move x0 or the threshold in g, or accept the value as that of a constant g.`,
-    });
-  }
-  return found;
+    value.variance === 0 &&
+    terminal.variance === 0 &&
+    dependsOn(equation.g, equation.symbols.x) &&
+    `no path saw g vary: it was the same on all ${formatCount(value.count)} paths, so an event rarer than that would be missed. ` +
+      "Move x0 or the threshold in g, or accept the value as that of a constant g.",
+  "lost-motion": ({ model, part }) =>
+    model.findings.motion.quiet.includes(true) &&
+    part.rounding > EATEN * Math.abs(part.value) &&
+    part.rounding > part.error / 2 &&
+    Math.abs(part.value) > 0 &&
+    `float32 cannot follow X: it moves so little beside its size that rounding may shift the answer by ${figure(part.rounding)}. ` +
+      "State the problem in x − x0, so that the paths start at 0.",
+};
+
+export function boundDoubts(model: Model, parts: readonly Assessment[]): Warning[] {
+  const broken = outOfBounds(
+    model.findings.bounds,
+    parts.map(({ value }) => value),
+    parts.map(({ error }) => error),
+  );
+  return broken ? [{ ...broken, message: [farPlace(model), broken.message].filter(Boolean).join("; ") }] : [];
+}
+
+export function doubts(evidence: Evidence): Warning[] {
+  return Object.entries(RULES).flatMap(([code, rule]) => {
+    const message = rule(evidence, evidence.survey.tallies[evidence.component]);
+    return message ? [{ code, message }] : [];
+  });
 }

@@ -1,44 +1,30 @@
-// f as the steps use it: its tangent in y at our best guess of u.
-//
-// That guess is Y itself as long as Y is sound. But where ∂f/∂y < 0, the forward equation magnifies the error of Y by
-// 1/Γ, and a nonlinear f would soon blow it up. So the network also keeps a rough value V of u, and the guess weights Y
-// and V by the inverses of their squared errors. The solution is the same wherever the tangent is taken, up to the
-// square of the guess's error, which the probe measures.
+// The driver f and its slopes. The steps use its tangent at the network's ∇u and at our best guess of u.
 import { expand } from "../../../../compiler/analysis/expand.ts";
 import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { pullback } from "../../../../compiler/graph/differentiate.ts";
-import { type Buffer, dependsOn, type Node } from "../../../../compiler/graph/node.ts";
-import { substitute } from "../../../../compiler/graph/substitute.ts";
-import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
-import * as P from "../../../../compiler/program.ts";
-import type { Network } from "./network.ts";
+import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
+import type { Equation } from "../../../../compiler/problem.ts";
+import { type Findings, isUnstable, type Reaction } from "./findings.ts";
 
-/** Beyond its band, f grows Y by at most e to this power over the horizon. */
-const STEEPEST_LINE = 10;
-/** Y is preferred by this factor, since its error shrinks with the step and that of V does not. */
-const PREFERENCE = 4;
+/** In times of the fastest reaction. This matches the exact shift at the middle of an Allen-Cahn front. */
+const LEAN = 0.7;
 
-/** Its graphs are in the equation's symbols, and `weight` for Γ. */
+/** Its graphs are in the equation's symbols. */
 export interface Driver {
-  readonly weight: Node;
-  /** Whether f is linear in y and z, so that an imperfect Z causes no bias. */
+  readonly f: Node;
+  /** Whether f is linear in y and z, so that an imperfect network causes no bias. */
   readonly linear: boolean;
-  /** Whether the slopes of f depend on y, so that the guess matters. */
+  /** Whether the slopes of f depend on y, so that the guess of u matters. */
   readonly needsGuess: boolean;
-  /** The guess keeps within this range of y (slots 0 and 1), where f is known to be finite. */
-  readonly band: Buffer;
-  /** Running means of the squared errors of Γ Y at T (slot 0) and of V (slot 1), over the square of the scale of Y. */
-  readonly misses: Buffer;
-  /** The guess before the band holds it, and the share of Y in it. */
-  readonly guess: Node;
-  readonly share: Node;
-  /** |Γ|, or the diagonal of it. */
-  readonly discount: Node;
-  readonly value: Node;
-  /** ∂f/∂y as [] or [k, k], and for each component ∂f/∂z in the shape of z. */
+  /** Whether the slope in z or ∇u depends on them, so that the network steers its own paths. */
+  readonly steers: boolean;
+  /** ∂f/∂y as [] or [k, k]; for each component ∂f/∂z in the shape of z; and for one equation ∂f/∂∇u. */
   readonly byY: Node;
   readonly byZ: readonly Node[];
+  readonly byGradient: Node;
+  /** A further shift of the noise, per unit of time, for importance sampling; usually 0. */
+  readonly lean: Node;
 }
 
 /** A v, or Aᵀ v, where for one equation both are scalars. */
@@ -50,42 +36,35 @@ export function diagonalIndices(k: number): number[] {
   return Array.from({ length: k }, (_, a) => a * (k + 1));
 }
 
-export function createDriver(equation: Equation, network: Network): Driver {
-  const { k, f, symbols } = equation;
-  const { t, y, z } = symbols;
-  const horizon = horizonOf(equation);
-  const weight = B.symbol("weight", k === 1 ? [] : [k, k], true);
-  const [band, misses] = ["y.band", "y.misses"].map((name) => P.buffer(name, "shared", y.shape, 2));
+/**
+ * Where ∂f/∂y stays large, Γ grows exponentially, and the few paths that linger there carry the variance. So paths lean
+ * up the slope of ∂f/∂y, which is ∂²f/∂y² · Z, by as much as it adds to ln Γ in the time that the reaction takes.
+ */
+function leanOf(equation: Equation, byY: Node, { fastest, growth }: Reaction): Node {
+  const { m, symbols } = equation;
+  if (!isUnstable(equation, { fastest, growth })) return B.spread(0, [m]);
+  const slope = B.finiteOr(B.mul(B.mul(LEAN / fastest, pullback([[byY, 1]], [symbols.y])[0]), symbols.z), 0);
+  // A shift θ costs θ²/2, which no reaction repays beyond its range.
+  return B.mul(B.min(B.div(Math.sqrt(2 * (growth + fastest)), B.sqrt(B.dot(slope, slope))), 1), slope);
+}
+
+/** For the costate, ∇u stays in f as it was written. Otherwise it comes from z, whose tilt keeps an exact step exact. */
+export function createDriver(equation: Equation, { byCostate, reaction }: Findings): Driver {
+  const { y, z, gradient } = equation.symbols;
+  const f = byCostate ? equation.writtenF : equation.f;
   const slopes = componentsOf(equation, f).map((part) =>
-    pullback([[part, 1]], [y, z]).map((slope) => B.finiteOr(slope, 0)),
+    pullback([[part, 1]], [y, z, gradient]).map((slope) => B.finiteOr(slope, 0)),
   );
-  const needsGuess = slopes.flat().some((slope) => dependsOn(slope, y));
-  const terms = expand(f, [y, z]);
+  const terms = expand(f, [y, z, gradient]);
   const linear = typeof terms !== "string" && terms.length <= 2;
-
-  const discount = B.abs(B.gather(weight, diagonalIndices(k), y.shape));
-  const [byY, byZ] = [fromComponents(slopes.map(([slope]) => slope)), slopes.map(([, slope]) => slope)];
-  const plain = {
-    weight,
+  return {
+    f,
     linear,
-    needsGuess,
-    band,
-    misses,
-    discount,
-    guess: y,
-    share: B.scalar(1),
-    value: f,
-    byY,
-    byZ,
+    needsGuess: !linear && slopes.flat().some((slope) => dependsOn(slope, y)),
+    steers: !linear && equation.k === 1 && slopes[0].slice(1).some((slope) => dependsOn(slope, z, gradient)),
+    byY: fromComponents(slopes.map(([slope]) => slope)),
+    byZ: slopes.map(([, slope]) => slope),
+    byGradient: slopes[0][2],
+    lean: leanOf(equation, slopes[0][0], reaction),
   };
-  if (!needsGuess) return plain;
-
-  const ofV = B.mul(B.mul(PREFERENCE, P.load(misses, 1)), B.square(discount));
-  const share = B.finiteOr(B.div(ofV, B.add(ofV, B.mul(B.div(t, horizon), P.load(misses, 0)))), 1);
-  const guess = B.add(B.mul(share, y), B.mul(B.sub(1, share), network.value));
-  const held = B.clamp(guess, P.load(band, 0), P.load(band, 1));
-  const [atHeld, heldSlope, ...heldByZ] = substitute([f, byY, ...byZ], [[y, held]]);
-  const steepest = STEEPEST_LINE / horizon;
-  const slope = B.select(B.spread(B.eq(guess, held), byY.shape), heldSlope, B.clamp(heldSlope, -steepest, steepest));
-  return { ...plain, guess, share, value: B.add(atHeld, applied(slope, B.sub(y, held))), byY: slope, byZ: heldByZ };
 }

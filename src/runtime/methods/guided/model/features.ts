@@ -1,9 +1,20 @@
 // The scalars r(t, x) that the network sees. Their gradients are also the directions that it builds ∇u from.
-import { type Structure, structureOf } from "../../../../compiler/analysis/structure.ts";
+import { expand } from "../../../../compiler/analysis/expand.ts";
+import { structureOf } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { pullback, type Seed } from "../../../../compiler/graph/differentiate.ts";
-import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
+import {
+  type Buffer,
+  dependents,
+  isElementwise,
+  type Node,
+  sameShape,
+  sizeOf,
+  topological,
+} from "../../../../compiler/graph/node.ts";
+import { rebuild } from "../../../../compiler/graph/substitute.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
+import { toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
 
 /** Of the problem's own reductions, and of the extremes among them. */
@@ -15,13 +26,24 @@ const LOW_DIMENSION = 3;
 const PROFILE = [-2, -0.7, 0.7, 2];
 /** How many temperatures each extreme is softened at, each half the last. */
 const TEMPERATURES = 4;
+/** In spreads. Further out the network would grow faster than x, and a path that it steers would blow up. */
+const FARTHEST_X = 16;
+/** Of the kinks and jumps in g. */
+const MOST_KINKS = 4;
+/** Beyond this d, a network for each coordinate costs more than the budget can train. */
+const MOST_SEPARATE_COORDINATES = 256;
+/** The logistic function of 1.7 s is within 0.01 of the normal distribution function. */
+const LOGISTIC_TO_NORMAL = 1.7;
 
 /** All graphs are in the equation's own symbols t and x. */
 export interface Features {
-  readonly structure: Structure;
   /** Whether the network needs x itself, besides `values`. */
   readonly dense: boolean;
+  /** Whether each coordinate enters through a nonlinear function of its own, which sums over x cannot stand for. */
+  readonly separate: boolean;
   readonly values: readonly Node[];
+  /** For each kink or jump in g, about the chance of ending above it. These are inputs only, and need no scales. */
+  readonly chances: readonly Node[];
   /** The centre and 1/spread of x: one of each for a symmetric problem, else one a coordinate. */
   readonly xCentre: Buffer;
   readonly xInverse: Buffer;
@@ -44,12 +66,53 @@ function softened(extreme: Node, sign: number, sharpness: Node): Node[] {
   });
 }
 
+/** The scalars at whose zeros g has a kink or a jump. */
+function kinksOf({ g, symbols }: Equation): Node[] {
+  const fromX = dependents([g], [symbols.x]);
+  const switches = topological([g]).flatMap((node) => {
+    if (!fromX.has(node) || sizeOf(node.shape) !== 1) return [];
+    if (node.op === "unary" && ["abs", "sign"].includes(node.fn)) return [node.args[0]];
+    return node.op === "binary" && ["max", "min", "lt", "le"].includes(node.fn)
+      ? [B.sub(node.args[0], node.args[1])]
+      : [];
+  });
+  return [...new Set(switches)].slice(0, MOST_KINKS).map((each) => B.reshape(each, []));
+}
+
+/** The distance to a kink, in deviations of what is left of the path, through the normal distribution function. */
+function chanceAbove(equation: Equation, kink: Node, remaining: Node): Node {
+  const loading = toNoiseSpace(equation, pullback([[kink, 1]], [equation.symbols.x])[0]);
+  const deviation = B.mul(B.mul(Math.sqrt(horizonOf(equation)), remaining), B.sqrt(B.dot(loading, loading)));
+  const distance = B.finiteOr(B.div(kink, deviation), 0);
+  return B.sub(B.mul(4, B.unary("sigmoid", B.mul(LOGISTIC_TO_NORMAL, distance))), 2);
+}
+
+/** Whether a vector that is made from x, z or ∇u entry by entry has a degree in them that a quadratic u cannot match. */
+function hasSeparateCoordinates(equation: Equation): boolean {
+  const { g, writtenF, drift, diffusion, symbols } = equation;
+  const sources = [symbols.x, symbols.z, symbols.gradient].filter(({ shape }) => sameShape(shape, [equation.d]));
+  const exceeds = (roots: readonly Node[], degree: number): boolean => {
+    const separate = new Map(sources.map((source) => [source, source]));
+    for (const node of topological(roots)) {
+      if (!isElementwise(node) || !node.args.some((arg) => separate.has(arg))) continue;
+      // Whatever else it uses counts as a coefficient.
+      const args = node.args.map((arg) => separate.get(arg) ?? (arg.path ? B.symbol("other", arg.shape, true) : arg));
+      separate.set(node, rebuild(node, args));
+    }
+    return [...separate.values()].some((node) => {
+      const terms = expand(node, sources);
+      return typeof terms === "string" || terms.length > degree + 1;
+    });
+  };
+  return exceeds(diffusion.kind === "matrix" ? [drift] : [drift, diffusion.value], 1) || exceeds([g, writtenF], 2);
+}
+
 export function createFeatures(equation: Equation): Features {
   const { d, symbols } = equation;
   const structure = structureOf(equation);
   const dense = !structure.symmetric || d <= LOW_DIMENSION;
   const [xCentre, xInverse] = ["x.centre", "x.inverse"].map((name) => P.buffer(name, "shared", dense ? [d] : []));
-  const standardX = B.mul(B.sub(symbols.x, P.load(xCentre)), P.load(xInverse));
+  const standardX = B.clamp(B.mul(B.sub(symbols.x, P.load(xCentre)), P.load(xInverse)), -FARTHEST_X, FARTHEST_X);
   const remaining = B.sqrt(B.max(B.sub(1, B.div(symbols.t, horizonOf(equation))), 1e-6));
 
   const own = structure.reductions.slice(0, MOST_REDUCTIONS);
@@ -78,5 +141,7 @@ export function createFeatures(equation: Equation): Features {
     });
     return B.finiteOr(pullback(seeds, [symbols.x])[0], 0);
   }
-  return { structure, dense, values, xCentre, xInverse, standardX, extremes, remaining, combine };
+  const separate = d > 1 && d <= MOST_SEPARATE_COORDINATES && hasSeparateCoordinates(equation);
+  const chances = kinksOf(equation).map((kink) => chanceAbove(equation, kink, remaining));
+  return { dense, separate, values, chances, xCentre, xInverse, standardX, extremes, remaining, combine };
 }

@@ -1,59 +1,89 @@
 // The parts that every procedure of the method is built from.
+
 import type { Buffer } from "../../../../compiler/graph/node.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
+import { type Process, processOf } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
-import { type Clock, createClock } from "../../../paths/clock.ts";
+import type { Writer } from "../../../paths/clock.ts";
+import type { Checkpoint } from "../../method.ts";
+import { tensorFor } from "../../tensors.ts";
 import { createDriver, type Driver } from "./driver.ts";
-import { createFeatures, type Features } from "./features.ts";
-import { createNetwork, type Network } from "./network.ts";
+import type { Findings } from "./findings.ts";
+import { networkOfFormat1 } from "./format1/layers.ts";
+import { createGuess, type Guess } from "./guess.ts";
+import { type Design, designNetwork } from "./layers.ts";
+import { createScales, type Network, type Scales, tensorsOf } from "./network.ts";
 import { createScheme, type Scheme } from "./scheme.ts";
+import { restoreNetwork, type StoredNetwork, storeNetwork } from "./stored.ts";
 
-/** The estimate runs on this many grids, each with half the steps of the one before. Level 0 is the finest. */
+/** The estimate runs on this many grids, each with a half or a quarter of the steps of the one before. Level 0 is the finest. */
 export const LEVELS = 3;
+/** Beyond this d, the vectors of a larger block would not stay in the cache. */
+const LARGEST_WIDE_BLOCK = 400;
 
 export interface Model {
   readonly equation: Equation;
-  readonly clock: Clock;
-  readonly features: Features;
-  readonly network: Network;
+  readonly findings: Findings;
+  readonly process: Process;
   readonly driver: Driver;
+  readonly guess: Guess;
+  readonly scales: Scales;
+  /** What a new network is made from. A saved one may differ from it. */
+  readonly design: Design;
+  readonly network: Network;
+  readonly stored: StoredNetwork;
+  /** Whether the network is the designed one, whose scales the pilot can measure again. */
+  readonly isDesigned: boolean;
+  /** The scheme of training, and that of the estimate, which goes without the network where one step is exact. */
   readonly scheme: Scheme;
+  readonly estimateScheme: Scheme;
   /** Y at the start of the paths, for each level. Training uses slot 0. */
   readonly starts: Buffer;
-  /** Paths in a block: few enough that its vectors stay in the cache. */
+  /** Paths in a block. */
   readonly block: number;
 }
 
-export function createModel(equation: Equation, hidden: readonly number[] | undefined): Model {
-  const features = createFeatures(equation);
-  const width = features.dense && equation.d > 3 ? 48 : 32;
-  const network = createNetwork(equation, features, hidden ?? [width, width]);
-  const driver = createDriver(equation, network);
+export interface ModelOptions {
+  readonly hidden?: readonly number[];
+  /** The network of a saved model. One of format 1 is not stored, but follows from the problem. */
+  readonly saved?: StoredNetwork | "format 1";
+}
+
+export function createModel(equation: Equation, findings: Findings, { hidden, saved }: ModelOptions): Model {
+  const process = processOf(equation, { compensated: findings.motion.quiet.includes(true) && !findings.exact });
+  const driver = createDriver(equation, findings);
+  const [guess, scales] = [createGuess(equation.symbols.y.shape), createScales(equation)];
+  const design = designNetwork(equation, scales, { hidden, valueMatters: driver.needsGuess });
+  // A new network is stored and restored too, so that a resumed run computes with the very same graph.
+  const designed = storeNetwork(design.network);
+  const stored = saved === "format 1" ? storeNetwork(networkOfFormat1(equation, scales, hidden)) : (saved ?? designed);
+  const network = restoreNetwork(equation, stored, [...Object.values(scales), ...tensorsOf(design.network)]);
+  const parts = { equation, process, driver, guess };
+  const scheme = createScheme({ ...parts, network });
   return {
-    equation,
-    driver,
-    clock: createClock(equation),
-    features,
+    ...parts,
+    findings,
+    scales,
+    design,
     network,
-    scheme: createScheme(equation, network, driver),
+    stored,
+    isDesigned: stored === designed || JSON.stringify(stored.description) === JSON.stringify(designed.description),
+    scheme,
+    estimateScheme: findings.exact ? createScheme({ ...parts, network: undefined }) : scheme,
     starts: P.buffer("y.starts", "shared", equation.symbols.y.shape, LEVELS),
-    block: equation.d > 400 ? P.LANES : 2 * P.LANES,
+    block: equation.d > LARGEST_WIDE_BLOCK ? P.LANES : 2 * P.LANES,
   };
 }
 
-/** The buffers that make up a trained model. */
-export function savedBuffers({ features, network, driver }: Model): Buffer[] {
-  const { parameters, centre, inverse, directionInverse, yScale } = network;
-  const ofFeatures = [features.xCentre, features.xInverse, ...features.extremes.map(({ sharpness }) => sharpness)];
-  return [
-    ...parameters,
-    centre,
-    inverse,
-    directionInverse,
-    yScale,
-    network.baseline,
-    ...ofFeatures,
-    driver.band,
-    driver.misses,
-  ];
+/** The tensors of a model that training leaves as they are. */
+export function fixedTensorsOf({ network, scales, guess }: Model): Buffer[] {
+  return [...new Set([...tensorsOf(network), ...Object.values(scales), guess.band])].filter(
+    (each) => !network.parameters.has(each),
+  );
+}
+
+export function writeSaved(machine: Writer, buffers: readonly Buffer[], tensors: Checkpoint["tensors"]): void {
+  // Format 1 had one scale for Y and V.
+  const complete = { "value.scale": tensors["y.scale"], ...tensors };
+  for (const each of buffers) machine.write(each, tensorFor(each, complete));
 }

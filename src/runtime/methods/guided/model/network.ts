@@ -1,53 +1,74 @@
-// One small network for all times. It reads the features, and weights their gradients to make ∇u; Z is σᵀ∇u.
-
-import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
+// What the rest of the method knows of the network: graphs of t and x for ∇u and u, over named tensors.
+// They also take, in the symbol dt, the share of a cell that a step of the paths spans. The best Z and V for a grid differ
+// from the true ones by a term of that order, so one network suits every level, and at 0 it gives u itself.
+// layers.ts builds today's; a saved model brings its own.
 import * as B from "../../../../compiler/graph/build.ts";
 import { backpropagate, pullback, type Seed } from "../../../../compiler/graph/differentiate.ts";
-import { type Buffer, type Node, type Shape, sizeOf } from "../../../../compiler/graph/node.ts";
-import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
-import { toNoiseSpace } from "../../../../compiler/process/process.ts";
+import { type Buffer, type Node, type Shape, topological } from "../../../../compiler/graph/node.ts";
+import type { Equation } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
-import type { Machine } from "../../../engines/engine.ts";
-import { createRandom } from "../../../engines/random.ts";
-import type { Features } from "./features.ts";
 
 /** The second-order terms of a step; see `quadraticTerms`. */
 export const CURVATURES = 3;
-/** Up to this d, the dense head also has a full d×d linear map. */
-const LARGEST_LINEAR_HEAD = 64;
-/** Standardised inputs level off near this size, so that a long tail cannot throw the network. */
-const INPUT_LIMIT = 12;
 
-/** Its graphs are in the equation's own symbols t and x. */
 export interface Network {
-  readonly parameters: readonly Buffer[];
-  /** From the pilot run: the centre and 1/spread of each feature, 1/|σᵀ∇feature|, and the spread of Y. */
-  readonly centre: Buffer;
-  readonly inverse: Buffer;
-  readonly directionInverse: Buffer;
-  readonly yScale: Buffer;
-  /** From the pilot run: Y0 for Z = 0 (slot 0), and the mean of g (slot 1). */
-  readonly baseline: Buffer;
-  readonly z: Node;
-  /** A rough value of u; see driver.ts. */
+  /** What training changes, each with the deviation of its normal starting values. */
+  readonly parameters: ReadonlyMap<Buffer, number>;
+  /** ∇u of each component. */
+  readonly gradients: readonly Node[];
+  /** u, in the shape of y. */
   readonly value: Node;
-  /** For each component of u, the weights of the second-order terms. */
+  /** For each component, the weights of the second-order terms. */
   readonly curvatures: readonly (readonly Node[])[];
-  /** The gradient of each parameter, summed over paths, given the cotangents of the outputs. */
-  gradients(seeds: readonly Seed[]): Node[];
-  initialise(machine: Pick<Machine, "write">, seed: number): void;
+  /** For each component, the weights of ΔWⱼ² − Δt, one for each noise; often 0. */
+  readonly diagonals: readonly Node[];
+  /** How far each coordinate of x moves on the paths. */
+  readonly spread: Node;
+  /** The last layer, and its entries as the graphs above use them: each behind a `stop`. */
+  readonly output: Node;
+  readonly entries: readonly Node[];
 }
 
-function silu(a: Node): Node {
-  return B.mul(a, B.unary("sigmoid", a));
+/** What the first paths show of u. All are in the shape of y. */
+export interface Scales {
+  /** The spread of Y about its mean, with Z = 0. */
+  readonly y: Buffer;
+  /** How far u ranges, over time too. */
+  readonly value: Buffer;
+  /** Y0 for Z = 0 (slot 0), and the mean of g (slot 1). */
+  readonly baseline: Buffer;
 }
 
-function limited(a: Node): Node {
-  const bounded = B.clamp(B.finiteOr(a, 0), -1e6, 1e6);
-  return B.div(bounded, B.sqrt(B.add(1, B.mul(INPUT_LIMIT ** -2, B.square(bounded)))));
+export function createScales({ symbols: { y } }: Equation): Scales {
+  return {
+    y: P.buffer("y.scale", "shared", y.shape),
+    value: P.buffer("value.scale", "shared", y.shape),
+    baseline: P.buffer("y.baseline", "shared", y.shape, 2),
+  };
 }
 
-class Parameters {
+export function rootsOf({ output, spread, value, gradients, curvatures, diagonals, entries }: Network): Node[] {
+  return [output, spread, value, ...gradients, ...curvatures.flat(), ...diagonals, ...entries];
+}
+
+/** The parameters and the scales. */
+export function tensorsOf(network: Network): Buffer[] {
+  const loaded = topological(rootsOf(network)).flatMap((node) => (node.op === "load" ? [node.buffer] : []));
+  return [...new Set([...network.parameters.keys(), ...loaded])];
+}
+
+/** The gradient of each parameter, summed over paths, given the cotangents of graphs that are built on the network. */
+export function parameterGradients({ parameters, output, entries }: Network, seeds: readonly Seed[]): Node[] {
+  // A direction that is singular on some path says nothing there about its weight.
+  const ofOutput = B.finiteOr(B.scatter(B.concat(pullback(seeds, entries)), [...entries.keys()], output.shape), 0);
+  return backpropagate(
+    [[output, ofOutput], ...seeds],
+    [...parameters.keys()].map((each) => P.load(each)),
+  );
+}
+
+/** Gathers the parameters of a network that is being built. */
+export class Parameters {
   readonly deviations = new Map<Buffer, number>();
 
   /** Its entries start normal with this deviation. */
@@ -56,106 +77,4 @@ class Parameters {
     this.deviations.set(parameter, deviation);
     return P.load(parameter);
   }
-}
-
-/** The last hidden layer. */
-function trunk(inputs: Node, features: Features, hidden: readonly number[], parameters: Parameters): Node {
-  return hidden.reduce((below: Node, width, layer) => {
-    const [fanIn] = below.shape;
-    const weights = parameters.add(`layer${layer}.weights`, [width, fanIn], Math.sqrt(2 / fanIn));
-    let sum = B.add(B.matvec(weights, below), parameters.add(`layer${layer}.bias`, [width], layer === 0 ? 0.7 : 0));
-    if (layer === 0 && features.dense) {
-      const [d] = features.standardX.shape;
-      const direct = parameters.add("layer0.x", [width, d], d > 8 ? 0.3 : 1);
-      sum = B.add(sum, B.mul(1 / Math.sqrt(d), B.matvec(direct, features.standardX)));
-    }
-    return silu(sum);
-  }, inputs);
-}
-
-/**
- * What the features miss, for a problem whose coordinates differ: a map from the hidden layer, a diagonal and a full
- * linear map of x, and a factor on each coordinate of `structured`. Each is scaled to move Z at a like rate.
- */
-function denseHead(
-  { standardX, xInverse }: Features,
-  { hidden, structured, horizon }: { hidden: Node; structured: Node; horizon: number },
-  parameter: (name: string, shape: Shape) => Node,
-  nextOutput: () => Node,
-): Node {
-  const [[d], [width]] = [standardX.shape, hidden.shape];
-  const gain = (scale: number): Node => B.mul(scale, B.add(1, nextOutput()));
-  let free = B.mul(1 / Math.sqrt(width * d), B.matvec(parameter("hidden", [d, width]), hidden));
-  free = B.add(free, B.mul(gain(1 / Math.sqrt(d)), B.mul(parameter("diagonal", [d]), standardX)));
-  if (d > 1 && d <= LARGEST_LINEAR_HEAD)
-    free = B.add(free, B.mul(gain(1 / d), B.matvec(parameter("linear", [d, d]), standardX)));
-  const adjusted = B.mul(structured, B.add(1, B.mul(gain(0.5), parameter("factor", [d]))));
-  return B.add(adjusted, B.mul(B.mul(Math.sqrt(horizon / 2), P.load(xInverse)), free));
-}
-
-export function createNetwork(equation: Equation, features: Features, widths: readonly number[]): Network {
-  const { k, symbols } = equation;
-  const horizon = horizonOf(equation);
-  const count = features.values.length;
-  const [centre, inverse] = ["feature.centre", "feature.inverse"].map((name) => P.buffer(name, "shared", [count]));
-  const directionInverse = P.buffer("direction.inverse", "shared", [], count);
-  const yScale = P.buffer("y.scale", "shared", symbols.y.shape);
-  const parameters = new Parameters();
-
-  const standard = limited(B.mul(B.sub(B.concat(features.values), P.load(centre)), P.load(inverse)));
-  const clock = [B.sub(B.mul(3 / horizon, symbols.t), 1.5), B.sub(B.mul(4, features.remaining), 2.5)];
-  const hidden = trunk(B.concat([standard, ...clock]), features, widths, parameters);
-
-  // The last layer starts at zero, so training starts from Z = 0.
-  const size = k * (count + CURVATURES + 1 + (features.dense ? 3 : 0));
-  const last = B.matvec(parameters.add("output.weights", [size, hidden.shape[0]]), hidden);
-  const output = B.add(B.mul(1 / Math.sqrt(hidden.shape[0]), last), parameters.add("output.bias", [size]));
-  const taken: Node[] = [];
-  const nextOutput = (): Node => {
-    taken.push(B.stop(B.slice(output, taken.length, [])));
-    return taken[taken.length - 1];
-  };
-
-  const scales = componentsOf(equation, P.load(yScale));
-  const rows = scales.map((scale, a) => {
-    const structured = features.combine(
-      features.values.map((_, j) => B.mul(nextOutput(), P.load(directionInverse, j))),
-    );
-    const parameter = (name: string, shape: Shape): Node => parameters.add(`head${a}.${name}`, shape);
-    const gradient = features.dense
-      ? denseHead(features, { hidden, structured, horizon }, parameter, nextOutput)
-      : structured;
-    return B.mul(B.mul(1 / Math.sqrt(horizon), scale), toNoiseSpace(equation, gradient));
-  });
-  const curvatures = scales.map((scale) =>
-    Array.from({ length: CURVATURES }, () => B.mul(B.mul(1 / horizon, scale), nextOutput())),
-  );
-
-  const baseline = P.buffer("y.baseline", "shared", symbols.y.shape, 2);
-  const [first, final] = [P.load(baseline, 0), P.load(baseline, 1)];
-  const line = B.add(first, B.mul(B.div(symbols.t, horizon), B.sub(final, first)));
-  const value = B.add(line, fromComponents(scales.map((scale) => B.mul(B.mul(2, scale), nextOutput()))));
-
-  return {
-    baseline,
-    value,
-    parameters: [...parameters.deviations.keys()],
-    centre,
-    inverse,
-    directionInverse,
-    yScale,
-    z: fromComponents(rows),
-    curvatures,
-    gradients(seeds) {
-      // A direction that is singular on some path says nothing there about its weight.
-      const ofOutputs = B.finiteOr(B.scatter(B.concat(pullback(seeds, taken)), [...taken.keys()], [size]), 0);
-      const loads = [...parameters.deviations.keys()].map((each) => P.load(each));
-      return backpropagate([[output, ofOutputs], ...seeds], loads);
-    },
-    initialise(machine, seed) {
-      const random = createRandom(seed);
-      for (const [each, deviation] of parameters.deviations)
-        machine.write(each, random.normal(sizeOf(each.shape), deviation));
-    },
-  };
 }

@@ -1,53 +1,90 @@
 // One step of X, Y and the weight Γ, on tilted paths.
-
+//
+// With f replaced by its tangent, u(0, x0) is the mean of Y0 + Σ Γ (guess − forecast): at each time the guess of u less
+// what the step before forecast for it, and at T the same with g. That sum is the path's correction.
 import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
-import type { Node } from "../../../../compiler/graph/node.ts";
+import type { Node, Shape } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
-import type { Equation } from "../../../../compiler/problem.ts";
-import { type Moment as PathMoment, type PathState, processOf } from "../../../../compiler/process/process.ts";
-import { createStore, type Store } from "../../../paths/store.ts";
+import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
+import { type Moment, type PathState, type Process, toNoiseSpace } from "../../../../compiler/process/process.ts";
+import * as P from "../../../../compiler/program.ts";
 import { applied, type Driver, diagonalIndices } from "./driver.ts";
+import type { Guess } from "./guess.ts";
 import type { Network } from "./network.ts";
 
-/** The tilt moves a path by at most this many times what the noise does. Only a path that has run away comes near. */
-const STRONGEST_TILT = 5;
-/** Γ grows by at most the inverse of this in a step. A grid that reaches it is too coarse, and its levels will differ. */
-const LEAST_DIVISOR = 0.25;
-/** Below this Γ the rest of a path cannot affect Y0, and Y, which grows as 1/Γ, stands still so as not to overflow. */
-const NEGLIGIBLE_WEIGHT = 1e-14;
+/** A nonlinear f may move Γ by these powers of e in a step. A grid that reaches them is too coarse, and its levels will differ. */
+const [FASTEST_DECAY, FASTEST_GROWTH] = [-10, 1.5];
+/** Keeps a Y that has lost all weight, and its squared error, inside float32. */
+const OVERFLOW = 1e18;
 
-/** Where a path stands. Y is its start plus `gain`, which keeps the digits that a large start would round away. */
+/** Where a path stands. Values of Y are kept less the path's start, which saves the digits that a large one would round away. */
 export type State = PathState & {
+  /** The forecast of u. */
   readonly gain: Node;
-  /** Γ, which carries a mismatch in Y back to time 0: a scalar, or k×k. */
+  /** What Y, which has never listened to V, exceeds the forecast by; and its squared error, in units of the loss. */
+  readonly lead: Node;
+  readonly doubt: Node;
+  /** Γ, which carries an error in Y back to the start: a scalar, or k×k. */
   readonly weight: Node;
+  /** The correction so far. */
+  readonly sum: Node;
 };
 
-export interface Moment extends PathMoment {
+export interface Stage extends Moment {
   /** Y at the start of the path. */
   readonly start: Node;
+  /** The share of a cell that the steps of this grid span. */
+  readonly coarseness: Node;
+}
+
+/** The point at which a step takes the tangent of f. */
+export interface Tangent {
+  readonly z: Node;
+  readonly gradient: Node;
+  readonly guess: Node;
+  /** The share of Y in the guess. */
+  readonly share: Node;
+  /** The guess less the forecast, and less V. */
+  readonly innovation: Node;
+  readonly aboveValue: Node;
+  /** Graphs of the equation or the driver, at this point. */
+  of(graphs: readonly Node[]): Node[];
 }
 
 export interface Step {
   readonly state: State;
-  readonly z: Node;
+  readonly tangent: Tangent;
+  /** The factor on Γ, less any part that has mean zero, and the factor on Z ΔW in the forecast. */
+  readonly growth: Node;
+  readonly stretch: Node;
+  /** ΔW with the lean, and the likelihood ratio of that. */
+  readonly dW: Node;
+  readonly likelihood: Node;
   /** For each component, the second-order terms that the network's curvatures weight. */
   readonly terms: readonly (readonly Node[])[];
 }
 
 export interface Scheme {
+  readonly fields: Readonly<Record<string, Shape>>;
+  /** The network's Z, in the equation's symbols. */
+  readonly z: Node;
   initial(x0: Node): State;
-  step(state: State, moment: Moment, tilted?: boolean): Step;
-  /**
-   * Goes back over a step, with the tilt held constant. From the cotangent of Y after it, gives those of Y and Z before
-   * it; and from the error of Y after it, the error before.
-   */
-  retreat(before: State, after: State, moment: Moment, cotangent: Node, error: Node): { y: Node; z: Node; error: Node };
-  /** g(X) − Y. The mean of Γ times this is a Newton step for Y0. */
+  step(state: State, stage: Stage, tilted?: boolean): Step;
+  /** g less the forecast, at T. */
   mismatch(state: State, start: Node): Node;
-  /** Graphs of the equation, the network or the driver, at a point of a path and with the network's Z. */
-  onPath(graphs: readonly Node[], state: State, moment: Moment): Node[];
+  correction(state: State, start: Node): Node;
+  /** |Γ|, or the diagonal of it. */
+  discount(weight: Node): Node;
+}
+
+export interface SchemeParts {
+  readonly equation: Equation;
+  readonly process: Process;
+  readonly driver: Driver;
+  readonly guess: Guess;
+  /** Without one, Z is 0 and the guess is Y. */
+  readonly network: Network | undefined;
 }
 
 /**
@@ -66,97 +103,112 @@ function quadraticTerms(z: Node, dW: Node, dt: Node): Node[] {
   ];
 }
 
-export function createScheme(equation: Equation, network: Network, driver: Driver): Scheme {
-  const { k, m, symbols } = equation;
-  const process = processOf(equation);
-  const { t, x, y, z, dt, dW } = symbols;
-  const identity = k === 1 ? B.scalar(1) : B.scatter(B.spread(1, [k]), diagonalIndices(k), [k, k]);
-  const counted =
-    k === 1 && B.uniformValue(driver.byY) !== 0 ? B.select(B.lt(driver.weight, NEGLIGIBLE_WEIGHT), 0, dt) : dt;
-  const decay = B.mul(counted, driver.byY);
-  // (I − Δt ∂f/∂y)⁻¹, which for a system is a series.
-  const inverse =
-    k === 1
-      ? B.div(1, B.max(B.sub(1, decay), LEAST_DIVISOR))
-      : [0, 1, 2].reduce((series: Node) => B.add(identity, B.matmul(decay, series)), identity);
-
-  /** A system is not tilted, so its Γ also carries ∂f/∂z·ΔW. */
-  function nextWeight(): Node {
-    if (k === 1) return B.mul(driver.weight, inverse);
-    const noise = B.stack(driver.byZ.map((slope) => B.dot(slope, B.spread(dW, z.shape))));
-    const discounted = B.matmul(driver.weight, inverse);
-    return B.uniformValue(noise) === 0 ? discounted : B.add(discounted, B.matmul(discounted, noise));
-  }
-
-  /** ΔW + (∂f/∂z) Δt drives both X and Y. The equation is unchanged, and the paths go where the answer is decided. */
-  function tiltedNoise(): Node {
-    const [slope] = driver.byZ;
-    const room = B.div(STRONGEST_TILT, B.sqrt(B.mul(B.div(dt, m), B.dot(slope, slope))));
-    return B.add(dW, B.mul(B.mul(dt, driver.linear ? 1 : B.min(room, 1)), slope));
-  }
-
-  function onPath(graphs: readonly Node[], state: State, moment: Moment): Node[] {
-    return substitute(substitute(graphs, [[z, network.z]]), [
-      [t, moment.t],
-      [dt, moment.dt],
-      [dW, moment.dW],
-      [x, state.x],
-      [y, B.add(moment.start, state.gain)],
-      [driver.weight, state.weight],
-    ]);
-  }
-
-  return {
-    onPath,
-    initial: (x0) => ({ ...process.start(x0), gain: B.spread(0, y.shape), weight: identity }),
-    mismatch: (state, start) => B.sub(B.sub(process.payoff(state), start), state.gain),
-    step(state, moment, tilted = true) {
-      const driven = k === 1 && tilted ? tiltedNoise() : dW;
-      const rows = componentsOf(equation, z);
-      const terms = rows.map((row) => quadraticTerms(row, dW, dt));
-      const noises = rows.map((row, a) =>
-        terms[a].reduce((total, term, j) => B.add(total, B.mul(network.curvatures[a][j], term)), B.dot(row, driven)),
-      );
-      const gain = B.add(state.gain, B.sub(fromComponents(noises), B.mul(counted, driver.value)));
-      const next = process.advance({ x }, { t, dt, dW: driven }).x;
-      const [nextX, nextGain, weight, nowZ, ...flat] = onPath(
-        [next, gain, nextWeight(), z, ...terms.flat()],
-        state,
-        moment,
-      );
-      return {
-        state: { x: nextX, gain: nextGain, weight },
-        z: nowZ,
-        terms: terms.map((row) => flat.splice(0, row.length)),
-      };
-    },
-    retreat(before, after, moment, cotangent, error) {
-      const byNoise = B.mul(B.extend(cotangent, dW.shape), B.spread(moment.dW, z.shape));
-      if (k === 1) {
-        // The tilt cancels ∂f/∂z, and Γ has recorded ∂f/∂y.
-        const growth = B.finiteOr(B.div(before.weight, after.weight), 1);
-        return { y: B.mul(cotangent, growth), z: byNoise, error: B.div(error, growth) };
-      }
-      const parts = componentsOf(equation, cotangent).map((each, a) => B.mul(each, driver.byZ[a]));
-      const graphs = [
-        applied(decay, cotangent, true),
-        B.mul(
-          dt,
-          parts.reduce((a, b) => B.add(a, b)),
-        ),
-        applied(inverse, error),
-      ];
-      const [throughY, throughZ, earlier] = onPath(graphs, before, moment);
-      return { y: B.sub(cotangent, throughY), z: B.sub(byNoise, throughZ), error: earlier };
-    },
-  };
+/** (eᵃ − 1)/a. Below 0.1 its series is exact in float32, where the quotient is not. */
+function relativeExp(a: Node): Node {
+  const series = [5, 4, 3, 2].reduce((rest: Node, n) => B.add(1, B.mul(B.mul(1 / n, a), rest)), B.scalar(1));
+  return B.select(B.lt(B.abs(a), 0.1), series, B.div(B.sub(B.exp(a), 1), a));
 }
 
-export function createStateStore(equation: Equation, name: string, slots: number): Store<State> {
-  const { k, symbols } = equation;
-  return createStore(
-    name,
-    { ...processOf(equation).fields, gain: symbols.y.shape, weight: k === 1 ? [] : [k, k] },
-    slots,
-  );
+export function createScheme({ equation, process, driver, guess, network }: SchemeParts): Scheme {
+  const { d, k, symbols } = equation;
+  const { shape } = symbols.y;
+  const identity = k === 1 ? B.scalar(1) : B.scatter(B.spread(1, [k]), diagonalIndices(k), [k, k]);
+  const discount = (weight: Node): Node => B.abs(B.gather(weight, diagonalIndices(k), shape));
+  const gradients = network?.gradients ?? new Array<Node>(k).fill(B.spread(0, [d]));
+  const z = fromComponents(gradients.map((row) => toNoiseSpace(equation, row)));
+  const at = (graphs: readonly Node[], { x }: State, { t, coarseness }: Stage): Node[] =>
+    substitute(graphs, [
+      [symbols.t, t],
+      [symbols.dt, coarseness],
+      [symbols.x, x],
+    ]);
+
+  function tangentAt(state: State, stage: Stage): Tangent {
+    const [here, gradient, value] = at([z, fromComponents(gradients), network?.value ?? stage.start], state, stage);
+    const share = network ? guess.share(state.doubt) : B.spread(1, shape);
+    const toValue = B.sub(B.sub(value, stage.start), state.gain);
+    let innovation = B.add(B.mul(share, state.lead), B.mul(B.sub(1, share), toValue));
+    let y = B.add(stage.start, B.add(state.gain, innovation));
+    if (driver.needsGuess) {
+      const held = B.clamp(y, P.load(guess.band, 0), P.load(guess.band, 1));
+      [innovation, y] = [B.add(innovation, B.sub(held, y)), held];
+    }
+    const of = (graphs: readonly Node[]): Node[] =>
+      substitute(graphs, [
+        [symbols.t, stage.t],
+        [symbols.x, state.x],
+        [symbols.y, y],
+        [symbols.z, here],
+        [symbols.gradient, gradient],
+      ]);
+    return { z: here, gradient, guess: y, share, innovation, aboveValue: B.sub(innovation, toValue), of };
+  }
+
+  /** For one equation the linear part in y is integrated exactly. A system takes (I − Δt ∂f/∂y)⁻¹, as a series. */
+  function integrator(byY: Node, dt: Node): { growth: Node; shrink: Node; stretch: Node } {
+    const decay = B.mul(dt, byY);
+    if (k > 1) {
+      const growth = [0, 1, 2].reduce((series: Node) => B.add(identity, B.matmul(decay, series)), identity);
+      return { growth, shrink: B.sub(identity, decay), stretch: B.scalar(1) };
+    }
+    const power = driver.linear ? decay : B.clamp(decay, FASTEST_DECAY, FASTEST_GROWTH);
+    const growth = B.exp(power);
+    return { growth, shrink: B.div(1, growth), stretch: relativeExp(B.neg(power)) };
+  }
+
+  function step(state: State, stage: Stage, tilted = true): Step {
+    const { t, dt } = stage;
+    const tangent = tangentAt(state, stage);
+    const [f, byY, byGradient, slope, ...byZ] = tangent.of([
+      driver.f,
+      driver.byY,
+      driver.byGradient,
+      driver.lean,
+      ...driver.byZ,
+    ]);
+    const lean = tilted ? slope : B.spread(0, slope.shape);
+    const dW = B.add(stage.dW, B.mul(dt, lean));
+    const likelihood = B.exp(B.neg(B.dot(lean, B.add(stage.dW, B.mul(B.mul(0.5, dt), lean)))));
+    const { growth, shrink, stretch } = integrator(byY, dt);
+    // ΔW + (∂f/∂z) Δt drives both X and Y, and so does a drift of ∂f/∂∇u. The equation is unchanged, and the paths go
+    // where the answer is decided. A system has no one tilt, so its Γ carries ∂f/∂z·ΔW instead.
+    const tilts = k === 1 && tilted;
+    const driven = tilts ? B.add(dW, B.mul(dt, byZ[0])) : dW;
+    const drift = tilts ? byGradient : B.spread(0, [d]);
+    const noise = k === 1 ? B.scalar(0) : B.stack(byZ.map((slope) => B.dot(slope, B.spread(dW, z.shape))));
+    const discounted = k === 1 ? B.mul(state.weight, B.mul(likelihood, growth)) : B.matmul(state.weight, growth);
+
+    const rows = componentsOf(equation, tangent.z);
+    const terms = rows.map((row) => quadraticTerms(row, dW, dt));
+    const moves = rows.map((row, a) => {
+      const curvatures = at(network?.curvatures[a] ?? [], state, stage);
+      const linear = B.add(B.dot(row, driven), k === 1 ? B.mul(dt, B.dot(tangent.gradient, drift)) : 0);
+      const diagonal = network ? B.dot(at([network.diagonals[a]], state, stage)[0], B.sub(B.square(dW), dt)) : 0;
+      return curvatures.reduce((total, each, j) => B.add(total, B.mul(each, terms[a][j])), B.add(linear, diagonal));
+    });
+    const change = B.mul(stretch, B.sub(fromComponents(moves), B.mul(dt, f)));
+    // Training weighs the error of each time by Γ, so where Γ is small that error is the larger.
+    const fresh = B.div(B.mul(1 / horizonOf(equation), dt), B.min(B.square(discount(state.weight)), 1));
+    const next: State = {
+      ...process.advance(state, { t, dt, dW: driven }, drift),
+      gain: B.add(state.gain, B.add(tangent.innovation, change)),
+      lead: B.clamp(applied(shrink, B.sub(state.lead, tangent.innovation)), -OVERFLOW, OVERFLOW),
+      doubt: B.min(B.mul(B.add(state.doubt, fresh), B.square(discount(shrink))), OVERFLOW ** 2),
+      weight: B.uniformValue(noise) === 0 ? discounted : B.add(discounted, B.matmul(discounted, noise)),
+      sum: B.add(state.sum, applied(state.weight, tangent.innovation)),
+    };
+    return { state: next, tangent, growth, stretch, terms, dW, likelihood };
+  }
+
+  const zero = B.spread(0, shape);
+  const mismatch = (state: State, start: Node): Node => B.sub(B.sub(process.payoff(state), start), state.gain);
+  return {
+    fields: { ...process.fields, gain: shape, lead: shape, doubt: shape, weight: identity.shape, sum: shape },
+    z,
+    initial: (x0) => ({ ...process.start(x0), gain: zero, lead: zero, doubt: zero, weight: identity, sum: zero }),
+    step,
+    mismatch,
+    correction: (state, start) => B.add(state.sum, applied(state.weight, mismatch(state, start))),
+    discount,
+  };
 }

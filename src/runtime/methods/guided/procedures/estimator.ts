@@ -1,83 +1,116 @@
-// Runs the trained scheme on fresh paths, on three grids that share each Brownian path.
-
+// Runs the trained scheme on fresh paths, on up to three grids that share each Brownian path.
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Buffer } from "../../../../compiler/graph/node.ts";
-import { substitute } from "../../../../compiler/graph/substitute.ts";
-import { at } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
-import { CHANNEL } from "../../../paths/clock.ts";
-import { simulate } from "../../../paths/simulate.ts";
-import { applied } from "../model/driver.ts";
-import { LEVELS, type Model } from "../model/model.ts";
-import { createStateStore } from "../model/scheme.ts";
+import { simulate, type Tick } from "../../../paths/simulate.ts";
+import { createStore } from "../../../paths/store.ts";
+import type { Model } from "../model/model.ts";
+import type { State } from "../model/scheme.ts";
+import { type Course, estimateCourse } from "./course.ts";
+import type { Plan } from "./plan.ts";
 import { createProbe, type Probe } from "./probe.ts";
+
+/** What the estimator sums over its paths, each with its weight. */
+export const SUMS = ["startZ", "zCorrections", "zSquares", "discount", "reach", "lost"] as const;
 
 /** The clock's split is that of level 0, the finest. */
 export interface Estimator {
   readonly procedure: P.Procedure;
-  /** For each level and path, Γ (g(X_N) − Y_N). */
+  readonly course: Course;
+  /** For the host to write: how many levels run, and the ratio of their steps. */
+  readonly levels: Buffer;
+  readonly ratio: Buffer;
+  /** For each path: its correction on each level, g on level 0, and the logarithm of its weight. */
   readonly corrections: Buffer;
-  /** For each path, g(X_N) on level 0. */
   readonly terminal: Buffer;
-  /** Summed over paths: the network's Z at the start, and for each level the correction times ΔW₀/Δt₀. */
-  readonly startZ: Buffer;
-  readonly zCorrections: Buffer;
-  /** Summed over paths: |Γ| at the end of level 0. */
-  readonly discounts: Buffer;
+  readonly logWeights: Buffer;
+  /**
+   * - `startZ`: the network's Z at the start, with no weight.
+   * - `zCorrections` and `zSquares`: for each level, the correction times ΔW₀/Δt₀, and its square.
+   * - `discount`: |Γ| at T. `reach`: how many times an error that Y makes on the way counts in the loss.
+   * - `lost`: for each level, the paths whose X ran away, with no weight. Their correction is 0.
+   */
+  readonly sums: Readonly<Record<(typeof SUMS)[number], Buffer>>;
   readonly probe: Probe;
 }
 
-export function createEstimator(model: Model, paths: number): Estimator {
-  const { equation, clock, scheme, block } = model;
+export function createEstimator(model: Model, plan: Plan): Estimator {
+  const { equation, process, estimateScheme: scheme, block } = model;
   const { m, symbols } = equation;
-  const states = createStateStore(equation, "level", LEVELS);
+  const course = estimateCourse(model, plan);
+  const { clock, brownian } = course;
+  const most = plan.levels;
+  const states = createStore<State>("level", scheme.fields, most);
   // ΔW/Δt of each level's first step.
-  const first = P.buffer("level.first", "local", [m], LEVELS);
+  const first = P.buffer("level.first", "local", [m], most);
   const z = P.buffer("level.z", "local", symbols.z.shape);
-  const corrections = P.buffer("corrections", "path", symbols.y.shape, LEVELS);
-  const terminal = P.buffer("terminal", "path", symbols.y.shape);
-  const startZ = P.buffer("z.start", "shared", symbols.z.shape);
-  const zCorrections = P.buffer("z.corrections", "shared", symbols.z.shape, LEVELS);
-  const discounts = P.buffer("discounts", "shared", symbols.y.shape);
-  const probe = createProbe(model);
-
-  const steps = simulate({
-    grid: clock,
-    noise: clock.noise(CHANNEL.estimate),
-    levels: { most: LEVELS, count: LEVELS, ratio: 2 },
-    step(tick) {
-      const { level } = tick;
-      const [state, moment] = [states.read(level), { ...tick, start: P.load(model.starts, level) }];
-      const step = scheme.step(state, moment);
-      const opening = P.assign(P.write(first, B.div(tick.dW, tick.dt), level), P.write(startZ, B.pathsum(P.load(z))));
-      return [
-        ...probe.measure(state, moment, B.eq(level, LEVELS - 1)),
-        P.assign(...states.write(step.state, level), P.write(z, step.z)),
-        P.loop(B.eq(tick.first, 0), () => [opening]),
-      ];
-    },
-  });
-
-  const begin = P.loop(LEVELS, (level) => [P.assign(...states.write(scheme.initial(clock.x0), level))]);
-  const finish = P.loop(LEVELS, (level) => {
-    const end = states.read(level);
-    const correction = applied(end.weight, scheme.mismatch(end, P.load(model.starts, level)));
-    const byNoise = B.mul(B.extend(correction, [m]), B.spread(P.load(first, level), symbols.z.shape));
-    return [P.assign(P.write(corrections, correction, level), P.write(zCorrections, B.pathsum(byNoise), level))];
-  });
-  const [discount] = substitute([model.driver.discount], [[model.driver.weight, states.read(0).weight]]);
-  const ends = P.assign(
-    P.write(terminal, at(equation, equation.g, { x: states.read(0).x })),
-    P.write(discounts, B.pathsum(discount)),
-  );
-  const body = [P.forPaths(block, [startZ, zCorrections, discounts, probe.sums], [begin, ...steps, finish, ends])];
-  return {
-    procedure: { paths, variable: true, multipleOf: block, body },
-    corrections,
-    terminal,
-    startZ,
-    zCorrections,
-    discounts,
-    probe,
+  const [levels, ratio] = ["levels", "ratio"].map((name) => P.buffer(name, "shared", []));
+  const corrections = P.buffer("corrections", "path", symbols.y.shape, most);
+  const [terminal, logWeights] = [P.buffer("terminal", "path", symbols.y.shape), P.buffer("weights", "path", [])];
+  const sums = {
+    startZ: P.buffer("z.start", "shared", symbols.z.shape),
+    zCorrections: P.buffer("z.corrections", "shared", symbols.z.shape, most),
+    zSquares: P.buffer("z.squares", "shared", symbols.z.shape, most),
+    discount: P.buffer("discount", "shared", symbols.y.shape),
+    reach: P.buffer("reach", "shared", symbols.y.shape),
+    lost: P.buffer("lost", "shared", [], most),
   };
+  const probe = createProbe(model, course);
+  const weight = B.exp(brownian.logWeight);
+
+  function step(tick: Tick): P.Statement[] {
+    const { level } = tick;
+    const [state, stage] = [
+      states.read(level),
+      { ...tick, start: P.load(model.starts, level), coarseness: B.div(tick.span, clock.split) },
+    ];
+    const { state: next, tangent } = scheme.step(state, stage);
+    const opening = P.assign(
+      P.write(first, B.div(tick.dW, tick.dt), level),
+      P.write(sums.startZ, B.pathsum(P.load(z))),
+    );
+    return [
+      ...probe.measure(state, stage, B.eq(level, B.sub(P.load(levels), 1)), P.load(corrections)),
+      P.assign(...states.write(next, level), P.write(z, tangent.z)),
+      P.loop(B.eq(tick.first, 0), () => [opening]),
+    ];
+  }
+
+  const finish = P.loop(P.load(levels), (level) => {
+    const end = states.read(level);
+    const lost = process.isLost(end);
+    const correction = B.select(lost, 0, scheme.correction(end, P.load(model.starts, level)));
+    const byNoise = B.mul(B.extend(B.mul(weight, correction), [m]), B.spread(P.load(first, level), symbols.z.shape));
+    return [
+      P.assign(
+        P.write(corrections, correction, level),
+        P.write(sums.zCorrections, B.pathsum(byNoise), level),
+        P.write(sums.zSquares, B.pathsum(B.square(byNoise)), level),
+        P.write(sums.lost, B.pathsum(lost), level),
+      ),
+    ];
+  });
+  const end = states.read(0);
+  const discount = scheme.discount(end.weight);
+  const ends = P.assign(
+    P.write(terminal, B.select(process.isLost(end), 0, process.payoff(end))),
+    P.write(logWeights, brownian.logWeight),
+    P.write(sums.discount, B.pathsum(B.finiteOr(B.mul(weight, discount), 0))),
+    P.write(sums.reach, B.pathsum(B.finiteOr(B.mul(weight, B.mul(B.square(discount), end.doubt)), 0))),
+  );
+  const sweep = [
+    ...brownian.begin,
+    P.loop(P.load(levels), (level) => [P.assign(...states.write(scheme.initial(clock.x0), level))]),
+    ...simulate({
+      grid: clock,
+      noise: brownian.noise,
+      levels: { most, count: P.load(levels), ratio: P.load(ratio) },
+      step,
+    }),
+    finish,
+    ends,
+  ];
+  const body = [P.forPaths(block, [...Object.values(sums), probe.biases, probe.energy], sweep)];
+  const procedure = { paths: plan.chunk, variable: true, multipleOf: block, body };
+  return { procedure, course, levels, ratio, corrections, terminal, logWeights, sums, probe };
 }

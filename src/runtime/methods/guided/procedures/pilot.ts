@@ -1,50 +1,69 @@
-// Measures x and the features on plain paths, so that the network sees and makes numbers of order 1.
-
+// Measures x and the features on untilted paths, so that a new network sees and makes numbers of order 1.
 import * as B from "../../../../compiler/graph/build.ts";
-import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
+import { type Buffer, type Node, sizeOf } from "../../../../compiler/graph/node.ts";
 import { at, horizonOf } from "../../../../compiler/problem.ts";
-import { processOf, toNoiseSpace } from "../../../../compiler/process/process.ts";
+import { type PathState, toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
 import { simulate, type Tick } from "../../../paths/simulate.ts";
-import { inStep } from "../../divergence.ts";
+import { createStore } from "../../../paths/store.ts";
+import { inStep, inTerminal } from "../../divergence.ts";
 import type { Model } from "../model/model.ts";
+import type { Course } from "./course.ts";
 
 /** Some features are made from the scales of others: the centre of x, then its spread, then theirs, each a pass. */
-export const PILOT_PASSES = 4;
+const PASSES = 4;
+/** Spreads are mean absolute deviations, which neither overflow nor heed a long tail. A normal's is this many σ. */
+const MEAN_DEVIATION = 0.8;
+/** A spread below this share of the centre is float32 rounding. */
+const ROUNDING = 1e-6;
+const TINY = 1e-30;
+/** If more of the paths than this leave the finite numbers, the fault is in the formulas and not in a rare step. */
+const MOST_LOST = 0.02;
+/** Where f itself will move a quiet coordinate, the pilot blurs it by this share of x0, or by that much about 0. */
+const BLUR = { share: 0.1, aboutZero: 0.3 };
+
+/** The fastest path moves this many times the shift by T, so that its mean over time lies at the target. */
+const FAN = 2;
 
 export interface Pilot {
   readonly procedure: P.Procedure;
-  /** One pass, which improves the scales in the machine. Returns g at the end of each path, as [path][component]. */
-  run(machine: Machine<"pilot">, split: number): Float32Array;
+  /**
+   * Sets the scales in the machine, on the course's present times. Returns g at the ends, as [component][path].
+   * With a `target`, the paths fan out toward it, so that the scales hold both it and the untilted paths.
+   */
+  run(machine: Machine<"pilot">, target?: ArrayLike<number>): number[][];
 }
 
-/** Spreads are mean absolute deviations, which neither overflow nor heed a long tail. A normal's is 0.8 σ. */
 function inverseSpread(deviation: number, centre: number): number {
-  return deviation > 1e-6 * Math.abs(centre) && deviation > 1e-30 && Number.isFinite(deviation) ? 0.8 / deviation : 0;
+  const usable = deviation > Math.max(ROUNDING * Math.abs(centre), TINY) && Number.isFinite(deviation);
+  return usable ? MEAN_DEVIATION / deviation : 0;
 }
 
-export function createPilot({ equation, clock, features, network, block }: Model, paths: number): Pilot {
+export function createPilot(model: Model, { clock, brownian }: Course, paths: number): Pilot {
+  const { equation, process, design, findings, block } = model;
+  const { features, directionInverse } = design;
+  const horizon = horizonOf(equation);
   const count = features.values.length;
-  const x = P.buffer("pilot.x", "local", [equation.d]);
+  const states = createStore<PathState>("pilot", process.fields);
   const g = P.buffer("pilot.g", "path", equation.g.shape);
+  const finite = P.buffer("pilot.finite", "path", []);
   const lengths = P.buffer("pilot.lengths", "shared", [], count);
+  const shift = P.buffer("pilot.shift", "shared", features.xCentre.shape);
   const measured = [
     { value: equation.symbols.x, centre: features.xCentre, inverse: features.xInverse },
-    {
-      value: B.finiteOr(B.concat(features.values), P.load(network.centre)),
-      centre: network.centre,
-      inverse: network.inverse,
-    },
+    { value: B.concat(features.values), centre: design.centre, inverse: design.inverse },
   ].map((each) => ({ ...each, sums: P.buffer(`pilot.${each.centre.name}`, "shared", each.centre.shape, 2) }));
+  const blur = equation.x0.map((x, i) =>
+    findings.byCostate && findings.motion.quiet[i] ? BLUR.share * Math.abs(x) || BLUR.aboutZero : 0,
+  );
 
-  const process = processOf(equation);
-  const step = (tick: Tick): P.Statement[] => {
-    const here = (graph: Node): Node => at(equation, graph, { t: tick.t, x: P.load(x) });
+  function step(tick: Tick): P.Statement[] {
     const mean = (into: Buffer, graph: Node, slot: B.Operand): P.Write => {
       const value = graph.shape.length > into.shape.length ? B.div(B.sum(graph), equation.d) : graph;
-      return P.increase(into, B.div(B.pathsum(here(value)), B.mul(paths, clock.steps)), slot);
+      const here = B.finiteOr(at(equation, value, { t: tick.t, x: states.read().x }), 0);
+      return P.increase(into, B.div(B.pathsum(here), B.mul(paths, clock.steps)), slot);
     };
     const moments = measured.flatMap(({ value, centre, sums }) => {
       const offset = B.sub(value, P.load(centre));
@@ -52,27 +71,28 @@ export function createPilot({ equation, clock, features, network, block }: Model
     });
     const directions = P.loop(count, (j) => {
       // Measured in the units of the last pass, so that the square cannot overflow.
-      const unit = B.select(B.lt(0, P.load(network.directionInverse, j)), P.load(network.directionInverse, j), 1);
-      const direction = toNoiseSpace(
-        equation,
-        features.combine(features.values.map((_, i) => B.mul(B.eq(j, i), unit))),
-      );
-      return [P.assign(mean(lengths, B.div(B.finiteOr(B.sqrt(B.dot(direction, direction)), 0), unit), j))];
+      const unit = B.select(B.lt(0, P.load(directionInverse, j)), P.load(directionInverse, j), 1);
+      const direction = features.combine(features.values.map((_, i) => B.mul(B.eq(j, i), unit)));
+      const parts = [toNoiseSpace(equation, direction)];
+      if (findings.byCostate) parts.push(B.mul(1 / Math.sqrt(horizon), B.mul(design.network.spread, direction)));
+      const length = B.sqrt(parts.reduce((total: Node, part) => B.add(total, B.dot(part, part)), B.scalar(0)));
+      return [P.assign(mean(lengths, B.div(length, unit), j))];
     });
-    return [directions, P.assign(...moments, P.write(x, process.advance({ x: P.load(x) }, tick).x))];
-  };
+    const blurring = B.mul(B.constant(blur), P.normal(equation.d, CHANNEL.pilot, 0, tick.first));
+    const fan = B.mul(FAN / horizon, B.unary("normcdf", B.reshape(P.normal(1, CHANNEL.pilot, 2, 0), [])));
+    const drift = B.add(B.div(blurring, B.sqrt(B.mul(horizon, tick.dt))), B.mul(fan, P.load(shift)));
+    const next = process.advance(states.read(), tick, B.spread(drift, [equation.d]));
+    return [directions, P.assign(...moments, ...states.write(next))];
+  }
   const body = [
-    P.assign(P.write(x, clock.x0)),
-    ...simulate({ grid: clock, noise: clock.noise(CHANNEL.pilot), step }),
-    P.assign(P.write(g, at(equation, equation.g, { x: P.load(x) }))),
+    ...brownian.begin,
+    P.assign(...states.write(process.start(clock.x0))),
+    ...simulate({ grid: clock, noise: brownian.noise, step }),
+    P.assign(P.write(g, process.payoff(states.read())), P.write(finite, B.sub(1, process.isLost(states.read())))),
   ];
 
-  function run(machine: Machine<"pilot">, split: number): Float32Array {
-    clock.set(machine, 0, split);
+  function pass(machine: Machine<"pilot">): void {
     machine.run("pilot");
-    if (!machine.read(measured[0].sums).every(Number.isFinite)) {
-      throw inStep(equation, "before training", 0);
-    }
     for (const { centre, inverse, sums } of measured) {
       const [before, shift] = [machine.read(centre), machine.read(sums, 0)];
       machine.write(
@@ -84,13 +104,30 @@ export function createPilot({ equation, clock, features, network, block }: Model
         machine.read(sums, 1).map((deviation, i) => inverseSpread(deviation, before[i])),
       );
     }
-    const inverses = machine
-      .read(lengths)
-      .map((length) => (length > 1e-30 && Number.isFinite(length) ? 1 / length : 0));
-    machine.write(network.directionInverse, inverses);
-    for (const { at, sharpness } of features.extremes)
-      machine.write(sharpness, [inverses[at] / Math.sqrt(horizonOf(equation))]);
-    return machine.read(g);
+    const inverses = machine.read(lengths).map((length) => (length > TINY && Number.isFinite(length) ? 1 / length : 0));
+    machine.write(directionInverse, inverses);
+    for (const { at, sharpness } of features.extremes) machine.write(sharpness, [inverses[at] / Math.sqrt(horizon)]);
+  }
+
+  function run(machine: Machine<"pilot">, target?: ArrayLike<number>): number[][] {
+    clock.set(machine, 0, 1);
+    machine.write(shift, new Float32Array(sizeOf(shift.shape)));
+    if (target) {
+      pass(machine);
+      machine.write(
+        shift,
+        machine.read(features.xCentre).map((centre, i) => target[i] - centre),
+      );
+    }
+    for (let done = 0; done < PASSES; done++) pass(machine);
+    const [ends, kept] = [
+      machine.read(g),
+      [...machine.read(finite).entries()].flatMap(([path, is]) => (is ? [path] : [])),
+    ];
+    if (kept.length < (1 - MOST_LOST) * paths) throw inStep(equation, "before training", 0);
+    const columns = Array.from({ length: equation.k }, (_, a) => kept.map((path) => ends[path * equation.k + a]));
+    if (!columns.flat().every(Number.isFinite)) throw inTerminal(0);
+    return columns;
   }
   return { procedure: { paths, body: [P.forPaths(block, [lengths, ...measured.map(({ sums }) => sums)], body)] }, run };
 }

@@ -1,4 +1,4 @@
-// Measures the bias that an imperfect Z leaves.
+// Measures the bias that an imperfect network leaves.
 //
 // The correction is a Newton step, so its bias is E Σ Γ R Δt, where R is what f differs from its tangent by between
 // our (Y, Z) and the true ones. The loss says how far apart those are, but not in which direction. So we move Y and Z
@@ -7,68 +7,102 @@ import { componentsOf, fromComponents } from "../../../../compiler/analysis/stru
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { at, horizonOf } from "../../../../compiler/problem.ts";
+import { toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
+import { CHANNEL } from "../../../paths/clock.ts";
+import type { Tick } from "../../../paths/simulate.ts";
 import { applied } from "../model/driver.ts";
 import type { Model } from "../model/model.ts";
-import type { Moment, State } from "../model/scheme.ts";
+import type { Stage, State } from "../model/scheme.ts";
+import type { Course } from "./course.ts";
 
 /** Of a standard normal draw. */
 const MEDIAN_SIZE = 0.674;
 
+/** All are in the shape of y. */
 export interface Probe {
-  /** Slot 0: the root of the loss that Z is to blame for. Slot 1: how far Y0 was off. Slot 2: the relative error of Z that would cause that loss. */
-  readonly sizes: Buffer;
+  /** The root of the loss that the network is to blame for; how far Y0 was off; and the relative error of Z that would cause that loss. */
+  readonly size: Buffer;
+  readonly offset: Buffer;
+  readonly relativeSize: Buffer;
   /** 1 to measure, or 0. */
   readonly active: Buffer;
-  /** Over steps and paths: Σ |Γ R| Δt for each of the two directions, then Σ |Γ Z|² Δt. */
-  readonly sums: Buffer;
-  /** For just before a step, when `wanted` is 1. */
-  measure(state: State, moment: Moment, wanted: Node): P.Statement[];
+  /** Over steps and paths: Σ |Γ R| Δt for each of the two directions, and Σ |Γ Z|² Δt. */
+  readonly biases: Buffer;
+  readonly energy: Buffer;
+  /** For just before a step, when `wanted` is 1. `own` is the path's correction in a run before, on the same noise. */
+  measure(state: State, stage: Stage & Tick, wanted: Node, own: Node): P.Statement[];
 }
 
-export function createProbe({ equation, network, driver, scheme }: Model): Probe {
-  const { m, symbols } = equation;
+export function createProbe(
+  { equation, network, driver, guess, scheme, scales, findings }: Model,
+  { brownian }: Course,
+): Probe {
+  const { d, m, symbols } = equation;
+  const { y, z, gradient } = symbols;
   const horizon = horizonOf(equation);
-  const sizes = P.buffer("probe.sizes", "shared", symbols.y.shape, 3);
-  const active = P.buffer("probe.active", "shared", []);
-  const sums = P.buffer("probe.sums", "shared", symbols.y.shape, 3);
-
-  const { t, y, z, dt, dW } = symbols;
-  const [size, scale] = [P.load(sizes, 0), P.load(network.yScale)];
-  // The error of Y builds up along the path. That of V was measured against targets with about half the loss in them.
-  const ofY = B.div(B.add(B.mul(B.sqrt(B.div(t, horizon)), size), P.load(sizes, 1)), driver.discount);
-  const [loss, miss] = [P.load(driver.misses, 0), P.load(driver.misses, 1)];
-  const ofV = B.mul(scale, B.sqrt(B.max(B.sub(miss, B.mul(0.5, loss)), B.mul(0.25, miss))));
-  const ofGuess = B.sqrt(B.add(B.square(B.gate(driver.share, ofY)), B.square(B.mul(B.sub(1, driver.share), ofV))));
-  // Its sign, against that of the error of Z, comes from the size of the noise.
-  const signs = componentsOf(equation, y).map((_, a) =>
-    B.unary("sign", B.sub(B.abs(B.slice(dW, a % m, [])), B.mul(MEDIAN_SIZE, B.sqrt(dt)))),
+  const [size, offset, relativeSize, energy] = ["size", "offset", "relative", "energy"].map((name) =>
+    P.buffer(`probe.${name}`, "shared", y.shape),
   );
-  const dy = driver.needsGuess ? B.mul(ofGuess, fromComponents(signs)) : B.scalar(0);
-  // Where Γ is small the loss says little, but Z is hardly wrong by more than its own scale.
-  const ofZ = B.min(B.div(size, driver.discount), B.max(size, scale));
-  const atRandom = B.mul(B.extend(B.div(ofZ, B.sqrt(B.mul(m * horizon, dt))), [m]), B.spread(dW, z.shape));
-  const alongZ = B.mul(B.extend(P.load(sizes, 2), [m]), z);
-  const tangent = B.add(driver.value, applied(driver.byY, B.sub(driver.guess, y)));
+  const active = P.buffer("probe.active", "shared", []);
+  const biases = P.buffer("probe.biases", "shared", y.shape, 2);
 
-  function measure(state: State, moment: Moment, wanted: Node): P.Statement[] {
+  function measure(state: State, stage: Stage & Tick, wanted: Node, own: Node): P.Statement[] {
     if (driver.linear) return [];
+    const { dt, dW } = stage;
+    const { tangent } = scheme.step(state, stage);
+    const discount = scheme.discount(state.weight);
+    // The loss says nothing of the network where only pushed paths go, so each of those has its own error.
+    const root = B.max(P.load(size), B.mul(brownian.pushed, B.abs(own)));
+    const ofY = B.add(B.mul(B.sqrt(state.doubt), root), B.div(P.load(offset), discount));
+    const ofV = B.max(guess.valueError, B.mul(brownian.pushed, root));
+    const ofGuess = B.sqrt(B.add(B.square(B.gate(tangent.share, ofY)), B.square(B.mul(B.sub(1, tangent.share), ofV))));
+    // Its sign, against that of the error of Z, comes from the size of the noise.
+    const signs = componentsOf(equation, y).map((_, a) =>
+      B.unary("sign", B.sub(B.abs(B.slice(dW, a % m, [])), B.mul(MEDIAN_SIZE, B.sqrt(dt)))),
+    );
+    const dy = driver.needsGuess ? B.mul(ofGuess, fromComponents(signs)) : B.scalar(0);
+    // Where Γ is small the loss says little, but Z is hardly wrong by more than its own scale.
+    const ofZ = B.min(B.div(root, B.min(discount, 1)), B.max(root, P.load(scales.y)));
+
+    function moves(direction: Node): { dz: Node; dGradient: B.Operand; squared: Node } {
+      if (!findings.byCostate) {
+        const atRandom = B.mul(B.extend(B.div(ofZ, B.sqrt(B.mul(m * horizon, dt))), [m]), B.spread(dW, z.shape));
+        return {
+          dz: B.select(direction, B.mul(B.extend(P.load(relativeSize), [m]), z), atRandom),
+          dGradient: 0,
+          squared: B.dot(z, z),
+        };
+      }
+      const perSpread = B.finiteOr(B.div(1 / Math.sqrt(d), network.spread), 0);
+      const atRandom = B.mul(B.mul(ofZ, perSpread), P.normal(d, CHANNEL.pilot, 1, stage.first));
+      const dGradient = B.select(direction, B.mul(P.load(relativeSize), gradient), atRandom);
+      const moved = B.mul(network.spread, gradient);
+      return {
+        dz: toNoiseSpace(equation, dGradient),
+        dGradient,
+        squared: B.add(B.dot(z, z), B.mul(1 / horizon, B.dot(moved, moved))),
+      };
+    }
+
     return [
       P.loop(B.mul(2, B.mul(wanted, P.load(active))), (direction) => {
-        const dz = B.select(direction, alongZ, atRandom);
+        const { dz, dGradient, squared } = moves(direction);
         const [up, down] = [B.add, B.sub].map((move) =>
-          at(equation, equation.f, { y: move(driver.guess, dy), z: move(z, dz) }),
+          at(equation, driver.f, { y: move(y, dy), z: move(z, dz), gradient: move(gradient, dGradient) }),
         );
-        const remainder = B.finiteOr(B.abs(B.sub(B.mul(0.5, B.add(up, down)), tangent)), 0);
-        // Each direction adds half of the last sum.
+        const remainder = B.abs(B.sub(B.mul(0.5, B.add(up, down)), driver.f));
+        // Each direction adds half of the energy.
         const terms = [
-          applied(B.abs(driver.weight), remainder),
-          B.mul(0.5, B.mul(B.square(driver.discount), B.dot(z, z))),
+          applied(B.abs(state.weight), B.finiteOr(remainder, 0)),
+          B.mul(0.5, B.mul(B.square(discount), squared)),
         ];
-        const [bias, energy] = scheme.onPath(terms, state, moment).map((term) => B.mul(moment.dt, B.pathsum(term)));
-        return [P.assign(P.increase(sums, bias, direction), P.increase(sums, energy, 2))];
+        const [bias, ofEnergy] = tangent
+          .of(terms)
+          .map((term) => B.mul(dt, B.pathsum(B.finiteOr(B.mul(B.exp(brownian.logWeight), term), 0))));
+        return [P.assign(P.increase(biases, bias, direction), P.increase(energy, ofEnergy))];
       }),
     ];
   }
-  return { sizes, active, sums, measure };
+  return { size, offset, relativeSize, active, biases, energy, measure };
 }

@@ -3,11 +3,12 @@ import type { Equation } from "../../../../compiler/problem.ts";
 import type { Program } from "../../../../compiler/program.ts";
 import type { EngineName, Machine } from "../../../engines/engine.ts";
 import type { Settings } from "../../method.ts";
-import { createOptimizer, type Optimizer } from "../../optimizers.ts";
-import { type Plan, planOf } from "../control/plan.ts";
+import { findingsOf } from "../model/findings.ts";
 import { createModel, type Model } from "../model/model.ts";
+import { type Course, trainingCourse } from "./course.ts";
 import { createEstimator, type Estimator } from "./estimator.ts";
 import { createPilot, type Pilot } from "./pilot.ts";
+import { type Plan, planOf } from "./plan.ts";
 import { createSampler, type Sampler } from "./samples.ts";
 import { createTraining, type Training } from "./training.ts";
 
@@ -17,7 +18,8 @@ export type ProcedureName = "pilot" | "train" | "estimate" | "sample";
 export interface Solver {
   readonly model: Model;
   readonly plan: Plan;
-  readonly optimizer: Optimizer;
+  /** Of the pilot and of training. */
+  readonly course: Course;
   readonly pilot: Pilot;
   readonly training: Training;
   readonly estimator: Estimator;
@@ -29,19 +31,18 @@ export interface Loaded extends Solver {
   readonly machine: Machine<ProcedureName>;
 }
 
-export function createSolver(equation: Equation, settings: Settings, engine: EngineName, wantSamples = false): Solver {
-  const model = createModel(equation, settings.hidden);
+export function createSolver(model: Model, settings: Settings, engine: EngineName, wantSamples = false): Solver {
   const plan = planOf(model, settings, engine);
-  const optimizer = createOptimizer(settings.optimizer ?? "adam");
-  const pilot = createPilot(model, plan.pilotPaths);
-  const training = createTraining(model, optimizer, plan.batches);
-  const estimator = createEstimator(model, plan.chunk);
+  const course = trainingCourse(model, plan);
+  const pilot = createPilot(model, course, plan.pilotPaths);
+  const training = createTraining(model, course, plan.batches);
+  const estimator = createEstimator(model, plan);
   const sampler = wantSamples ? createSampler(model) : undefined;
   const sample = sampler?.procedure ?? { paths: 1, body: [] };
   const program = { pilot: pilot.procedure, train: training.procedure, estimate: estimator.procedure, sample };
-  return { model, plan, optimizer, pilot, training, estimator, sampler, program };
+  return { model, plan, course, pilot, training, estimator, sampler, program };
 }
 
 export function guidedProgram(equation: Equation, settings: Settings): Program<ProcedureName> {
-  return createSolver(equation, settings, "native").program;
+  return createSolver(createModel(equation, findingsOf(equation, true), settings), settings, "native").program;
 }

@@ -2,27 +2,39 @@
 
 import * as B from "../../../../compiler/graph/build.ts";
 import { sizeOf } from "../../../../compiler/graph/node.ts";
-import { at } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
-import { CHANNEL } from "../../../paths/clock.ts";
-import { simulate } from "../../../paths/simulate.ts";
+import { CHANNEL, createClock } from "../../../paths/clock.ts";
+import { plainNoise, simulate } from "../../../paths/simulate.ts";
+import { createStore } from "../../../paths/store.ts";
 import type { Samples } from "../../method.ts";
 import type { Model } from "../model/model.ts";
-import { createStateStore } from "../model/scheme.ts";
+import type { State } from "../model/scheme.ts";
 
 const BATCH = 16;
 const BATCHES = 16;
 const WHOLE_PATHS = 6;
+/** A whole path is drawn through at least this many points. */
+const POINTS = 32;
 
 export interface Sampler {
   readonly procedure: P.Procedure;
-  run(machine: Machine<"sample">, y0: readonly number[], split: number): Samples;
+  /** The paths take at least `steps` steps. */
+  run(machine: Machine<"sample">, y0: readonly number[], steps: number): Samples;
 }
 
-export function createSampler({ equation, clock, scheme, starts, block }: Model): Sampler {
-  const { times, symbols } = equation;
-  const states = createStateStore(equation, "sample", 1);
+export function createSampler({ equation, process, scheme, starts, block, findings }: Model): Sampler {
+  const { symbols } = equation;
+  const cells = findings.grid.times;
+  const parts = Math.ceil(POINTS / (cells.length - 1));
+  const times = [
+    0,
+    ...cells
+      .slice(1)
+      .flatMap((end, n) => Array.from({ length: parts }, (_, j) => end - ((parts - 1 - j) * (end - cells[n])) / parts)),
+  ];
+  const clock = createClock(equation.d, times.length);
+  const states = createStore<State>("sample", scheme.fields);
   const [x, y] = [symbols.x, symbols.y].map(({ shape }, i) =>
     P.buffer(`sample.${"xy"[i]}s`, "path", shape, times.length),
   );
@@ -30,27 +42,33 @@ export function createSampler({ equation, clock, scheme, starts, block }: Model)
   const start = P.load(starts);
   const keep = (slot: B.Operand): P.Statement =>
     P.assign(P.write(x, states.read().x, slot), P.write(y, B.add(start, states.read().gain), slot));
-  const split = B.div(clock.steps, times.length - 1);
   const steps = simulate({
     grid: clock,
-    noise: clock.noise(CHANNEL.samples),
+    noise: plainNoise(clock, equation.m, CHANNEL.samples, clock.stream),
     // The last part of each cell overwrites the others.
     step: (tick) => [
-      P.assign(...states.write(scheme.step(states.read(), { ...tick, start }, false).state)),
-      keep(B.add(B.unary("floor", B.div(tick.first, split)), 1)),
+      P.assign(
+        ...states.write(
+          scheme.step(states.read(), { ...tick, start, coarseness: B.div(1 / parts, clock.split) }, false).state,
+        ),
+      ),
+      keep(B.add(clock.cell(tick.first), 1)),
     ],
   });
-  const end = P.assign(P.write(g, at(equation, equation.g, { x: states.read().x })));
+  const end = P.assign(P.write(g, process.payoff(states.read())));
   const body = [P.assign(...states.write(scheme.initial(clock.x0))), keep(0), ...steps, end];
 
-  function run(machine: Machine<"sample">, y0: readonly number[], parts: number): Samples {
+  function run(machine: Machine<"sample">, y0: readonly number[], count: number): Samples {
     const rowsOf = (from: typeof x, slot: number, count: number): number[][] => {
       const [data, size] = [machine.read(from, slot), sizeOf(from.shape)];
       return Array.from({ length: count }, (_, path) => [...data.subarray(path * size, (path + 1) * size)]);
     };
+    const split = 2 ** Math.max(0, Math.ceil(Math.log2(count / (times.length - 1))));
     machine.write(starts, y0, 0);
+    clock.setTimes(machine, times);
+    clock.setStart(machine, equation.x0);
     const ends = Array.from({ length: BATCHES }, (_, stream) => {
-      clock.set(machine, stream, parts);
+      clock.set(machine, stream, split);
       machine.run("sample");
       const terminal = rowsOf(g, 0, BATCH);
       return rowsOf(y, times.length - 1, BATCH).map((last, path) => ({ y: last, g: terminal[path] }));

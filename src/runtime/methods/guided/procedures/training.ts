@@ -1,163 +1,250 @@
-// One iteration: the deep BSDE loss on tilted paths, its gradient, and a clipped optimiser step.
+// One batch of tilted paths, and the gradient of the loss on it.
 //
-// For one equation the loss is |Γ (g(X_N) − Y_N)|², the variance of the estimate, with the tilt and Γ held constant. A
-// system's Γ is too noisy for that, and it takes the plain |g(X_N) − Y_N|². The forward sweep records X, ΔW and Γ, and the
-// backward sweep runs the network again. It also fits V to Y as the mismatch corrects it.
-
+// The forward sweep records each step. The backward sweep carries the return, which is u as the rest of the path shows it,
+// and runs the network again to fit three things: Z, by the variance of the estimate (the deep BSDE loss, with the tilt
+// and Γ held constant); V, to the return; and while `guidance` is on, ∇u to the costate.
 import { componentsOf } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Seed } from "../../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
-import { horizonOf } from "../../../../compiler/problem.ts";
+import { substitute } from "../../../../compiler/graph/substitute.ts";
+import { at, horizonOf } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
-import { CHANNEL } from "../../../paths/clock.ts";
-import { simulate } from "../../../paths/simulate.ts";
-import type { Optimizer } from "../../optimizers.ts";
+import { simulate, type Tick } from "../../../paths/simulate.ts";
+import { createStore } from "../../../paths/store.ts";
 import { applied } from "../model/driver.ts";
 import type { Model } from "../model/model.ts";
-import { CURVATURES } from "../model/network.ts";
-import { createStateStore } from "../model/scheme.ts";
+import { CURVATURES, parameterGradients } from "../model/network.ts";
+import type { State } from "../model/scheme.ts";
+import { createCostate } from "./costate.ts";
+import type { Course } from "./course.ts";
+import type { Batches } from "./plan.ts";
 
-/** Of the running means. */
-const MEMORY = 0.95;
-/** V counts for this much in the loss, and for less where Γ is below that. */
-const VALUE_WEIGHT = 0.1;
-const FAINTEST_WEIGHT = 0.01;
+/** V counts for this much in the loss. Its error matters only where Y cannot be trusted. */
+const VALUE_WEIGHT = 0.3;
+/** Each point counts by Γ, which is how far its errors reach Y0; but within these limits, so that none is ignored or rules a batch. */
+const [FAINTEST, HEAVIEST] = [0.03, 4];
+/** The return falls back on V wherever it would grow by more than e to this power over the horizon. */
+const LARGEST_GROWTH = 1.5;
 /** With more noises than this, a record of ΔW would crowd X out of the cache, so they are drawn again. */
 const MOST_RECORDED_NOISES = 4000;
-/** A path has run away if its correction is this many times the scale of Y, or the usual size if that is larger. */
-const RUNAWAY = 4;
-/** A gradient is cut back to this many times the running mean of its norm. */
-const CLIP = 2;
-/** The name of that running mean in a checkpoint. */
-export const GRADIENT_NORM = "gradient.norm";
 
-export interface Batches {
-  readonly largest: number;
-  readonly variable: boolean;
-  /** The most steps that a training path may have. */
-  readonly steps: number;
+export interface Lesson {
+  readonly paths: number;
+  /** Steps in each cell of the grid. */
+  readonly split: number;
+  /** Y at the start of the paths. */
+  readonly y0: readonly number[];
+  /** An error beyond this many scales of Y pulls no harder (Huber's loss), so that a path that runs away cannot steer. */
+  readonly limit: number;
+  /** Whether Z is fitted by the variance. */
+  readonly variance: boolean;
+  /** Whether ∇u is fitted to the costate, and the rate at which that falls back on the network. */
+  readonly guidance: boolean;
+  readonly forgetting: number;
+}
+
+export interface Marks {
+  /** The return at the start less Y0, as [path][component], and the weight of each path. */
+  readonly errors: Float32Array;
+  readonly weights: Float32Array;
+  /** Mean squares: of the miss of V for each component, of that of the costate, and of the tilt beside the noise. */
+  readonly valueMiss: readonly number[];
+  readonly costateMiss: number;
+  readonly tilt: number;
+  /** The mean of x over the paths and the horizon, in the shape of the centre of x. */
+  readonly centre: Float32Array;
 }
 
 export interface Training {
   readonly procedure: P.Procedure;
-  /** What a checkpoint must hold besides the model. */
-  readonly state: readonly Buffer[];
-  /** Returns the means over the batch of the correction, in units of the scale of Y, and then of its square. */
-  run(machine: Machine<"train">, paths: number): number[];
+  /** For each parameter, its gradient summed over the batch. */
+  readonly gradients: readonly Buffer[];
+  run(machine: Machine<"train">, lesson: Lesson): Marks;
 }
 
-function updates({ network }: Model, optimizer: Optimizer, sums: readonly Buffer[], typical: Buffer): P.Write[] {
-  const gradients = sums.map((sum) => B.div(P.load(sum), B.pathcount()));
-  const norm = B.sqrt(gradients.reduce((total: Node, each) => B.add(total, B.total(B.square(each))), B.scalar(0)));
-  const before = B.select(B.lt(0, P.load(typical)), P.load(typical), B.finiteOr(norm, 0));
-  // A gradient that is not finite counts as zero.
-  const clipped = B.finiteOr(B.min(norm, B.mul(CLIP, before)), before);
-  const factor = B.finiteOr(B.div(clipped, norm), 0);
-  return [
-    P.write(typical, B.add(B.mul(MEMORY, before), B.mul(1 - MEMORY, clipped))),
-    ...network.parameters.flatMap((each, i) => optimizer.update(each, B.gate(factor, gradients[i]))),
-  ];
-}
+type Notes = Readonly<
+  Record<
+    "growth" | "likelihood" | "stretch" | "innovation" | "aboveValue" | "guess" | "terms" | "gradient" | "dW",
+    Node
+  >
+>;
 
-export function createTraining(model: Model, optimizer: Optimizer, batches: Batches): Training {
-  const { equation, clock, network, driver, scheme } = model;
-  const { k, m, symbols } = equation;
-  const states = createStateStore(equation, "train", batches.steps + 1);
-  const noises = P.buffer("train.dW", "local", [m], batches.steps);
-  const recorded = m <= MOST_RECORDED_NOISES;
-  const terms = P.buffer("train.terms", "local", [k * CURVATURES], batches.steps);
-  // The cotangent and the error of Y, as the backward sweep carries them.
-  const [pull, error] = ["pull", "error"].map((name) => P.buffer(`train.${name}`, "local", symbols.y.shape));
-  const heeded = P.buffer("train.heed", "local", []);
-  const valueMiss = P.buffer("train.miss", "shared", symbols.y.shape);
-  const moments = P.buffer("train.moments", "shared", symbols.y.shape, 2);
-  const sums = network.parameters.map(({ name, shape }) => P.buffer(`${name}.gradient`, "shared", shape));
-  const typical = P.buffer(GRADIENT_NORM, "shared", []);
+export function createTraining(model: Model, { clock, brownian }: Course, batches: Batches): Training {
+  const { equation, process, network, driver, scheme, scales } = model;
+  const { d, k, m, symbols } = equation;
+  const { shape } = symbols.y;
+  const horizon = horizonOf(equation);
+  const costate = driver.steers ? createCostate(model) : undefined;
+  const recorded = m <= MOST_RECORDED_NOISES || brownian.begin.length > 0 || B.uniformValue(driver.lean) !== 0;
+  const states = createStore<State>("train", scheme.fields, batches.steps + 1);
+  const notes = createStore<Notes>(
+    "train.notes",
+    {
+      ...{
+        growth: scheme.fields.weight,
+        stretch: [],
+        likelihood: [],
+        innovation: shape,
+        aboveValue: shape,
+        guess: shape,
+        terms: [k * CURVATURES],
+      },
+      ...(costate && { gradient: [d] }),
+      ...(recorded && { dW: [m] }),
+    },
+    batches.steps,
+  );
+  // The return less the forecast, and for a system the cotangent of Y, as the backward sweep carries them.
+  const [error, pull] = [P.buffer("train.error", "path", shape), P.buffer("train.pull", "local", shape)];
+  // 0 for a path that left the finite numbers. It teaches nothing, and must not spoil the gradient of the others.
+  const sound = P.buffer("train.sound", "local", []);
+  const likelihood = P.buffer("train.likelihood", "path", []);
+  const valueSums = P.buffer("train.value", "shared", shape, 2);
+  const [coarseness, limit, variance, guidance] = ["coarseness", "limit", "variance", "guidance"].map((name) =>
+    P.buffer(`train.${name}`, "shared", []),
+  );
+  const gradients = [...network.parameters.keys()].map(({ name, shape }) =>
+    P.buffer(`${name}.gradient`, "shared", shape),
+  );
+  const centre = P.buffer("train.centre", "shared", model.design.features.xCentre.shape);
   const start = P.load(model.starts);
 
-  const noise = clock.noise(CHANNEL.training);
-  const forward = simulate({
-    grid: clock,
-    noise,
-    step({ first: n, ...moment }) {
-      const step = scheme.step(states.read(n), { ...moment, start });
-      const records = [
-        ...(recorded ? [P.write(noises, moment.dW, n)] : []),
-        P.write(terms, B.concat(step.terms.flat()), n),
-      ];
-      return [P.assign(...states.write(step.state, B.add(n, 1)), ...records)];
-    },
-  });
-  const perScale = B.finiteOr(B.div(1, P.load(network.yScale)), 0);
-  const scaled = (value: Node): Node => B.mul(perScale, value);
+  const perScale = B.finiteOr(B.div(1, P.load(scales.y)), 0);
+  const perValue = B.finiteOr(B.div(1, P.load(scales.value)), 0);
+  const huber = (value: Node): Node => B.clamp(B.finiteOr(value, 0), B.neg(P.load(limit)), P.load(limit));
+  // With a linear f a pushed path matters only by its weight. Otherwise it shows the network where its own paths may belong.
+  const emphasis = driver.linear ? P.load(likelihood) : B.scalar(1);
+
+  function forward({ first: n, ...moment }: Tick): P.Statement[] {
+    const { state, tangent, terms, ...step } = scheme.step(states.read(n), {
+      ...moment,
+      start,
+      coarseness: P.load(coarseness),
+    });
+    const { innovation, aboveValue, guess, gradient } = tangent;
+    const kept = { ...step, innovation, aboveValue, guess, gradient, terms: B.concat(terms.flat()) };
+    return [P.assign(...states.write(state, B.add(n, 1)), ...notes.write(kept, n))];
+  }
+
   const end = states.read(clock.steps);
   const mismatch = scheme.mismatch(end, start);
-  const raw = scaled(applied(end.weight, mismatch));
-  // While Z is poor, a nonlinear f lets a few paths run away. They must not steer Y0, and say nothing of Z or V.
-  const limit = driver.linear
-    ? B.scalar(1e15)
-    : B.mul(RUNAWAY, B.sqrt(B.clamp(P.load(driver.misses, 0), 1, RUNAWAY ** 2)));
-  const correction = B.clamp(raw, B.neg(limit), limit);
-  const heed = B.div(1, B.add(1, B.square(B.total(B.square(B.div(raw, limit))))));
-  const finish = P.assign(
-    P.write(pull, B.gate(heed, B.neg(scaled(k === 1 ? B.mul(end.weight, raw) : scaled(mismatch))))),
+  const turn = P.assign(
     P.write(error, mismatch),
-    P.write(heeded, heed),
-    P.write(moments, B.pathsum(correction), 0),
-    P.write(moments, B.pathsum(B.square(correction)), 1),
+    P.write(sound, B.select(process.isLost(end), 0, B.lt(B.total(B.abs(mismatch)), Number.POSITIVE_INFINITY))),
+    P.write(likelihood, B.exp(brownian.logWeight)),
+    ...(k > 1 ? [P.write(pull, B.neg(B.mul(perScale, huber(B.mul(perScale, mismatch)))))] : []),
+    ...(costate?.begin(end.x) ?? []),
   );
-  const backward = P.loop(clock.steps, (done) => {
-    const n = B.sub(B.sub(clock.steps, 1), done);
-    const [state, moment] = [
-      states.read(n),
-      {
-        t: clock.time(n),
-        dt: clock.length(n),
-        dW: recorded ? P.load(noises, n) : noise(n).dW,
-        start,
-      },
-    ];
-    const earlier = scheme.retreat(state, states.read(B.add(n, 1)), moment, P.load(pull), P.load(error));
-    const [pulls, ofZ] = [P.load(pull), earlier.z].map((each) => componentsOf(equation, each));
-    const seeds = componentsOf(equation, network.z).flatMap((row, a): Seed[] => [
-      [row, ofZ[a]],
-      ...network.curvatures[a].map(
-        (each, j): Seed => [each, B.mul(pulls[a], B.slice(P.load(terms, n), a * CURVATURES + j, []))],
-      ),
-    ]);
-    const writes = [P.write(pull, earlier.y)];
-    if (driver.needsGuess) {
-      const [value, discount] = scheme.onPath([network.value, driver.discount], state, moment);
-      const miss = B.clamp(scaled(B.sub(value, B.add(B.add(start, state.gain), earlier.error))), -1e3, 1e3);
-      const importance = B.mul(
-        B.mul(P.load(heeded), B.div(moment.dt, horizonOf(equation))),
-        B.min(B.div(discount, FAINTEST_WEIGHT), 1),
-      );
-      seeds.push([network.value, scaled(B.mul(B.mul(VALUE_WEIGHT, importance), B.clamp(miss, -1, 1)))]);
-      writes.push(P.write(error, earlier.error), P.increase(valueMiss, B.pathsum(B.mul(importance, B.square(miss)))));
-    }
-    const gradients = scheme.onPath(network.gradients(seeds), state, moment);
-    return [P.assign(...writes, ...sums.map((sum, i) => P.increase(sum, gradients[i])))];
-  });
-  const misses = [P.load(moments, 1), P.load(valueMiss)].map((total, slot) => {
-    const before = P.load(driver.misses, slot);
-    const latest = B.min(B.finiteOr(B.div(total, B.pathcount()), before), B.add(B.mul(10, before), 1e-12));
-    return P.write(driver.misses, B.add(B.mul(MEMORY, before), B.mul(1 - MEMORY, latest)), slot);
-  });
 
-  const sweeps = [P.assign(...states.write(scheme.initial(clock.x0))), ...forward, finish, backward];
-  const body = [
-    P.forPaths(model.block, [moments, valueMiss, ...sums], sweeps),
-    P.assign(...misses, ...updates(model, optimizer, sums, typical)),
+  /** The cotangents of the forecast and of Z. A system's Γ is too noisy to weigh by, so it takes the plain mismatch. */
+  function cotangents(n: Node, dW: Node, dt: Node): { ofForecast: Node; ofZ: Node; writes: P.Write[] } {
+    const note = notes.read(n);
+    const byNoise = (cotangent: Node): Node => B.mul(B.extend(cotangent, [m]), B.spread(dW, symbols.z.shape));
+    if (k === 1) {
+      const { weight } = states.read(B.add(n, 1));
+      const reach = B.mul(B.mul(emphasis, perScale), driver.needsGuess ? B.min(weight, HEAVIEST) : weight);
+      const counted = B.mul(B.max(P.load(variance), brownian.pushed), B.mul(reach, note.stretch));
+      // The tilt cancels ∂f/∂z.
+      const ofForecast = B.neg(B.finiteOr(B.mul(counted, huber(B.mul(reach, P.load(error)))), 0));
+      return { ofForecast, ofZ: byNoise(ofForecast), writes: [] };
+    }
+    const here = (graph: Node): Node => at(equation, graph, { y: note.guess, z: scheme.z });
+    const ofForecast = B.mul(B.square(emphasis), P.load(pull));
+    const throughZ = componentsOf(equation, ofForecast).map((each, a) => B.mul(each, here(driver.byZ[a])));
+    const throughY = B.mul(dt, applied(here(driver.byY), P.load(pull), true));
+    const earlier = B.sub(B.mul(P.load(scales.y), B.sub(P.load(pull), throughY)), B.mul(perScale, note.innovation));
+    return {
+      ofForecast,
+      ofZ: B.sub(
+        byNoise(ofForecast),
+        B.mul(
+          dt,
+          throughZ.reduce((a, b) => B.add(a, b)),
+        ),
+      ),
+      writes: [P.write(pull, B.mul(perScale, huber(earlier)))],
+    };
+  }
+
+  function backward(done: Node): P.Statement[] {
+    const n = B.sub(B.sub(clock.steps, 1), done);
+    const [{ weight }, note, t, dt] = [states.read(n), notes.read(n), clock.time(n), clock.length(n)];
+    const x = B.select(P.load(sound), states.read(n).x, clock.x0);
+    const dW = recorded ? note.dW : brownian.noise(n).dW;
+    const importance = B.gate(P.load(sound), B.clamp(scheme.discount(weight), FAINTEST, HEAVIEST));
+
+    const aboveGuess = B.mul(note.likelihood, applied(note.growth, P.load(error)));
+    const aboveValue = B.add(aboveGuess, note.aboveValue);
+    const kept =
+      k === 1 && driver.needsGuess ? B.min(B.div(B.exp(B.mul(LARGEST_GROWTH / horizon, dt)), note.growth), 1) : 1;
+    const earlier = B.add(note.innovation, B.sub(aboveGuess, B.mul(B.sub(1, kept), aboveValue)));
+    const share = B.finiteOr(B.mul(importance, B.mul(1 / horizon, dt)), 0);
+    const miss = huber(B.mul(perValue, aboveValue));
+
+    const { ofForecast, ofZ, writes } = cotangents(n, dW, dt);
+    const [forecasts, rows] = [ofForecast, ofZ].map((each) => componentsOf(equation, B.gate(P.load(sound), each)));
+    const seeds: Seed[] = [
+      ...componentsOf(equation, scheme.z).map((row, a): Seed => [row, rows[a]]),
+      ...network.curvatures
+        .flat()
+        .map((each, j): Seed => [each, B.gate(forecasts[Math.floor(j / CURVATURES)], B.slice(note.terms, j, []))]),
+      ...network.diagonals.map((each, a): Seed => [each, B.mul(forecasts[a], B.sub(B.square(dW), dt))]),
+      [network.value, B.mul(B.mul(-VALUE_WEIGHT, B.mul(emphasis, share)), B.mul(perValue, miss))],
+      ...(costate ? [[network.gradients[0], costate.pull] as const] : []),
+    ];
+    const all = [...writes, ...parameterGradients(network, seeds).map((each, i) => P.increase(gradients[i], each))];
+    const values = substitute(
+      all.map(({ value }) => value),
+      [
+        [symbols.t, t],
+        [symbols.dt, P.load(coarseness)],
+        [symbols.x, x],
+      ],
+    );
+    const counted = B.mul(P.load(likelihood), share);
+    const fit = P.assign(
+      ...all.map((each, i) => ({ ...each, value: values[i] })),
+      P.write(error, earlier),
+      P.increase(centre, B.mul(B.mul(1 / horizon, dt), B.pathsum(centre.shape.length > 0 ? x : B.div(B.sum(x), d)))),
+      P.increase(valueSums, B.pathsum(B.mul(counted, B.square(miss))), 0),
+      P.increase(valueSums, B.pathsum(counted), 1),
+    );
+    if (costate === undefined) return [fit];
+    // A pushed path does not have the law that the costate is a mean over.
+    const visit = { ...note, t, dt, x, dW, importance: B.mul(B.sub(1, brownian.pushed), importance) };
+    return [P.loop(P.load(guidance), () => [costate.retreat(visit, P.load(limit))]), fit];
+  }
+
+  const sweeps = [
+    ...brownian.begin,
+    P.assign(...states.write(scheme.initial(clock.x0))),
+    ...simulate({ grid: clock, noise: brownian.noise, step: forward }),
+    turn,
+    P.loop(clock.steps, backward),
   ];
-  return {
-    procedure: { paths: batches.largest, variable: batches.variable, body },
-    state: [typical, ...network.parameters.flatMap((each) => optimizer.stateOf(each))],
-    run(machine, paths) {
-      machine.run("train", paths);
-      return Array.from(machine.read(moments), (total) => total / paths);
-    },
-  };
+  const body = [P.forPaths(model.block, [valueSums, centre, ...(costate ? [costate.sums] : []), ...gradients], sweeps)];
+
+  function run(machine: Machine<"train">, lesson: Lesson): Marks {
+    const { paths } = lesson;
+    machine.write(model.starts, lesson.y0, 0);
+    machine.write(coarseness, [1 / lesson.split]);
+    machine.write(limit, [lesson.limit]);
+    machine.write(variance, [Number(lesson.variance)]);
+    machine.write(guidance, [Number(lesson.guidance)]);
+    if (costate) machine.write(costate.forgetting, [lesson.forgetting]);
+    machine.run("train", paths);
+    const [values, valueScales] = [machine.read(valueSums), machine.read(scales.value)];
+    const [costateMiss, tilt] = costate ? machine.read(costate.sums) : [0, 0];
+    return {
+      errors: machine.read(error).subarray(0, paths * k),
+      weights: machine.read(likelihood).subarray(0, paths),
+      valueMiss: Array.from(valueScales, (scale, a) => (scale ** 2 * values[a]) / values[k + a]),
+      costateMiss: (machine.read(scales.y)[0] ** 2 * costateMiss) / paths,
+      tilt: tilt / paths,
+      centre: machine.read(centre).map((total) => total / paths),
+    };
+  }
+  return { procedure: { paths: batches.largest, variable: batches.variable, body }, gradients, run };
 }

@@ -1,0 +1,86 @@
+// Finds the cheapest way to sample, by small trials: the ratio of the levels, the share of coarse paths, and a lattice.
+import { rotationOf } from "../../../paths/brownian/rotation.ts";
+import { RANDOMISATIONS } from "../../../paths/statistics.ts";
+import type { Grids } from "../procedures/plan.ts";
+import { noisePerPath } from "./assess.ts";
+import type { FreshPaths } from "./fresh.ts";
+import type { Lattice, Survey } from "./survey.ts";
+
+/** For each path on every level, this many may run on the coarsest. */
+const MULTIPLES = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
+/** Trials are noisy, so another way must need this many times less work. A lattice's gain grows with its points, so it need not. */
+const CLEAR_GAIN = 1.15;
+/** If the loss falls by more than this for each halving of the step, it is mostly the scheme's own, and wider levels pay. */
+const FALLING_LOSS = 1.3;
+/** If it falls by more than this, it falls faster than the price of a path rises, and a finer grid is a cheaper one. */
+const PLUNGING_LOSS = 2.5;
+const MOST_TRIALS = 3;
+
+/** The work that would bring the noise of a component to 1. */
+function effortOf({ rig: { plan } }: FreshPaths, survey: Survey, component: number, multiple: number): number {
+  const price = plan.pathPrice(survey.grids) + (multiple - 1) * plan.pathPrice(survey.grids, 1);
+  return noisePerPath(survey.tallies[component], multiple) ** 2 * price;
+}
+
+function bestMultiple(fresh: FreshPaths, survey: Survey, component: number): { multiple: number; effort: number } {
+  const multiples = survey.lattice || fresh.rig.plan.levels === 1 ? [1] : MULTIPLES;
+  const efforts = multiples.map((multiple) => effortOf(fresh, survey, component, multiple));
+  const effort = Math.min(...efforts);
+  return { multiple: multiples[efforts.indexOf(effort)] ?? 1, effort };
+}
+
+/** Other levels that the losses suggest may be cheaper: those with the other ratio, or else finer ones. */
+function otherGrids({ rig: { plan } }: FreshPaths, { grids, tallies }: Survey, component: number): Grids | undefined {
+  const [fine, middle, coarse] = tallies[component].corrections.map(({ variance }) => variance);
+  const falls = (from: number, to: number, factor: number): boolean => from > factor ** Math.log2(grids.ratio) * to;
+  let other: Grids | undefined;
+  // Both ratios have the same middle level, if that is stable.
+  if (grids.ratio === 2 && falls(middle, fine, FALLING_LOSS))
+    other = { split: Math.max(plan.stableSplit, grids.split / 2), ratio: 4 };
+  else if (grids.ratio === 4 && !falls(middle, fine, FALLING_LOSS)) other = { split: 2 * grids.split, ratio: 2 };
+  else if (falls(coarse, middle, PLUNGING_LOSS)) other = { ...grids, split: 2 * grids.split };
+  return other && plan.finestSplit(other) <= plan.mostFinestSplit ? other : undefined;
+}
+
+/** The survey, or one on other levels, with the best share of coarse paths for this component. */
+export async function cheapestLevels(fresh: FreshPaths, survey: Survey, component: number): Promise<Survey> {
+  let best = survey;
+  for (let trial = 0; trial < MOST_TRIALS; trial++) {
+    const grids = otherGrids(fresh, best, component);
+    if (grids === undefined) break;
+    const other = await fresh.settle(grids, best.corrected[0]);
+    await fresh.grow(other, Math.min(survey.paths, (survey.paths * survey.price) / other.price));
+    const [ours, theirs] = [best, other].map((each) => bestMultiple(fresh, each, component).effort);
+    if (!(CLEAR_GAIN * theirs < ours) || other.sums.lost.some((count) => count > 0)) break;
+    best = other;
+  }
+  best.multiple = bestMultiple(fresh, best, component).multiple;
+  await fresh.grow(best, best.paths);
+  return best;
+}
+
+/** The paths that `cheapestPoints` runs. */
+export function latticeTrialPaths({ rig: { estimator } }: FreshPaths): number {
+  const { lattice } = estimator.course;
+  return lattice ? RANDOMISATIONS * lattice.size * (lattice.rotates ? 2 : 1) : Number.POSITIVE_INFINITY;
+}
+
+/** The survey, or one on a lattice, with the noise rotated or as it is. */
+export async function cheapestPoints(
+  fresh: FreshPaths,
+  survey: Survey,
+  component: number,
+  seed: number,
+): Promise<Survey> {
+  const { model, estimator } = fresh.rig;
+  const { exact } = model.findings;
+  const rotations = estimator.course.lattice?.rotates ? [rotationOf(model.equation), undefined] : [undefined];
+  let best = survey;
+  for (const rotation of rotations) {
+    // Widening pays where one direction carries the variance. A network has taken that part out already.
+    const lattice: Lattice = { seed, rotation, widened: exact && (rotation !== undefined || model.equation.m === 1) };
+    const trial = await fresh.onLattice(survey, lattice);
+    if (effortOf(fresh, trial, component, 1) < effortOf(fresh, best, component, best.multiple)) best = trial;
+  }
+  return best;
+}

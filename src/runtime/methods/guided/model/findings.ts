@@ -1,0 +1,91 @@
+// What the host finds out about an equation before any program is built.
+import { isExactInOneStep, linearDriver } from "../../../../compiler/analysis/driver.ts";
+import { gradient } from "../../../../compiler/graph/differentiate.ts";
+import { evaluate } from "../../../../compiler/graph/evaluate.ts";
+import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
+import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
+import { type Motion, motionOf } from "../../../paths/rounding.ts";
+import { type Bounds, boundsOf } from "../../../search/bounds.ts";
+import { type Scouting, scout } from "../../../search/scouts/index.ts";
+import { type TimeGrid, timeGridOf } from "../../../search/time.ts";
+
+/** An even horizon starts as this many cells, which every level splits further. */
+const CELLS = 8;
+/** With less noise than this, relative to x, the variance of Y drowns in float32 rounding and cannot teach Z. */
+const FAINTEST_NOISE = 1e-4;
+/** Enough to find the top of a cubic's slope. */
+const REACTION_POINTS = 9;
+/** As a power of e, over the horizon. */
+const UNSTABLE_GROWTH = 3;
+
+/** Of a ∂f/∂y that varies with y: about its largest size, and its largest value. */
+export interface Reaction {
+  readonly fastest: number;
+  readonly growth: number;
+}
+
+export interface Findings {
+  /** Whether one step from 0 to T has no bias, so that the estimate needs neither a grid nor the network. */
+  readonly exact: boolean;
+  /** Whether ∇u must be learnt and judged by the costate, since the noise does not reveal all of it that f uses. */
+  readonly byCostate: boolean;
+  /** The c of an f that is c |z|² and terms linear in z, for which exponential weights leave no bias; else 0. */
+  readonly quadratic: number;
+  readonly reaction: Reaction;
+  readonly grid: TimeGrid;
+  readonly motion: Motion;
+  readonly bounds: Bounds;
+  readonly scouting: Scouting;
+}
+
+/** At x0 and z = 0, where y is g or lies between the bounds of u. A system is left to the check of its levels. */
+function reactionOf(equation: Equation, { low, high }: Bounds): Reaction {
+  const { d, k, m, x0, symbols } = equation;
+  const slope = k === 1 ? gradient(equation.writtenF, symbols.y) : undefined;
+  if (slope === undefined || !dependsOn(slope, symbols.y)) return { fastest: 0, growth: 0 };
+  const point = new Map<Node, number | Float64Array>([[symbols.t, 0]]).set(symbols.x, x0);
+  point.set(symbols.z, new Float64Array(m)).set(symbols.gradient, new Float64Array(d));
+  const between = Array.from(
+    { length: REACTION_POINTS },
+    (_, n) => low[0] + (n * (high[0] - low[0])) / (REACTION_POINTS - 1),
+  );
+  const values = [evaluate(equation.g, point)[0], low[0], high[0], ...between];
+  const rates = values.map((y) => evaluate(slope, point.set(symbols.y, y))[0]).filter(Number.isFinite);
+  return { fastest: Math.max(0, ...rates.map(Math.abs)), growth: Math.max(0, ...rates) };
+}
+
+/**
+ * Whether u has an unstable state that errors grow from. Run forward, Y is drawn into such a state whatever u does, and
+ * so confirms its own errors.
+ */
+export function isUnstable(equation: Equation, { growth }: Reaction): boolean {
+  return growth * horizonOf(equation) > UNSTABLE_GROWTH;
+}
+
+/** The pushes are for paths from x0, so a model that is evaluated elsewhere goes without `scouts`. */
+export function findingsOf(equation: Equation, scouts: boolean): Findings {
+  const motion = motionOf(equation);
+  const usesGradient = equation.k === 1 && dependsOn(equation.writtenF, equation.symbols.gradient);
+  const byCostate = equation.needsGradient || (usesGradient && motion.most < FAINTEST_NOISE);
+  const form = byCostate ? undefined : linearDriver(equation);
+  const bounds = boundsOf(equation);
+  return {
+    exact: isExactInOneStep(equation),
+    byCostate,
+    quadratic: form && "quadratic" in form ? form.quadratic : 0,
+    reaction: reactionOf(equation, bounds),
+    grid: timeGridOf(equation, CELLS),
+    motion,
+    bounds,
+    scouting: scouts ? scout(equation) : { pushes: [], curvature: 0, doubts: [] },
+  };
+}
+
+/** The times of the estimate's cells, for paths that start at `from`. */
+export function timesFrom(equation: Equation, { exact, grid: { times } }: Findings, from: number): number[] {
+  if (exact) return [from, horizonOf(equation)];
+  // A sliver of a cell joins the next one, since Z is read from the first step.
+  const isKept = (end: number, n: number): boolean =>
+    end > from && (n === times.length - 1 || end - from > (end - times[n - 1]) / 2);
+  return [from, ...times.filter(isKept)];
+}

@@ -1,0 +1,56 @@
+// Our best guess of u along a path, at which f is linearised.
+//
+// Y, run forward by the BSDE, is far more accurate than the network's value V as long as it is stable. But where
+// ∂f/∂y < 0 the forward equation magnifies its error. So the guess weights the two by the inverses of their squared
+// errors. The solution is the same wherever the tangent is taken, up to the square of the guess's error.
+import * as B from "../../../../compiler/graph/build.ts";
+import type { Buffer, Node, Shape } from "../../../../compiler/graph/node.ts";
+import * as P from "../../../../compiler/program.ts";
+import type { Writer } from "../../../paths/clock.ts";
+
+/** Y is preferred by this factor, since its error shrinks with the step and that of V does not. */
+const PREFERENCE = 4;
+
+/** Mean squared errors, k values each. */
+export interface Misses {
+  /** Of Y, as it builds up over the horizon. */
+  readonly loss: readonly number[];
+  /** Of V against its targets, which carry about half the loss as noise. */
+  readonly valueMiss: readonly number[];
+  /** If not, the guess is V. */
+  readonly trustsY: boolean;
+}
+
+export interface Guess {
+  /** The guess keeps within this range (slots 0 and 1), which holds u and where f is finite. */
+  readonly band: Buffer;
+  /** The share of Y in the guess, given the squared error of Y in units of the loss. */
+  share(doubt: Node): Node;
+  /** The error of V. */
+  readonly valueError: Node;
+  setMisses(machine: Writer, misses: Misses): void;
+  /** In place of the rough one that follows from the misses. */
+  setValueError(machine: Writer, errors: readonly number[]): void;
+}
+
+export function createGuess(shape: Shape): Guess {
+  const band = P.buffer("y.band", "shared", shape, 2);
+  const errors = P.buffer("guess.errors", "shared", shape, 2);
+  return {
+    band,
+    share: (doubt) => B.finiteOr(B.div(1, B.add(1, B.mul(doubt, P.load(errors, 0)))), 0),
+    valueError: P.load(errors, 1),
+    setValueError: (machine, values) => machine.write(errors, values, 1),
+    setMisses(machine, { loss, valueMiss, trustsY }) {
+      // Not 0, so that V takes over before Y overflows.
+      const ratios = loss.map((each, a) =>
+        !trustsY ? Number.POSITIVE_INFINITY : Math.min(Math.max(each / (PREFERENCE * valueMiss[a]) || 0, 1e-12), 1e12),
+      );
+      // The noise of the targets is taken out, but three quarters at most.
+      machine.write(errors, [
+        ...ratios,
+        ...valueMiss.map((each, a) => Math.sqrt(Math.max(each - loss[a] / 2, each / 4))),
+      ]);
+    },
+  };
+}

@@ -1,0 +1,24 @@
+// A trained model, as a checkpoint holds it.
+import type { Equation } from "../../../compiler/problem.ts";
+import type { Writer } from "../../paths/clock.ts";
+import type { Checkpoint, Settings } from "../method.ts";
+import { fromCheckpoint, type RunState } from "./control/state.ts";
+import { findingsOf } from "./model/findings.ts";
+import { createModel, fixedTensorsOf, type Model, writeSaved } from "./model/model.ts";
+
+export interface Saved {
+  readonly model: Model;
+  readonly state: RunState;
+  /** Gives a machine all that the model's graphs read. */
+  writeTo(machine: Writer): void;
+}
+
+export function openSaved(equation: Equation, { hidden }: Settings, checkpoint: Checkpoint): Saved {
+  const { state, network } = fromCheckpoint(checkpoint, equation.k);
+  const model = createModel(equation, findingsOf(equation, false), { hidden, saved: network });
+  function writeTo(machine: Writer): void {
+    writeSaved(machine, [...model.network.parameters.keys(), ...fixedTensorsOf(model)], checkpoint.tensors);
+    model.guess.setMisses(machine, state.training.fit);
+  }
+  return { model, state, writeTo };
+}

@@ -1,0 +1,90 @@
+// Small dense matrices on the host, row by row.
+
+/** out = A Bᵀ, for A of rows × inner and B of columns × inner. Both are read along their rows, which is the fast way. */
+export function multiplyTransposed(out: Float32Array, a: Float32Array, b: Float32Array, inner: number): void {
+  const rows = (a.length / inner) | 0;
+  const columns = (b.length / inner) | 0;
+  // Two rows of each at a time halve the loads. An odd last row is taken twice.
+  for (let i = 0; i < rows; i += 2) {
+    const below = Math.min(i + 1, rows - 1);
+    const a0 = i * inner;
+    const a1 = below * inner;
+    for (let j = 0; j < columns; j += 2) {
+      const beside = Math.min(j + 1, columns - 1);
+      const b0 = j * inner;
+      const b1 = beside * inner;
+      let s00 = 0;
+      let s01 = 0;
+      let s10 = 0;
+      let s11 = 0;
+      for (let at = 0; at < inner; at++) {
+        const p = a[a0 + at];
+        const q = a[a1 + at];
+        const u = b[b0 + at];
+        const v = b[b1 + at];
+        s00 += p * u;
+        s01 += p * v;
+        s10 += q * u;
+        s11 += q * v;
+      }
+      out[i * columns + j] = s00;
+      out[i * columns + beside] = s01;
+      out[below * columns + j] = s10;
+      out[below * columns + beside] = s11;
+    }
+  }
+}
+
+export function transposeInto(out: Float32Array, a: Float32Array, rows: number): Float32Array {
+  const columns = (a.length / rows) | 0;
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) out[j * rows + i] = a[i * columns + j];
+  return out;
+}
+
+export function identity(n: number): Float32Array {
+  return new Float32Array(n * n).map((_, at) => Number(at % (n + 1) === 0));
+}
+
+function dot(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let at = 0; at < a.length; at++) total += a[at] * b[at];
+  return total;
+}
+
+/** Added to the diagonal, as a share of the trace, so that a singular matrix still has a whole basis. */
+const RIDGE = 1e-6;
+
+/**
+ * One round of orthogonal iteration: moves the rows of `basis` toward the eigenvectors of a semidefinite matrix, those
+ * of the largest eigenvalues first. Returns, for each new row, the row that it came from and its eigenvalue so far.
+ */
+export function improveBasis(
+  basis: Float32Array,
+  matrix: Float32Array,
+  n: number,
+): { from: number[]; values: number[] } {
+  const products = new Float32Array(n * n);
+  multiplyTransposed(products, basis, matrix, n);
+  // Orthogonalising cancels heavily, so it is done in float64.
+  const [images, old] = [new Float64Array(products), new Float64Array(basis)];
+  const rowOf = (all: Float64Array, i: number): Float64Array => all.subarray(i * n, (i + 1) * n);
+  const values = Array.from({ length: n }, (_, i) => dot(rowOf(images, i), rowOf(old, i)));
+  const trace = values.reduce((total, each) => total + each, 0);
+  const from = [...values.keys()];
+  if (!(trace > 0 && Number.isFinite(trace))) return { from, values };
+
+  from.sort((a, b) => values[b] - values[a]);
+  for (let at = 0; at < n * n; at++) images[at] = images[at] / trace + RIDGE * basis[at];
+  const rows = from.map((i) => rowOf(images, i));
+  for (const [i, row] of rows.entries()) {
+    for (let j = 0; j < i; j++) {
+      const earlier = rows[j];
+      const along = dot(row, earlier);
+      for (let at = 0; at < n; at++) row[at] -= along * earlier[at];
+    }
+    const length = Math.sqrt(dot(row, row));
+    for (let at = 0; at < n; at++) row[at] /= length;
+    basis.set(row, i * n);
+  }
+  return { from, values: from.map((i) => values[i]) };
+}

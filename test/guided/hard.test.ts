@@ -1,0 +1,64 @@
+// One problem of each hard kind, with its true value. bench:accuracy runs them all with no flags.
+import { expect, test } from "vitest";
+import { expectRight, solved, sourceOf } from "./support.ts";
+
+const hard = (name: string) => sourceOf(`bench/problems/hard/${name}`);
+
+test.each([
+  ["tail-loss", 0.6351958, 1e-3],
+  ["pulse", 1.6065307, 1e-3],
+  ["quiet-average", 2.30329e-4, 1e-2],
+  ["small-noise", 1.8547653, 5e-3],
+  ["no-noise", 1.2293607, 1e-4],
+  ["singular-correlation", 6.692444, 1e-4],
+])("%s", async (name, truth, tol) => {
+  expectRight(await solved(hard(name), { tol }), tol, truth);
+});
+
+test("runaway, with the seed that threw a good answer away", async () => {
+  expectRight(await solved(hard("runaway"), { tol: 2e-3, seed: 7919 }), 2e-3, -0.700104);
+});
+
+test("a far digital has the right Z0, within its own bar", async () => {
+  const result = await solved(hard("far-digital"), { tol: 2e-3 });
+  expectRight(result, 2e-3, 1.743048e-4);
+  expect(((result.gradient as number[])[0] / -1.66175e-5 - 1) ** 2).toBeLessThan(0.01 ** 2);
+});
+
+test("grad(u) works with no noise at all", async () => {
+  expectRight(await solved(hard("small-noise").replace("noise = 0.01", "noise = 0"), { tol: 5e-3 }), 5e-3, 1.8547653);
+});
+
+test("grad(u) works along a coordinate that has no noise", async () => {
+  // Two regulators side by side. The second is deterministic, with the value x²/(1 + 2T).
+  const source = "d = 2\nx0 = 1\ndiffusion = [1, 0]\nf = -norm(grad(u))^2 / 2\ng = norm(x)^2";
+  const result = await solved(source, { iters: 400, tol: 0.5 });
+  expect(result.status).toBe("ok");
+  expect(Math.abs((result.y0 as number) - (2 / 3 + Math.log(3) / 2))).toBeLessThan(result.error as number);
+});
+
+test("a steep diffusion is flagged, and named", async () => {
+  const { status, warnings } = await solved(hard("steep-volatility"), { iters: 20 });
+  expect(status).toBe("unreliable");
+  expect(warnings[0].message).toContain("diffusion");
+});
+
+test("an answer outside the equation's own bounds is not ok", async () => {
+  const { status, y0 } = await solved(hard("invasion"), { iters: 5 });
+  expect(status).toBe("unreliable");
+  expect(Math.abs((y0 as number) - 0.656835)).toBeGreaterThan(0.01);
+});
+
+test("a cycle that ruins the network leaves the best one", async () => {
+  const source = "d = 2\nf = -norm(z)^2\ng = norm(x)^2\nreference = log(5) / 2\n";
+  const ruined = `${source}train guided { iters = 1000, rate = if iter <= 250 then 0.01 else 3, hidden = [8], batch = 32 }`;
+  expectRight(await solved(ruined, { tol: 1e-2 }), 1e-2);
+});
+
+test("a linear problem with an exact step takes one step and a lattice", async () => {
+  const result = await solved(sourceOf("bench/problems/speed/basket-100"), { tol: 2e-4 });
+  expectRight(result, 2e-4, 7.94287);
+  expect(result.steps).toBe(1);
+  // Independent paths would need 1e8.
+  expect(result.paths).toBeLessThan(2e5);
+});
