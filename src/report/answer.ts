@@ -14,7 +14,7 @@ import {
 } from "../runtime/solve/result.ts";
 import { type Content, facts, html, type Markup, section, table } from "./html.ts";
 import { math } from "./math.ts";
-import { estimate, estimateLatex, number, small } from "./numbers.ts";
+import { estimate, estimateLatex, interval, number, small } from "./numbers.ts";
 
 /** Entries of a long vector that are printed. */
 const SHOWN = 4;
@@ -84,6 +84,7 @@ export function resultSection(result: Result): Markup {
     "Result",
     errorTable(result),
     facts([
+      ["Bounds", result.bounds && interval(result.bounds)],
       [referenceFrom === "exact" ? "Exact value" : "Reference value", known],
       ["Relative error", relativeError !== null && small(relativeError)],
       [math("Z_0"), vectors(result.z0)],

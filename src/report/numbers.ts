@@ -1,6 +1,6 @@
 // Numbers as a journal prints them: a true minus sign, and powers of ten.
 import { formatNumber, formatSmall } from "../compiler/numbers.ts";
-import { formatEstimate } from "../runtime/solve/digits.ts";
+import { formatBounds, formatEstimate } from "../runtime/solve/digits.ts";
 import { html, type Markup } from "./html.ts";
 
 function typeset(text: string): Markup {
@@ -19,6 +19,11 @@ export function small(value: number): Markup {
 
 export function estimate(value: number, error: number | null): Markup {
   return typeset(formatEstimate(value, error));
+}
+
+export function interval(bounds: readonly [number, number]): Markup {
+  const [low, high] = formatBounds(bounds).map(typeset);
+  return html`${low} to ${high}`;
 }
 
 export function estimateLatex(value: number, error: number | null): string {

@@ -1,7 +1,16 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { formatNumber } from "../../src/compiler/numbers.ts";
-import { formatEstimate, formatSeconds } from "../../src/runtime/solve/digits.ts";
+import { formatBounds, formatEstimate, formatSeconds } from "../../src/runtime/solve/digits.ts";
+
+test.each([
+  [26.1389, 26.1731, "26.138 to 26.174"],
+  [-0.0004, 0.52, "-0.01 to 0.52"],
+  [1.23456e-6, 1.23912e-6, "1.2345e-6 to 1.2392e-6"],
+  [4, 4, "4 to 4"],
+])("the bounds %s and %s print as %s", (low, high, text) => {
+  expect(formatBounds([low, high]).join(" to ")).toBe(text);
+});
 
 test.each([
   [4.590168, 8.3e-5, "4.59017 ± 0.00009"],

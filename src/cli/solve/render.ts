@@ -4,7 +4,7 @@ import { printable } from "../../compiler/diagnostics/render.ts";
 import { formatCount, formatNumber, formatSmall } from "../../compiler/numbers.ts";
 import { describeSize } from "../../compiler/print/size.ts";
 import type { Equation } from "../../compiler/problem.ts";
-import { formatEstimate, formatSeconds, PART_NAMES } from "../../runtime/solve/digits.ts";
+import { formatBounds, formatEstimate, formatSeconds, PART_NAMES } from "../../runtime/solve/digits.ts";
 import { answerTimeOf, componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/solve/result.ts";
 import { trains } from "../../runtime/solve/settings.ts";
 import type { Colors } from "../exit.ts";
@@ -92,11 +92,12 @@ function runDetails({ method, iters, paths, steps, seed, runs, engine, engineDet
 }
 
 function detailLines(result: Result, { dim }: Colors): string[] {
-  const { runs, sd, loss } = result;
+  const { runs, sd, loss, bounds } = result;
   const details: Detail[] = [
     ...(runs && sd !== undefined
       ? [["mean of", `${runs.length} runs, s.d. ${abridged(componentsOf(sd), 2)}`] as const]
       : []),
+    ...(bounds ? [["bounds", formatBounds(bounds).join(" to ")] as const] : []),
     ...errorDetails(result),
     ...referenceDetails(result),
     ...rowDetails("Z0", result.z0),

@@ -20,7 +20,7 @@ interface TraitRule {
   readonly reason: string;
 }
 
-const hasObstacle = ({ obstacle, dates }: Equation): boolean =>
+export const hasObstacle = ({ obstacle, dates }: Equation): boolean =>
   Boolean(obstacle) || dates.some((each) => each.obstacle);
 
 const TRAITS: Readonly<Record<Trait, TraitRule>> = {

@@ -24,6 +24,17 @@ export function formatEstimate(value: number, error: number | null): string {
   return shift === 0 ? text : `(${text})e${shift}`;
 }
 
+/** The ends of an interval, to two digits of its width and rounded outward, so that printing never narrows it. */
+export function formatBounds([low, high]: readonly [number, number]): [low: string, high: string] {
+  if (low === high) return [formatNumber(low, 8), formatNumber(high, 8)];
+  const size = exponentOf(Math.max(Math.abs(low), Math.abs(high)));
+  const place = Math.max(exponentOf(high - low) - 1, size - MAX_DIGITS + 1);
+  const shift = needsExponent(size) ? size : 0;
+  const write = (units: number): string =>
+    (units * 10 ** (place - shift) + 0).toFixed(Math.max(0, shift - place)) + (shift === 0 ? "" : `e${shift}`);
+  return [write(Math.floor(low / 10 ** place + 1e-9)), write(Math.ceil(high / 10 ** place - 1e-9))];
+}
+
 export function formatSeconds(seconds: number): string {
   if (seconds < 59.95) return `${seconds.toFixed(seconds < 0.995 ? 2 : 1)} s`;
   const whole = Math.round(seconds);

@@ -2,6 +2,7 @@
 import { evaluate } from "../../compiler/graph/evaluate.ts";
 import { dependsOn, type Node } from "../../compiler/graph/node.ts";
 import type { Equation, Problem } from "../../compiler/problem.ts";
+import { hasObstacle } from "../../compiler/process/traits.ts";
 import type { ErrorParts, Outcome, Point } from "../methods/method.ts";
 import { ERROR_PARTS, type ErrorPart, type Estimate, relativeErrorOf, toRows, toValue } from "./result.ts";
 import type { Run } from "./run.ts";
@@ -74,9 +75,11 @@ export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth:
   const { y0, error, errorParts: parts, loss } = outcome;
   const z0 = finite(outcome.z0);
   const gradient = z0 && gradientAt(equation, { t: 0, x: [...equation.x0] }, z0);
+  const isOptimum = equation.k === 1 && (hasObstacle(equation) || equation.controls !== undefined);
   return {
     y0: toValue(y0),
     error: error ? toValue(error) : null,
+    ...(isOptimum && error && { bounds: [y0[0] - error[0], y0[0] + error[0]] as const }),
     status: outcome.reliable ? "ok" : "unreliable",
     warnings: outcome.warnings,
     errorParts: parts

@@ -29,6 +29,8 @@ export interface Estimate {
   readonly y0: Value;
   /** Half-width of a 95% interval around `y0`; null where the method has none. */
   readonly error: Value | null;
+  /** `y0` ∓ `error`. Only where u is the best that a rule of stopping or a control can reach. */
+  readonly bounds?: readonly [low: number, high: number];
   readonly status: "ok" | "unreliable";
   readonly warnings: readonly Warning[];
   /** The parts that `error` is the sum of. */
