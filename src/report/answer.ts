@@ -50,13 +50,15 @@ function tuple(value: Value, print: (component: number) => Content): Content {
   return typeof value === "number" ? print(value) : html`(${list(value.map((each) => print(each)))})`;
 }
 
-function vectors(rows: Rows | null): Content {
+function vectors(rows: Rows | null, errors: Rows | null): Content {
   if (rows === null) return undefined;
-  return rowsOf(rows).map((row) => {
-    if (row.length === 1) return html`<div>${number(row[0], 4)}</div>`;
+  return rowsOf(rows).map((row, a) => {
+    const widest = errors && rowsOf(errors)[a].reduce((most, each) => Math.max(most, each));
+    if (row.length === 1) return html`<div>${widest === null ? number(row[0], 4) : estimate(row[0], widest)}</div>`;
+    const bar = widest !== null && html` ± ${small(widest)}`;
     const entries = list(row.slice(0, SHOWN).map((entry) => number(entry, 3)));
     const norm = number(Math.sqrt(row.reduce((sum, entry) => sum + entry ** 2, 0)), 4);
-    return html`<div>(${entries}${row.length > SHOWN && ", …"}), of norm ${norm}</div>`;
+    return html`<div>(${entries}${row.length > SHOWN && ", …"})${bar}, of norm ${norm}</div>`;
   });
 }
 
@@ -87,8 +89,8 @@ export function resultSection(result: Result): Markup {
       ["Bounds", result.bounds && interval(result.bounds)],
       [referenceFrom === "exact" ? "Exact value" : "Reference value", known],
       ["Relative error", relativeError !== null && small(relativeError)],
-      [math("Z_0"), vectors(result.z0)],
-      [math(`\\nabla u(${answerTimeOf(result)}, x_0)`), vectors(result.gradient)],
+      [math("Z_0"), vectors(result.z0, result.z0Error)],
+      [math(`\\nabla u(${answerTimeOf(result)}, x_0)`), vectors(result.gradient, result.gradientError)],
       ["Loss", loss !== null && number(loss, 3)],
       ["Work", work.length > 0 && work.join(", ")],
       ["Time", `${formatSeconds(seconds.total)}, of which ${formatSeconds(seconds.compile)} compiling`],

@@ -22,7 +22,7 @@ test("the default is guided, printed with its error, the parts, Z0, the gradient
   expect(stdout).toMatch(
     /sampling \+ .* time step \+ .* model\n +to narrow it .*\n +exact +1\.2130613, relative error/,
   );
-  expect(stdout).toMatch(/Z0 .*\n +∇u\(0, x0\) +\[0\.[56]\d*, 0\.[56]\d*\].*method +guided.*time +\d/s);
+  expect(stdout).toMatch(/Z0 .*\n +∇u\(0, x0\) +\[0\.[56]\d*, 0\.[56]\d*\] ± \d.*method +guided.*time +\d/s);
   // In a pipe, progress is plain lines.
   expect(stderr).toMatch(/^((training|estimating) [ -~]*\n)+$/);
 });

@@ -22,7 +22,10 @@ test("runaway, with the seed that threw a good answer away", async () => {
 test("a far digital has the right Z0, within its own bar", async () => {
   const result = await solved(hard("far-digital"), { tol: 2e-3 });
   expectRight(result, 2e-3, 1.743048e-4);
-  expect(((result.gradient as number[])[0] / -1.66175e-5 - 1) ** 2).toBeLessThan(0.01 ** 2);
+  const [gradient, error, z0Error] = [result.gradient, result.gradientError, result.z0Error].flat() as number[];
+  expect(Math.abs(gradient + 1.66175e-5)).toBeLessThan(1.5 * error);
+  expect(error).toBeLessThan(0.02 * 1.66175e-5);
+  expect(z0Error / error).toBeCloseTo(0.2 * 200, 6);
 });
 
 test("grad(u) works with no noise at all", async () => {

@@ -29,7 +29,7 @@ const RESULT: Result = {
   ...{ format: 1, version: "1.2.3", title: TITLE, method: "guided", engine: "native", engineDetail: "cc", seed: 7 },
   ...{ y0: 1.00012, error: 0.0004, errorParts: { sampling: 3e-4, timeStep: 6e-5, model: 4e-5 }, spendOn: "sampling" },
   ...{ status: "ok", warnings: [], z0: [0.5], gradient: [0.5], loss: 0.25, iters: 2, paths: 1000, steps: 8 },
-  ...{ reference: 1, referenceFrom: "exact", relativeError: 1.2e-4 },
+  ...{ reference: 1, referenceFrom: "exact", relativeError: 1.2e-4, z0Error: [0.004], gradientError: null },
   seconds: { compile: 0, train: 1, estimate: 1, total: 2 },
 };
 const HISTORY = [0, 1, 2].map((iter) => ({ iter, y0: [1 + 0.1 ** iter], loss: 0.1 ** iter, seconds: iter }));

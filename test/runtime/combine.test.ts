@@ -48,3 +48,9 @@ test("the summary takes the mean of the errors, at iterations that all runs shar
     seconds: 2,
   });
 });
+
+test("the error of the mean Z0 is the runs' mean error, or their scatter if that is larger", () => {
+  const run = (z0: number[], error: number): Outcome => ({ ...outcome(1, 0.1), z0, z0Error: [error, error] });
+  const { z0Error } = combineOutcomes([run([1, 1], 0.01), run([1, 1.2], 0.03)]);
+  expect(z0Error).toEqual([0.02, expect.closeTo(0.196, 4)]);
+});

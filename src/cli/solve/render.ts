@@ -66,11 +66,14 @@ function referenceDetails({ reference, referenceFrom, relativeError, y0 }: Resul
   return [[referenceFrom, `${abridged(truth, 8)}, ${miss}`]];
 }
 
-function rowDetails(label: string, rows: Rows | null): Detail[] {
+function rowDetails(label: string, rows: Rows | null, errors: Rows | null): Detail[] {
   if (rows === null) return [];
-  const line = (row: readonly number[]): string => {
+  const line = (row: readonly number[], a: number): string => {
+    const widest = errors && rowsOf(errors)[a].reduce((most, each) => Math.max(most, each));
+    if (row.length === 1) return widest === null ? abridged(row, 4) : formatEstimate(row[0], widest);
+    const bar = widest === null ? "" : ` ± ${formatSmall(widest)}`;
     const norm = row.reduce((total, value) => Math.hypot(total, value), 0);
-    return row.length === 1 ? abridged(row, 4) : `${abridged(row, 3)}, norm ${formatNumber(norm, 3)}`;
+    return `${abridged(row, 3)}${bar}, norm ${formatNumber(norm, 3)}`;
   };
   return [[label, ...capped(rowsOf(rows).map(line))]];
 }
@@ -100,8 +103,8 @@ function detailLines(result: Result, { dim }: Colors): string[] {
     ...(bounds ? [["bounds", formatBounds(bounds).join(" to ")] as const] : []),
     ...errorDetails(result),
     ...referenceDetails(result),
-    ...rowDetails("Z0", result.z0),
-    ...rowDetails(`∇u(${answerTimeOf(result)}, x0)`, result.gradient),
+    ...rowDetails("Z0", result.z0, result.z0Error),
+    ...rowDetails(`∇u(${answerTimeOf(result)}, x0)`, result.gradient, result.gradientError),
     ...(loss === null ? [] : [["loss", formatNumber(loss, 3)] as const]),
     ...runDetails(result),
   ];

@@ -5,7 +5,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:f
 import { join } from "node:path";
 import type { DataArray } from "../../compiler/data/reader.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import type { Result } from "../../runtime/solve/result.ts";
+import type { Estimate, Result } from "../../runtime/solve/result.ts";
 import { defined, type RunOptions } from "../../runtime/solve/settings.ts";
 import { DECIDING } from "../arguments.ts";
 import { checkWritable, fileError, writeAtomic } from "../files.ts";
@@ -84,6 +84,18 @@ function isWhole(stored: StoredCase): boolean {
   return isValue(y0) && (error === null || isValue(error)) && Array.isArray(warnings) && isValue(seconds.total);
 }
 
+/** A stored result may lack `z0Error` and `gradientError`, which the format does not require. */
+function completed(stored: StoredCase): StoredCase {
+  if (stored.failure) return stored;
+  const filled = <T extends Estimate>(each: T): T => ({
+    ...each,
+    z0Error: each.z0Error ?? null,
+    gradientError: each.gradientError ?? null,
+  });
+  const { runs } = stored.result;
+  return { ...stored, result: { ...filled(stored.result), ...(runs && { runs: runs.map(filled) }) } };
+}
+
 export class SweepStore {
   private readonly cases: string;
 
@@ -160,7 +172,7 @@ export class SweepStore {
     }
     try {
       const stored = JSON.parse(text) as StoredCase;
-      if (fileNameOf(stored) === name && isWhole(stored)) return stored;
+      if (fileNameOf(stored) === name && isWhole(stored)) return completed(stored);
     } catch {
       // Not JSON, or without a field that the checks read.
     }

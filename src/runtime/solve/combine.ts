@@ -23,6 +23,11 @@ export function sd(values: Vector): number {
   return Math.sqrt(sum(values.map((value) => (value - centre) ** 2)) / (values.length - 1));
 }
 
+/** The 95% half-width of the mean, from the spread alone. */
+function scatterOf(values: Vector): number {
+  return (Z95 * sd(values)) / Math.sqrt(values.length);
+}
+
 function spreadOf(values: Vector): Spread {
   return { mean: mean(values), sd: sd(values) };
 }
@@ -56,7 +61,7 @@ function combineParts(outcomes: readonly Outcome[]): ErrorParts | undefined {
     );
   const scatter = across(
     outcomes.map(({ y0 }) => y0),
-    (values) => (Z95 * sd(values)) / Math.sqrt(values.length),
+    scatterOf,
   );
   const pooled = over("sampling", (values) => Math.hypot(...values) / values.length);
   return {
@@ -64,6 +69,14 @@ function combineParts(outcomes: readonly Outcome[]): ErrorParts | undefined {
     timeStep: over("timeStep", mean),
     model: over("model", mean),
   };
+}
+
+/** The error of Z0 comes without parts, so it too counts as bias. */
+function combineZ0Errors(outcomes: readonly Outcome[]): number[] | undefined {
+  const [values, errors] = [every(outcomes, ({ z0 }) => z0), every(outcomes, ({ z0Error }) => z0Error)];
+  if (values === undefined || errors === undefined) return undefined;
+  const scatter = across(values, scatterOf);
+  return across(errors, mean).map((error, i) => Math.max(error, scatter[i]));
 }
 
 function disagree(outcomes: readonly Outcome[], centre: Vector): boolean {
@@ -108,6 +121,7 @@ export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
     error: parts && across([parts.sampling, parts.timeStep, parts.model], sum),
     errorParts: parts,
     z0: average(({ z0 }) => z0),
+    z0Error: combineZ0Errors(outcomes),
     loss: losses && mean(losses),
     iters: Math.max(...outcomes.map(({ iters }) => iters)),
     paths: paths && sum(paths),

@@ -4,6 +4,7 @@ import { dependsOn, type Node } from "../../compiler/graph/node.ts";
 import type { Equation, Problem } from "../../compiler/problem.ts";
 import { hasObstacle } from "../../compiler/process/traits.ts";
 import type { ErrorParts, Outcome, Point } from "../methods/method.ts";
+import { gradientErrorOf } from "./gradient-error.ts";
 import { ERROR_PARTS, type ErrorPart, type Estimate, relativeErrorOf, toRows, toValue } from "./result.ts";
 import type { Run } from "./run.ts";
 
@@ -75,6 +76,8 @@ export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth:
   const { y0, error, errorParts: parts, loss } = outcome;
   const z0 = finite(outcome.z0);
   const gradient = z0 && gradientAt(equation, { t: 0, x: [...equation.x0] }, z0);
+  const z0Error = z0 && finite(outcome.z0Error);
+  const gradientError = gradient && z0Error && finite(gradientErrorOf(equation, z0Error));
   const isOptimum = equation.k === 1 && (hasObstacle(equation) || equation.controls !== undefined);
   return {
     y0: toValue(y0),
@@ -88,6 +91,8 @@ export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth:
     spendOn: parts && error ? largestPart(parts, error) : null,
     z0: z0 ? toRows(z0, equation.k) : null,
     gradient: gradient ? toRows(gradient, equation.k) : null,
+    z0Error: z0Error ? toRows(z0Error, equation.k) : null,
+    gradientError: gradientError ? toRows(gradientError, equation.k) : null,
     loss: loss !== undefined && Number.isFinite(loss) ? loss : null,
     relativeError: relativeErrorOf(y0, truth?.values),
     seed: run.seed,

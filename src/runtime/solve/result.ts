@@ -41,6 +41,9 @@ export interface Estimate {
   readonly z0: Rows | null;
   /** ∇u(0, x0); null unless there is a `z0` and the diffusion can be inverted at x0. */
   readonly gradient: Rows | null;
+  /** Half-widths of 95% intervals around each entry of those two; null where the method has none. */
+  readonly z0Error: Rows | null;
+  readonly gradientError: Rows | null;
   readonly loss: number | null;
   /** |y0 − reference| / |reference|, in the Euclidean norm; null without a reference, or if it is zero. */
   readonly relativeError: number | null;
