@@ -64,6 +64,7 @@ function solve(start: Start, flags: SolveFlags, keeper: Keeper, progress: Progre
       signal,
       resume: start.resume,
       samples: flags.report !== undefined,
+      answerOnly: [flags.save, flags.resume, flags.history, flags.report].every((flag) => flag === undefined),
       // Node's clock starts with the process, so the total is what the user waited.
       checkSeconds: now(),
       onNotice: progress.note,

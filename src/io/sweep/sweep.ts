@@ -85,7 +85,7 @@ export async function solveCase({ name, data }: Sweep, { recipe }: Case, hooks: 
     const fault = diagnostics.find(({ severity }) => severity === "error");
     if (fault || !problem) return { failure: { code: fault?.code ?? "invalid", message: fault?.message ?? "invalid" } };
     for (const diagnostic of diagnostics) hooks.onWarning?.(diagnostic);
-    return { result: (await solveProblem(problem, { ...recipe.options, ...hooks })).result };
+    return { result: (await solveProblem(problem, { ...recipe.options, ...hooks, answerOnly: true })).result };
   } catch (error) {
     if (hooks.signal?.aborted || error instanceof BuildError || !(error instanceof Error)) throw error;
     if (!(error instanceof BsdecError)) return { failure: { code: "internal", message: error.message } };

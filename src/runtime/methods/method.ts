@@ -48,6 +48,8 @@ export interface Context {
   readonly resume?: Checkpoint;
   /** Whether the outcome should carry sample paths. */
   readonly wantSamples?: boolean;
+  /** Whether nothing but the result will be used, so that training that the answer does not need may be left out. */
+  readonly answerOnly?: boolean;
   record(row: HistoryRow): void;
   /**
    * A method awaits this between short pieces of work; it is cheap enough for every iteration. The supervisor reports

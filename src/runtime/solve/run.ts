@@ -16,6 +16,7 @@ export interface RunHooks {
   readonly signal?: AbortSignal;
   readonly resume?: Snapshot;
   readonly samples?: boolean;
+  readonly answerOnly?: boolean;
   readonly onProgress?: (progress: Progress) => void;
   readonly onRecord?: (row: TimedRow) => void;
   /** Called early in training, every few seconds after, and on abort. Never with a weight that is not finite. */
@@ -144,6 +145,7 @@ export async function supervise<T>(
         engine: tracked,
         resume: hooks.resume?.checkpoint,
         wantSamples: hooks.samples,
+        answerOnly: hooks.answerOnly,
         record: (row) => supervisor.record(row),
         pause: (progress, checkpoint) => supervisor.pause(progress, checkpoint),
       }),

@@ -23,6 +23,8 @@ export interface SolveProgress extends Progress {
 export interface SolverOptions extends RunOptions, EngineOptions, Pick<RunHooks, "resume" | "onSnapshot"> {
   /** Whether the first run should bring sample paths, for plots. */
   readonly samples?: boolean;
+  /** Whether the model and the history will go unused. The digits of the answer are the same either way. */
+  readonly answerOnly?: boolean;
   /** Seconds already spent on reading and checking the problem. */
   readonly checkSeconds?: number;
   /** Called up to 40 times a second. */
@@ -114,6 +116,7 @@ export async function solveOn(
         signal,
         resume,
         onSnapshot,
+        answerOnly: options.answerOnly,
         samples: options.samples && index === 0,
         onProgress: (progress) => onProgress?.({ ...progress, run: index + 1, runs: count }),
         onRecord: (row) => {

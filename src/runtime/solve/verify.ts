@@ -87,6 +87,7 @@ export async function verifyOn(
     const engine = used === "wasm" || used === "tfjs" ? used : shared.engine;
     try {
       const solution = await solveOn(withEngine, problem, {
+        answerOnly: true,
         ...shared,
         engine,
         method,

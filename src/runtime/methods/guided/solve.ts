@@ -19,7 +19,7 @@ export async function solve(equation: Equation, settings: Settings, context: Con
   }
   const resumed = context.resume && fromCheckpoint(context.resume, equation.k);
   const model = createModel(equation, findingsOf(equation, true), { hidden: settings.hidden, saved: resumed?.network });
-  const solver = createSolver(model, settings, context.engine.name, context.wantSamples);
+  const solver = createSolver(model, settings, context.engine.name, context);
   const machine = await context.engine.load(solver.program, settings.seed);
   try {
     return await new Run({ ...solver, machine }, settings, context, resumed?.state).finish();

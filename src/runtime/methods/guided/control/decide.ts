@@ -7,8 +7,8 @@ import type { Plan } from "../procedures/plan.ts";
 import type { Cycle } from "./state.ts";
 import { FINENESS_PRICE } from "./trainer.ts";
 
-/** Iterations in the first cycle, the fewest if that is too dear, and those where the estimate needs no network. */
-const FIRST_CYCLE = { usual: 250, fewest: 50, exact: 40 };
+/** Iterations in the first cycle, the fewest if that is too dear. */
+const FIRST_CYCLE = { usual: 250, fewest: 50 };
 /** Each cycle is this many times as long as the last, and each round of paths this many times as large. */
 const GROWTH = 3;
 /** The share of what is left that a cycle may take: usually, and while the network's bias is what limits the error. */
@@ -60,7 +60,6 @@ function cyclePrice(plan: Plan, split: number): number {
 }
 
 export function firstCycle(plan: Plan): number {
-  if (plan.levels === 1) return FIRST_CYCLE.exact;
   const affordable = Math.floor((TRAINING_SHARE.usual * plan.budgets.easy) / cyclePrice(plan, plan.split));
   return Math.max(FIRST_CYCLE.fewest, Math.min(affordable, FIRST_CYCLE.usual));
 }

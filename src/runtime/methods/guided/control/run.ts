@@ -3,24 +3,21 @@
 
 import type { Checkpoint, Context, Outcome, Settings } from "../../method.ts";
 import { readTensors } from "../../tensors.ts";
-import { noisePerPath } from "../error/assess.ts";
-import { cheapestLevels, cheapestPoints, latticeTrialPaths } from "../error/cheapest.ts";
+import { cheapestPoints, latticeTrialPaths } from "../error/cheapest.ts";
 import { FreshPaths } from "../error/fresh.ts";
 import { type Look, outcomeOf } from "../error/outcome.ts";
-import { Runaway, type Survey } from "../error/survey.ts";
-import { boundDoubts, doubts, trainingStalled } from "../error/trust.ts";
+import { Runaway } from "../error/survey.ts";
+import { trainingStalled } from "../error/trust.ts";
 import { timesFrom } from "../model/findings.ts";
 import { fixedTensorsOf, writeSaved } from "../model/model.ts";
 import type { Grids } from "../procedures/plan.ts";
 import type { Loaded } from "../procedures/program.ts";
-import type { Marks } from "../procedures/training.ts";
 import { decide, firstCycle } from "./decide.ts";
+import { Inspector } from "./inspector.ts";
 import { prepare } from "./prepare.ts";
 import { type Best, type RunState, toJson } from "./state.ts";
 import { Trainer } from "./trainer.ts";
 
-/** The first look at a model takes this many paths, or that share of the budget if it is less. */
-const FIRST_LOOK = { paths: 4096, share: 0.01 };
 /** After this many setbacks training ends; after each the rate is cut by that factor. */
 const [MOST_SETBACKS, CAUTION] = [2, 0.4];
 /** A model is worse than the best only if its error would be this many times as large, since a look is noisy; the more so if the loss of training fell. */
@@ -33,12 +30,6 @@ const EXPLORING_SHARE = 0.6;
 const LONG_TRAINING = 4;
 /** A lattice is tried once the paths to come are this many times those of the trial. */
 const LATTICE_PAYBACK = 4;
-/** An answer near zero has its error judged against this share of the spread of Y. */
-const SMALLEST_SIZE = 0.1;
-/** The network is examined on a grid this many times as fine as that of its training. */
-const EXAMINATION = 16;
-/** If the miss of V is this many times smaller there, its targets in training were mostly noise. */
-const NOISY_TARGETS = 4;
 const BEST = "best.";
 
 /** About 160 rows for each tenfold of the iteration, at round numbers. */
@@ -50,11 +41,10 @@ function isRecorded(iter: number): boolean {
 export class Run {
   private readonly trainer: Trainer;
   private readonly fresh: FreshPaths;
+  private readonly inspector: Inspector;
   private grids: Grids;
   private best: { readonly record: Best; readonly tensors: Checkpoint["tensors"] } | undefined;
   private setbacks: number;
-  /** The misses of the present weights on a fine grid. */
-  private fine: Pick<Marks, "valueMiss" | "costateMiss"> = { valueMiss: [], costateMiss: 0 };
   /** As it stood when the last cycle ended. Fresh paths are not saved: a resumed run draws the same ones again. */
   private trained: Checkpoint | undefined;
 
@@ -73,6 +63,7 @@ export class Run {
       iter: () => this.trainer.state.iter,
       pause: (done, total, y0) => context.pause({ phase: "estimate", done, total, y0 }, this.checkpoint),
     });
+    this.inspector = new Inspector(solver, this.trainer, this.fresh);
     const grids = resumed?.grids ?? plan.grids;
     const isAllowed = grids.split >= plan.stableSplit && plan.finestSplit(grids) <= plan.mostFinestSplit;
     this.grids = isAllowed && plan.finestSplit(grids) >= plan.finestSplit(plan.grids) ? grids : plan.grids;
@@ -150,7 +141,8 @@ export class Run {
     const { trainer, context, settings } = this;
     this.trained = undefined;
     while (trainer.state.iter < trainer.state.cycle.to) {
-      this.fresh.spend(trainer.iterate());
+      const work = trainer.iterate();
+      if (!this.solver.model.findings.exact) this.fresh.spend(work);
       if (this.mayRescale() && trainer.strayCentre) this.startAfresh(trainer.strayCentre);
       const { iter, cycle, fit } = trainer.state;
       if (isRecorded(iter) || iter === cycle.to) this.record();
@@ -163,68 +155,10 @@ export class Run {
     this.trained = this.checkpoint();
   }
 
-  /** On the grid of training, the targets are too noisy to show how far the network is from the true u and ∇u. A finer one does. */
-  private examine(): void {
-    const { model, plan, machine } = this.solver;
-    const { fit, cycle } = this.trainer.state;
-    if (!model.driver.needsGuess && !model.findings.byCostate) return;
-    const split = Math.min(EXAMINATION * cycle.split, plan.mostTrainingSplit);
-    this.fine = this.trainer.examine(0, split, { y0: fit.y0, limit: 1e15 });
-    this.fresh.spend(plan.iterationPrice(split, plan.batches.largest));
-    model.guess.setValueError(
-      machine,
-      this.fine.valueMiss.map((miss, a) => Math.sqrt(Math.min(miss, fit.valueMiss[a]) || 0)),
-    );
-  }
-
-  private assess(survey: Survey): Look {
-    const { model, plan } = this.solver;
-    const { trainer } = this;
-    const parts = this.fresh.assess(survey, this.fine.costateMiss);
-    const steps = (timesFrom(model.equation, model.findings, 0).length - 1) * plan.finestSplit(survey.grids);
-    const found = parts.flatMap((part, component) =>
-      doubts({ model, survey, component, part, steps, faintNoise: trainer.faintNoise }),
-    );
-    return { survey, parts, doubts: [...boundDoubts(model, parts), ...found], steps };
-  }
-
-  private isDone({ parts, doubts }: Look): boolean {
-    return (
-      doubts.length === 0 && parts.every(({ error, value }) => error <= this.solver.plan.tolerance * Math.abs(value))
-    );
-  }
-
-  /** The component that is furthest from its goal, and what its error is relative to. */
-  private worstOf({ parts }: Look): { component: number; size: number; scale: number } {
-    const scales = this.solver.machine.read(this.solver.model.scales.y);
-    const sizes = parts.map(({ value }, a) => Math.max(Math.abs(value), SMALLEST_SIZE * scales[a]));
-    const shortfalls = parts.map(({ error }, a) => error / sizes[a] || 0);
-    const component = Math.max(0, shortfalls.indexOf(Math.max(...shortfalls)));
-    return { component, size: sizes[component], scale: scales[component] };
-  }
-
   private async look(): Promise<Look> {
-    const { plan } = this.solver;
-    const survey = await this.fresh.settle(this.grids, this.trainer.state.fit.y0);
-    await this.fresh.grow(survey, Math.min(FIRST_LOOK.paths, (FIRST_LOOK.share * plan.budgets.easy) / survey.price));
-    const look = this.assess(survey);
-    if (this.isDone(look) || plan.levels === 1) return look;
-    const cheapest = await cheapestLevels(this.fresh, survey, this.worstOf(look).component);
-    this.grids = cheapest.grids;
-    return this.assess(cheapest);
-  }
-
-  private bestOf(look: Look): Best {
-    const { survey, parts } = look;
-    const scales = this.solver.machine.read(this.solver.model.scales.y);
-    const largest = (of: (a: number) => number): number =>
-      Math.min(Math.max(...parts.map((_, a) => of(a) / scales[a] || 0)), Number.MAX_VALUE);
-    return {
-      fit: this.trainer.state.fit,
-      loss: largest((a) => parts[a].loss / scales[a]),
-      bias: largest((a) => parts[a].model),
-      noise: largest((a) => noisePerPath(survey.tallies[a], survey.multiple) * Math.sqrt(survey.price)),
-    };
+    const look = await this.inspector.look(this.grids);
+    this.grids = look.survey.grids;
+    return look;
   }
 
   /** Goes back to the best weights. */
@@ -241,13 +175,13 @@ export class Run {
     const { trainer, solver, settings } = this;
     try {
       await this.train();
-      this.examine();
+      this.inspector.examine();
       const look = await this.look();
-      const [record, before] = [this.bestOf(look), this.best?.record];
+      const [record, before] = [this.inspector.recordOf(look), this.best?.record];
       const errorOf = ({ bias, noise }: Best): number => bias + noise / Math.sqrt(solver.plan.budgets.easy);
       const total = ({ fit }: Best): number => fit.loss.reduce((sum, each) => sum + each, 0);
       const margin = before && total(record) < total(before) ? WORSE.againstTraining : WORSE.usual;
-      if (before === undefined || this.isDone(look) || errorOf(record) <= margin * errorOf(before)) {
+      if (before === undefined || this.inspector.isDone(look) || errorOf(record) <= margin * errorOf(before)) {
         if (before === undefined || errorOf(record) <= errorOf(before))
           this.best = { record, tensors: trainer.weights.save(BEST) };
         return { look, lossRatio: before ? record.loss / before.loss : 0 };
@@ -269,14 +203,14 @@ export class Run {
       trainer.beginCycle({ ...trainer.state.cycle, to: trainer.state.iter });
     }
     this.retreat(this.best as NonNullable<Run["best"]>);
-    this.examine();
+    this.inspector.examine();
     return { look: await this.look(), lossRatio: 0 };
   }
 
   async finish(): Promise<Outcome> {
     const { solver, settings, context, trainer, fresh } = this;
     const { plan } = solver;
-    if (context.resume === undefined) {
+    if (context.resume === undefined && solver.trains) {
       this.startAfresh();
       this.record();
     }
@@ -286,10 +220,11 @@ export class Run {
     let { look, lossRatio } = await this.trainAndLook();
     let triedLattice = false;
     for (;;) {
-      const { component, size, scale } = this.worstOf(look);
+      const { component, size } = this.inspector.worstOf(look);
       const [{ survey }, worst, { cycle }] = [look, look.parts[component], trainer.state];
       const stalled = trainingStalled(worst, trainer.faintNoise);
-      const mayTrain = settings.iters === undefined && plan.levels > 1 && scale > 0 && this.setbacks <= MOST_SETBACKS;
+      const mayTrain =
+        settings.iters === undefined && plan.levels > 1 && look.scales[component] > 0 && this.setbacks <= MOST_SETBACKS;
       const situation = {
         plan,
         cycle,
@@ -300,17 +235,21 @@ export class Run {
         lossRatio,
         mayTrain,
         stalled,
-        noisyTargets: trainer.state.fit.valueMiss[component] > NOISY_TARGETS * this.fine.valueMiss[component],
+        noisyTargets: this.inspector.hasNoisyTargets(component),
         doubtful: look.doubts.length > 0,
       };
       const decision =
         owed() > 0
           ? ({ next: "train", iters: owed(), split: cycle.split } as const)
-          : this.isDone(look)
+          : this.inspector.isDone(look)
             ? undefined
             : decide(situation);
       if (decision === undefined || decision.next === "stop") {
-        return { ...outcomeOf(solver, settings, look), iters: trainer.state.iter, checkpoint: this.checkpoint() };
+        return {
+          ...outcomeOf(solver, settings, look),
+          iters: trainer.state.iter,
+          checkpoint: solver.trains ? this.checkpoint() : undefined,
+        };
       }
       if (decision.next === "train") {
         this.beginCycle(
@@ -326,11 +265,11 @@ export class Run {
         look = await this.look();
         triedLattice = false;
       } else if (!triedLattice && decision.aim > (plan.levels === 1 ? 1 : LATTICE_PAYBACK) * latticeTrialPaths(fresh)) {
-        look = this.assess(await cheapestPoints(fresh, survey, component, settings.seed));
+        look = this.inspector.assess(await cheapestPoints(fresh, survey, component, settings.seed));
         triedLattice = true;
       } else {
         await fresh.grow(survey, decision.paths, decision.aim);
-        look = this.assess(survey);
+        look = this.inspector.assess(survey);
       }
     }
   }

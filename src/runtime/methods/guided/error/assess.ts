@@ -75,13 +75,13 @@ export function certainPart(moments: Moments, slack = 0): number {
 }
 
 /** The loss at a step of zero. The part that shrinks with the step is the scheme's own, and extrapolation removes its bias. */
-function lossWithoutSteps({ corrections, ratio }: Tally): number {
-  const [fine, middle = fine] = corrections.map(({ variance }) => variance);
+function lossWithoutSteps({ losses, ratio }: Tally): number {
+  const [fine, middle = fine] = losses;
   return (ratio * fine - middle) / (ratio - 1);
 }
 
 export function excessLoss(tally: Tally): number {
-  return Math.max(lossWithoutSteps(tally), LEAST_EXCESS * tally.corrections[0].variance);
+  return Math.max(lossWithoutSteps(tally), LEAST_EXCESS * tally.losses[0]);
 }
 
 function leastGapFactor({ ratio }: Tally): number {
@@ -120,7 +120,7 @@ function timeStepOf(
 
 export function assess(tally: Tally, circumstances: Circumstances): Assessment {
   const { bias, relativeError, excess, curvature, steps, discount, roundingOfPayoff } = circumstances;
-  const { estimate, corrections, terminal } = tally;
+  const { estimate, terminal } = tally;
   const size = Math.max(Math.abs(estimate.mean), discount * terminal.rootMeanSquare);
   const rounding = ROUNDING * Math.sqrt(steps) * size + discount * roundingOfPayoff;
   // The normal interval is too short for skewed samples, so it is widened by the pull of the most extreme one.
@@ -131,7 +131,7 @@ export function assess(tally: Tally, circumstances: Circumstances): Assessment {
   const unexplored = beyond === 0 ? 0 : (PROBE_MARGIN * Math.log1p(2 * curvature * beyond)) / Math.abs(2 * curvature);
   const newtonBias = PROBE_MARGIN * bias + unexplored;
   const model = tally.exponential ? 0 : newtonBias;
-  const [loss, next = loss] = corrections.map(({ variance }) => variance);
+  const [loss, next = loss] = tally.losses;
   return {
     value: estimate.mean,
     sampling,

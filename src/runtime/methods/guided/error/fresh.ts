@@ -109,8 +109,7 @@ export class FreshPaths {
     const { model, plan } = this.rig;
     const plain = await this.newton(new Survey(this.rig, grids, new Array(plan.levels).fill(y0), false));
     const rate = 2 * model.findings.quadratic;
-    const tame =
-      rate !== 0 && plain.tallies[0].corrections.every(({ variance }) => rate ** 2 * variance < TAME_WEIGHTS);
+    const tame = rate !== 0 && plain.tallies[0].losses.every((loss) => rate ** 2 * loss < TAME_WEIGHTS);
     return tame ? this.newton(new Survey(this.rig, grids, plain.corrected, true)) : plain;
   }
 

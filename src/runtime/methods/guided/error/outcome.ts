@@ -23,6 +23,8 @@ export interface Look {
   readonly doubts: readonly Warning[];
   /** The steps of the finest level. */
   readonly steps: number;
+  /** The spread of Y with no control variate. */
+  readonly scales: readonly number[];
 }
 
 function obstacle(
@@ -49,12 +51,12 @@ function shortfall({ tol, iters }: Settings, parts: readonly Assessment[]): Warn
   return [{ code: "tol-not-reached", message: `${gap}: ${obstacle(part, iters !== undefined)}.` }];
 }
 
-function roughHedge({ model, machine }: Loaded, parts: readonly Assessment[], { z, error }: Hedge): Warning[] {
+function roughHedge({ model }: Loaded, { parts, scales }: Look, { z, error }: Hedge): Warning[] {
   const { m } = model.equation;
   const root = Math.sqrt(horizonOf(model.equation));
   const squares = (values: readonly number[], a: number): number =>
     values.slice(a * m, (a + 1) * m).reduce((total, each) => total + each * each, 0);
-  return [...machine.read(model.scales.y)]
+  return scales
     .flatMap((scale, a) => {
       // A Z0 of zero is judged against the typical Z of later times. Where u does not vary with x, both are rounding noise.
       const size = Math.max(Math.sqrt(squares(z, a)), scale / root);
@@ -67,12 +69,9 @@ function roughHedge({ model, machine }: Loaded, parts: readonly Assessment[], { 
     .slice(0, 1);
 }
 
-export function outcomeOf(
-  solver: Loaded,
-  settings: Settings,
-  { survey, parts, doubts, steps }: Look,
-): Omit<Outcome, "iters"> {
+export function outcomeOf(solver: Loaded, settings: Settings, look: Look): Omit<Outcome, "iters"> {
   const { model, machine, sampler } = solver;
+  const { survey, parts, doubts, steps } = look;
   const { bounds, scouting, grid } = model.findings;
   const all = [...scouting.doubts, unresolvedInTime(model.equation, grid) ?? [], ...doubts].flat();
   const flags = all.filter(({ code }, at) => all.findIndex((other) => other.code === code) === at);
@@ -95,7 +94,7 @@ export function outcomeOf(
     paths: survey.paths * survey.multiple,
     steps,
     reliable: flags.length === 0,
-    warnings: [...flags, ...roughHedge(solver, parts, hedge), ...shortfall(settings, parts)],
+    warnings: [...flags, ...roughHedge(solver, look, hedge), ...shortfall(settings, parts)],
     samples: sampler?.run(machine, survey.corrected[0], steps),
   };
 }

@@ -28,8 +28,10 @@ export class Tally {
   /** The value less P₂, and the corrections of further paths that ran on the coarsest level alone. */
   readonly refinement = new Moments();
   readonly coarseOnly = new Moments();
-  /** Each level's correction. Its variance is the loss. */
+  /** Each level's correction, with its weight. */
   readonly corrections: readonly Mean[];
+  /** For each level, Σ w C² for the corrections C as they came and their weights w. */
+  private readonly weightedSquares: number[];
   readonly terminal = new Moments();
   readonly tail = new Tail();
   /** The sum of what the weights exp(2c · correction) of Cole and Hopf hold beyond second order, over 2c. */
@@ -44,9 +46,17 @@ export class Tally {
     readonly exponential: boolean,
   ) {
     this.corrections = Array.from({ length: levels }, () => new Mean());
+    this.weightedSquares = new Array<number>(levels).fill(0);
   }
 
-  private weigh({ count, corrections, terminal, logWeights }: Batch): void {
+  /** For each level, the variance of the correction on plain paths, which tells how good the network is. */
+  get losses(): number[] {
+    return this.corrections.map(({ variance, mean, count }, level) =>
+      this.weightedSquares[level] > 0 ? Math.max(this.weightedSquares[level] / count - mean ** 2, 0) : variance,
+    );
+  }
+
+  private weigh({ count, corrections, terminal, logWeights }: Batch, squares?: number[]): void {
     const rate = 2 * this.curvature;
     for (const level of this.exponential ? corrections : []) {
       for (let at = 0; at < count; at++) level[at] = Math.expm1(Math.min(rate * level[at], LARGEST_EXPONENT)) / rate;
@@ -54,7 +64,10 @@ export class Tally {
     if (logWeights === undefined) return;
     for (let at = 0; at < count; at++) {
       const weight = Math.exp(logWeights[at]);
-      for (const level of corrections) level[at] *= weight;
+      for (let level = 0; level < corrections.length; level++) {
+        if (squares) squares[level] += weight * corrections[level][at] ** 2;
+        corrections[level][at] *= weight;
+      }
       terminal[at] *= weight;
     }
   }
@@ -79,7 +92,7 @@ export class Tally {
   add(batch: Batch): void {
     const { count, starts, corrections, terminal, randomisation } = batch;
     this.addHigherOrders(batch);
-    this.weigh(batch);
+    this.weigh(batch, this.weightedSquares);
     for (const [level, values] of corrections.entries()) this.corrections[level].add(values, count, randomisation);
     this.terminal.add(terminal, count);
     const [a, b, c] = corrections;

@@ -29,8 +29,13 @@ export interface Guess {
   /** The error of V. */
   readonly valueError: Node;
   setMisses(machine: Writer, misses: Misses): void;
-  /** In place of the rough one that follows from the misses. */
-  setValueError(machine: Writer, errors: readonly number[]): void;
+  /** From misses that were measured more closely. */
+  setValueError(machine: Writer, misses: Omit<Misses, "trustsY">): void;
+}
+
+/** The noise of the targets is taken out, but three quarters of the miss at most. */
+function valueErrorOf({ loss, valueMiss }: Omit<Misses, "trustsY">): number[] {
+  return valueMiss.map((miss, a) => Math.sqrt(Math.max(miss - loss[a] / 2, miss / 4)) || 0);
 }
 
 export function createGuess(shape: Shape): Guess {
@@ -40,17 +45,13 @@ export function createGuess(shape: Shape): Guess {
     band,
     share: (doubt) => B.finiteOr(B.div(1, B.add(1, B.mul(doubt, P.load(errors, 0)))), 0),
     valueError: P.load(errors, 1),
-    setValueError: (machine, values) => machine.write(errors, values, 1),
+    setValueError: (machine, misses) => machine.write(errors, valueErrorOf(misses), 1),
     setMisses(machine, { loss, valueMiss, trustsY }) {
       // Not 0, so that V takes over before Y overflows.
       const ratios = loss.map((each, a) =>
         !trustsY ? Number.POSITIVE_INFINITY : Math.min(Math.max(each / (PREFERENCE * valueMiss[a]) || 0, 1e-12), 1e12),
       );
-      // The noise of the targets is taken out, but three quarters at most.
-      machine.write(errors, [
-        ...ratios,
-        ...valueMiss.map((each, a) => Math.sqrt(Math.max(each - loss[a] / 2, each / 4))),
-      ]);
+      machine.write(errors, [...ratios, ...valueErrorOf({ loss, valueMiss })]);
     },
   };
 }

@@ -2,14 +2,12 @@
 import { type Brownian, createBrownian } from "../../../paths/brownian/brownian.ts";
 import { CHANNEL, type Clock, createClock, type Writer } from "../../../paths/clock.ts";
 import type { Model } from "../model/model.ts";
-import type { Plan } from "./plan.ts";
+import { MOST_ROTATED_NOISES, type Plan } from "./plan.ts";
 
 /** Pushes and lattices act on this many segments of the horizon. What happens inside one is left to the generator. */
 const SEGMENTS = 8;
 /** What the network leaves of the variance is spread over all the noises, so with more than these no lattice helps. */
 const MOST_NOISES_FOR_A_LATTICE = 8;
-/** A rotation costs m² a path, and m³ on the host. */
-const MOST_ROTATED_NOISES = 256;
 /** Points in a coset of the lattice. Exact paths are cheap, so their calls must be larger. */
 const COSET = { exact: 512, stepped: 128 };
 

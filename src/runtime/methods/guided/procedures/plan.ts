@@ -33,6 +33,12 @@ const [MOST_TRAINING_STEPS, TAPE] = [1024, 2 ** 18];
 const TRAINING_FACTOR = 3;
 /** The host's work on each weight in an iteration. */
 const OPTIMISER_WORK = 1.5e4;
+/** Of placing one normal on a lattice. */
+const LATTICE_WORK = 60;
+/** In values added up on the host, which uses one core. */
+const LATTICE_HOST_WORK = 40;
+/** A rotation costs m² a path, and m³ on the host. */
+export const MOST_ROTATED_NOISES = 256;
 /** The finest level draws all the noise, and has about this share of the steps. */
 const DRAWING_SHARE = 0.6;
 /** Shares of the budget: for one iteration, one pass of the pilot, and one call of the estimator (on tfjs, whose calls are dear). */
@@ -149,8 +155,12 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
     settings.iters !== undefined && settings.tol === undefined
       ? { easy: fixed + brief, hard: fixed + brief, most: fixed + brief }
       : { easy: fixed + easy, hard: fixed + HARDSHIP[engine] * easy, most: fixed + most };
+  // Beside one exact step, the lattice, its rotation and the host's work on its small calls are most of the price.
+  const onLattice =
+    LATTICE_WORK * equation.m + Math.min(equation.m, MOST_ROTATED_NOISES) ** 2 + LATTICE_HOST_WORK * rates.host;
   // Each path's values go to the host, and it ends with g.
-  const ending = equation.k * (LEVELS + 1) * 4 * rates.host + costOf(equation.g).work;
+  const ending =
+    equation.k * (LEVELS + 1) * 4 * rates.host + costOf(equation.g).work + (findings.exact ? onLattice : 0);
   return {
     budgets,
     tolerance: settings.tol ?? DEFAULT_TOLERANCE,

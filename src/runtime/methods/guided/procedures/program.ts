@@ -2,7 +2,7 @@
 import type { Equation } from "../../../../compiler/problem.ts";
 import type { Program } from "../../../../compiler/program.ts";
 import type { EngineName, Machine } from "../../../engines/engine.ts";
-import type { Settings } from "../../method.ts";
+import type { Context, Settings } from "../../method.ts";
 import { findingsOf } from "../model/findings.ts";
 import { createModel, type Model } from "../model/model.ts";
 import { type Course, trainingCourse } from "./course.ts";
@@ -24,6 +24,8 @@ export interface Solver {
   readonly training: Training;
   readonly estimator: Estimator;
   readonly sampler: Sampler | undefined;
+  /** If not, the program has the estimate alone. */
+  readonly trains: boolean;
   readonly program: Program<ProcedureName>;
 }
 
@@ -31,16 +33,28 @@ export interface Loaded extends Solver {
   readonly machine: Machine<ProcedureName>;
 }
 
-export function createSolver(model: Model, settings: Settings, engine: EngineName, wantSamples = false): Solver {
+export function createSolver(
+  model: Model,
+  settings: Settings,
+  engine: EngineName,
+  wanted: Pick<Context, "wantSamples" | "answerOnly"> = {},
+): Solver {
+  const { wantSamples, answerOnly } = wanted;
+  const trains = !(model.findings.exact && answerOnly && settings.iters === undefined);
   const plan = planOf(model, settings, engine);
   const course = trainingCourse(model, plan);
   const pilot = createPilot(model, course, plan.pilotPaths);
   const training = createTraining(model, course, plan.batches);
   const estimator = createEstimator(model, plan);
   const sampler = wantSamples ? createSampler(model) : undefined;
-  const sample = sampler?.procedure ?? { paths: 1, body: [] };
-  const program = { pilot: pilot.procedure, train: training.procedure, estimate: estimator.procedure, sample };
-  return { model, plan, course, pilot, training, estimator, sampler, program };
+  const idle = { paths: 1, body: [] };
+  const program = {
+    pilot: trains ? pilot.procedure : idle,
+    train: trains ? training.procedure : idle,
+    estimate: estimator.procedure,
+    sample: sampler?.procedure ?? idle,
+  };
+  return { model, plan, course, pilot, training, estimator, sampler, trains, program };
 }
 
 export function guidedProgram(equation: Equation, settings: Settings): Program<ProcedureName> {

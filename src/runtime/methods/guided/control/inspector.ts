@@ -1,0 +1,103 @@
+// Looks at the present weights on fresh paths, and says how good an answer they give.
+import { noisePerPath } from "../error/assess.ts";
+import { cheapestLevels } from "../error/cheapest.ts";
+import type { FreshPaths } from "../error/fresh.ts";
+import type { Look } from "../error/outcome.ts";
+import type { Survey } from "../error/survey.ts";
+import { boundDoubts, doubts } from "../error/trust.ts";
+import { timesFrom } from "../model/findings.ts";
+import type { Grids } from "../procedures/plan.ts";
+import type { Loaded } from "../procedures/program.ts";
+import type { Marks } from "../procedures/training.ts";
+import type { Best } from "./state.ts";
+import { batchMoments, type Trainer } from "./trainer.ts";
+
+/** The first look at a model takes this many paths, or that share of the budget if it is less. */
+const FIRST_LOOK = { paths: 4096, share: 0.01 };
+/** An answer near zero has its error judged against this share of the spread of Y. */
+const SMALLEST_SIZE = 0.1;
+/** The network is examined on a grid this many times as fine as that of its training. */
+const EXAMINATION = 16;
+/** If the miss of V is this many times smaller there, its targets in training were mostly noise. */
+const NOISY_TARGETS = 8;
+const NO_LIMIT = 1e15;
+
+export class Inspector {
+  /** The misses of the present weights on a fine grid. */
+  private fine: Pick<Marks, "valueMiss" | "costateMiss"> = { valueMiss: [], costateMiss: 0 };
+
+  constructor(
+    private readonly solver: Loaded,
+    private readonly trainer: Trainer,
+    private readonly fresh: FreshPaths,
+  ) {}
+
+  /** Call when the weights have changed. On the grid of training, the targets are too noisy to show how far V and ∇u are off. */
+  examine(): void {
+    const { model, plan, machine } = this.solver;
+    const { fit, cycle } = this.trainer.state;
+    if (!model.driver.needsGuess && !model.findings.byCostate) return;
+    const split = Math.min(EXAMINATION * cycle.split, plan.mostTrainingSplit);
+    const marks = this.trainer.examine(0, split, { y0: fit.y0, limit: NO_LIMIT });
+    this.fine = marks;
+    this.fresh.spend(plan.iterationPrice(split, plan.batches.largest));
+    const loss = fit.y0.map((_, a) => batchMoments(marks, a, NO_LIMIT)).map(([mean, square]) => square - mean ** 2);
+    model.guess.setValueError(machine, {
+      loss,
+      valueMiss: marks.valueMiss.map((miss, a) => Math.min(miss, fit.valueMiss[a])),
+    });
+  }
+
+  hasNoisyTargets(component: number): boolean {
+    return this.trainer.state.fit.valueMiss[component] > NOISY_TARGETS * this.fine.valueMiss[component];
+  }
+
+  assess(survey: Survey): Look {
+    const { model, plan } = this.solver;
+    const { faintNoise } = this.trainer;
+    const parts = this.fresh.assess(survey, this.fine.costateMiss);
+    const steps = (timesFrom(model.equation, model.findings, 0).length - 1) * plan.finestSplit(survey.grids);
+    const found = parts.flatMap((part, component) => doubts({ model, survey, component, part, steps, faintNoise }));
+    // An exact estimate must not depend on whether a network was trained.
+    const scales = model.findings.exact
+      ? parts.map(({ loss }) => Math.sqrt(loss))
+      : [...this.solver.machine.read(model.scales.y)];
+    return { survey, parts, doubts: [...boundDoubts(model, parts), ...found], steps, scales };
+  }
+
+  isDone({ parts, doubts }: Look): boolean {
+    return (
+      doubts.length === 0 && parts.every(({ error, value }) => error <= this.solver.plan.tolerance * Math.abs(value))
+    );
+  }
+
+  /** The component that is furthest from its goal, and what its error is relative to. */
+  worstOf({ parts, scales }: Look): { component: number; size: number } {
+    const sizes = parts.map(({ value }, a) => Math.max(Math.abs(value), SMALLEST_SIZE * scales[a]));
+    const shortfalls = parts.map(({ error }, a) => error / sizes[a] || 0);
+    const component = Math.max(0, shortfalls.indexOf(Math.max(...shortfalls)));
+    return { component, size: sizes[component] };
+  }
+
+  /** On these levels, or on cheaper ones if more paths will be needed. */
+  async look(grids: Grids): Promise<Look> {
+    const { plan, model } = this.solver;
+    const { y0 } = this.trainer.state.fit;
+    const survey = await this.fresh.settle(grids, model.findings.exact ? y0.map(() => 0) : y0);
+    await this.fresh.grow(survey, Math.min(FIRST_LOOK.paths, (FIRST_LOOK.share * plan.budgets.easy) / survey.price));
+    const look = this.assess(survey);
+    if (this.isDone(look) || plan.levels === 1) return look;
+    return this.assess(await cheapestLevels(this.fresh, survey, this.worstOf(look).component));
+  }
+
+  recordOf({ survey, parts, scales }: Look): Best {
+    const largest = (of: (a: number) => number): number =>
+      Math.min(Math.max(...parts.map((_, a) => of(a) / scales[a] || 0)), Number.MAX_VALUE);
+    return {
+      fit: this.trainer.state.fit,
+      loss: largest((a) => parts[a].loss / scales[a]),
+      bias: largest((a) => parts[a].model),
+      noise: largest((a) => noisePerPath(survey.tallies[a], survey.multiple) * Math.sqrt(survey.price)),
+    };
+  }
+}
