@@ -2,15 +2,18 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
+import { check } from "../src/compiler/check/check.ts";
 import { formatNumber, formatSmall } from "../src/compiler/numbers.ts";
 import { METHOD_NAMES } from "../src/compiler/problem.ts";
-import { BsdecError, type SolveOptions, solve } from "../src/index.ts";
+import { BsdecError, type SolveOptions } from "../src/index.ts";
+import { solveProblem } from "../src/io/solve.ts";
 import { coverageOf, type Judged } from "./random/coverage.ts";
 import { drawProblem, FAMILIES, familyOf } from "./random/families.ts";
 
 interface Flags extends Pick<SolveOptions, "tol" | "method" | "threads"> {
   readonly seed: number;
   readonly count: number;
+  readonly enough?: number;
   readonly family?: string;
   readonly only?: number;
   readonly write?: string;
@@ -33,6 +36,7 @@ const flags = new Command("bench:random")
   .option("--only <N>", "only the problem of this number", whole)
   .option("--write <FOLDER>", "write each problem there as a file, and solve none")
   .option("--tol <REL>", "as for the command", positive)
+  .option("--enough <REL>", "stop at this relative error, within the budget of a solve with no flags", positive)
   .addOption(new Option("--method <NAME>", "as for the command").choices(METHOD_NAMES))
   .option("--threads <N>", "as for the command", whole)
   .exitOverride(({ exitCode }) => process.exit(exitCode && 2))
@@ -44,12 +48,15 @@ const seedOf = (number: number): number => flags.seed + number;
 
 async function judge(number: number): Promise<Judged> {
   const { source, truth } = drawProblem(flags.seed, number);
-  const { tol, method, threads } = flags;
+  const { tol, enough, method, threads } = flags;
   const started = performance.now();
   const report = (...cells: string[]): void =>
     row(number, familyOf(number), formatNumber(truth, 7), ...cells, ((performance.now() - started) / 1000).toFixed(1));
   try {
-    const { y0, error, status, warnings } = await solve(source, { tol, method, threads, seed: seedOf(number) });
+    const { problem, diagnostics } = check(source);
+    if (problem === undefined) throw new BsdecError(diagnostics[0].code, diagnostics[0].message);
+    const options = { tol, enough, method, threads, seed: seedOf(number), answerOnly: true };
+    const { y0, error, status, warnings } = (await solveProblem(problem, options)).result;
     const [value, bar] = [y0 as number, (error ?? 0) as number];
     const bars = value === truth ? 0 : Math.abs(value - truth) / bar;
     const codes = warnings.map(({ code }) => code).join(", ");

@@ -10,6 +10,8 @@ export interface Settings extends TrainSettings {
   readonly seed: number;
   /** The relative error to work toward. */
   readonly tol?: number;
+  /** Without `tol`, a relative error at which guided may stop. Unlike `tol` it adds nothing to the budget, so a benchmark can bound its time. */
+  readonly enough?: number;
 }
 
 /** Training, as it stood after an iteration; 0 is the start. */

@@ -25,6 +25,8 @@ export interface SolverOptions extends RunOptions, EngineOptions, Pick<RunHooks,
   readonly samples?: boolean;
   /** Whether the model and the history will go unused. The digits of the answer are the same either way. */
   readonly answerOnly?: boolean;
+  /** See `Settings`. */
+  readonly enough?: number;
   /** Seconds already spent on reading and checking the problem. */
   readonly checkSeconds?: number;
   /** Called up to 40 times a second. */
@@ -97,7 +99,7 @@ export async function solveOn(
   checkSnapshots(problem, options);
   options.signal?.throwIfAborted();
   const { runs: count = 1, signal, resume, onSnapshot, onProgress, onHistory } = options;
-  const settings = settingsOf(problem, options);
+  const settings = { ...settingsOf(problem, options), enough: options.enough };
   if (!applicabilityOf(problem.equation, settings.method).applies) throw refusal(settings.method, problem.equation);
   // The method loads while the engine waits for the C compiler to answer.
   const loading = loadMethod(settings.method);

@@ -19,7 +19,7 @@ const CHOICE_DIMENSION = 1;
  * The first normal of a lattice is drawn this much too wide, and weighted. The integrand then vanishes at both ends of
  * that coordinate, where its growth would otherwise hold the error to 1/n.
  */
-const WIDENING = 1.4;
+const WIDENING = 1.25;
 
 export interface BrownianOptions {
   readonly m: number;
