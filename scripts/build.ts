@@ -3,8 +3,9 @@ import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import type { Metafile, OutputFile } from "esbuild";
+import type { OutputFile } from "esbuild";
 import { bundle } from "./bundle.ts";
+import { licences } from "./licences.ts";
 import { ROOT } from "./support.ts";
 
 const CHUNKS = join(ROOT, "dist", "chunks");
@@ -25,17 +26,6 @@ function prune(current: readonly OutputFile[]): void {
     const age = Date.now() - (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
     if (age >= KEEP_MS && !current.some((file) => file.path === path)) fs.rmSync(path, { force: true });
   }
-}
-
-/** The licences of the bundled packages ask that their text go with every copy. */
-function licences({ inputs }: Metafile): string {
-  const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
-  const sections = [...new Set(folders)].sort().map((folder) => {
-    const names = fs.readdirSync(join(ROOT, folder)).filter((name) => /^(licen[cs]e|notice)/i.test(name));
-    const texts = names.map((name) => fs.readFileSync(join(ROOT, folder, name), "utf8").trim());
-    return [`==== ${folder.split("node_modules/").at(-1)}`, ...texts].join("\n\n");
-  });
-  return `${sections.join("\n\n")}\n`;
 }
 
 async function writeBundle(): Promise<void> {

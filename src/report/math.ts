@@ -1,8 +1,6 @@
 // Mathematics, typeset ahead of time by KaTeX, with the fonts that it needs inside the page.
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
 import katex from "katex";
+import type { MathSheet } from "./fonts.ts";
 import { html, Markup } from "./html.ts";
 
 export function math(latex: string): Markup {
@@ -29,16 +27,8 @@ const OPTIONAL_FONTS: Record<string, RegExp> = {
 };
 
 /** KaTeX's style sheet for a page with this body. */
-export function mathStyle(body: Markup): Markup {
-  const sheet = createRequire(import.meta.url).resolve("katex/dist/katex.min.css");
-  const css = readFileSync(sheet, "utf8").replace(
-    /@font-face\{([^}]*?)src:url\(([^)]+)\)[^}]*\}/g,
-    (_, rules, file) => {
-      const unused = Object.entries(OPTIONAL_FONTS).some(([name, use]) => file.includes(name) && !use.test(body.text));
-      if (unused) return "";
-      const font = readFileSync(join(dirname(sheet), file), "base64");
-      return `@font-face{${rules}src:url(data:font/woff2;base64,${font}) format("woff2")}`;
-    },
-  );
-  return new Markup(css);
+export function mathStyle({ faces, rules }: MathSheet, body: Markup): Markup {
+  const unused = Object.keys(OPTIONAL_FONTS).filter((name) => !OPTIONAL_FONTS[name].test(body.text));
+  const needed = Object.keys(faces).filter((file) => !unused.some((name) => file.includes(name)));
+  return new Markup(needed.map((file) => faces[file]).join("") + rules);
 }

@@ -1,6 +1,5 @@
 // The page that `--report` writes.
 
-import { basename } from "node:path";
 import { readerOfCopy } from "../compiler/data/reader.ts";
 import { equationLatex } from "../compiler/print/latex.ts";
 import { describeSize } from "../compiler/print/size.ts";
@@ -50,7 +49,7 @@ function figuresSection({ problem, solution }: ReportInput): Content {
 
 function reproduceSection({ source, path, set = new Map(), options, solution }: ReportInput): Content {
   const { version, method, engine, engineDetail, seed } = solution.result;
-  const file = path === "-" ? "problem.bsde" : basename(path);
+  const file = path === "-" ? "problem.bsde" : path.replace(/^.*[/\\]/s, "");
   const command = [
     "bsdec",
     "solve",
@@ -69,6 +68,12 @@ function reproduceSection({ source, path, set = new Map(), options, solution }: 
   );
 }
 
+/** All that the solve found, besides its headline. The playground shows the same. */
+export function findings(input: ReportInput): Content {
+  const { result } = input.solution;
+  return [resultSection(result), figuresSection(input), runsSection(result)];
+}
+
 export async function renderReport(input: ReportInput): Promise<string> {
   const { problem, source, set, solution } = input;
   const { result } = solution;
@@ -79,9 +84,7 @@ export async function renderReport(input: ReportInput): Promise<string> {
     `${k > 1 ? `A system of ${k} equations with ` : ""}${size}, solved by the ${result.method} method`,
     headline(result),
     section("Equation", equations(equationLatex(source, set, readerOfCopy(problem.data)))),
-    resultSection(result),
-    figuresSection(input),
-    runsSection(result),
+    findings(input),
     reproduceSection(input),
   );
 }

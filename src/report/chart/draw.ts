@@ -1,6 +1,7 @@
 // Draws a chart with Observable Plot, as an SVG that also stands alone: its legend and fonts are part of it.
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
+import { base64 } from "../base64.ts";
 import { type Content, html, Markup } from "../html.ts";
 import { type Axis, SCRIPT, SUBSCRIPT, scaleOf, widthOf } from "./axis.ts";
 
@@ -169,7 +170,7 @@ export function drawChart(chart: Chart): string {
 
 export function figure(chart: Chart, caption: Content): Markup {
   const svg = drawChart(chart);
-  const file = `data:image/svg+xml;base64,${Buffer.from(svg).toString("base64")}`;
+  const file = `data:image/svg+xml;base64,${base64(new TextEncoder().encode(svg))}`;
   return html`<figure class="${chart.wide ? "wide" : "half"}">${new Markup(svg)}
 <figcaption>${caption} <a download="${chart.name}.svg" href="${file}">Save as SVG</a></figcaption></figure>\n`;
 }
