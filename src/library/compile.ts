@@ -33,6 +33,7 @@ const BEYOND_FUNCTIONS: Readonly<Record<Trait, string | undefined>> = {
   region: "a `region`",
   // `f` refuses this when it is called, and the other two come with a trait above.
   gradient: undefined,
+  eventGradient: undefined,
   systemGradient: undefined,
   systemObstacle: undefined,
   systemControl: undefined,

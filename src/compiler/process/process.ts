@@ -1,21 +1,13 @@
 // The forward process: the one owner of what a path holds, how it steps, and what it pays at the end.
+
 import * as B from "../graph/build.ts";
-import { pullback } from "../graph/differentiate.ts";
 import type { Node, Shape } from "../graph/node.ts";
 import { at, type Equation } from "../problem.ts";
+import { dateRule, datesOf } from "./dates.ts";
+import { aliveOf, type EventRule, hasExits } from "./events.ts";
+import { type Fields, type Moment, type PathState, toNoiseSpace } from "./state.ts";
 
-/** Values by name. */
-export type Fields = Readonly<Record<string, Node>>;
-
-/** Where a path stands. Methods may read `x`; they store any other field and hand it back as it was. */
-export type PathState = Fields & { readonly x: Node };
-
-/** One step of time, with its Brownian increment. */
-export interface Moment {
-  readonly t: Node;
-  readonly dt: Node;
-  readonly dW: Node;
-}
+export { type Fields, type Moment, type PathState, toNoiseSpace };
 
 export interface Process {
   /** The shape of each field of a path's state. */
@@ -23,9 +15,11 @@ export interface Process {
   start(x0: Node): PathState;
   /** `drift` is a further one, beside the equation's own. */
   advance(state: PathState, moment: Moment, drift?: Node): PathState;
+  /** What happens after each step, in order. `advance` leaves these out. */
+  readonly events: readonly EventRule[];
   /** 1 if X has run away or is not finite, as an Euler path may where the true process does not. */
   isLost(state: PathState): Node;
-  /** g, in the shape of y. */
+  /** g, in the shape of y; 0 on a path that has ended. */
   payoff(state: PathState): Node;
 }
 
@@ -62,26 +56,26 @@ export function processOf(equation: Equation, { compensated }: ProcessOptions = 
   function advance(state: PathState, { t, dt, dW }: Moment, drift?: Node): PathState {
     const { x } = state;
     const moved = B.add(at(equation, increment ?? step.next, { t, x, dt, dW }), B.mul(dt, drift ?? 0));
-    if (increment === undefined) return { x: moved };
+    if (increment === undefined) return { ...state, x: moved };
     const wanted = B.add(moved, state.carry);
     const next = B.add(x, wanted);
-    return { x: next, carry: B.sub(wanted, B.sub(next, x)) };
+    return { ...state, x: next, carry: B.sub(wanted, B.sub(next, x)) };
   }
+  const atStart: Fields = {
+    ...(increment && { carry: B.spread(0, [d]) }),
+    ...(hasExits(equation) && { alive: B.scalar(1) }),
+  };
   return {
-    fields: increment ? { x: [d], carry: [d] } : { x: [d] },
-    start: (x): PathState => (increment ? { x, carry: B.spread(0, [d]) } : { x }),
+    fields: { x: [d], ...Object.fromEntries(Object.entries(atStart).map(([name, { shape }]) => [name, shape])) },
+    start: (x): PathState => ({ x, ...atStart }),
+    events: datesOf(equation).length > 0 ? [dateRule(equation)] : [],
     advance,
     isLost: ({ x }) => (hasExactStep(equation) ? B.scalar(0) : B.sub(1, B.lt(B.sum(B.abs(x)), farthest))),
-    payoff: ({ x }) => at(equation, equation.g, { x }),
+    payoff: (state) => B.select(aliveOf(state), at(equation, equation.g, { x: state.x }), 0),
   };
 }
 
 /** Whether a step of any length has the law of the process. */
 export function hasExactStep({ step }: Pick<Equation, "step">): boolean {
   return step.scheme === "constant" || step.scheme === "geometric";
-}
-
-/** σᵀv, for a v of d that does not depend on dW. */
-export function toNoiseSpace({ diffusion, symbols }: Pick<Equation, "diffusion" | "symbols">, v: Node): Node {
-  return pullback([[diffusion.times, v]], [symbols.dW])[0];
 }

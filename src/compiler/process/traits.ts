@@ -1,5 +1,7 @@
 // What an equation may have beyond a drift, a diffusion, f and g. A method that does not list a trait never meets it.
+
 import type { Equation, MethodName } from "../problem.ts";
+import { hasEvents } from "./events.ts";
 
 export type Trait =
   | "gradient"
@@ -10,6 +12,7 @@ export type Trait =
   | "obstacle"
   | "control"
   | "region"
+  | "eventGradient"
   | "systemGradient"
   | "systemObstacle"
   | "systemControl";
@@ -40,6 +43,10 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
     reason: "it does not take a control, from `minimize` or `maximize`",
   },
   region: { has: ({ regional }) => regional, reason: "it does not take a `region`" },
+  eventGradient: {
+    has: (equation) => equation.needsGradient && hasEvents(equation),
+    reason: "with dates or a `domain`, f may use only the part of `grad(u)` that z = σᵀ∇u gives",
+  },
   systemGradient: {
     has: ({ k, needsGradient }) => k > 1 && needsGradient,
     reason: "in a system, f may use only the part of `grad(u)` that z = σᵀ∇u gives",
@@ -60,7 +67,17 @@ const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
   montecarlo: [],
   branching: [],
   picard: [],
-  fd: ["gradient", "systemGradient", "dates", "jumps", "boundary", "stationary", "obstacle", "control"],
+  fd: [
+    "gradient",
+    "eventGradient",
+    "systemGradient",
+    "dates",
+    "jumps",
+    "boundary",
+    "stationary",
+    "obstacle",
+    "control",
+  ],
 };
 
 export function traitsOf(equation: Equation): Trait[] {

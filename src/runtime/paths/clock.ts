@@ -1,6 +1,8 @@
 // The grid and the start of the paths, as data. One program then serves every refinement, and every point of `eval`.
+
 import * as B from "../../compiler/graph/build.ts";
 import type { Node } from "../../compiler/graph/node.ts";
+import { dateNumbers } from "../../compiler/process/dates.ts";
 import * as P from "../../compiler/program.ts";
 import type { Machine } from "../engines/engine.ts";
 import type { Grid } from "./simulate.ts";
@@ -26,8 +28,9 @@ export interface Clock extends Grid {
   set(machine: Writer, stream: number, split: number): void;
 }
 
-export function createClock(d: number, capacity: number): Clock {
-  const [starts, widths] = ["starts", "widths"].map((name) => P.buffer(name, "shared", [], capacity));
+/** `dates` is for an equation that has some. Those after the start must be among the times that are set. */
+export function createClock(d: number, capacity: number, dates: readonly number[] = []): Clock {
+  const [starts, widths, numbers] = ["starts", "widths", "dates"].map((name) => P.buffer(name, "shared", [], capacity));
   const [cells, stream, split] = ["cells", "stream", "split"].map((name) => P.buffer(name, "shared", []));
   const x0 = P.buffer("x0", "shared", [d]);
   const cell = (n: Node): Node => B.unary("floor", B.div(n, P.load(split)));
@@ -42,6 +45,10 @@ export function createClock(d: number, capacity: number): Clock {
     cell,
     place,
     length,
+    date:
+      dates.length > 0
+        ? (n): Node => B.mul(B.eq(B.add(place(n), 1), P.load(split)), P.load(numbers, cell(n)))
+        : undefined,
     time: (n) => B.add(P.load(starts, cell(n)), B.mul(place(n), length(n))),
     setTimes(machine, times) {
       // Widths between the rounded times are exact in float32, so that they add up to the horizon.
@@ -52,6 +59,7 @@ export function createClock(d: number, capacity: number): Clock {
         lefts.map((left, n) => (lefts[n + 1] ?? times[n + 1]) - left),
       );
       machine.write(cells, [lefts.length]);
+      if (dates.length > 0) machine.write(numbers, dateNumbers(dates, times));
     },
     setStart: (machine, x) => machine.write(x0, x),
     set(machine, streamNumber, parts) {

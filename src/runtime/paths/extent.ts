@@ -2,6 +2,8 @@
 
 import * as B from "../../compiler/graph/build.ts";
 import type { Equation } from "../../compiler/problem.ts";
+import { dateNumbers, datesOf } from "../../compiler/process/dates.ts";
+import { throughEvents } from "../../compiler/process/events.ts";
 import { type PathState, processOf } from "../../compiler/process/process.ts";
 import { assign, buffer, forPaths, load, type Procedure, write } from "../../compiler/program.ts";
 import type { Machine } from "../engines/engine.ts";
@@ -35,14 +37,19 @@ export function createExtent(equation: Equation): Extent {
     steps: B.scalar(lengths.length),
     time: (n) => load(timeTable, n),
     length: (n) => load(lengthTable, n),
+    date: (n) => B.lookup(Float64Array.from(dateNumbers(datesOf(equation), times)), n),
   };
   const steps = simulate({
     grid,
     noise: plainNoise(grid, m, CHANNEL, 0),
     step(tick) {
       const [moved, next] = [B.sub(states.read().x, start), B.add(tick.first, 1)];
+      const { state } = throughEvents(process.events, process.advance(states.read(), tick), {
+        ...tick,
+        from: states.read(),
+      });
       return [
-        assign(...states.write(process.advance(states.read(), tick))),
+        assign(...states.write(state)),
         assign(write(sums, B.pathsum(moved), next), write(squares, B.pathsum(B.square(moved)), next)),
       ];
     },

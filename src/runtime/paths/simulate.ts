@@ -9,6 +9,8 @@ export interface Grid {
   readonly steps: Node;
   time(n: Node): Node;
   length(n: Node): Node;
+  /** The number of the date at which step n ends, or 0. Absent if there are no dates. */
+  date?(n: Node): Node;
 }
 
 /** ΔW of step n of the finest grid, and what must be stored with it for the next draw. */
@@ -52,7 +54,14 @@ export function evenGrid(from: Node, to: Node, steps: Node): Grid {
 
 function oneLevel({ grid, noise, step }: Simulation, n: Node): P.Statement[] {
   const { dW, writes = [] } = noise(n);
-  const tick = { t: grid.time(n), dt: grid.length(n), level: B.scalar(0), first: n, span: B.scalar(1) };
+  const tick = {
+    t: grid.time(n),
+    dt: grid.length(n),
+    date: grid.date?.(n),
+    level: B.scalar(0),
+    first: n,
+    span: B.scalar(1),
+  };
   if (writes.length === 0) return step({ ...tick, dW });
   const drawn = P.buffer("noise.drawn", "local", dW.shape);
   return [P.assign(P.write(drawn, dW), ...writes), ...step({ ...tick, dW: P.load(drawn) })];
@@ -77,7 +86,7 @@ export function simulate(simulation: Simulation): P.Statement[] {
       const span = spans.reduce((other, each, at) => B.select(B.eq(level, at), each, other));
       const first = B.sub(B.add(n, 1), span);
       const dt = B.mul(span, grid.length(n));
-      return step({ t: grid.time(first), dt, dW: P.load(pending, level), level, first, span });
+      return step({ t: grid.time(first), dt, date: grid.date?.(n), dW: P.load(pending, level), level, first, span });
     });
     return [P.assign(...gathered, ...writes), advance];
   });

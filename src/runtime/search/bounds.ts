@@ -1,8 +1,10 @@
 // Bounds on u from the comparison principle. A function of t alone that starts above g and grows, backwards from T, at
 // least as fast as f can at z = 0, stays above u. In a system the bounds form a box, and each face moves with the worst
 // that f can do on it, whatever the other components' z may be.
+
 import { dependsOn, type Node, sizeOf } from "../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
+import { hasEvents } from "../../compiler/process/events.ts";
 import { type Box, boxOf, Enclosure } from "./interval.ts";
 import { timeGridOf } from "./time.ts";
 
@@ -149,6 +151,8 @@ export function boundsOf(equation: Equation): Bounds {
   const { g, writtenF, k, symbols } = equation;
   const terminal = new Enclosure(g, [symbols.x]).over(stateSpace(equation));
   let faces: Faces = [...terminal.low.map((low) => -low), ...terminal.high];
+  // What an event pays is not enclosed.
+  if (hasEvents(equation)) faces = faces.map(() => Infinity);
   let widest = faces;
   if (faces.some(Number.isFinite)) {
     const horizon = horizonOf(equation);

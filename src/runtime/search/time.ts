@@ -1,7 +1,9 @@
 // A grid of times that suits the equation: a point at each jump or kink in t, and finer cells wherever it varies fast.
+
 import { evenTimes } from "../../compiler/check/statements/grid.ts";
 import type { Node } from "../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
+import { datesOf } from "../../compiler/process/dates.ts";
 import { breaksOf } from "./time/breaks.ts";
 import { CellGauge } from "./time/cells.ts";
 import { refine } from "./time/refine.ts";
@@ -10,9 +12,9 @@ import { signalsOf } from "./time/signals.ts";
 export interface TimeGrid {
   /** Increasing, from 0 to T. */
   readonly times: number[];
-  /** Those of `times`, other than 0 and T, that stand at a jump or a kink and must not be moved. */
+  /** Those of `times`, other than 0 and T, that stand at a date, a jump or a kink and must not be moved. */
   readonly fixed: number[];
-  /** Those of `fixed` that stand at a jump. */
+  /** Those of `fixed` that stand at a date or a jump. */
   readonly jumps: number[];
   /** Those of `times` that were added, because something varies too fast for the cells. */
   readonly graded: number[];
@@ -22,9 +24,34 @@ export interface TimeGrid {
 
 /** A point within this share of a cell from a break gives way to it, and so leaves no sliver. */
 const SLIVER = 0.02;
+/** A break within this share of T from a date is at that date. */
+const SAME_TIME = 1e-6;
 
-function isEven(times: readonly number[]): boolean {
-  return times.every((time, n) => Math.abs(time - n * times[1]) <= 1e-6 * times[1]);
+/** Whether the times are even, but for the dates among them and the points that gave way to those. */
+function isEven(times: readonly number[], dates: readonly number[]): boolean {
+  if (dates.length === 0) return times.every((time, n) => Math.abs(time - n * times[1]) <= 1e-6 * times[1]);
+  const dated = new Set(dates);
+  const own = times.filter((time) => !dated.has(time));
+  const least = own.reduce((width, time, n) => (n > 0 ? Math.min(width, time - own[n - 1]) : width), Infinity);
+  // The dates may hide every other point of the even grid, or two in three.
+  return [1, 2, 3].some((parts) =>
+    own.every((time) => Math.abs((parts * time) / least - Math.round((parts * time) / least)) <= 1e-3),
+  );
+}
+
+/** About `cells` cells in all, which are even between each two of the stops. */
+function evenBetween(stops: readonly number[], cells: number): number[] {
+  const horizon = stops[stops.length - 1];
+  const ends = stops.slice(1).flatMap((end, n) => {
+    const parts = Math.max(1, Math.round((cells * (end - stops[n])) / horizon));
+    return [
+      ...evenTimes(end - stops[n], parts)
+        .slice(1, -1)
+        .map((time) => stops[n] + time),
+      end,
+    ];
+  });
+  return [0, ...ends];
 }
 
 /**
@@ -34,14 +61,21 @@ function isEven(times: readonly number[]): boolean {
 export function timeGridOf(equation: Equation, cells: number, formulas?: readonly Node[]): TimeGrid {
   const { writtenF, drift, diffusion, step, symbols } = equation;
   const horizon = horizonOf(equation);
-  const plain = isEven(equation.times) ? evenTimes(horizon, Math.max(1, Math.round(cells))) : [...equation.times];
+  const dates = datesOf(equation).filter((time) => time < horizon);
+  const plain = isEven(equation.times, dates)
+    ? evenBetween([0, ...dates, horizon], Math.max(1, Math.round(cells)))
+    : [...equation.times];
   const { pure, outermost, values, twins } = signalsOf(
     equation,
     formulas ?? [writtenF, drift, diffusion.times, step.next],
   );
-  if (values === undefined) return { times: plain, fixed: [], jumps: [], graded: [], unresolved: [] };
+  if (values === undefined) return { times: plain, fixed: dates, jumps: dates, graded: [], unresolved: [] };
 
-  const { times: fixed, jumps, unresolved } = breaksOf(pure, outermost, symbols.t, horizon);
+  const { unresolved, ...breaks } = breaksOf(pure, outermost, symbols.t, horizon);
+  const isApart = (time: number): boolean => dates.every((date) => Math.abs(date - time) > SAME_TIME * horizon);
+  const [fixed, jumps] = [breaks.times, breaks.jumps].map((own) =>
+    [...own.filter(isApart), ...dates].sort((a, b) => a - b),
+  );
   const kept = plain.filter((time, n) => {
     if (n === 0 || n === plain.length - 1) return true;
     const near = SLIVER * Math.min(time - plain[n - 1], plain[n + 1] - time);

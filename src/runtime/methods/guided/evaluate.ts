@@ -1,15 +1,10 @@
 // u and Z of a trained model at given points: the estimator runs from each, as it does from x0.
 
-import { componentsOf } from "../../../compiler/analysis/structure.ts";
-import * as B from "../../../compiler/graph/build.ts";
-import { gradient } from "../../../compiler/graph/differentiate.ts";
-import { evaluate as evaluateGraph } from "../../../compiler/graph/evaluate.ts";
-import type { Node } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { toNoiseSpace } from "../../../compiler/process/process.ts";
 import { rotationOf } from "../../paths/brownian/rotation.ts";
 import { Z95 } from "../../paths/confidence.ts";
 import { createExtent } from "../../paths/extent.ts";
+import { openingAt } from "../../paths/opening.ts";
 import type { ModelContext, Point, PointValue, Settings } from "../method.ts";
 import { FreshPaths } from "./error/fresh.ts";
 import { hedgeOf } from "./error/hedge.ts";
@@ -20,16 +15,6 @@ import { openSaved } from "./saved.ts";
 
 /** Each point gets this many paths, or that share of the budget if it is less. */
 const EFFORT = { paths: 8192, share: 0.005 };
-/** A time this near T, as a share of it, is T. */
-const AT_THE_END = 1e-6;
-
-/** g and σᵀ∇g, which u and Z are at T. */
-function atHorizon(equation: Equation, { t, x }: Point): Pick<PointValue, "u" | "z"> {
-  const { g, symbols } = equation;
-  const z = B.concat(componentsOf(equation, g).map((part) => toNoiseSpace(equation, gradient(part, symbols.x))));
-  const bindings = new Map<Node, number | readonly number[]>([[symbols.t, t]]).set(symbols.x, x);
-  return { u: [...evaluateGraph(g, bindings)], z: [...evaluateGraph(z, bindings)] };
-}
 
 export async function evaluate(
   equation: Equation,
@@ -62,10 +47,11 @@ export async function evaluate(
       iter: () => resume.iter,
       pause: () => context.pause({ phase: "estimate", done: values.length, total: points.length }),
     });
-    for (const point of points) {
+    for (const given of points) {
+      const { point, ended, before } = openingAt(equation, given);
       const outside = isOutside(point);
-      if (point.t >= horizonOf(equation) * (1 - AT_THE_END)) {
-        values.push({ ...atHorizon(equation, point), standardError: fit.y0.map(() => 0), outside });
+      if (ended) {
+        values.push({ ...before(), standardError: fit.y0.map(() => 0), outside });
         continue;
       }
       fresh.startAt(timesFrom(equation, model.findings, point.t), point.x, unspent);
@@ -77,9 +63,9 @@ export async function evaluate(
       const standardError = parts.map(
         ({ sampling, certainTimeStep, model: bias }) => (sampling + certainTimeStep + bias) / Z95,
       );
+      const { z } = hedgeOf(survey, parts, horizonOf(equation) - point.t);
       values.push({
-        u: parts.map(({ value }) => value),
-        z: hedgeOf(survey, parts, horizonOf(equation) - point.t).z,
+        ...before({ u: parts.map(({ value }) => value), z }),
         standardError,
         outside,
       });

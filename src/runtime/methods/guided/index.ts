@@ -1,6 +1,8 @@
 // The deep BSDE scheme, with the compiler's knowledge of f and g put to work. docs/methods.md explains it.
+
 import type { Method } from "../method.ts";
+import { afterOpening } from "../opening.ts";
 import { evaluate } from "./evaluate.ts";
 import { solve } from "./solve.ts";
 
-export const guided: Method = { name: "guided", solve, evaluate };
+export const guided: Method = { name: "guided", solve: afterOpening(solve), evaluate };

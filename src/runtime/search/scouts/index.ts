@@ -1,6 +1,9 @@
 // Scouts: a search of the graphs, before any path is sampled, for parts of the answer that plain paths would miss.
+
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
+import { hasEvents } from "../../../compiler/process/events.ts";
+import { withEventsAtHorizon } from "../events.ts";
 import type { Warning } from "../warning.ts";
 import { curvatureOf } from "./curvature.ts";
 import type { Find } from "./find.ts";
@@ -124,11 +127,19 @@ function scoutAfresh(equation: Equation): Scouting {
   };
 }
 
+/** A doubt about the stand-in need not hold of the equation, whose paths may end before they get there. */
+function scoutWithEvents(equation: Equation): Scouting {
+  const standIn = withEventsAtHorizon(equation);
+  const found = scoutAfresh(standIn ?? equation);
+  if (standIn === undefined) return { pushes: [], curvature: found.curvature, doubts: [] };
+  return equation.domain ? { ...found, doubts: [] } : found;
+}
+
 /** Several runs and methods may solve one equation. */
 const known = new WeakMap<Equation, Scouting>();
 
 export function scout(equation: Equation): Scouting {
-  const scouting = known.get(equation) ?? scoutAfresh(equation);
+  const scouting = known.get(equation) ?? (hasEvents(equation) ? scoutWithEvents : scoutAfresh)(equation);
   known.set(equation, scouting);
   return scouting;
 }

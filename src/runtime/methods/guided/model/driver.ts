@@ -1,10 +1,12 @@
 // The driver f and its slopes. The steps use its tangent at the network's ∇u and at our best guess of u.
+
 import { expand } from "../../../../compiler/analysis/expand.ts";
 import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { pullback } from "../../../../compiler/graph/differentiate.ts";
 import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
+import { hasEvents } from "../../../../compiler/process/events.ts";
 import { type Findings, isUnstable, type Reaction } from "./findings.ts";
 
 /** In times of the fastest reaction. This matches the exact shift at the middle of an Allen-Cahn front. */
@@ -61,7 +63,12 @@ export function createDriver(equation: Equation, { byCostate, reaction }: Findin
     f,
     linear,
     needsGuess: !linear && slopes.flat().some((slope) => dependsOn(slope, y)),
-    steers: !linear && equation.k === 1 && slopes[0].slice(1).some((slope) => dependsOn(slope, z, gradient)),
+    // The costate, which guides such a network, cannot be followed across an event.
+    steers:
+      !linear &&
+      !hasEvents(equation) &&
+      equation.k === 1 &&
+      slopes[0].slice(1).some((slope) => dependsOn(slope, z, gradient)),
     byY: fromComponents(slopes.map(([slope]) => slope)),
     byZ: slopes.map(([, slope]) => slope),
     byGradient: slopes[0][2],

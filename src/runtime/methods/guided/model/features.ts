@@ -1,4 +1,5 @@
 // The scalars r(t, x) that the network sees. Their gradients are also the directions that it builds ∇u from.
+
 import { expand } from "../../../../compiler/analysis/expand.ts";
 import { structureOf } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
@@ -16,6 +17,7 @@ import { rebuild } from "../../../../compiler/graph/substitute.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
+import { dateFormulas, periodOf } from "../events/inputs.ts";
 
 /** Of the problem's own reductions, and of the extremes among them. */
 const MOST_REDUCTIONS = 12;
@@ -42,7 +44,7 @@ export interface Features {
   /** Whether each coordinate enters through a nonlinear function of its own, which sums over x cannot stand for. */
   readonly separate: boolean;
   readonly values: readonly Node[];
-  /** For each kink or jump in g, about the chance of ending above it. These are inputs only, and need no scales. */
+  /** For each kink or jump, about the chance of ending above it; and the like. These are inputs only, and need no scales. */
   readonly chances: readonly Node[];
   /** The centre and 1/spread of x: one of each for a symmetric problem, else one a coordinate. */
   readonly xCentre: Buffer;
@@ -66,10 +68,10 @@ function softened(extreme: Node, sign: number, sharpness: Node): Node[] {
   });
 }
 
-/** The scalars at whose zeros g has a kink or a jump. */
-function kinksOf({ g, symbols }: Equation): Node[] {
-  const fromX = dependents([g], [symbols.x]);
-  const switches = topological([g]).flatMap((node) => {
+/** The scalars at whose zeros the formulas have a kink or a jump. */
+function kinksOf({ symbols }: Equation, formulas: readonly Node[]): Node[] {
+  const fromX = dependents(formulas, [symbols.x]);
+  const switches = topological(formulas).flatMap((node) => {
     if (!fromX.has(node) || sizeOf(node.shape) !== 1) return [];
     if (node.op === "unary" && ["abs", "sign"].includes(node.fn)) return [node.args[0]];
     return node.op === "binary" && ["max", "min", "lt", "le"].includes(node.fn)
@@ -142,6 +144,11 @@ export function createFeatures(equation: Equation): Features {
     return B.finiteOr(pullback(seeds, [symbols.x])[0], 0);
   }
   const separate = d > 1 && d <= MOST_SEPARATE_COORDINATES && hasSeparateCoordinates(equation);
-  const chances = kinksOf(equation).map((kink) => chanceAbove(equation, kink, remaining));
+  const chances = kinksOf(equation, [equation.g]).map((kink) => chanceAbove(equation, kink, remaining));
+  const period = periodOf(equation);
+  if (period) {
+    const kinks = kinksOf(equation, dateFormulas(equation));
+    chances.push(...period.inputs, ...kinks.map((kink) => chanceAbove(equation, kink, period.remaining)));
+  }
   return { dense, separate, values, chances, xCentre, xInverse, standardX, extremes, remaining, combine };
 }

@@ -1,9 +1,12 @@
 // What the host finds out about an equation before any program is built.
+
 import { isExactInOneStep, linearDriver } from "../../../../compiler/analysis/driver.ts";
 import { gradient } from "../../../../compiler/graph/differentiate.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
+import { datesOf } from "../../../../compiler/process/dates.ts";
+import { hasEvents } from "../../../../compiler/process/events.ts";
 import { type Motion, motionOf } from "../../../paths/rounding.ts";
 import { type Bounds, boundsOf } from "../../../search/bounds.ts";
 import { type Scouting, scout } from "../../../search/scouts/index.ts";
@@ -25,7 +28,7 @@ export interface Reaction {
 }
 
 export interface Findings {
-  /** Whether one step from 0 to T has no bias, so that the estimate needs neither a grid nor the network. */
+  /** Whether one step from each date to the next, or from 0 to T, has no bias, so that the estimate needs neither a grid nor the network. */
   readonly exact: boolean;
   /** Whether ∇u must be learnt and judged by the costate, since the noise does not reveal all of it that f uses. */
   readonly byCostate: boolean;
@@ -66,7 +69,7 @@ export function isUnstable(equation: Equation, { growth }: Reaction): boolean {
 export function findingsOf(equation: Equation, scouts: boolean): Findings {
   const motion = motionOf(equation);
   const usesGradient = equation.k === 1 && dependsOn(equation.writtenF, equation.symbols.gradient);
-  const byCostate = equation.needsGradient || (usesGradient && motion.most < FAINTEST_NOISE);
+  const byCostate = equation.needsGradient || (usesGradient && !hasEvents(equation) && motion.most < FAINTEST_NOISE);
   const form = byCostate ? undefined : linearDriver(equation);
   const bounds = boundsOf(equation);
   return {
@@ -83,9 +86,10 @@ export function findingsOf(equation: Equation, scouts: boolean): Findings {
 
 /** The times of the estimate's cells, for paths that start at `from`. */
 export function timesFrom(equation: Equation, { exact, grid: { times } }: Findings, from: number): number[] {
-  if (exact) return [from, horizonOf(equation)];
+  const dates = new Set([...datesOf(equation), times[times.length - 1]].filter((time) => time > from));
+  if (exact) return [from, ...dates];
   // A sliver of a cell joins the next one, since Z is read from the first step.
   const isKept = (end: number, n: number): boolean =>
-    end > from && (n === times.length - 1 || end - from > (end - times[n - 1]) / 2);
+    end > from && (dates.has(end) || end - from > (end - times[n - 1]) / 2);
   return [from, ...times.filter(isKept)];
 }

@@ -2,13 +2,16 @@
 //
 // With f replaced by its tangent, u(0, x0) is the mean of Y0 + Σ Γ (guess − forecast): at each time the guess of u less
 // what the step before forecast for it, and at T the same with g. That sum is the path's correction.
+
 import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Node, Shape } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
+import { aliveOf } from "../../../../compiler/process/events.ts";
 import { type Moment, type PathState, type Process, toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
+import { type Settlement, settle } from "../events/settle.ts";
 import { applied, type Driver, diagonalIndices } from "./driver.ts";
 import type { Guess } from "./guess.ts";
 import type { Network } from "./network.ts";
@@ -25,7 +28,7 @@ export type State = PathState & {
   /** What Y, which has never listened to V, exceeds the forecast by; and its squared error, in units of the loss. */
   readonly lead: Node;
   readonly doubt: Node;
-  /** Γ, which carries an error in Y back to the start: a scalar, or k×k. */
+  /** Γ, which carries an error in Y back to the start: a scalar, or k×k. It includes the share that is alive. */
   readonly weight: Node;
   /** The correction so far. */
   readonly sum: Node;
@@ -52,8 +55,9 @@ export interface Tangent {
   of(graphs: readonly Node[]): Node[];
 }
 
-export interface Step {
-  readonly state: State;
+export interface Step extends Settlement<State> {
+  /** Γ after the step, before its events. */
+  readonly arriving: Node;
   readonly tangent: Tangent;
   /** The factor on Γ, less any part that has mean zero, and the factor on Z ΔW in the forecast. */
   readonly growth: Node;
@@ -76,6 +80,8 @@ export interface Scheme {
   correction(state: State, start: Node): Node;
   /** |Γ|, or the diagonal of it. */
   discount(weight: Node): Node;
+  /** The same, for the share of the path that has not ended. */
+  discountIfAlive(state: State): Node;
 }
 
 export interface SchemeParts {
@@ -114,6 +120,8 @@ export function createScheme({ equation, process, driver, guess, network }: Sche
   const { shape } = symbols.y;
   const identity = k === 1 ? B.scalar(1) : B.scatter(B.spread(1, [k]), diagonalIndices(k), [k, k]);
   const discount = (weight: Node): Node => B.abs(B.gather(weight, diagonalIndices(k), shape));
+  const discountIfAlive = (state: State): Node =>
+    B.select(aliveOf(state), B.div(discount(state.weight), aliveOf(state)), 1);
   const gradients = network?.gradients ?? new Array<Node>(k).fill(B.spread(0, [d]));
   const z = fromComponents(gradients.map((row) => toNoiseSpace(equation, row)));
   const at = (graphs: readonly Node[], { x }: State, { t, coarseness }: Stage): Node[] =>
@@ -188,7 +196,7 @@ export function createScheme({ equation, process, driver, guess, network }: Sche
     });
     const change = B.mul(stretch, B.sub(fromComponents(moves), B.mul(dt, f)));
     // Training weighs the error of each time by Γ, so where Γ is small that error is the larger.
-    const fresh = B.div(B.mul(1 / horizonOf(equation), dt), B.min(B.square(discount(state.weight)), 1));
+    const fresh = B.div(B.mul(1 / horizonOf(equation), dt), B.min(B.square(discountIfAlive(state)), 1));
     const next: State = {
       ...process.advance(state, { t, dt, dW: driven }, drift),
       gain: B.add(state.gain, B.add(tangent.innovation, change)),
@@ -197,7 +205,11 @@ export function createScheme({ equation, process, driver, guess, network }: Sche
       weight: B.uniformValue(noise) === 0 ? discounted : B.add(discounted, B.matmul(discounted, noise)),
       sum: B.add(state.sum, applied(state.weight, tangent.innovation)),
     };
-    return { state: next, tangent, growth, stretch, terms, dW, likelihood };
+    const settled = settle(process.events, next, { ...stage, dW, from: state }, stage.start);
+    const weight = B.gate(settled.factor, next.weight);
+    const sum = B.add(next.sum, applied(next.weight, settled.offset));
+    const after = process.events.length > 0 ? { ...settled.state, weight, sum } : next;
+    return { ...settled, state: after, arriving: next.weight, tangent, growth, stretch, terms, dW, likelihood };
   }
 
   const zero = B.spread(0, shape);
@@ -210,5 +222,6 @@ export function createScheme({ equation, process, driver, guess, network }: Sche
     mismatch,
     correction: (state, start) => B.add(state.sum, applied(state.weight, mismatch(state, start))),
     discount,
+    discountIfAlive,
   };
 }

@@ -1,7 +1,9 @@
 // Measures x and the features on untilted paths, so that a new network sees and makes numbers of order 1.
+
 import * as B from "../../../../compiler/graph/build.ts";
 import { type Buffer, type Node, sizeOf } from "../../../../compiler/graph/node.ts";
 import { at, horizonOf } from "../../../../compiler/problem.ts";
+import { aliveOf, hasEvents, throughEvents } from "../../../../compiler/process/events.ts";
 import { type PathState, toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
@@ -30,7 +32,7 @@ const FAN = 2;
 export interface Pilot {
   readonly procedure: P.Procedure;
   /**
-   * Sets the scales in the machine, on the course's present times. Returns g at the ends, as [component][path].
+   * Sets the scales in the machine, on the course's present times. Returns all that each path pays, as [component][path].
    * With a `target`, the paths fan out toward it, so that the scales hold both it and the untilted paths.
    */
   run(machine: Machine<"pilot">, target?: ArrayLike<number>): number[][];
@@ -48,6 +50,8 @@ export function createPilot(model: Model, { clock, brownian }: Course, paths: nu
   const count = features.values.length;
   const states = createStore<PathState>("pilot", process.fields);
   const g = P.buffer("pilot.g", "path", equation.g.shape);
+  // The mean share of the paths that is alive. What has ended does not count in the scales.
+  const living = P.buffer("pilot.living", "shared", []);
   const finite = P.buffer("pilot.finite", "path", []);
   const lengths = P.buffer("pilot.lengths", "shared", [], count);
   const shift = P.buffer("pilot.shift", "shared", features.xCentre.shape);
@@ -63,7 +67,7 @@ export function createPilot(model: Model, { clock, brownian }: Course, paths: nu
     const mean = (into: Buffer, graph: Node, slot: B.Operand): P.Write => {
       const value = graph.shape.length > into.shape.length ? B.div(B.sum(graph), equation.d) : graph;
       const here = B.finiteOr(at(equation, value, { t: tick.t, x: states.read().x }), 0);
-      return P.increase(into, B.div(B.pathsum(here), B.mul(paths, clock.steps)), slot);
+      return P.increase(into, B.div(B.pathsum(B.mul(aliveOf(states.read()), here)), B.mul(paths, clock.steps)), slot);
     };
     const moments = measured.flatMap(({ value, centre, sums }) => {
       const offset = B.sub(value, P.load(centre));
@@ -82,29 +86,36 @@ export function createPilot(model: Model, { clock, brownian }: Course, paths: nu
     const fan = B.mul(FAN / horizon, B.unary("normcdf", B.reshape(P.normal(1, CHANNEL.pilot, 2, 0), [])));
     const drift = B.add(B.div(blurring, B.sqrt(B.mul(horizon, tick.dt))), B.mul(fan, P.load(shift)));
     const next = process.advance(states.read(), tick, B.spread(drift, [equation.d]));
-    return [directions, P.assign(...moments, ...states.write(next))];
+    if (!hasEvents(equation)) return [directions, P.assign(...moments, ...states.write(next))];
+    const { state, income } = throughEvents(process.events, next, { ...tick, from: states.read() });
+    return [
+      directions,
+      P.assign(...moments, mean(living, B.scalar(1), 0), P.increase(g, income), ...states.write(state)),
+    ];
   }
   const body = [
     ...brownian.begin,
-    P.assign(...states.write(process.start(clock.x0))),
+    P.assign(...states.write(process.start(clock.x0)), P.write(g, 0)),
     ...simulate({ grid: clock, noise: brownian.noise, step }),
-    P.assign(P.write(g, process.payoff(states.read())), P.write(finite, B.sub(1, process.isLost(states.read())))),
+    P.assign(P.increase(g, process.payoff(states.read())), P.write(finite, B.sub(1, process.isLost(states.read())))),
   ];
 
   function pass(machine: Machine<"pilot">): void {
     machine.run("pilot");
+    const alive = hasEvents(equation) ? machine.read(living)[0] : 1;
+    const means = (sums: Buffer, slot?: number): Float32Array => machine.read(sums, slot).map((each) => each / alive);
     for (const { centre, inverse, sums } of measured) {
-      const [before, shift] = [machine.read(centre), machine.read(sums, 0)];
+      const [before, shift] = [machine.read(centre), means(sums, 0)];
       machine.write(
         centre,
         before.map((value, i) => (Number.isFinite(value + shift[i]) ? value + shift[i] : 0)),
       );
       machine.write(
         inverse,
-        machine.read(sums, 1).map((deviation, i) => inverseSpread(deviation, before[i])),
+        means(sums, 1).map((deviation, i) => inverseSpread(deviation, before[i])),
       );
     }
-    const inverses = machine.read(lengths).map((length) => (length > TINY && Number.isFinite(length) ? 1 / length : 0));
+    const inverses = means(lengths).map((length) => (length > TINY && Number.isFinite(length) ? 1 / length : 0));
     machine.write(directionInverse, inverses);
     for (const { at, sharpness } of features.extremes) machine.write(sharpness, [inverses[at] / Math.sqrt(horizon)]);
   }
@@ -129,5 +140,8 @@ export function createPilot(model: Model, { clock, brownian }: Course, paths: nu
     if (!columns.flat().every(Number.isFinite)) throw inTerminal(0);
     return columns;
   }
-  return { procedure: { paths, body: [P.forPaths(block, [lengths, ...measured.map(({ sums }) => sums)], body)] }, run };
+  return {
+    procedure: { paths, body: [P.forPaths(block, [lengths, living, ...measured.map(({ sums }) => sums)], body)] },
+    run,
+  };
 }

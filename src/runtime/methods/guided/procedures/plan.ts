@@ -1,4 +1,5 @@
 // Sizes and prices of a run. Work is counted, never timed, so that a seed reproduces its result.
+
 import { stiffnessOf } from "../../../../compiler/analysis/grid.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { sizeOf } from "../../../../compiler/graph/node.ts";
@@ -6,6 +7,7 @@ import type { EngineName } from "../../../engines/engine.ts";
 import { type Cost, costOf, drawCost, RATES, totalCost } from "../../../paths/work.ts";
 import type { Settings } from "../../method.ts";
 import { scanSchedules } from "../../schedules.ts";
+import { timesFrom } from "../model/findings.ts";
 import { LEVELS, type Model } from "../model/model.ts";
 import type { Scheme, State } from "../model/scheme.ts";
 
@@ -92,7 +94,7 @@ function stepCost({ equation }: Model, scheme: Scheme): Cost {
   const state = Object.fromEntries(
     Object.entries(scheme.fields).map(([name, shape]) => [name, B.symbol(name, shape, true)]),
   );
-  const next = scheme.step(state as State, { t, dt, dW, start: y, coarseness: dt }).state;
+  const next = scheme.step(state as State, { t, dt, dW, date: t, start: y, coarseness: dt }).state;
   return totalCost([1, costOf(...Object.values(next))], [DRAWING_SHARE, drawCost(equation)]);
 }
 
@@ -115,9 +117,10 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
   );
   // Training needs only to be stable, not to converge at first order.
   const split = Math.max(stableSplit / 2, atLeast(FEWEST_STEPS / cells));
+  const exactSteps = timesFrom(equation, findings, 0).length - 1;
   const levels = findings.exact ? 1 : LEVELS;
   const levelSteps = ({ split: parts, ratio }: Grids, count: number): number =>
-    findings.exact ? 1 : (cells * parts * (ratio ** count - 1)) / (ratio - 1);
+    findings.exact ? exactSteps : (cells * parts * (ratio ** count - 1)) / (ratio - 1);
   // A share of the budget, as a number of paths on this many steps.
   const pathsFor = (share: number, steps: number, cost = training): number => (share * easy) / (steps * cost.work);
   const firstSteps = levelSteps({ split, ratio: 2 }, levels);

@@ -51,7 +51,7 @@ export function createProbe(
     if (driver.linear) return [];
     const { dt, dW } = stage;
     const { tangent } = scheme.step(state, stage);
-    const discount = scheme.discount(state.weight);
+    const discount = scheme.discountIfAlive(state);
     // The loss says nothing of the network where only pushed paths go, so each of those has its own error.
     const root = B.max(P.load(size), B.mul(brownian.pushed, B.abs(own)));
     const ofY = B.add(B.mul(B.sqrt(state.doubt), root), B.div(P.load(offset), discount));
@@ -95,7 +95,7 @@ export function createProbe(
         // Each direction adds half of the energy.
         const terms = [
           applied(B.abs(state.weight), B.finiteOr(remainder, 0)),
-          B.mul(0.5, B.mul(B.square(discount), squared)),
+          B.mul(0.5, B.mul(B.square(scheme.discount(state.weight)), squared)),
         ];
         const [bias, ofEnergy] = tangent
           .of(terms)

@@ -2,6 +2,7 @@
 
 import * as B from "../../../../compiler/graph/build.ts";
 import { sizeOf } from "../../../../compiler/graph/node.ts";
+import { datesOf } from "../../../../compiler/process/dates.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { CHANNEL, createClock } from "../../../paths/clock.ts";
@@ -33,7 +34,7 @@ export function createSampler({ equation, process, scheme, starts, block, findin
       .slice(1)
       .flatMap((end, n) => Array.from({ length: parts }, (_, j) => end - ((parts - 1 - j) * (end - cells[n])) / parts)),
   ];
-  const clock = createClock(equation.d, times.length);
+  const clock = createClock(equation.d, times.length, datesOf(equation));
   const states = createStore<State>("sample", scheme.fields);
   const [x, y] = [symbols.x, symbols.y].map(({ shape }, i) =>
     P.buffer(`sample.${"xy"[i]}s`, "path", shape, times.length),

@@ -3,12 +3,14 @@
 // The forward sweep records each step. The backward sweep carries the return, which is u as the rest of the path shows it,
 // and runs the network again to fit three things: Z, by the variance of the estimate (the deep BSDE loss, with the tilt
 // and Γ held constant); V, to the return; and while `guidance` is on, ∇u to the costate.
+
 import { componentsOf } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Seed } from "../../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import { at, horizonOf } from "../../../../compiler/problem.ts";
+import { aliveOf, hasExits } from "../../../../compiler/process/events.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { simulate, type Tick } from "../../../paths/simulate.ts";
@@ -68,7 +70,8 @@ type Notes = Readonly<
   Record<
     "growth" | "likelihood" | "stretch" | "innovation" | "aboveValue" | "guess" | "terms" | "gradient" | "dW",
     Node
-  >
+  > &
+    Record<"arriving" | "offset" | "factor", Node>
 >;
 
 export function createTraining(model: Model, { clock, brownian }: Course, batches: Batches): Training {
@@ -78,6 +81,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
   const horizon = horizonOf(equation);
   const costate = driver.steers ? createCostate(model) : undefined;
   const recorded = m <= MOST_RECORDED_NOISES || brownian.begin.length > 0 || B.uniformValue(driver.lean) !== 0;
+  const exits = hasExits(equation);
   const states = createStore<State>("train", scheme.fields, batches.steps + 1);
   const notes = createStore<Notes>(
     "train.notes",
@@ -92,6 +96,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
         terms: [k * CURVATURES],
       },
       ...(costate && { gradient: [d] }),
+      ...(exits && { arriving: scheme.fields.weight, offset: shape, factor: [] }),
       ...(recorded && { dW: [m] }),
     },
     batches.steps,
@@ -129,32 +134,50 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
   }
 
   const end = states.read(clock.steps);
-  const mismatch = scheme.mismatch(end, start);
+  const mismatch = B.select(aliveOf(end), scheme.mismatch(end, start), 0);
   const turn = P.assign(
     P.write(error, mismatch),
-    P.write(sound, B.select(process.isLost(end), 0, B.lt(B.total(B.abs(mismatch)), Number.POSITIVE_INFINITY))),
+    P.write(
+      sound,
+      B.select(
+        process.isLost(end),
+        0,
+        B.lt(B.total(B.abs(exits ? scheme.correction(end, start) : mismatch)), Number.POSITIVE_INFINITY),
+      ),
+    ),
     P.write(likelihood, B.exp(brownian.logWeight)),
     ...(k > 1 ? [P.write(pull, B.neg(B.mul(perScale, huber(B.mul(perScale, mismatch)))))] : []),
     ...(costate?.begin(end.x) ?? []),
   );
 
+  /** The return less the forecast just before the events of step n, and likewise a system's cotangent of Y. */
+  function beforeEvents(n: Node): { missed: Node; pulled: Node } {
+    if (!exits) return { missed: P.load(error), pulled: P.load(pull) };
+    const { offset, factor } = notes.read(n);
+    return {
+      missed: B.add(offset, B.gate(factor, P.load(error))),
+      pulled: B.sub(B.gate(factor, P.load(pull)), B.mul(perScale, huber(B.mul(perScale, offset)))),
+    };
+  }
+
   /** The cotangents of the forecast and of Z. A system's Γ is too noisy to weigh by, so it takes the plain mismatch. */
   function cotangents(n: Node, dW: Node, dt: Node): { ofForecast: Node; ofZ: Node; writes: P.Write[] } {
     const note = notes.read(n);
+    const { missed, pulled } = beforeEvents(n);
     const byNoise = (cotangent: Node): Node => B.mul(B.extend(cotangent, [m]), B.spread(dW, symbols.z.shape));
     if (k === 1) {
-      const { weight } = states.read(B.add(n, 1));
+      const weight = exits ? note.arriving : states.read(B.add(n, 1)).weight;
       const reach = B.mul(B.mul(emphasis, perScale), driver.needsGuess ? B.min(weight, HEAVIEST) : weight);
       const counted = B.mul(B.max(P.load(variance), brownian.pushed), B.mul(reach, note.stretch));
       // The tilt cancels ∂f/∂z.
-      const ofForecast = B.neg(B.finiteOr(B.mul(counted, huber(B.mul(reach, P.load(error)))), 0));
+      const ofForecast = B.neg(B.finiteOr(B.mul(counted, huber(B.mul(reach, missed))), 0));
       return { ofForecast, ofZ: byNoise(ofForecast), writes: [] };
     }
     const here = (graph: Node): Node => at(equation, graph, { y: note.guess, z: scheme.z });
-    const ofForecast = B.mul(B.square(emphasis), P.load(pull));
+    const ofForecast = B.mul(B.square(emphasis), pulled);
     const throughZ = componentsOf(equation, ofForecast).map((each, a) => B.mul(each, here(driver.byZ[a])));
-    const throughY = B.mul(dt, applied(here(driver.byY), P.load(pull), true));
-    const earlier = B.sub(B.mul(P.load(scales.y), B.sub(P.load(pull), throughY)), B.mul(perScale, note.innovation));
+    const throughY = B.mul(dt, applied(here(driver.byY), pulled, true));
+    const earlier = B.sub(B.mul(P.load(scales.y), B.sub(pulled, throughY)), B.mul(perScale, note.innovation));
     return {
       ofForecast,
       ofZ: B.sub(
@@ -170,12 +193,15 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
 
   function backward(done: Node): P.Statement[] {
     const n = B.sub(B.sub(clock.steps, 1), done);
-    const [{ weight }, note, t, dt] = [states.read(n), notes.read(n), clock.time(n), clock.length(n)];
-    const x = B.select(P.load(sound), states.read(n).x, clock.x0);
+    const [state, note, t, dt] = [states.read(n), notes.read(n), clock.time(n), clock.length(n)];
+    const x = B.select(P.load(sound), state.x, clock.x0);
     const dW = recorded ? note.dW : brownian.noise(n).dW;
-    const importance = B.gate(P.load(sound), B.clamp(scheme.discount(weight), FAINTEST, HEAVIEST));
+    const importance = B.gate(
+      P.load(sound),
+      B.mul(aliveOf(state), B.clamp(scheme.discountIfAlive(state), FAINTEST, HEAVIEST)),
+    );
 
-    const aboveGuess = B.mul(note.likelihood, applied(note.growth, P.load(error)));
+    const aboveGuess = B.mul(note.likelihood, applied(note.growth, beforeEvents(n).missed));
     const aboveValue = B.add(aboveGuess, note.aboveValue);
     const kept =
       k === 1 && driver.needsGuess ? B.min(B.div(B.exp(B.mul(LARGEST_GROWTH / horizon, dt)), note.growth), 1) : 1;
