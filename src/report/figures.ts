@@ -67,7 +67,8 @@ function trainingFigure(
 
 export interface Training {
   readonly histories: Histories;
-  readonly y0: readonly number[];
+  /** The answer; undefined while training goes on. */
+  readonly y0: readonly number[] | undefined;
   /** Each run's answer, where it is estimated after training rather than read from it. */
   readonly estimates: readonly (readonly number[])[] | undefined;
   readonly truth: readonly number[] | undefined;
@@ -92,11 +93,12 @@ export function trainingFigures({ histories, y0, estimates, truth }: Training): 
     const final = estimates && mean(estimates.map((estimate) => errorOf(estimate, truth)));
     return [trainingFigure("error", { label: `${kind} error`, log: true }, errors, runs, caption, final), loss];
   }
-  const values = y0.slice(0, MAX_COMPONENTS).map((answer, i) => {
-    const which = y0.length > 1 ? `, component ${i + 1}` : "";
+  const components = y0 ?? histories.flat()[0].y0;
+  const values = components.slice(0, MAX_COMPONENTS).map((_, i) => {
+    const which = components.length > 1 ? `, component ${i + 1}` : "";
     const caption = html`${math("Y_0")} during training${which}. No true value is known to compare it with.${corrected}`;
     const data = overRuns(histories, (row) => row.y0[i]);
-    return trainingFigure(`y0${which && `-${i + 1}`}`, { label: `Y${sub(0)}${which}` }, data, runs, caption, answer);
+    return trainingFigure(`y0${which && `-${i + 1}`}`, { label: `Y${sub(0)}${which}` }, data, runs, caption, y0?.[i]);
   });
   return [...values, loss];
 }

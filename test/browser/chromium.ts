@@ -1,4 +1,4 @@
-// Headless Chromium with no network: the one named by CHROMIUM, or the first on the PATH.
+// Headless Chromium with no network but loopback: the one named by CHROMIUM, or the first on the PATH.
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { type Browser, chromium } from "playwright-core";
@@ -12,7 +12,7 @@ const FLAGS = [
   "--disable-background-networking",
   "--disable-component-update",
   "--disable-sync",
-  "--host-resolver-rules=MAP * ~NOTFOUND",
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ];
 
 export function launchChromium(): Promise<Browser> {

@@ -15,6 +15,7 @@ const LAYERS = [
   "src/io/",
   "src/lsp/",
   "src/report/",
+  "src/playground/",
   "src/library/",
   "src/index.ts",
   "src/cli/",

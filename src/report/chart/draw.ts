@@ -131,7 +131,7 @@ function plot(chart: Chart, marginLeft: number): Element {
     y: { ...axis, ...scaleOf(chart.y, ys), label: chart.y.label, labelOffset: marginLeft - 1, grid: true },
     marks: [...chart.layers.map(markOf), Plot.frame({ strokeWidth: 0.8 }), ...legend.marks],
   };
-  return Plot.plot(options) as unknown as Element;
+  return Plot.plot(options as Plot.PlotOptions) as unknown as Element;
 }
 
 function raiseScripts(text: Element): void {
