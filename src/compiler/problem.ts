@@ -1,8 +1,9 @@
 // What the checker makes of a problem file.
 
 import type { DataArray } from "./data/reader.ts";
+import type { Dial } from "./dials.ts";
 import type { Features, Region } from "./features.ts";
-import type { Node } from "./graph/node.ts";
+import type { Node, Shape } from "./graph/node.ts";
 import { substitute } from "./graph/substitute.ts";
 
 /** The free variables of an equation's graphs. */
@@ -63,6 +64,8 @@ export interface Equation extends Features {
   readonly needsGradient: boolean;
   /** In the shape of y, from x alone. */
   readonly g: Node;
+  /** The params that its graphs read as a program runs. Only the equation of a whole region has any. */
+  readonly dials?: readonly Dial[];
 }
 
 export const METHOD_NAMES = ["guided", "classic", "montecarlo", "branching", "picard", "fd"] as const;
@@ -85,6 +88,16 @@ export interface TrainSettings {
   readonly seed?: number;
 }
 
+/** What it takes to make a problem's equation again, with other values. */
+export interface Origin {
+  /** Of each param. */
+  readonly shapes: ReadonlyMap<string, Shape>;
+  /** Whether a formula of the equation may name x0, which is then more than where the paths start. */
+  readonly usesX0: boolean;
+  /** With `set` laid over the problem's own and dials for some params, and without its region; or the first error. */
+  recheck(set: ReadonlyMap<string, string>, dials?: readonly Dial[]): Equation | string;
+}
+
 export interface Problem {
   readonly title: string;
   readonly equation: Equation;
@@ -93,6 +106,7 @@ export interface Problem {
   /** What each `read` gave. With the source and `--set`, it is all that the problem is made from. */
   readonly data: readonly DataArray[];
   readonly region: Region | undefined;
+  readonly origin: Origin;
   readonly train: { readonly any: TrainSettings; readonly classic: TrainSettings; readonly guided: TrainSettings };
   /** In the shape of y, from t and x. For reports and checks only. */
   readonly exact: Node | undefined;

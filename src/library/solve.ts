@@ -12,11 +12,11 @@ import type { RunOptions } from "../runtime/solve/settings.ts";
 import type { SolverOptions } from "../runtime/solve/solve.ts";
 import { checkedProblem, type Input, inputOf, type SourceOptions } from "./problem.ts";
 
-type Callbacks = Pick<SolverOptions, "signal" | "onProgress" | "onNotice">;
+type Extras = Pick<SolverOptions, "wrt" | "signal" | "onProgress" | "onNotice">;
 
-export interface SolveOptions extends SourceOptions, RunOptions, Callbacks {}
+export interface SolveOptions extends SourceOptions, RunOptions, Extras {}
 
-export interface ResumeOptions extends Omit<RunOptions, "method" | "seed" | "runs">, Callbacks {}
+export interface ResumeOptions extends Omit<RunOptions, "method" | "seed" | "runs">, Extras {}
 
 /** The object that `--json` prints, with the history and the model. */
 export interface Solved extends Result {

@@ -9,6 +9,7 @@ import { componentsOf } from "../runtime/solve/result.ts";
 import type { RunOptions } from "../runtime/solve/settings.ts";
 import type { Solution } from "../runtime/solve/solve.ts";
 import { headline, resultSection, runsSection } from "./answer.ts";
+import { derivativesSection } from "./derivatives.ts";
 import { MAX_COMPONENTS, pathFigures, trainingFigures } from "./figures.ts";
 import { type Content, facts, html, listing, section } from "./html.ts";
 import { equations } from "./math.ts";
@@ -48,13 +49,14 @@ function figuresSection({ problem, solution }: ReportInput): Content {
 }
 
 function reproduceSection({ source, path, set = new Map(), options, solution }: ReportInput): Content {
-  const { version, method, engine, engineDetail, seed } = solution.result;
+  const { version, method, engine, engineDetail, seed, derivatives } = solution.result;
   const file = path === "-" ? "problem.bsde" : path.replace(/^.*[/\\]/s, "");
   const command = [
     "bsdec",
     "solve",
     file,
     ...argumentsOf(set, { ...options, method, engine: engine === "none" ? undefined : engine, seed }),
+    ...(derivatives ? ["--wrt", Object.keys(derivatives).join(",")] : []),
   ];
   return section(
     "To reproduce",
@@ -71,7 +73,7 @@ function reproduceSection({ source, path, set = new Map(), options, solution }: 
 /** All that the solve found, besides its headline. The playground shows the same. */
 export function findings(input: ReportInput): Content {
   const { result } = input.solution;
-  return [resultSection(result), figuresSection(input), runsSection(result)];
+  return [resultSection(result), derivativesSection(result), figuresSection(input), runsSection(result)];
 }
 
 export async function renderReport(input: ReportInput): Promise<string> {

@@ -8,7 +8,7 @@ import { formatBounds, formatEstimate, formatSeconds, PART_NAMES } from "../../r
 import { answerTimeOf, componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/solve/result.ts";
 import { trains } from "../../runtime/solve/settings.ts";
 import type { Colors } from "../exit.ts";
-import { abridged, renderRuns } from "./table.ts";
+import { abridged, renderDerivatives, renderRuns } from "./table.ts";
 
 /** A label and its lines. */
 type Detail = readonly [label: string, ...lines: string[]];
@@ -120,6 +120,7 @@ export function renderResult(result: Result, equation: Equation, colors: Colors)
     [`${printable(result.title)} (${sizes})`],
     ...renderRuns(result),
     answerLines(result, colors),
+    renderDerivatives(result),
     detailLines(result, colors),
     result.warnings.map(({ code, message }) => `${colors.bold(colors.yellow(`warning[${code}]`))}: ${message}`),
   ];

@@ -63,6 +63,7 @@ function solve(start: Start, flags: SolveFlags, keeper: Keeper, progress: Progre
       ...start.options,
       signal,
       resume: start.resume,
+      wrt: flags.wrt,
       samples: flags.report !== undefined,
       answerOnly: [flags.save, flags.resume, flags.history, flags.report].every((flag) => flag === undefined),
       // Node's clock starts with the process, so the total is what the user waited.

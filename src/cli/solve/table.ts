@@ -1,5 +1,6 @@
-// The tables of --runs.
+// The tables of --runs and --wrt.
 import { formatNumber, formatSmall } from "../../compiler/numbers.ts";
+import { derivativeRows } from "../../runtime/solve/derivatives.ts";
 import { formatEstimate, formatSeconds } from "../../runtime/solve/digits.ts";
 import { answerTimeOf, componentsOf, type Estimate, type Result, type SummaryRow } from "../../runtime/solve/result.ts";
 
@@ -9,6 +10,9 @@ export function abridged(values: readonly number[], digits: number): string {
   if (values.length === 1) return shown(values);
   return values.length <= 4 ? `[${shown(values)}]` : `[${shown(values.slice(0, 2))}, …, ${shown(values.slice(-1))}]`;
 }
+
+/** Of one name of --wrt. */
+const MOST_DERIVATIVES = 10;
 
 type Column<Row> = readonly [heading: string, cell: (row: Row) => string | null];
 
@@ -54,4 +58,14 @@ const runColumns = (time: string): Column<Estimate>[] => [
 export function renderRuns(result: Result): string[][] {
   const { summary = [], runs = [] } = result;
   return [table(summary, COURSE), table(runs, runColumns(answerTimeOf(result)))];
+}
+
+export function renderDerivatives({ derivatives = {}, y0 }: Result): string[] {
+  const { rows, omitted } = derivativeRows(derivatives, componentsOf(y0).length, MOST_DERIVATIVES);
+  const lines = table(rows, [
+    ["derivative by", ({ label }) => label],
+    ["first", ({ value, error }) => formatEstimate(value, error)],
+    ["second", ({ second, secondError }) => formatEstimate(second, secondError)],
+  ]);
+  return omitted > 0 ? [...lines, `  … and ${omitted} more, which --json lists`] : lines;
 }

@@ -2,17 +2,18 @@
 
 import type { SourceFile } from "../../../grammar/ast.ts";
 import { parse } from "../../../grammar/parse.ts";
-import type { DataReader } from "../data/reader.ts";
+import { type DataReader, readerOfCopy } from "../data/reader.ts";
 import { type Diagnostic, hasErrors } from "../diagnostics/diagnostic.ts";
+import type { Dial } from "../dials.ts";
 import { evaluate } from "../graph/evaluate.ts";
 import { sizeOf } from "../graph/node.ts";
 import { LIMITS } from "../limits.ts";
-import type { Problem } from "../problem.ts";
+import type { Origin, Problem } from "../problem.ts";
 import { Evaluator, type NameInfo } from "./expressions/evaluator.ts";
 import { diagonalOf } from "./expressions/factors.ts";
 import { DataFiles } from "./expressions/read.ts";
 import { declare } from "./names/declare.ts";
-import { type Declarations, type Item, itemsOf, providerOf } from "./names/items.ts";
+import { type Declarations, type Item, itemsOf, namesIn, providerOf } from "./names/items.ts";
 import { orderItems, reportUnused } from "./names/order.ts";
 import { applyOverrides } from "./names/overrides.ts";
 import { checkPermissions } from "./names/permissions.ts";
@@ -34,6 +35,8 @@ export interface CheckOptions {
   readonly set?: ReadonlyMap<string, string>;
   /** Where `read` gets its numbers. Without it, `read` is an error. */
   readonly reader?: DataReader;
+  /** If given, even empty, only the equation is wanted, and these stand for its params of the same names. */
+  readonly dials?: readonly Dial[];
 }
 
 export interface CheckResult {
@@ -60,7 +63,37 @@ function paramsOf(evaluator: Evaluator, { named }: Declarations): Map<string, Fl
   return params;
 }
 
-export function check(source: string, { name = "problem", set = new Map(), reader }: CheckOptions = {}): CheckResult {
+const isRegion = ({ block }: Item): boolean => block === "region";
+const isTruth = ({ role, name }: Item): boolean => role === "statement" && ["exact", "reference"].includes(name.text);
+
+/** Leaves out what the equation does not need, and so need not hold at other values. */
+function keepEquation({ named, statements, blocks, train }: Declarations, dials: readonly Dial[]): void {
+  for (const [name, item] of statements) if (isTruth(item)) statements.delete(name);
+  for (const table of Object.values(train)) table.clear();
+  blocks.splice(0, blocks.length, ...blocks.filter(({ kind }) => kind !== "region"));
+  for (const { name, value } of dials) named.set(name, { ...(named.get(name) as Item), dial: value });
+}
+
+function originOf(source: string, options: CheckOptions, items: readonly Item[], { globals }: Evaluator): Origin {
+  const params = items.filter(({ role }) => role === "param").map(({ name }) => name.text);
+  return {
+    shapes: new Map(params.map((name) => [name, globals.get(name)?.shape ?? []])),
+    usesX0: items.some((item) => !isRegion(item) && !isTruth(item) && namesIn(item.value).includes("x0")),
+    recheck(set, dials = []) {
+      const { problem, diagnostics } = check(source, {
+        ...options,
+        set: new Map([...(options.set ?? []), ...set]),
+        dials,
+      });
+      const first = diagnostics.find(({ severity }) => severity === "error");
+      if (problem === undefined) return first?.message.replace(/^--set .*?: /, "") ?? "the problem has an error";
+      return dials.length > 0 ? Object.assign(problem.equation, { dials }) : problem.equation;
+    },
+  };
+}
+
+export function check(source: string, options: CheckOptions = {}): CheckResult {
+  const { name = "problem", set = new Map(), reader, dials } = options;
   const { file, diagnostics: syntax, refused } = parse(source);
   if (refused)
     return { problem: undefined, diagnostics: [...syntax], source, file, values: new Map(), elaborated: undefined };
@@ -69,6 +102,7 @@ export function check(source: string, { name = "problem", set = new Map(), reade
   const declarations = declare(file, report);
   const stationary = isStationary(declarations);
   applyOverrides(declarations, set, report);
+  if (dials) keepEquation(declarations, dials);
   const { statements } = declarations;
   // The reference belongs to the problem as written; only the number of steps leaves u(0, x0) as it is.
   const changed = [...set.keys()].some((key) => key !== "N");
@@ -105,6 +139,7 @@ export function check(source: string, { name = "problem", set = new Map(), reade
           data: [...data.arrays.keys()],
           train,
           region: elaborated.region,
+          origin: originOf(source, { name, set, reader: readerOfCopy([...data.arrays.keys()]) }, items, evaluator),
           exact: elaborated.exact,
           reference: elaborated.reference,
         }

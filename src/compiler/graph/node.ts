@@ -43,6 +43,8 @@ export interface Buffer {
    * - `local`: a value for each path that exists only inside one `forPaths`, which must write it before reading it.
    */
   readonly scope: "shared" | "path" | "local";
+  /** Of a shared scalar that stands for a param: what the host takes it to be. */
+  readonly nominal?: number;
 }
 
 export type Operation =

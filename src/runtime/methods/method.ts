@@ -45,6 +45,31 @@ export interface Checkpoint {
   readonly state: Json;
 }
 
+/** One number that the answer can be differentiated by. */
+export interface Axis {
+  /** About how far it must move to change the problem much. */
+  readonly scale: number;
+  /** The equation after a tiny shift. */
+  readonly near: Equation;
+  /** The equation after a shift, or why there is none. */
+  at(shift: number): Equation | string;
+}
+
+/** A name of `--wrt`. Entries that are alike by symmetry have the same axis. */
+export interface Variation {
+  readonly name: string;
+  readonly isVector: boolean;
+  readonly axes: readonly Axis[];
+}
+
+/** The derivatives by a variation, and their half-widths at 95%, each as [component][entry]. */
+export interface Slope extends Omit<Variation, "axes"> {
+  readonly value: readonly number[];
+  readonly error: readonly number[];
+  readonly second: readonly number[];
+  readonly secondError: readonly number[];
+}
+
 export interface Context {
   readonly engine: Engine;
   readonly resume?: Checkpoint;
@@ -52,6 +77,7 @@ export interface Context {
   readonly wantSamples?: boolean;
   /** Whether nothing but the result will be used, so that training that the answer does not need may be left out. */
   readonly answerOnly?: boolean;
+  readonly variations?: readonly Variation[];
   record(row: HistoryRow): void;
   /**
    * A method awaits this between short pieces of work; it is cheap enough for every iteration. The supervisor reports
@@ -103,6 +129,7 @@ export interface Outcome {
   readonly warnings: readonly Warning[];
   readonly checkpoint?: Checkpoint;
   readonly samples?: Samples;
+  readonly derivatives?: readonly Slope[];
 }
 
 export type { Point, Warning };

@@ -2,6 +2,7 @@
 
 import type { ErrorParts, Outcome, Warning } from "../methods/method.ts";
 import { Z95 } from "../paths/confidence.ts";
+import { combineSlopes } from "./derivatives.ts";
 import { relativeErrorOf, type Spread, type SummaryRow, type TimedRow, toValue } from "./result.ts";
 
 type Vector = readonly number[];
@@ -116,12 +117,14 @@ export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
     warnings.push({ code: "runs-disagree", message });
   }
   const [losses, paths, steps] = (["loss", "paths", "steps"] as const).map((name) => every(outcomes, (o) => o[name]));
+  const slopes = every(outcomes, ({ derivatives }) => derivatives);
   return {
     y0,
     error: parts && across([parts.sampling, parts.timeStep, parts.model], sum),
     errorParts: parts,
     z0: average(({ z0 }) => z0),
     z0Error: combineZ0Errors(outcomes),
+    derivatives: slopes && combineSlopes(slopes),
     loss: losses && mean(losses),
     iters: Math.max(...outcomes.map(({ iters }) => iters)),
     paths: paths && sum(paths),

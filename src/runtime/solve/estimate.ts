@@ -4,6 +4,7 @@ import { dependsOn, type Node } from "../../compiler/graph/node.ts";
 import type { Equation, Problem } from "../../compiler/problem.ts";
 import { hasObstacle } from "../../compiler/process/traits.ts";
 import type { ErrorParts, Outcome, Point } from "../methods/method.ts";
+import { derivativesOf } from "./derivatives.ts";
 import { gradientErrorOf } from "./gradient-error.ts";
 import { ERROR_PARTS, type ErrorPart, type Estimate, relativeErrorOf, toRows, toValue } from "./result.ts";
 import type { Run } from "./run.ts";
@@ -93,6 +94,7 @@ export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth:
     gradient: gradient ? toRows(gradient, equation.k) : null,
     z0Error: z0Error ? toRows(z0Error, equation.k) : null,
     gradientError: gradientError ? toRows(gradientError, equation.k) : null,
+    ...(outcome.derivatives && { derivatives: derivativesOf(outcome.derivatives, equation.k) }),
     loss: loss !== undefined && Number.isFinite(loss) ? loss : null,
     relativeError: relativeErrorOf(y0, truth?.values),
     seed: run.seed,

@@ -23,6 +23,16 @@ export interface Seconds {
   readonly total: number;
 }
 
+/** By one name, with half-widths of 95% intervals. For a vector, each has an entry for each of its own, as `gradient` does. */
+export interface Derivative {
+  readonly value: Value | Rows;
+  readonly error: Value | Rows;
+  readonly second: Value | Rows;
+  readonly secondError: Value | Rows;
+}
+
+export type Derivatives = Readonly<Record<string, Derivative>>;
+
 /** What one run gives, and what several give together. */
 export interface Estimate {
   /** u(0, x0). */
@@ -44,6 +54,8 @@ export interface Estimate {
   /** Half-widths of 95% intervals around each entry of those two; null where the method has none. */
   readonly z0Error: Rows | null;
   readonly gradientError: Rows | null;
+  /** Of `y0`, by each name of `--wrt`. */
+  readonly derivatives?: Derivatives;
   readonly loss: number | null;
   /** |y0 − reference| / |reference|, in the Euclidean norm; null without a reference, or if it is zero. */
   readonly relativeError: number | null;

@@ -12,7 +12,7 @@ export interface Snapshot {
   readonly history: readonly TimedRow[];
 }
 
-export interface RunHooks {
+export interface RunHooks extends Pick<Context, "variations"> {
   readonly signal?: AbortSignal;
   readonly resume?: Snapshot;
   readonly samples?: boolean;
@@ -145,6 +145,7 @@ export async function supervise<T>(
         engine: tracked,
         resume: hooks.resume?.checkpoint,
         wantSamples: hooks.samples,
+        variations: hooks.variations,
         answerOnly: hooks.answerOnly,
         record: (row) => supervisor.record(row),
         pause: (progress, checkpoint) => supervisor.pause(progress, checkpoint),

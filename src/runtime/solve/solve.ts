@@ -13,6 +13,7 @@ import { estimateOf, truthOf } from "./estimate.ts";
 import { RESULT_FORMAT, type Result, type Seconds, type TimedRow, toValue } from "./result.ts";
 import { now, type Run, type RunHooks, runMethod, type Snapshot } from "./run.ts";
 import { checkOptions, methodOf, type RunOptions, settingsOf, trains } from "./settings.ts";
+import { variationsOf } from "./variations.ts";
 
 export interface SolveProgress extends Progress {
   /** Counted from 1. */
@@ -21,6 +22,8 @@ export interface SolveProgress extends Progress {
 }
 
 export interface SolverOptions extends RunOptions, EngineOptions, Pick<RunHooks, "resume" | "onSnapshot"> {
+  /** What to differentiate the answer by: params, `T`, `x0`, and entries such as `x0[1]`. */
+  readonly wrt?: readonly string[];
   /** Whether the first run should bring sample paths, for plots. */
   readonly samples?: boolean;
   /** Whether the model and the history will go unused. The digits of the answer are the same either way. */
@@ -101,6 +104,7 @@ export async function solveOn(
   const { runs: count = 1, signal, resume, onSnapshot, onProgress, onHistory } = options;
   const settings = { ...settingsOf(problem, options), enough: options.enough };
   if (!applicabilityOf(problem.equation, settings.method).applies) throw refusal(settings.method, problem.equation);
+  const variations = options.wrt && variationsOf(problem, options.wrt, settings.method);
   // The method loads while the engine waits for the C compiler to answer.
   const loading = loadMethod(settings.method);
 
@@ -118,6 +122,7 @@ export async function solveOn(
         signal,
         resume,
         onSnapshot,
+        variations,
         answerOnly: options.answerOnly,
         samples: options.samples && index === 0,
         onProgress: (progress) => onProgress?.({ ...progress, run: index + 1, runs: count }),

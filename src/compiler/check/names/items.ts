@@ -2,6 +2,7 @@
 
 import { childrenOf, type Expr, type Name, type Span, type Statement, valuesOf } from "../../../../grammar/ast.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
+import type { Node } from "../../graph/node.ts";
 import { BAD_SET, WHOLE_FILE } from "../report.ts";
 import type { BlockKind, Variable } from "./vocabulary.ts";
 
@@ -13,6 +14,8 @@ export interface Item {
   readonly value: Expr;
   /** The text from `--set`, which the spans of `value` then refer to. */
   readonly override?: string;
+  /** Of a param: what stands in place of its value. */
+  readonly dial?: Node;
   /** Of an entry: the kind of its block, and what it may use. */
   readonly block?: BlockKind;
   readonly variables?: readonly Variable[];

@@ -1,4 +1,5 @@
 // Proves from a graph's structure that each of its entries is a constant times one coordinate of x.
+import { isDial } from "../../dials.ts";
 import * as B from "../../graph/build.ts";
 import { applyOperation, type Bindings, evaluate } from "../../graph/evaluate.ts";
 import { dependsOn, type Node, sizeOf, topological } from "../../graph/node.ts";
@@ -74,9 +75,10 @@ function kindsOf(node: Node, args: readonly Kinds[], ones: Bindings, frozen: rea
   }
 }
 
-/** For a vector or a matrix whose row i is constants times x[i]: those constants, which may use the `frozen` symbols. */
-export function coefficientsOf(root: Node, x: Node, frozen: readonly Node[] = []): Node | undefined {
+/** For a vector or a matrix whose row i is constants times x[i]: those constants, which may use dials and the `held` symbols. */
+export function coefficientsOf(root: Node, x: Node, held: readonly Node[] = []): Node | undefined {
   const nodes = topological([root]);
+  const frozen = [...held, ...nodes.filter(isDial)];
   if (nodes.some((node) => node.op === "symbol" && node !== x && !frozen.includes(node))) return undefined;
   const [d] = x.shape;
   const ones = new Map([[x, new Float64Array(d).fill(1)]]);

@@ -84,7 +84,7 @@ export function excessLoss(tally: Tally): number {
   return Math.max(lossWithoutSteps(tally), LEAST_EXCESS * tally.losses[0]);
 }
 
-function leastGapFactor({ ratio }: Tally): number {
+function leastGapFactor({ ratio }: Pick<Tally, "ratio">): number {
   return EXTRAPOLATION_MARGIN / (ratio ** 2 - 1);
 }
 
@@ -98,8 +98,8 @@ export function noisePerPath(tally: Tally, multiple: number): number {
   );
 }
 
-function timeStepOf(
-  tally: Tally,
+export function timeStepOf(
+  tally: Pick<Tally, "gap" | "changes" | "ratio">,
   rounding: number,
   steps: number,
 ): Pick<Assessment, "timeStep" | "certainTimeStep" | "ratio"> {

@@ -24,8 +24,9 @@ interface Description {
 
 const tableName = (index: number): string => `graph.${index}`;
 
-export function storeNetwork(network: Network): StoredNetwork {
-  const { nodes, roots, tables } = encodeGraph(rootsOf(network));
+/** `graphs` may stand in for its own. */
+export function storeNetwork(network: Network, graphs = rootsOf(network)): StoredNetwork {
+  const { nodes, roots, tables } = encodeGraph(graphs);
   const tensors = tensorsOf(network).map(
     (each): TensorData => [each.name, each.slots, each.shape, network.parameters.get(each) ?? null],
   );

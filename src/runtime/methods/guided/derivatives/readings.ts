@@ -1,0 +1,143 @@
+// Corrected estimates of nearby equations, all on the same noise and in groups whose differences give an error bar.
+import { isContinuous } from "../../../../compiler/analysis/continuity.ts";
+import { featureGraphs } from "../../../../compiler/features.ts";
+import type { Equation } from "../../../../compiler/problem.ts";
+import { type Rotation, rotationOf } from "../../../paths/brownian/rotation.ts";
+import { RANDOMISATIONS } from "../../../paths/statistics.ts";
+import type { Context, Outcome, Settings } from "../../method.ts";
+import type { RunState } from "../control/state.ts";
+import type { Assessment } from "../error/assess.ts";
+import { FreshPaths } from "../error/fresh.ts";
+import { type Rig, Survey } from "../error/survey.ts";
+import { timesFrom } from "../model/findings.ts";
+import { fixedTensorsOf, type Model, writeSaved } from "../model/model.ts";
+import { createEstimator } from "../procedures/estimator.ts";
+import { type Grids, type Plan, planOf } from "../procedures/plan.ts";
+import { moveBand, shiftedModel } from "./shifted.ts";
+
+/** Streams of noise that a solve does not reach: for settling Y0, for the groups, and for the assessment. */
+const STREAMS = { settling: 2 ** 23, groups: 2 ** 23 + 2 ** 16, assessing: 2 ** 23 + 2 ** 15 };
+/** The most calls for a group, which keeps its streams exact in float32. */
+export const MOST_ROUNDS = 2 ** 14;
+
+/** One component of one estimate. */
+export interface Reading {
+  readonly part: Assessment;
+  /** How far one path that crosses a jump moves the estimate; 0 if there is no jump to cross. */
+  readonly grain: number;
+  /** For each group, its mean of the tally's value, gap, and two changes between levels. */
+  readonly groups: readonly (readonly number[])[];
+}
+
+export interface Trained {
+  readonly model: Model;
+  /** There is none, nor a checkpoint, where no network was needed. */
+  readonly state: RunState | undefined;
+  readonly outcome: Outcome;
+  readonly settings: Settings;
+  readonly context: Context;
+}
+
+/** Reads with one step where `exact`, and else on the levels that the solve ended with. */
+export class Reader {
+  readonly plan: Plan;
+  readonly grids: Grids;
+  /** The paths that each group gains in a round. */
+  private readonly round: number;
+  private readonly rotation: Rotation | undefined;
+  private open: { symbols: Equation["symbols"]; fresh: FreshPaths } | undefined;
+  /** The first reading, which is of the problem itself, settles this for all. */
+  private exponential: boolean | undefined;
+
+  constructor(
+    private readonly trained: Trained,
+    private readonly exact: boolean,
+    private readonly pause: (paths: number) => Promise<void>,
+  ) {
+    const { model: base, outcome, settings, context } = trained;
+    const model = exact === base.findings.exact ? base : shiftedModel(base, base.equation, exact);
+    this.plan = planOf(model, { seed: settings.seed }, context.engine.name);
+    const cells = timesFrom(model.equation, model.findings, 0).length - 1;
+    let { grids } = trained.state ?? this.plan;
+    while (!exact && cells * this.plan.finestSplit(grids) < (outcome.steps ?? 0))
+      grids = { ...grids, split: 2 * grids.split };
+    this.grids = grids;
+    const { lattice } = createEstimator(model, this.plan).course;
+    this.round = lattice?.size ?? model.block;
+    this.rotation = exact && lattice?.rotates ? rotationOf(base.equation) : undefined;
+  }
+
+  /** The paths in a reading of so many rounds. */
+  paths(rounds: number): number {
+    return rounds * RANDOMISATIONS * this.round;
+  }
+
+  close(): void {
+    this.open?.fresh.rig.machine.dispose();
+    this.open = undefined;
+  }
+
+  /** Equations that differ only in x0 share a machine. Others share a build, since constants are data. */
+  private async load(equation: Equation): Promise<FreshPaths | undefined> {
+    if (this.open?.symbols === equation.symbols) return this.open.fresh;
+    this.close();
+    const { model: base, state, outcome, settings, context } = this.trained;
+    const model = shiftedModel(base, equation, this.exact);
+    if (model.findings.exact !== this.exact) return undefined;
+    const estimator = createEstimator(model, this.plan);
+    const machine = await context.engine.load({ estimate: estimator.procedure }, settings.seed);
+    if (state && outcome.checkpoint) {
+      writeSaved(machine, [...model.network.parameters.keys(), ...fixedTensorsOf(model)], outcome.checkpoint.tensors);
+      model.guess.setMisses(machine, state.training.fit);
+      moveBand(machine, base, model, outcome.checkpoint);
+    }
+    const rig: Rig = { model, plan: this.plan, estimator, machine };
+    const fresh = new FreshPaths(
+      rig,
+      { spent: 0, stream: 0 },
+      { iter: () => outcome.iters, pause: () => this.pause(0) },
+    );
+    this.open = { symbols: equation.symbols, fresh };
+    return fresh;
+  }
+
+  /** For each component. Undefined if one step was to be exact, and is not. */
+  async read(equation: Equation, rounds: number): Promise<Reading[] | undefined> {
+    const fresh = await this.load(equation);
+    if (fresh === undefined) return undefined;
+    const { outcome, settings } = this.trained;
+    const { model, estimator } = fresh.rig;
+    const restart = (stream: number): void =>
+      fresh.startAt(timesFrom(equation, model.findings, 0), equation.x0, { spent: 0, stream });
+    restart(STREAMS.settling);
+    const settled = await fresh.settle(this.grids, outcome.y0);
+    this.exponential ??= settled.exponential;
+    const widened = this.exact && (this.rotation !== undefined || equation.m === 1);
+    const lattice = estimator.course.lattice && { seed: settings.seed, rotation: this.rotation, widened };
+    const exponential = this.exponential && model.findings.quadratic !== 0;
+    const survey = new Survey(fresh.rig, this.grids, settled.corrected, exponential, lattice);
+
+    const totals = (): number[][] =>
+      survey.tallies.map(({ value, gap, changes }) => [value, gap, ...changes].map((each) => each.mean * each.count));
+    const marks = [totals()];
+    const perCall = lattice ? 1 : Math.min(rounds, Math.floor(this.plan.chunk / this.round));
+    for (let randomisation = 0; randomisation < RANDOMISATIONS; randomisation++) {
+      for (let done = 0; done < rounds; done += perCall) {
+        const paths = Math.min(perCall, rounds - done) * this.round;
+        const stream = STREAMS.groups + randomisation * MOST_ROUNDS + done;
+        survey.add(stream, paths, outcome.iters, lattice && { randomisation, coset: done });
+        await this.pause(paths);
+      }
+      marks.push(totals());
+    }
+    restart(STREAMS.assessing);
+    const smooth = isContinuous(equation, equation.g, ...featureGraphs(equation));
+    return fresh.assess(survey, this.trained.state?.training.fit.costateMiss ?? 0).map((part, a) => ({
+      part,
+      grain: smooth ? 0 : (survey.tallies[a].tail.largest[0] ?? 0) / survey.paths,
+      groups: marks
+        .slice(1)
+        .map((mark, group) => mark[a].map((total, i) => (total - marks[group][a][i]) / (rounds * this.round))),
+    }));
+  }
+}

@@ -1,0 +1,66 @@
+// The trained network, put to work on an equation that differs a little from its own.
+import { calendarOf } from "../../../../compiler/features.ts";
+import * as B from "../../../../compiler/graph/build.ts";
+import { substitute } from "../../../../compiler/graph/substitute.ts";
+import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
+import type { Writer } from "../../../paths/clock.ts";
+import type { Checkpoint } from "../../method.ts";
+import { tensorFor } from "../../tensors.ts";
+import { type Findings, findingsOf } from "../model/findings.ts";
+import { createModel, type Model } from "../model/model.ts";
+import { rootsOf } from "../model/network.ts";
+import { type StoredNetwork, storeNetwork } from "../model/stored.ts";
+
+/** As a share of the horizon. It keeps a date that rounds down from falling into the network's period before it. */
+const PAST_A_DATE = 1e-6;
+
+/** The times at which something happens, from 0 to T. */
+function knotsOf(equation: Equation, { grid }: Findings): number[] {
+  const times = [0, ...grid.fixed, ...calendarOf(equation.dates).keys(), horizonOf(equation)];
+  return [...new Set(times)].sort((a, b) => a - b);
+}
+
+/** The map that is linear between knots, and takes each of one list to its like in the other. */
+function carried(time: number, from: readonly number[], to: readonly number[]): number {
+  const n = from.findLastIndex((knot) => knot <= time);
+  return time === from[n] ? to[n] : to[n] + ((time - from[n]) * (to[n + 1] - to[n])) / (from[n + 1] - from[n]);
+}
+
+/** The network on a clock whose `knots` stand for its `own`. */
+function retimed({ equation, network }: Model, knots: readonly number[], own: readonly number[]): StoredNetwork {
+  const { t } = equation.symbols;
+  const mapped = knots.slice(1).reduce(
+    (total, end, n) => {
+      const width = end - knots[n];
+      return B.add(total, B.mul((own[n + 1] - own[n]) / width, B.clamp(B.sub(t, knots[n]), 0, width)));
+    },
+    B.scalar(own.length > 2 ? PAST_A_DATE * horizonOf(equation) : 0),
+  );
+  return storeNetwork(network, substitute(rootsOf(network), [[t, mapped]]));
+}
+
+/**
+ * Its paths have the same cells, stretched with the dates, and the same pushes, so that they follow those of `base`
+ * closely. One step is taken for exact only if `exact` allows it.
+ */
+export function shiftedModel(base: Model, equation: Equation, exact: boolean): Model {
+  const found = equation.symbols === base.equation.symbols ? base.findings : findingsOf(equation, false);
+  let [own, knots] = [knotsOf(base.equation, base.findings), knotsOf(equation, found)];
+  let { grid } = found;
+  if (own.length === knots.length)
+    grid = { ...grid, times: base.findings.grid.times.map((time) => carried(time, own, knots)) };
+  else [own, knots] = [base.equation, equation].map((each) => [0, horizonOf(each)]);
+  const findings = { ...found, exact: exact && found.exact, grid, scouting: base.findings.scouting };
+  const saved = knots.every((knot, n) => knot === own[n]) ? base.stored : retimed(base, knots, own);
+  return createModel(equation, findings, { saved });
+}
+
+/** Where the band for the guess of u ended at a bound of u, it moves with that bound. */
+export function moveBand(machine: Writer, base: Model, model: Model, { tensors }: Checkpoint): void {
+  const [before, after] = [base, model].map(({ findings: { bounds } }) => [...bounds.low, ...bounds.high]);
+  const band = tensorFor(base.guess.band, tensors);
+  machine.write(
+    model.guess.band,
+    band.map((end, i) => (end === Math.fround(before[i]) ? after[i] : end)),
+  );
+}
