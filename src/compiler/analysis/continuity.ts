@@ -1,10 +1,8 @@
-import { dependents, type Node, topological } from "../graph/node.ts";
+import { isContinuousIn } from "../graph/continuity.ts";
+import type { Node } from "../graph/node.ts";
 import type { Equation } from "../problem.ts";
 
-const DISCONTINUOUS = new Set(["lt", "le", "eq", "ne", "sign", "floor", "mod"]);
-
-/** Whether the graphs are surely continuous in x. A condition counts as a jump, even if its branches meet. */
+/** Whether the graphs are surely continuous in x. */
 export function isContinuous({ symbols }: Equation, ...graphs: Node[]): boolean {
-  const fromX = dependents(graphs, [symbols.x]);
-  return !topological(graphs).some((node) => fromX.has(node) && "fn" in node && DISCONTINUOUS.has(node.fn));
+  return isContinuousIn(symbols.x, graphs);
 }

@@ -3,6 +3,7 @@
 import * as B from "../graph/build.ts";
 import type { Node, Shape } from "../graph/node.ts";
 import { at, type Equation } from "../problem.ts";
+import { crossingRule, outsideRule } from "./boundary.ts";
 import { dateRule, datesOf } from "./dates.ts";
 import { aliveOf, type EventRule, hasExits } from "./events.ts";
 import { type Fields, type Moment, type PathState, toNoiseSpace } from "./state.ts";
@@ -48,6 +49,15 @@ function incrementOf(next: Node, x: Node): Node | undefined {
   return B.mul(x, B.select(B.lt(B.abs(a), SMALL_EXPONENT), series, B.sub(right, 1)));
 }
 
+function eventsOf(equation: Equation): EventRule[] {
+  const { domain, dates } = equation;
+  return [
+    ...(domain ? [crossingRule(equation, domain)] : []),
+    ...(datesOf(equation).length > 0 ? [dateRule(equation)] : []),
+    ...(domain && dates.some(({ x }) => x) ? [outsideRule(equation, domain)] : []),
+  ];
+}
+
 export function processOf(equation: Equation, { compensated }: ProcessOptions = {}): Process {
   const { d, x0, step, symbols } = equation;
   const increment = compensated ? incrementOf(step.next, symbols.x) : undefined;
@@ -68,7 +78,7 @@ export function processOf(equation: Equation, { compensated }: ProcessOptions = 
   return {
     fields: { x: [d], ...Object.fromEntries(Object.entries(atStart).map(([name, { shape }]) => [name, shape])) },
     start: (x): PathState => ({ x, ...atStart }),
-    events: datesOf(equation).length > 0 ? [dateRule(equation)] : [],
+    events: eventsOf(equation),
     advance,
     isLost: ({ x }) => (hasExactStep(equation) ? B.scalar(0) : B.sub(1, B.lt(B.sum(B.abs(x)), farthest))),
     payoff: (state) => B.select(aliveOf(state), at(equation, equation.g, { x: state.x }), 0),

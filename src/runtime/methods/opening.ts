@@ -1,6 +1,8 @@
-// Lets a method that runs paths start just after whatever happens at time 0.
+// Lets a method that runs paths start just after whatever happens at time 0, and gives a stationary problem a scale of time.
+
 import { hasEvents } from "../../compiler/process/events.ts";
 import { openingAt } from "../paths/opening.ts";
+import { withTimeScale } from "../search/lifetime.ts";
 import type { HistoryRow, Method, Warning } from "./method.ts";
 
 export const STARTS_OUTSIDE: Warning = {
@@ -24,12 +26,16 @@ export function afterOpening(solve: Method["solve"]): Method["solve"] {
     const flat = new Array<number>(equation.k * equation.m).fill(0);
     const paid = before({ u: new Array<number>(equation.k).fill(0), z: flat }).u;
     const withPay = (y0: readonly number[]): number[] => y0.map((each, a) => each + paid[a]);
-    const outcome = await solve(moves ? { ...equation, x0: Float64Array.from(point.x) } : equation, settings, {
-      ...context,
-      record: (row: HistoryRow) => context.record({ ...row, y0: withPay(row.y0) }),
-      pause: (progress, checkpoint) =>
-        context.pause({ ...progress, y0: progress.y0 && withPay(progress.y0) }, checkpoint),
-    });
+    const outcome = await solve(
+      withTimeScale(moves ? { ...equation, x0: Float64Array.from(point.x) } : equation),
+      settings,
+      {
+        ...context,
+        record: (row: HistoryRow) => context.record({ ...row, y0: withPay(row.y0) }),
+        pause: (progress, checkpoint) =>
+          context.pause({ ...progress, y0: progress.y0 && withPay(progress.y0) }, checkpoint),
+      },
+    );
     const { y0, z0, z0Error } = outcome;
     // A move mixes the entries of Z, so each may add its whole error to any other.
     const [level, ...shifted] = [flat, ...(moves && z0Error ? z0Error.map((each, j) => flat.with(j, each)) : [])].map(

@@ -32,7 +32,7 @@ export function openingAt(equation: Equation, given: Point): Opening {
   const { symbols, domain, stationary, diffusion, k, m } = equation;
   const horizon = horizonOf(equation);
   const isNow = (time: number): boolean => Math.abs(time - given.t) <= AT_A_DATE * horizon;
-  const [t, blocks] = [...calendarOf(equation.dates)].find(([time]) => isNow(time)) ?? [given.t, []];
+  const [t, blocks] = [...calendarOf(equation.dates)].find(([time]) => isNow(time)) ?? [stationary ? 0 : given.t, []];
   const valueAt = (graph: Node, x: readonly number[], z: readonly number[] = []): number[] => [
     ...evaluate(graph, new Map<Node, number | readonly number[]>([[symbols.t, t]]).set(symbols.x, x).set(symbols.z, z)),
   ];

@@ -39,6 +39,8 @@ export interface Simulation {
   readonly levels?: Levels;
   /** What a step of one level does. Its code stands once, whatever the levels. */
   step(tick: Tick): P.Statement[];
+  /** The share of a path that is alive after that step, if paths may end. A block stops once all of its paths have. */
+  alive?(tick: Tick): Node;
 }
 
 /** Independent increments, from the generator. `offset` keeps apart the walks that one path takes in one stream. */
@@ -67,14 +69,15 @@ function oneLevel({ grid, noise, step }: Simulation, n: Node): P.Statement[] {
   return [P.assign(P.write(drawn, dW), ...writes), ...step({ ...tick, dW: P.load(drawn) })];
 }
 
-export function simulate(simulation: Simulation): P.Statement[] {
+/** The statements for step n of the finest grid. */
+function stepOf(simulation: Simulation): (n: Node) => P.Statement[] {
   const { grid, noise, levels, step } = simulation;
-  if (levels === undefined || levels.most === 1) return [P.loop(grid.steps, (n) => oneLevel(simulation, n))];
+  if (levels === undefined || levels.most === 1) return (n) => oneLevel(simulation, n);
   const spans = [B.scalar(1)];
   while (spans.length < levels.most) spans.push(B.mul(levels.ratio, spans[spans.length - 1]));
   const divides = (span: Node, n: Node): Node => B.eq(B.binary("mod", n, span), 0);
 
-  const loop = P.loop(grid.steps, (n) => {
+  return (n) => {
     const { dW, writes = [] } = noise(n);
     // The noise since each level's last step.
     const pending = P.buffer("noise.pending", "local", dW.shape, levels.most);
@@ -89,6 +92,25 @@ export function simulate(simulation: Simulation): P.Statement[] {
       return step({ t: grid.time(first), dt, date: grid.date?.(n), dW: P.load(pending, level), level, first, span });
     });
     return [P.assign(...gathered, ...writes), advance];
+  };
+}
+
+export function simulate(simulation: Simulation): P.Statement[] {
+  const { grid, levels, step, alive } = simulation;
+  if (alive === undefined) return [P.loop(grid.steps, stepOf(simulation))];
+  const slots = [...new Array(levels?.most ?? 1).keys()];
+  const living = P.buffer("paths.living", "local", [], slots.length);
+  const unlessEnded = (share: Node, body: P.Statement[]): P.Statement[] => [
+    P.loop(B.lt(0, B.pathsum(share)), () => body),
+  ];
+  const guarded = stepOf({
+    ...simulation,
+    step: (tick) =>
+      unlessEnded(P.load(living, tick.level), [...step(tick), P.assign(P.write(living, alive(tick), tick.level))]),
   });
-  return [loop];
+  const anyLevel = slots.reduce((total: Node, level) => B.add(total, P.load(living, level)), B.scalar(0));
+  return [
+    P.assign(...slots.map((level) => P.write(living, B.lt(level, levels?.count ?? 1), level))),
+    P.loop(grid.steps, (n) => unlessEnded(anyLevel, guarded(n))),
+  ];
 }

@@ -17,13 +17,14 @@ import { openSaved } from "./saved.ts";
 const EFFORT = { paths: 8192, share: 0.005 };
 
 export async function evaluate(
-  equation: Equation,
+  stated: Equation,
   settings: Settings,
   context: ModelContext,
   points: readonly Point[],
 ): Promise<PointValue[]> {
   const { resume, engine } = context;
-  const { model, state, writeTo } = openSaved(equation, settings, resume);
+  const { model, state, writeTo } = openSaved(stated, settings, resume);
+  const { equation } = model;
   const plan = planOf(model, { seed: settings.seed }, engine.name);
   const estimator = createEstimator(model, plan);
   const extent = createExtent(equation);

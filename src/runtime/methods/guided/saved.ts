@@ -1,6 +1,8 @@
 // A trained model, as a checkpoint holds it.
+
 import type { Equation } from "../../../compiler/problem.ts";
 import type { Writer } from "../../paths/clock.ts";
+import { withTimeScale } from "../../search/lifetime.ts";
 import type { Checkpoint, Settings } from "../method.ts";
 import { fromCheckpoint, type RunState } from "./control/state.ts";
 import { findingsOf } from "./model/findings.ts";
@@ -13,7 +15,8 @@ export interface Saved {
   writeTo(machine: Writer): void;
 }
 
-export function openSaved(equation: Equation, { hidden }: Settings, checkpoint: Checkpoint): Saved {
+export function openSaved(stated: Equation, { hidden }: Settings, checkpoint: Checkpoint): Saved {
+  const equation = withTimeScale(stated);
   const { state, network } = fromCheckpoint(checkpoint, equation.k);
   const model = createModel(equation, findingsOf(equation, false), { hidden, saved: network });
   function writeTo(machine: Writer): void {

@@ -17,7 +17,7 @@ import { rebuild } from "../../../../compiler/graph/substitute.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
-import { dateFormulas, periodOf } from "../events/inputs.ts";
+import { dateFormulas, periodOf, stayingChances } from "../events/inputs.ts";
 
 /** Of the problem's own reductions, and of the extremes among them. */
 const MOST_REDUCTIONS = 12;
@@ -52,6 +52,8 @@ export interface Features {
   readonly standardX: Node;
   /** For each maximum or minimum: its place in `values`, and 1 / how far it moves over the horizon. */
   readonly extremes: readonly { readonly at: number; readonly sharpness: Buffer }[];
+  /** t, or 0 in a stationary problem. */
+  readonly time: Node;
   /** √(1 − t/T), the scale on which the diffusion smooths g. */
   readonly remaining: Node;
   /** Σ weights[j] ∇values[j], with 0 for any entry that is not finite. */
@@ -115,7 +117,8 @@ export function createFeatures(equation: Equation): Features {
   const dense = !structure.symmetric || d <= LOW_DIMENSION;
   const [xCentre, xInverse] = ["x.centre", "x.inverse"].map((name) => P.buffer(name, "shared", dense ? [d] : []));
   const standardX = B.clamp(B.mul(B.sub(symbols.x, P.load(xCentre)), P.load(xInverse)), -FARTHEST_X, FARTHEST_X);
-  const remaining = B.sqrt(B.max(B.sub(1, B.div(symbols.t, horizonOf(equation))), 1e-6));
+  const time = equation.stationary ? B.scalar(0) : symbols.t;
+  const remaining = B.sqrt(B.max(B.sub(1, B.div(time, horizonOf(equation))), 1e-6));
 
   const own = structure.reductions.slice(0, MOST_REDUCTIONS);
   const values = [...new Set([...structure.terminals, ...own])];
@@ -128,6 +131,7 @@ export function createFeatures(equation: Equation): Features {
     const known = B.select(P.load(sharpness), P.load(sharpness), 1);
     values.push(...softened(node, node.fn === "max" ? 1 : -1, B.div(known, remaining)));
   }
+  values.push(...stayingChances(equation, remaining));
   if (d > 1) values.push(B.sum(standardX), B.dot(standardX, standardX));
   if (d > LOW_DIMENSION && !structure.quadratic) {
     values.push(...PROFILE.map((centre) => B.sum(B.unary("sigmoid", B.mul(1.5, B.sub(standardX, centre))))));
@@ -150,5 +154,5 @@ export function createFeatures(equation: Equation): Features {
     const kinks = kinksOf(equation, dateFormulas(equation));
     chances.push(...period.inputs, ...kinks.map((kink) => chanceAbove(equation, kink, period.remaining)));
   }
-  return { dense, separate, values, chances, xCentre, xInverse, standardX, extremes, remaining, combine };
+  return { dense, separate, values, chances, xCentre, xInverse, standardX, extremes, time, remaining, combine };
 }

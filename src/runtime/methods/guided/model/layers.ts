@@ -111,7 +111,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
   const standard = limited(B.mul(B.sub(B.concat(features.values), P.load(centre)), P.load(inverse)));
   // Each has about mean 0 and deviation 1 in training, where a step spans a half, a quarter or an eighth of a cell.
   const clock = B.concat([
-    B.sub(B.mul(3 / horizon, symbols.t), 1.5),
+    B.sub(B.mul(3 / horizon, features.time), 1.5),
     B.sub(B.mul(4, features.remaining), 2.5),
     B.sub(B.mul(2, symbols.dt), 0.5),
   ]);
@@ -174,7 +174,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
       fromComponents(yScales.map((_, a) => B.sum(separateLayer(`value${a}.each`, forValue(separate))))),
     );
   const [first, final] = [P.load(scales.baseline, 0), P.load(scales.baseline, 1)];
-  const line = B.add(first, B.mul(B.div(symbols.t, horizon), B.sub(final, first)));
+  const line = B.add(first, B.mul(B.div(features.time, horizon), B.sub(final, first)));
   const value = B.add(line, B.mul(B.mul(VALUE_RANGE, P.load(scales.value)), learnt));
 
   const spread = B.spread(B.finiteOr(B.div(1, P.load(features.xInverse)), 0), [d]);

@@ -51,8 +51,8 @@ export interface Tangent {
   /** The guess less the forecast, and less V. */
   readonly innovation: Node;
   readonly aboveValue: Node;
-  /** Graphs of the equation or the driver, at this point. */
-  of(graphs: readonly Node[]): Node[];
+  /** Graphs of the equation or the driver, at this point, or with another y. */
+  of(graphs: readonly Node[], y?: Node): Node[];
 }
 
 export interface Step extends Settlement<State> {
@@ -141,11 +141,11 @@ export function createScheme({ equation, process, driver, guess, network }: Sche
       const held = B.clamp(y, P.load(guess.band, 0), P.load(guess.band, 1));
       [innovation, y] = [B.add(innovation, B.sub(held, y)), held];
     }
-    const of = (graphs: readonly Node[]): Node[] =>
+    const of = (graphs: readonly Node[], other = y): Node[] =>
       substitute(graphs, [
         [symbols.t, stage.t],
         [symbols.x, state.x],
-        [symbols.y, y],
+        [symbols.y, other],
         [symbols.z, here],
         [symbols.gradient, gradient],
       ]);
@@ -205,7 +205,14 @@ export function createScheme({ equation, process, driver, guess, network }: Sche
       weight: B.uniformValue(noise) === 0 ? discounted : B.add(discounted, B.matmul(discounted, noise)),
       sum: B.add(state.sum, applied(state.weight, tangent.innovation)),
     };
-    const settled = settle(process.events, next, { ...stage, dW, from: state }, stage.start);
+    const ofZ = fromComponents(byZ.map((slope) => B.total(B.mul(slope, tangent.z))));
+    const source = (y: Node): Node => B.sub(tangent.of([driver.f], y)[0], ofZ);
+    const settled = settle(
+      process.events,
+      next,
+      { ...stage, dW, from: state },
+      { start: stage.start, z: tangent.z, source },
+    );
     const weight = B.gate(settled.factor, next.weight);
     const sum = B.add(next.sum, applied(next.weight, settled.offset));
     const after = process.events.length > 0 ? { ...settled.state, weight, sum } : next;
