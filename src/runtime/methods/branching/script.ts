@@ -3,9 +3,10 @@
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { at, type Equation } from "../../../compiler/problem.ts";
+import { processOf } from "../../../compiler/process/process.ts";
 import { assign, buffer, load, loop, type Statement, write } from "../../../compiler/program.ts";
-import { unlessLost } from "../sampling/lost.ts";
 import { type Particles, type Script, when } from "../sampling/particles.ts";
+import { unlessLost } from "../sampling/walk.ts";
 import { HIGHEST_ORDER } from "./series.ts";
 import { COLUMNS, type Sizes } from "./trees.ts";
 
@@ -30,7 +31,7 @@ export function branchingScript(
     const multiply = (factor: Node): Statement =>
       loop(grids, (grid) => {
         const x = particles.place(next, grid);
-        const value = unlessLost(equation, x, at(equation, factor, { t, x }));
+        const value = unlessLost(processOf(equation), { x }, at(equation, factor, { t, x }));
         return [assign(write(product, B.mul(load(product, grid), B.mul(growth, value)), grid))];
       });
     return [

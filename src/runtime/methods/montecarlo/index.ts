@@ -1,19 +1,33 @@
-// Plain Monte Carlo, for an equation that is linear, or that the Cole-Hopf transform makes linear.
-import { linearDriver } from "../../../compiler/analysis/driver.ts";
+// Monte Carlo, for an equation that is linear, or that the Cole-Hopf transform makes linear.
+import { type LinearDriver, linearDriver } from "../../../compiler/analysis/driver.ts";
 import type { Equation } from "../../../compiler/problem.ts";
-import { capacityOf, RATES, totalCost } from "../../paths/work.ts";
+import type { LatticeDraw } from "../../paths/brownian/brownian.ts";
+import type { Push } from "../../paths/brownian/mixture.ts";
+import { type Rotation, rotationOf } from "../../paths/brownian/rotation.ts";
+import { RANDOMISATIONS } from "../../paths/statistics.ts";
+import { type Cost, capacityOf, RATES, totalCost } from "../../paths/work.ts";
+import { scout } from "../../search/scouts/index.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { searched } from "../sampling/doubts.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { SamplingPilot } from "../sampling/pilot.ts";
 import { refusal, type SamplingPlan, type Stratum } from "../sampling/plan.ts";
+import type { Batch } from "../sampling/tally.ts";
+import { finestSteps } from "../sampling/walk.ts";
 import { ColeHopf } from "./cole-hopf.ts";
-import { feynmanKac, SIGNS } from "./program.ts";
+import { courseOf, openingCost } from "./course.ts";
+import { layoutOf } from "./layout.ts";
+import { feynmanKac, pathCost } from "./program.ts";
+import { Weights } from "./weights.ts";
 
 const FEWEST_PATHS = 1024;
 
-/** The host's work on each value, in additions: for the mirror path, and for a Cole-Hopf weight. */
-const HOST_WORK = { plain: 0.5, coleHopf: 3 };
+/** The host's work on each value, in additions: for the mirror path, a Cole-Hopf weight, and a likelihood ratio. */
+const HOST_WORK = { plain: 0.5, coleHopf: 3, weighted: 1 };
+/** The host's work to set up a coset, in additions: a fixed part, and one for each noise. */
+const COSET_WORK = { fixed: 2e4, perNoise: 200 };
+/** A push of length r has a log-weight near r²/2, whose rounding counts as this many of the value. */
+const ROUNDINGS_OF_A_WEIGHT = 64;
 
 const HEAVY_TAIL: Warning = {
   code: "heavy-tail",
@@ -29,41 +43,87 @@ const DEGENERATE_WEIGHTS: Warning = {
     "use --method guided, whose paths go where the weight is",
 };
 
-async function solve(equation: Equation, settings: Settings, context: Context): Promise<Outcome> {
-  const driver = linearDriver(equation);
-  if ("reason" in driver) throw refusal("montecarlo", equation);
+async function solve(
+  equation: Equation,
+  driver: LinearDriver,
+  pushes: readonly Push[],
+  settings: Settings,
+  context: Context,
+): Promise<Outcome> {
   const { engine } = context;
+  const { seed } = settings;
+  const { host } = RATES[engine.name];
   const capacity = capacityOf(engine.name, 8 * equation.d);
-  const scheme = feynmanKac(equation, driver, capacity);
-  const { grids, inputs } = scheme;
+  const layout = layoutOf(equation, driver, pushes);
+  const { grids, times, signs } = layout;
+  const course = courseOf(equation, layout, pathCost(equation, driver, layout, 1), capacity);
+  const { program, results, logWeights } = feynmanKac(equation, driver, layout, course, capacity);
   const coleHopf = driver.quadratic === 0 ? undefined : new ColeHopf(driver.quadratic);
-  const weighing = { work: HOST_WORK[coleHopf ? "coleHopf" : "plain"] * RATES[engine.name].host, operations: 0 };
+  const weights = new Weights(equation.k);
+  const machine = await engine.load(program, seed);
 
-  const machine = await engine.load(scheme.program, settings.seed);
-  const paths: Stratum = {
-    fewest: FEWEST_PATHS,
-    most: capacity,
-    cost: (refinement) => totalCost([1, scheme.cost(refinement)], [SIGNS.length * grids, weighing]),
-    draw(count, stream, refinement) {
-      machine.write(inputs.stream, [stream]);
-      machine.write(inputs.steps, [scheme.coarseSteps(refinement)]);
-      machine.run("sample", count);
-      const batch = {
-        values: machine.read(scheme.results),
-        count,
-        stride: capacity * equation.k,
-        copies: SIGNS.length,
-      };
-      return coleHopf?.weigh(batch) ?? batch;
-    },
-  };
+  function draw(count: number, stream: number, refinement: number, points?: LatticeDraw): Batch {
+    course.clock.set(machine, stream, finestSteps(grids, refinement));
+    course.brownian.setDraw(machine, points);
+    machine.run("sample", count);
+    const batch = { values: machine.read(results), count, stride: capacity * equation.k, copies: signs.length };
+    const isWeighted = pushes.length > 0 || points?.widened;
+    return weights.weigh(coleHopf?.weigh(batch) ?? batch, isWeighted ? machine.read(logWeights) : undefined);
+  }
+
+  /** `beside` is further work on the host, for each observation. */
+  function costs(from: Parameters<typeof openingCost>[2], beside: number): Stratum["cost"] {
+    const isWeighted = pushes.length > 0 || from !== "generator";
+    const perValue = HOST_WORK[coleHopf ? "coleHopf" : "plain"] + (isWeighted ? HOST_WORK.weighted : 0);
+    const onHost = { work: host * (signs.length * grids * perValue + beside), operations: 0 };
+    const fixed = totalCost([1, onHost], [1, openingCost(equation, layout, from)]);
+    const known = new Map<number, Cost>();
+    return (refinement) => {
+      const cost = known.get(refinement) ?? totalCost([1, fixed], [1, pathCost(equation, driver, layout, refinement)]);
+      known.set(refinement, cost);
+      return cost;
+    };
+  }
+
+  function onLattice(size: number, rotated: boolean): Stratum {
+    // The second half of a coset holds the mirror images of the first.
+    const coset = size / signs.length;
+    // Widening pays where the first direction carries the variance.
+    const widened = rotated || equation.m === 1;
+    let rotation: Rotation | undefined;
+    return {
+      fewest: RANDOMISATIONS * coset,
+      most: coset,
+      onLattice: true,
+      cost: costs(rotated ? "rotated" : "lattice", (COSET_WORK.fixed + COSET_WORK.perNoise * equation.m) / coset),
+      draw(count, stream, refinement, number) {
+        if (rotated) rotation ??= rotationOf(equation);
+        // Those below RANDOMISATIONS are guided's, and `verify` needs the two to be independent.
+        const randomisation = RANDOMISATIONS + (number % RANDOMISATIONS);
+        const points = { seed, randomisation, coset: Math.floor(number / RANDOMISATIONS), rotation, widened };
+        return draw(count, stream, refinement, points);
+      },
+    };
+  }
+
   try {
-    machine.write(inputs.times, scheme.times);
+    course.setTimes(machine, times);
+    const { lattice } = course;
+    const plain: Stratum = {
+      fewest: FEWEST_PATHS,
+      most: capacity,
+      cost: costs("generator", 0),
+      draw: (count, stream, refinement) => draw(count, stream, refinement),
+    };
     const plan: SamplingPlan = {
       grids,
-      pilot: new SamplingPilot(equation, settings.seed),
-      strata: [paths],
-      steps: scheme.steps,
+      pilot: new SamplingPilot(equation, seed, {
+        ofPayoff: layout.roundingOfPayoff,
+        further: pushes.length > 0 ? ROUNDINGS_OF_A_WEIGHT : 0,
+      }),
+      strata: [plain],
+      rivals: lattice && (lattice.rotates ? [true, false] : [false]).map((each) => onLattice(lattice.size, each)),
+      steps: (refinement) => (times.length - 1) * finestSteps(grids, refinement),
       transform: coleHopf && ((mean) => coleHopf.invert(mean)),
       heavyTail: coleHopf ? DEGENERATE_WEIGHTS : HEAVY_TAIL,
     };
@@ -75,5 +135,11 @@ async function solve(equation: Equation, settings: Settings, context: Context): 
 
 export const montecarlo: Method = {
   name: "montecarlo",
-  solve: (equation, ...rest) => searched(equation, "on-grid", (refined) => solve(refined, ...rest)),
+  async solve(equation, settings, context) {
+    const driver = linearDriver(equation);
+    if ("reason" in driver) throw refusal("montecarlo", equation);
+    // A push to a well starts from the nearest one, to which only a trained Z leads the paths.
+    const pushes = driver.quadratic === 0 ? scout(equation).pushes : [];
+    return searched(equation, "on-grid", (refined) => solve(refined, driver, pushes, settings, context), pushes);
+  },
 };

@@ -3,9 +3,10 @@
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { processOf } from "../../../compiler/process/process.ts";
 import { assign, buffer, increase, load, loop, type Statement, type Write, write } from "../../../compiler/program.ts";
-import { unlessLost } from "../sampling/lost.ts";
 import { type Particles, type Script, when } from "../sampling/particles.ts";
+import { unlessLost } from "../sampling/walk.ts";
 import { COLUMNS, COPIES, countsOf, OPERATIONS } from "./schedule.ts";
 
 /** How the random time of a Monte Carlo integral is drawn from an interval of the given length. */
@@ -48,7 +49,7 @@ export function picardScript(equation: Equation, f: Node, rate: number, particle
     const below = (grid: Node): Node => particles.slot(B.sub(level, 1), grid);
     const terminal = (grid: Node): Node => {
       const x = particles.place(B.add(point, 1), grid);
-      return unlessLost(equation, x, at(equation, equation.g, { x }));
+      return unlessLost(processOf(equation), { x }, at(equation, equation.g, { x }));
     };
     const driver = (grid: Node): Node =>
       at(equation, f, { t: particles.time(point), x: particles.place(point, grid), y: load(value, grid) });

@@ -20,7 +20,7 @@ const SLOWEST_RATIO = 0.8;
  * The time step's part takes this share of the 95% noise in its own measurement, about one standard error. The whole
  * would be too much, since the parts are added as if all erred the same way.
  */
-const GAP_NOISE_SHARE = 1 / 2;
+export const GAP_NOISE_SHARE = 1 / 2;
 
 /** A doubt about something below this share of another part of the error does not flag the result. */
 const NEGLIGIBLE_SHARE = 1 / 4;

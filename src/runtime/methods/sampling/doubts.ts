@@ -1,7 +1,8 @@
-// What the searches say against the result of a solver without a network. These solvers take no push, so a tail that
-// their paths did not reach is flagged.
+// What the searches say against the result of a solver without a network. A tail that its paths did not
+// reach, and were not pushed to, is flagged.
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { DivergenceError } from "../../errors.ts";
+import type { Push } from "../../paths/brownian/mixture.ts";
 import { boundsOf } from "../../search/bounds.ts";
 import { outOfBounds, unresolvedInTime } from "../../search/doubts.ts";
 import { scout } from "../../search/scouts/index.ts";
@@ -20,8 +21,12 @@ const SHORTEST_RAMP = 1 / 64;
 
 const PLACING_METHODS = "use guided or montecarlo, which put points there";
 
-function unvisited(equation: Equation, { paths = 0, error = [] }: Outcome): Warning | undefined {
-  const missed = scout(equation).pushes.filter(({ chance }) => chance * paths < FEWEST_VISITS);
+function unvisited(
+  equation: Equation,
+  { paths = 0, error = [] }: Outcome,
+  taken: readonly Push[],
+): Warning | undefined {
+  const missed = scout(equation).pushes.filter((push) => !taken.includes(push) && push.chance * paths < FEWEST_VISITS);
   if (!(missed.reduce((total, { stake }) => total + stake, 0) > LEAST_STAKE * Math.min(...error))) return undefined;
   const message = `${missed[0].where}, which few paths or none reached; use --method guided, which sends paths there`;
   return { code: "unvisited-region", message };
@@ -61,12 +66,13 @@ function offTheGrid(equation: Equation, { fixed, graded }: TimeGrid, { paths = 0
 
 /**
  * The outcome of `solve`, with the warnings that the searches add. A solver that steps `on-grid` is given the equation
- * on a grid that resolves its features in time.
+ * on a grid that resolves its features in time. `taken` are the pushes that it gives its paths.
  */
 export async function searched(
   equation: Equation,
   timing: "on-grid" | "random",
   solve: (equation: Equation) => Promise<Outcome>,
+  taken: readonly Push[] = [],
 ): Promise<Outcome> {
   const grid = timeGridOf(equation, equation.times.length - 1);
   const isFiner = timing === "on-grid" && grid.fixed.length + grid.graded.length > 0;
@@ -79,7 +85,7 @@ export async function searched(
   });
   const found = [
     ...doubts,
-    unvisited(equation, outcome),
+    unvisited(equation, outcome, taken),
     unresolvedInTime(equation, grid) ?? (timing === "random" ? offTheGrid(equation, grid, outcome) : undefined),
     outOfBounds(boundsOf(equation), outcome.y0, outcome.error ?? []),
   ].filter((warning) => warning !== undefined);

@@ -45,6 +45,8 @@ const OVERSHOOT = 1.3;
 const LARGEST_GROWTH = 3;
 /** A round below the work so far over this would narrow the bar by under 2.5%, and is not run. */
 const SMALLEST_ROUND = 20;
+/** Rivals are tried only if the work still to do is this many times what their trials cost. */
+const WORK_OVER_TRIALS = 4;
 /** Components are weighed by their targets. The error over this is added, for a target of 0. */
 const ERROR_OVER_SCALE = 1000;
 
@@ -119,6 +121,7 @@ export async function estimate(
     strata.every((each) => each.cost(refinement).work / (each.paths ?? 1) <= DEAREST_PATH) &&
     strata.reduce((sum, each) => sum + sampler.price(each, each.fewest, refinement), 0) <=
       (budget - sampler.spent) / STARTS_LEFT;
+  let rivals = plan.rivals ?? [];
   let expected = usual;
 
   for (;;) {
@@ -183,9 +186,18 @@ export async function estimate(
       ? DOUBTFUL_SHARE * usual - sampler.spent
       : Math.max(LEAST_SHARE * usual - sampler.kept, excess > 1 ? sampler.kept * (OVERSHOOT * excess ** 2 - 1) : 0);
     const work = Math.min(needed, left, Math.max(LARGEST_GROWTH * sampler.kept, LEAST_SHARE * usual));
-    if (work < sampler.kept / SMALLEST_ROUND) return outcomeOf(plan, sampler, standing, settings.tol);
+    const { onLattice } = sampler.strata[0];
+    if (work < sampler.kept / SMALLEST_ROUND || (onLattice && sampler.kept > left))
+      return outcomeOf(plan, sampler, standing, settings.tol);
     expected = sampler.spent + Math.min(needed, left);
     const scales = parts.map(({ target, error }) => target + error / ERROR_OVER_SCALE || 1);
-    await sampler.spend(work, scales, expected);
+    const trials = rivals.reduce((sum, each) => sum + sampler.price(each, each.fewest), 0);
+    // A few samples give too rough a variance to compare with, and a lattice would hide a doubt from the checks.
+    const isKnown = !doubtful && sampler.kept >= (LEAST_SHARE * usual) / 2;
+    if (rivals.length > 0 && isKnown && WORK_OVER_TRIALS * trials <= Math.min(needed, left)) {
+      await sampler.choose(rivals, scales, expected);
+      rivals = [];
+    } else if (onLattice) await sampler.double(expected);
+    else await sampler.spend(work, scales, expected);
   }
 }

@@ -31,6 +31,14 @@ export function meanSize(values: readonly Float64Array[], i = 0, power = 1): num
   );
 }
 
+/** What a solver knows of its own rounding. */
+export interface OwnRounding {
+  /** For compensated steps, whose errors do not grow with their number: the bias in each component of g. */
+  readonly ofPayoff?: readonly number[];
+  /** Roundings of each sample, beyond the usual. */
+  readonly further?: number;
+}
+
 export class SamplingPilot {
   /** g at the end of each path. */
   readonly ends: Float64Array[] = [];
@@ -43,6 +51,7 @@ export class SamplingPilot {
   constructor(
     private readonly equation: Equation,
     seed: number,
+    private readonly own: OwnRounding = {},
   ) {
     const { symbols, step, f, g } = equation;
     this.steps = hasExactStep(equation) ? STEPS.exact : STEPS.euler;
@@ -95,10 +104,13 @@ export class SamplingPilot {
   rounding(i: number, size: number, steps: number): number {
     const typical = meanSize(this.ends, i);
     const growth = typical > 0 ? Math.max(1, size / typical) : 1;
-    const atEnd = meanSize(this.endErrors, i) * Math.max(1, steps / this.steps) * growth;
+    const { ofPayoff, further = 0 } = this.own;
+    const atEnd = (ofPayoff?.[i] ?? meanSize(this.endErrors, i) * Math.max(1, steps / this.steps)) * growth;
     const along = meanSize(this.driverErrors, i) * horizonOf(this.equation);
     return (
-      atEnd + along + ROUNDING * (UNSEEN_ROUNDINGS.fixed + UNSEEN_ROUNDINGS.perStep * steps) * Math.max(size, typical)
+      atEnd +
+      along +
+      ROUNDING * (UNSEEN_ROUNDINGS.fixed + further + UNSEEN_ROUNDINGS.perStep * steps) * Math.max(size, typical)
     );
   }
 }

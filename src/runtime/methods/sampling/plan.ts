@@ -16,8 +16,13 @@ export interface Stratum {
   readonly paths?: number;
   /** Of one observation. `refinement` is 1, 2, 4, …: how many times finer the time grids are than at first. */
   cost(refinement: number): Cost;
-  /** Draws with different streams are independent. */
-  draw(count: number, stream: number, refinement: number): Batch;
+  /**
+   * Whether each draw is a coset of a lattice, of `most` observations. Draw n is then coset ⌊n / RANDOMISATIONS⌋ of
+   * randomisation n mod RANDOMISATIONS.
+   */
+  readonly onLattice?: boolean;
+  /** Off a lattice, draws with different streams are independent. `number` is that n. */
+  draw(count: number, stream: number, refinement: number, number: number): Batch;
 }
 
 /** The bias from the strata that are left out, k values each. */
@@ -36,6 +41,8 @@ export interface SamplingPlan {
   readonly strata: readonly Stratum[];
   /** Those to add, in this order, while the truncation matters. */
   readonly further?: readonly Stratum[];
+  /** Other ways to sample a single stratum, of which a trial may choose one. */
+  readonly rivals?: readonly Stratum[];
   /** Steps of the finest grid. */
   steps(refinement: number): number;
   /** From the tallies, as [stratum][component]. */

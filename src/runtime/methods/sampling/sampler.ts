@@ -1,8 +1,10 @@
 // Draws from a plan's strata and keeps their tallies and the count of work.
 import type { Equation } from "../../../compiler/problem.ts";
 import { LANES } from "../../../compiler/program.ts";
+import { RANDOMISATIONS } from "../../paths/statistics.ts";
 import { RATES, type Rates } from "../../paths/work.ts";
 import type { Context } from "../method.ts";
+import { GAP_NOISE_SHARE } from "./assess.ts";
 import type { SamplingPlan, Stratum } from "./plan.ts";
 import { StratumTally } from "./tally.ts";
 
@@ -11,6 +13,12 @@ const EVEN_SHARE = 0.1;
 
 /** A draw has at least this many observations, if the stratum allows: one block for each of two threads. */
 const SMALLEST_DRAW = 4 * LANES;
+
+/**
+ * A rival must need this many times less work. Trials are noisy, and a lattice grows only by doubling, so that it may
+ * leave half of the budget unused.
+ */
+const CLEAR_GAIN = 2;
 
 export class Sampler {
   readonly strata: Stratum[];
@@ -42,6 +50,7 @@ export class Sampler {
   }
 
   private drawSize(stratum: Stratum, refinement: number): number {
+    if (stratum.onLattice) return stratum.most;
     const fitting = Math.ceil(this.rates.piece / stratum.cost(refinement).work / SMALLEST_DRAW) * SMALLEST_DRAW;
     return Math.min(stratum.most, fitting);
   }
@@ -74,9 +83,12 @@ export class Sampler {
     const tallies = this.tallies[index];
     const size = this.drawSize(stratum, this.refinement);
     while (tallies[0].value.count < wanted && tallies.every(({ value }) => Number.isFinite(value.variance))) {
-      const count = Math.min(size, Math.ceil((wanted - tallies[0].value.count) / SMALLEST_DRAW) * SMALLEST_DRAW);
-      const batch = stratum.draw(count, this.stream++, this.refinement);
-      for (const tally of tallies) tally.add(batch, this.scratch);
+      const done = tallies[0].value.count;
+      const lacking = Math.ceil((wanted - done) / SMALLEST_DRAW) * SMALLEST_DRAW;
+      const [count, number] = [Math.min(size, lacking), Math.floor(done / size)];
+      const batch = stratum.draw(count, this.stream++, this.refinement, number);
+      for (const tally of tallies)
+        tally.add(batch, this.scratch, stratum.onLattice ? number % RANDOMISATIONS : undefined);
       const price = this.price(stratum, count);
       this.spent += price;
       this.kept += price;
@@ -89,6 +101,33 @@ export class Sampler {
   /** Gives each new stratum its fewest observations. `expected` is the whole solve's work, for the progress bar. */
   async start(expected: number): Promise<void> {
     for (const [index, stratum] of this.strata.entries()) await this.drawUpTo(index, stratum.fewest, expected);
+  }
+
+  /** The work that would bring the noise in the value and in the time step's bias to the `scales` of the components. */
+  private effort(scales: readonly number[]): number {
+    const noises = this.tallies[0].map(
+      ({ value, gap }, i) =>
+        (Math.sqrt(value.varianceOfMean) + GAP_NOISE_SHARE * Math.sqrt(gap.varianceOfMean)) / scales[i],
+    );
+    return this.kept * Math.hypot(...noises) ** 2;
+  }
+
+  /** Gives each rival of a single stratum its fewest observations, and goes on with the best of them all. */
+  async choose(rivals: readonly Stratum[], scales: readonly number[], expected: number): Promise<void> {
+    let best = { stratum: this.strata[0], tallies: this.tallies, kept: this.kept };
+    let least = this.effort(scales) / CLEAR_GAIN;
+    for (const stratum of rivals) {
+      [this.strata[0], this.tallies, this.kept] = [stratum, [], 0];
+      await this.start(expected);
+      const effort = this.effort(scales);
+      if (effort < least) [best, least] = [{ stratum, tallies: this.tallies, kept: this.kept }, effort];
+    }
+    [this.strata[0], this.tallies, this.kept] = [best.stratum, best.tallies, best.kept];
+  }
+
+  /** Takes a single stratum on a lattice to the next whole rule, which costs as much as all that is kept. */
+  async double(expected: number): Promise<void> {
+    await this.drawUpTo(0, 2 * this.tallies[0][0].value.count, expected);
   }
 
   /** Spends about `work` more, toward Neyman allocation: counts ∝ deviation / √price. `scales` weigh the components. */

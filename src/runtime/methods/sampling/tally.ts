@@ -1,5 +1,5 @@
 // Running statistics of samples, in float64 and in constant memory.
-import { Moments, Tail } from "../../paths/statistics.ts";
+import { Mean, Tail } from "../../paths/statistics.ts";
 import type { Grids } from "./walk.ts";
 
 /** Samples as [copy][grid][observation][component], where `stride` leads from one grid to the next. */
@@ -16,11 +16,11 @@ export interface Batch {
 /** One component of one stratum. With Y₀, Y₁, Y₂ the values on the three grids: */
 export class StratumTally {
   /** 2 Y₂ − Y₁: Richardson extrapolation, free of the error of first order in the step. On one grid, its value. */
-  readonly value = new Moments();
+  readonly value = new Mean();
   /** Y₂ − Y₁ */
-  readonly change = new Moments();
+  readonly change = new Mean();
   /** (2 Y₂ − Y₁) − (2 Y₁ − Y₀), by which the two extrapolations differ. */
-  readonly gap = new Moments();
+  readonly gap = new Mean();
   readonly tail = new Tail();
 
   constructor(
@@ -30,7 +30,11 @@ export class StratumTally {
   ) {}
 
   /** `scratch` has a row of `batch.count` or more for each grid, and one over. */
-  add({ values, count, stride, copies = 1, weight = 1 }: Batch, scratch: readonly Float64Array[]): void {
+  add(
+    { values, count, stride, copies = 1, weight = 1 }: Batch,
+    scratch: readonly Float64Array[],
+    randomisation?: number,
+  ): void {
     const { grids, components } = this;
     const single = scratch[grids];
     for (let grid = 0; grid < grids; grid++) {
@@ -54,9 +58,9 @@ export class StratumTally {
         second[at] = fine - middle;
         third[at] = 2 * fine - 3 * middle + coarse;
       }
-      this.change.add(second, count);
-      this.gap.add(third, count);
+      this.change.add(second, count, randomisation);
+      this.gap.add(third, count, randomisation);
     }
-    this.value.add(first, count);
+    this.value.add(first, count, randomisation);
   }
 }

@@ -2,7 +2,7 @@
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
-import type { Moment } from "../../../compiler/process/process.ts";
+import type { Moment, PathState, Process } from "../../../compiler/process/process.ts";
 import type { Statement } from "../../../compiler/program.ts";
 import { evenGrid, plainNoise, simulate } from "../../paths/simulate.ts";
 import { type Cost, drawCost, totalCost } from "../../paths/work.ts";
@@ -33,6 +33,16 @@ export function walk(equation: Equation, { grids, from, to, steps, stream, numbe
   if (grids === 1) return advance(B.scalar(0), { t: from, dt: grid.length(count), dW: noise(B.scalar(0)).dW });
   const levels = { most: grids, count: grids, ratio: 2 };
   return simulate({ grid, noise, levels, step: (tick) => advance(B.sub(grids - 1, tick.level), tick) });
+}
+
+/**
+ * The value at the end of a path, or NaN if it is lost and X is NaN. A comparison in g, as in a digital option, would
+ * hide that. A path that has only run far keeps its value, which is right for a bounded g.
+ */
+export function unlessLost(process: Process, end: PathState, value: Node): Node {
+  const size = B.sum(B.abs(end.x));
+  const ofLost = B.select(B.eq(size, size), value, size);
+  return B.spread(B.select(process.isLost(end), ofLost, value), value.shape);
 }
 
 /** Steps of the finest grid in one walk. */

@@ -1,0 +1,25 @@
+// A clock with the Brownian path that runs on it.
+import { type Brownian, type BrownianOptions, createBrownian } from "./brownian/brownian.ts";
+import type { Clock, Writer } from "./clock.ts";
+
+/** Pushes and lattices act on this many segments of the horizon. What happens inside one is left to the generator. */
+export const SEGMENTS = 8;
+/** A rotation costs m² a path, and m³ on the host. */
+export const MOST_ROTATED_NOISES = 256;
+
+export interface Course {
+  readonly clock: Clock;
+  readonly brownian: Brownian;
+  /** The points in a coset and whether they may be rotated, if a lattice may be used. */
+  readonly lattice: BrownianOptions["lattice"];
+  setTimes(machine: Writer, times: readonly number[], effort?: number): void;
+}
+
+export function createCourse(clock: Clock, options: BrownianOptions): Course {
+  const brownian = createBrownian(clock, options);
+  function setTimes(machine: Writer, times: readonly number[], effort?: number): void {
+    clock.setTimes(machine, times);
+    brownian.setTimes(machine, times, effort);
+  }
+  return { clock, brownian, lattice: options.lattice, setTimes };
+}
