@@ -21,6 +21,8 @@ const PROGRESS = 0.85;
 const LEARNABLE = 0.3;
 /** A relative error up to this counts as easy. Beyond it, the budget grows as the root of the error. */
 const EASY_ERROR = 2e-4;
+/** Training may end a stall, but other doubts seldom yield to work, and get only this many easy budgets. */
+const DOUBT_BUDGET = 1.5;
 /** A finer grid must leave room for this many paths of the present one. */
 const FEWEST_PATHS = 4096;
 /** The grid is refined once its bias is this share of the least noise that is within reach, or of the network's bias. */
@@ -65,11 +67,11 @@ export function firstCycle(plan: Plan): number {
 }
 
 /** What the whole run may spend. No work gives an answer of zero a small relative error, and a doubt alone gets no `--tol` budget. */
-function allowance({ plan, spent, survey, worst, size, doubtful }: Situation): number {
+function allowance({ plan, spent, survey, worst, size, doubtful, stalled }: Situation): number {
   const { easy, hard, most } = plan.budgets;
   const { value, error, noise } = worst;
   if (most > hard && Math.abs(value) > error && error > plan.tolerance * Math.abs(value)) return most;
-  if (doubtful) return hard;
+  if (doubtful) return stalled ? hard : Math.min(hard, DOUBT_BUDGET * easy);
   if (Math.abs(value) <= error) return easy;
   const reachable = error - noise + noise / Math.sqrt(1 + Math.max(0, easy - spent) / (survey.paths * survey.price));
   return Math.min(hard, easy * Math.sqrt(Math.max(1, reachable / size / EASY_ERROR || 1)));
