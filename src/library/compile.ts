@@ -34,6 +34,7 @@ const BEYOND_FUNCTIONS: Readonly<Record<Trait, string | undefined>> = {
   // `f` refuses this when it is called, and the other two come with a trait above.
   gradient: undefined,
   eventGradient: undefined,
+  jumpControl: undefined,
   systemGradient: undefined,
   systemObstacle: undefined,
   systemControl: undefined,

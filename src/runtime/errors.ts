@@ -16,6 +16,19 @@ export class BsdecError extends Error {
 /** A setting that is wrong, unsound or too large, or a file that cannot be read or written. */
 export class UsageError extends BsdecError {}
 
+/** The rate of a jump was negative on a path, or grew without end. */
+export class RateError extends UsageError {
+  constructor(
+    override readonly code: "negative-rate" | "too-large",
+    message: string,
+    help: string,
+    /** Which `jump` block, counted from 0. */
+    readonly block: number,
+  ) {
+    super(code, message, help);
+  }
+}
+
 /** An engine cannot run here, or could not build a program. Another may. */
 export class BuildError extends BsdecError {}
 

@@ -6,6 +6,7 @@ import { evaluate } from "../graph/evaluate.ts";
 import { dependsOn, type Node, topological } from "../graph/node.ts";
 import { substitute } from "../graph/substitute.ts";
 import { at, type Equation } from "../problem.ts";
+import { jumpsCommute } from "../process/jumps.ts";
 import { hasExactStep } from "../process/process.ts";
 import { expand } from "./expand.ts";
 import { vanishes } from "./identity.ts";
@@ -104,6 +105,7 @@ export function linearDriver(equation: Equation): LinearDriver | Refusal {
   const quadratic = multipleOfSquaredNorm(equation, withPlainDivision(equation, form));
   if (quadratic === undefined) return { reason: "the quadratic part of f is not a constant times |z|²" };
   if (!vanishes(gradient(linear, y))) return { reason: "f has a term in y beside its |z|²" };
+  if (equation.jumps.length > 0) return { reason: "f has a term in |z|², which no transform removes beside a `jump`" };
   return { source, linear, quadratic };
 }
 
@@ -117,12 +119,12 @@ export function coefficientsOf(equation: Equation, linear: Node, weight: B.Opera
   });
 }
 
-/** Whether the step is exact, and the source and the slopes of f are constants. A system must have no slopes. */
+/** Whether the step is exact, with its jumps, and the source and the slopes of f are constants. A system must have no slopes. */
 export function hasConstantCoefficients(
   equation: Equation,
   { linear, source }: Omit<LinearDriver, "quadratic">,
 ): boolean {
-  if (!hasExactStep(equation) || !constantValue(equation, source)) return false;
+  if (!hasExactStep(equation) || !jumpsCommute(equation) || !constantValue(equation, source)) return false;
   return equation.k > 1 ? B.uniformValue(linear) === 0 : coefficientsOf(equation, linear, 1).every(B.isConstant);
 }
 

@@ -36,6 +36,11 @@ export function hasEvents({ dates, domain }: Equation): boolean {
   return dates.length > 0 || domain !== undefined;
 }
 
+/** Whether anything but the diffusion happens to a path. */
+export function isInterrupted(equation: Equation): boolean {
+  return hasEvents(equation) || equation.jumps.length > 0;
+}
+
 /** Whether a path may end before T. Its state then has the field `alive`. */
 export function hasExits({ dates, domain }: Equation): boolean {
   return domain !== undefined || dates.some(({ exit }) => exit);

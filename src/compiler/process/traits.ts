@@ -1,7 +1,7 @@
 // What an equation may have beyond a drift, a diffusion, f and g. A method that does not list a trait never meets it.
 
 import type { Equation, MethodName } from "../problem.ts";
-import { hasEvents } from "./events.ts";
+import { isInterrupted } from "./events.ts";
 
 export type Trait =
   | "gradient"
@@ -13,6 +13,7 @@ export type Trait =
   | "control"
   | "region"
   | "eventGradient"
+  | "jumpControl"
   | "systemGradient"
   | "systemObstacle"
   | "systemControl";
@@ -44,8 +45,12 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
   },
   region: { has: ({ regional }) => regional, reason: "it does not take a `region`" },
   eventGradient: {
-    has: (equation) => equation.needsGradient && hasEvents(equation),
-    reason: "with dates or a `domain`, f may use only the part of `grad(u)` that z = σᵀ∇u gives",
+    has: (equation) => equation.needsGradient && isInterrupted(equation),
+    reason: "with dates, a `jump` or a `domain`, f may use only the part of `grad(u)` that z = σᵀ∇u gives",
+  },
+  jumpControl: {
+    has: ({ jumps, controls }) => jumps.length > 0 && controls !== undefined,
+    reason: "it does not take a control together with a `jump`",
   },
   systemGradient: {
     has: ({ k, needsGradient }) => k > 1 && needsGradient,
@@ -62,7 +67,7 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
 };
 
 const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
-  guided: ["gradient"],
+  guided: ["gradient", "jumps"],
   classic: [],
   montecarlo: [],
   branching: [],
@@ -70,6 +75,7 @@ const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
   fd: [
     "gradient",
     "eventGradient",
+    "jumpControl",
     "systemGradient",
     "dates",
     "jumps",

@@ -7,6 +7,7 @@ import { throughEvents } from "../../compiler/process/events.ts";
 import { type PathState, processOf } from "../../compiler/process/process.ts";
 import { assign, buffer, forPaths, load, type Procedure, write } from "../../compiler/program.ts";
 import type { Machine } from "../engines/engine.ts";
+import { plainJumps } from "./jumps/plain.ts";
 import type { Point } from "./point.ts";
 import { type Grid, plainNoise, simulate } from "./simulate.ts";
 import { createStore } from "./store.ts";
@@ -39,6 +40,7 @@ export function createExtent(equation: Equation): Extent {
     length: (n) => load(lengthTable, n),
     date: (n) => B.lookup(Float64Array.from(dateNumbers(datesOf(equation), times)), n),
   };
+  const leap = plainJumps(equation, { channel: CHANNEL, stream: 0, steps: grid.steps }, states);
   const steps = simulate({
     grid,
     noise: plainNoise(grid, m, CHANNEL, 0),
@@ -49,6 +51,7 @@ export function createExtent(equation: Equation): Extent {
         from: states.read(),
       });
       return [
+        ...leap(tick),
         assign(...states.write(state)),
         assign(write(sums, B.pathsum(moved), next), write(squares, B.pathsum(B.square(moved)), next)),
       ];

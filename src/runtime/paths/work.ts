@@ -62,8 +62,12 @@ export function costOf(...graphs: Node[]): Cost {
   return { work: nodes.reduce((total, node) => total + priceOf(node), stores), operations: nodes.length + 4 };
 }
 
+export function normalsCost(count: number): Cost {
+  return { work: SEEDING + DRAW * count, operations: 8 };
+}
+
 export function drawCost(equation: Equation): Cost {
-  return { work: SEEDING + DRAW * equation.m, operations: 8 };
+  return normalsCost(equation.m);
 }
 
 export function totalCost(...parts: (readonly [times: number, cost: Cost])[]): Cost {

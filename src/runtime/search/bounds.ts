@@ -34,9 +34,10 @@ const RETREAT = 1e-3;
 /** A bound that cannot be followed with steps of this share of T is blowing up. */
 const SHORTEST_STEP = 1e-7;
 
-/** Where X can be. A geometric Brownian motion keeps its sign, unless a term in ∇u acts as a drift through 0. */
-function stateSpace({ step, x0, d, writtenF, symbols }: Equation): Box {
-  if (step.scheme !== "geometric" || dependsOn(writtenF, symbols.gradient)) return boxOf(d, -Infinity, Infinity);
+/** Where X can be. A geometric Brownian motion keeps its sign, unless it jumps, or a term in ∇u acts as a drift through 0. */
+function stateSpace({ step, x0, d, writtenF, symbols, jumps }: Equation): Box {
+  if (step.scheme !== "geometric" || jumps.length > 0 || dependsOn(writtenF, symbols.gradient))
+    return boxOf(d, -Infinity, Infinity);
   return { low: x0.map((x) => (x > 0 ? 0 : -Infinity)), high: x0.map((x) => (x < 0 ? 0 : Infinity)) };
 }
 

@@ -4,6 +4,7 @@ import { evenTimes } from "../../compiler/check/statements/grid.ts";
 import type { Node } from "../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
 import { datesOf } from "../../compiler/process/dates.ts";
+import { jumpFormulas } from "../../compiler/process/jumps.ts";
 import { breaksOf } from "./time/breaks.ts";
 import { CellGauge } from "./time/cells.ts";
 import { refine } from "./time/refine.ts";
@@ -56,7 +57,7 @@ function evenBetween(stops: readonly number[], cells: number): number[] {
 
 /**
  * About `cells` even cells, or the file's own if they are uneven, and the points that `formulas` need besides: by
- * default f, the drift, the diffusion and the step.
+ * default f, the drift, the diffusion, the step and the jumps.
  */
 export function timeGridOf(equation: Equation, cells: number, formulas?: readonly Node[]): TimeGrid {
   const { writtenF, drift, diffusion, step, symbols } = equation;
@@ -67,7 +68,7 @@ export function timeGridOf(equation: Equation, cells: number, formulas?: readonl
     : [...equation.times];
   const { pure, outermost, values, twins } = signalsOf(
     equation,
-    formulas ?? [writtenF, drift, diffusion.times, step.next],
+    formulas ?? [writtenF, drift, diffusion.times, step.next, ...jumpFormulas(equation)],
   );
   if (values === undefined) return { times: plain, fixed: dates, jumps: dates, graded: [], unresolved: [] };
 

@@ -86,6 +86,7 @@ export class Survey {
     );
     estimator.course.brownian.setDraw(machine, draw);
     machine.run("estimate", paths);
+    model.leaps?.faults.check(machine);
   }
 
   /** A batch for each component, from the last run. `iter` is for the message if a value is not finite. */

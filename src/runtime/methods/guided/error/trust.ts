@@ -115,7 +115,7 @@ const RULES: Readonly<Record<string, Rule>> = {
     `the weights are degenerate: a few paths in ${formatCount(tally.value.count)} carry most of the variance, so rarer ones may move the answer` +
       `${farPlace(model) ? `; ${farPlace(model)}` : ""}. Give --tol for more paths, shorten T, or solve for a transform of u with lighter tails.`,
   "rare-event": ({ model: { equation } }, { value, terminal }) =>
-    B.uniformValue(equation.diffusion.times) !== 0 &&
+    (B.uniformValue(equation.diffusion.times) !== 0 || equation.jumps.length > 0) &&
     value.variance === 0 &&
     terminal.variance === 0 &&
     dependsOn(equation.g, equation.symbols.x) &&

@@ -6,7 +6,7 @@ import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { datesOf } from "../../../../compiler/process/dates.ts";
-import { hasEvents } from "../../../../compiler/process/events.ts";
+import { isInterrupted } from "../../../../compiler/process/events.ts";
 import { type Motion, motionOf } from "../../../paths/rounding.ts";
 import { type Bounds, boundsOf } from "../../../search/bounds.ts";
 import { type Scouting, scout } from "../../../search/scouts/index.ts";
@@ -69,7 +69,8 @@ export function isUnstable(equation: Equation, { growth }: Reaction): boolean {
 export function findingsOf(equation: Equation, scouts: boolean): Findings {
   const motion = motionOf(equation);
   const usesGradient = equation.k === 1 && dependsOn(equation.writtenF, equation.symbols.gradient);
-  const byCostate = equation.needsGradient || (usesGradient && !hasEvents(equation) && motion.most < FAINTEST_NOISE);
+  const byCostate =
+    equation.needsGradient || (usesGradient && !isInterrupted(equation) && motion.most < FAINTEST_NOISE);
   const form = byCostate ? undefined : linearDriver(equation);
   const bounds = boundsOf(equation);
   return {

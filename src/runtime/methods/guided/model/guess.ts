@@ -38,12 +38,13 @@ function valueErrorOf({ loss, valueMiss }: Omit<Misses, "trustsY">): number[] {
   return valueMiss.map((miss, a) => Math.sqrt(Math.max(miss - loss[a] / 2, miss / 4)) || 0);
 }
 
-export function createGuess(shape: Shape): Guess {
+/** Where X `jumps`, Y is no better than the V that moves it, and holds the noise of ghosts, which must not reach Γ. So the guess is V. */
+export function createGuess(shape: Shape, jumps = false): Guess {
   const band = P.buffer("y.band", "shared", shape, 2);
   const errors = P.buffer("guess.errors", "shared", shape, 2);
   return {
     band,
-    share: (doubt) => B.finiteOr(B.div(1, B.add(1, B.mul(doubt, P.load(errors, 0)))), 0),
+    share: (doubt) => (jumps ? B.spread(0, shape) : B.finiteOr(B.div(1, B.add(1, B.mul(doubt, P.load(errors, 0)))), 0)),
     valueError: P.load(errors, 1),
     setValueError: (machine, misses) => machine.write(errors, valueErrorOf(misses), 1),
     setMisses(machine, { loss, valueMiss, trustsY }) {

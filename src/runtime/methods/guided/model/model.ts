@@ -7,6 +7,7 @@ import * as P from "../../../../compiler/program.ts";
 import type { Writer } from "../../../paths/clock.ts";
 import type { Checkpoint } from "../../method.ts";
 import { tensorFor } from "../../tensors.ts";
+import { createLeaps, type Leaps } from "../jumps/leaps.ts";
 import { createDriver, type Driver } from "./driver.ts";
 import type { Findings } from "./findings.ts";
 import { networkOfFormat1 } from "./format1/layers.ts";
@@ -37,6 +38,8 @@ export interface Model {
   /** The scheme of training, and that of the estimate, which goes without the network where one step is exact. */
   readonly scheme: Scheme;
   readonly estimateScheme: Scheme;
+  /** If X jumps. */
+  readonly leaps: Leaps | undefined;
   /** Y at the start of the paths, for each level. Training uses slot 0. */
   readonly starts: Buffer;
   /** Paths in a block. */
@@ -52,8 +55,9 @@ export interface ModelOptions {
 export function createModel(equation: Equation, findings: Findings, { hidden, saved }: ModelOptions): Model {
   const process = processOf(equation, { compensated: findings.motion.quiet.includes(true) && !findings.exact });
   const driver = createDriver(equation, findings);
-  const [guess, scales] = [createGuess(equation.symbols.y.shape), createScales(equation)];
-  const design = designNetwork(equation, scales, { hidden, valueMatters: driver.needsGuess });
+  const jumps = equation.jumps.length > 0;
+  const [guess, scales] = [createGuess(equation.symbols.y.shape, jumps), createScales(equation)];
+  const design = designNetwork(equation, scales, { hidden, valueMatters: driver.needsGuess || jumps });
   // A new network is stored and restored too, so that a resumed run computes with the very same graph.
   const designed = storeNetwork(design.network);
   const stored = saved === "format 1" ? storeNetwork(networkOfFormat1(equation, scales, hidden)) : (saved ?? designed);
@@ -70,6 +74,7 @@ export function createModel(equation: Equation, findings: Findings, { hidden, sa
     isDesigned: stored === designed || JSON.stringify(stored.description) === JSON.stringify(designed.description),
     scheme,
     estimateScheme: findings.exact ? createScheme({ ...parts, network: undefined }) : scheme,
+    leaps: jumps ? createLeaps(equation, findings, network, scales) : undefined,
     starts: P.buffer("y.starts", "shared", equation.symbols.y.shape, LEVELS),
     block: equation.d > LARGEST_WIDE_BLOCK ? P.LANES : 2 * P.LANES,
   };

@@ -1,7 +1,8 @@
 // Runs the trained scheme on fresh paths, on up to three grids that share each Brownian path.
 import * as B from "../../../../compiler/graph/build.ts";
-import type { Buffer } from "../../../../compiler/graph/node.ts";
+import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import * as P from "../../../../compiler/program.ts";
+import { CHANNEL } from "../../../paths/clock.ts";
 import { simulate, type Tick } from "../../../paths/simulate.ts";
 import { createStore } from "../../../paths/store.ts";
 import type { Model } from "../model/model.ts";
@@ -57,6 +58,11 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
   };
   const probe = createProbe(model, course);
   const weight = B.exp(brownian.logWeight);
+  const leap = model.leaps?.on(clock, CHANNEL.estimate, "estimate");
+  // After its jumps, the first step of each level has a Z of its own. `startZ` takes the coarsest.
+  const openers = P.buffer("level.opener", "local", symbols.z.shape, most);
+  const besideStartZ = (level: Node): Node =>
+    leap ? B.mul(weight, B.sub(P.load(openers, level), P.load(openers, B.sub(P.load(levels), 1)))) : B.scalar(0);
 
   function step(tick: Tick): P.Statement[] {
     const { level } = tick;
@@ -68,10 +74,13 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
     const opening = P.assign(
       P.write(first, B.div(tick.dW, tick.dt), level),
       P.write(sums.startZ, B.pathsum(P.load(z))),
+      ...(leap ? [P.write(openers, P.load(z), level)] : []),
     );
+    const landing = leap?.(state, stage);
     return [
+      ...(landing ? [...landing.statements, P.assign(...states.write(landing.state, level))] : []),
       ...probe.measure(state, stage, B.eq(level, B.sub(P.load(levels), 1)), P.load(corrections)),
-      P.assign(...states.write(next, level), P.write(z, tangent.z)),
+      P.assign(...states.write(next, level), P.write(z, B.gate(leap ? B.slice(state.weight, 0, []) : 1, tangent.z))),
       P.loop(B.eq(tick.first, 0), () => [opening]),
     ];
   }
@@ -80,7 +89,10 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
     const end = states.read(level);
     const lost = process.isLost(end);
     const correction = B.select(lost, 0, scheme.correction(end, P.load(model.starts, level)));
-    const byNoise = B.mul(B.extend(B.mul(weight, correction), [m]), B.spread(P.load(first, level), symbols.z.shape));
+    const byNoise = B.add(
+      B.mul(B.extend(B.mul(weight, correction), [m]), B.spread(P.load(first, level), symbols.z.shape)),
+      besideStartZ(level),
+    );
     return [
       P.assign(
         P.write(corrections, correction, level),

@@ -8,6 +8,7 @@ import { type PathState, toNoiseSpace } from "../../../../compiler/process/proce
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
+import { plainJumps } from "../../../paths/jumps/plain.ts";
 import { simulate, type Tick } from "../../../paths/simulate.ts";
 import { createStore } from "../../../paths/store.ts";
 import { inStep, inTerminal } from "../../divergence.ts";
@@ -93,10 +94,12 @@ export function createPilot(model: Model, { clock, brownian }: Course, paths: nu
       P.assign(...moments, mean(living, B.scalar(1), 0), P.increase(g, income), ...states.write(state)),
     ];
   }
+  const draws = { channel: CHANNEL.pilot, stream: clock.stream, steps: clock.steps };
+  const leap = plainJumps(equation, draws, states, (income) => P.increase(g, income));
   const body = [
     ...brownian.begin,
     P.assign(...states.write(process.start(clock.x0)), P.write(g, 0)),
-    ...simulate({ grid: clock, noise: brownian.noise, step }),
+    ...simulate({ grid: clock, noise: brownian.noise, step: (tick) => [...leap(tick), ...step(tick)] }),
     P.assign(P.increase(g, process.payoff(states.read())), P.write(finite, B.sub(1, process.isLost(states.read())))),
   ];
 

@@ -7,6 +7,7 @@ import type { EngineName } from "../../../engines/engine.ts";
 import { type Cost, costOf, drawCost, RATES, totalCost } from "../../../paths/work.ts";
 import type { Settings } from "../../method.ts";
 import { scanSchedules } from "../../schedules.ts";
+import type { Purpose } from "../jumps/leaps.ts";
 import { timesFrom } from "../model/findings.ts";
 import { LEVELS, type Model } from "../model/model.ts";
 import type { Scheme, State } from "../model/scheme.ts";
@@ -106,6 +107,8 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
   const estimating = findings.exact ? stepCost(model, model.estimateScheme) : training;
   const price = (cost: Cost, steps: number, paths: number): number =>
     steps * (paths * cost.work + cost.operations * rates.operation);
+  // Jumps cost as much on every level as on the finest, which has this many steps.
+  const ofJumps = (purpose: Purpose, steps: number): Cost => model.leaps?.cost(purpose, steps) ?? totalCost();
 
   const widest = times.reduce((most, time, n) => Math.max(most, time - (times[n - 1] ?? 0)), 0);
   const atLeast = (parts: number): number => powerOfTwo(1.999 * parts, 1, MOST_STEPS / 16 / cells);
@@ -122,7 +125,8 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
   const levelSteps = ({ split: parts, ratio }: Grids, count: number): number =>
     findings.exact ? exactSteps : (cells * parts * (ratio ** count - 1)) / (ratio - 1);
   // A share of the budget, as a number of paths on this many steps.
-  const pathsFor = (share: number, steps: number, cost = training): number => (share * easy) / (steps * cost.work);
+  const pathsFor = (share: number, steps: number, cost = training): number =>
+    (share * easy) / (steps * cost.work + levels * ofJumps("estimate", steps).work);
   const firstSteps = levelSteps({ split, ratio: 2 }, levels);
   const chunk =
     engine !== "tfjs"
@@ -136,7 +140,9 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
     0,
   );
   const iterationPrice = (parts: number, paths: number): number =>
-    TRAINING_FACTOR * price(training, cells * parts, paths) + (engine === "tfjs" ? 0 : OPTIMISER_WORK * weights);
+    TRAINING_FACTOR * price(training, cells * parts, paths) +
+    price(ofJumps("training", cells * parts), 1, paths) +
+    (engine === "tfjs" ? 0 : OPTIMISER_WORK * weights);
   const most = easy * (settings.tol === undefined ? HARDSHIP : PATIENCE)[engine];
   // Without `iters`, no run can train for longer than its budget allows.
   const longest = settings.iters ?? Math.min(MOST_STEPS, Math.ceil(most / iterationPrice(split, 1)));
@@ -182,6 +188,13 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
     batch,
     finestSplit: ({ split: parts, ratio }) => (findings.exact ? 1 : parts * ratio ** (LEVELS - 1)),
     iterationPrice,
-    pathPrice: (grids, count = levels) => price(estimating, levelSteps(grids, count), chunk) / chunk + ending,
+    pathPrice: (grids, count = levels) => {
+      const finest = levelSteps(grids, 1) * grids.ratio ** (count - 1);
+      return (
+        (price(estimating, levelSteps(grids, count), chunk) + price(ofJumps("estimate", finest), count, chunk)) /
+          chunk +
+        ending
+      );
+    },
   };
 }

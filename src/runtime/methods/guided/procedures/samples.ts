@@ -24,7 +24,7 @@ export interface Sampler {
   run(machine: Machine<"sample">, y0: readonly number[], steps: number): Samples;
 }
 
-export function createSampler({ equation, process, scheme, starts, block, findings }: Model): Sampler {
+export function createSampler({ equation, process, scheme, starts, block, findings, leaps }: Model): Sampler {
   const { symbols } = equation;
   const cells = findings.grid.times;
   const parts = Math.ceil(POINTS / (cells.length - 1));
@@ -43,18 +43,20 @@ export function createSampler({ equation, process, scheme, starts, block, findin
   const start = P.load(starts);
   const keep = (slot: B.Operand): P.Statement =>
     P.assign(P.write(x, states.read().x, slot), P.write(y, B.add(start, states.read().gain), slot));
+  const leap = leaps?.on(clock, CHANNEL.samples, "samples");
   const steps = simulate({
     grid: clock,
     noise: plainNoise(clock, equation.m, CHANNEL.samples, clock.stream),
     // The last part of each cell overwrites the others.
-    step: (tick) => [
-      P.assign(
-        ...states.write(
-          scheme.step(states.read(), { ...tick, start, coarseness: B.div(1 / parts, clock.split) }, false).state,
-        ),
-      ),
-      keep(B.add(clock.cell(tick.first), 1)),
-    ],
+    step(tick) {
+      const stage = { ...tick, start, coarseness: B.div(1 / parts, clock.split) };
+      const landing = leap?.(states.read(), stage);
+      return [
+        ...(landing ? [...landing.statements, P.assign(...states.write(landing.state))] : []),
+        P.assign(...states.write(scheme.step(states.read(), stage, false).state)),
+        keep(B.add(clock.cell(tick.first), 1)),
+      ];
+    },
   });
   const end = P.assign(P.write(g, process.payoff(states.read())));
   const body = [P.assign(...states.write(scheme.initial(clock.x0))), keep(0), ...steps, end];

@@ -15,6 +15,7 @@ import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { simulate, type Tick } from "../../../paths/simulate.ts";
 import { createStore } from "../../../paths/store.ts";
+import { createJumpTape } from "../jumps/tape.ts";
 import { applied } from "../model/driver.ts";
 import type { Model } from "../model/model.ts";
 import { CURVATURES, parameterGradients } from "../model/network.ts";
@@ -81,7 +82,8 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
   const horizon = horizonOf(equation);
   const costate = driver.steers ? createCostate(model) : undefined;
   const recorded = m <= MOST_RECORDED_NOISES || brownian.begin.length > 0 || B.uniformValue(driver.lean) !== 0;
-  const exits = hasExits(equation);
+  // Whether Γ changes between one step and the next.
+  const exits = hasExits(equation) || model.leaps !== undefined;
   const states = createStore<State>("train", scheme.fields, batches.steps + 1);
   const notes = createStore<Notes>(
     "train.notes",
@@ -101,6 +103,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
     },
     batches.steps,
   );
+  const jumps = model.leaps && createJumpTape(model.leaps, clock, states, batches.steps);
   // The return less the forecast, and for a system the cotangent of Y, as the backward sweep carries them.
   const [error, pull] = [P.buffer("train.error", "path", shape), P.buffer("train.pull", "local", shape)];
   // 0 for a path that left the finite numbers. It teaches nothing, and must not spoil the gradient of the others.
@@ -122,15 +125,12 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
   // With a linear f a pushed path matters only by its weight. Otherwise it shows the network where its own paths may belong.
   const emphasis = driver.linear ? P.load(likelihood) : B.scalar(1);
 
-  function forward({ first: n, ...moment }: Tick): P.Statement[] {
-    const { state, tangent, terms, ...step } = scheme.step(states.read(n), {
-      ...moment,
-      start,
-      coarseness: P.load(coarseness),
-    });
+  function forward(tick: Tick): P.Statement[] {
+    const [n, stage] = [tick.first, { ...tick, start, coarseness: P.load(coarseness) }];
+    const { state, tangent, terms, ...step } = scheme.step(states.read(n), stage);
     const { innovation, aboveValue, guess, gradient } = tangent;
     const kept = { ...step, innovation, aboveValue, guess, gradient, terms: B.concat(terms.flat()) };
-    return [P.assign(...states.write(state, B.add(n, 1)), ...notes.write(kept, n))];
+    return [...(jumps?.forward(stage) ?? []), P.assign(...states.write(state, B.add(n, 1)), ...notes.write(kept, n))];
   }
 
   const end = states.read(clock.steps);
@@ -150,10 +150,12 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
     ...(costate?.begin(end.x) ?? []),
   );
 
-  /** The return less the forecast just before the events of step n, and likewise a system's cotangent of Y. */
-  function beforeEvents(n: Node): { missed: Node; pulled: Node } {
+  /** The return less the forecast just before the events of step n, or its jumps, and likewise a system's cotangent of Y. */
+  function beforeEvents(
+    n: Node,
+    { offset, factor }: Pick<Notes, "offset" | "factor"> = notes.read(n),
+  ): { missed: Node; pulled: Node } {
     if (!exits) return { missed: P.load(error), pulled: P.load(pull) };
-    const { offset, factor } = notes.read(n);
     return {
       missed: B.add(offset, B.gate(factor, P.load(error))),
       pulled: B.sub(B.gate(factor, P.load(pull)), B.mul(perScale, huber(B.mul(perScale, offset)))),
@@ -237,6 +239,10 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
       P.increase(valueSums, B.pathsum(B.mul(counted, B.square(miss))), 0),
       P.increase(valueSums, B.pathsum(counted), 1),
     );
+    if (jumps) {
+      const { missed, pulled } = beforeEvents(n, jumps.read(n));
+      return [fit, P.assign(P.write(error, missed), ...(k > 1 ? [P.write(pull, pulled)] : []))];
+    }
     if (costate === undefined) return [fit];
     // A pushed path does not have the law that the costate is a mean over.
     const visit = { ...note, t, dt, x, dW, importance: B.mul(B.sub(1, brownian.pushed), importance) };
