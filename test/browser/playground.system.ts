@@ -91,8 +91,6 @@ async function picture(name: string): Promise<void> {
 test("pick an example, break it, mend it, solve it, and download the report", async () => {
   await page.goto(home);
   await sees("#title", "Hamilton-Jacobi-Bellman");
-  const examples = readdirSync(join(ROOT, "examples")).map((name) => name.replace(".bsde", ""));
-  expect((await page.locator("#examples option:not([hidden])").allTextContents()).sort()).toEqual(examples.sort());
   await picture("start");
   await pick("call");
   const whole = await source();
@@ -135,15 +133,34 @@ test("pick an example, break it, mend it, solve it, and download the report", as
   expect(await page.locator("#outdated").isVisible()).toBe(true);
 });
 
+test("the menu has every example, and each is typeset with no fault", async () => {
+  await page.goto(home);
+  await sees("#verdict", "No faults");
+  const entries = readdirSync(join(ROOT, "examples"), { withFileTypes: true });
+  const examples = entries.filter((entry) => entry.isDirectory() || entry.name.endsWith(".bsde"));
+  for (const { name } of examples) {
+    await pick(name.replace(".bsde", ""));
+    expect([name, await textOf("#verdict"), await page.locator(".katex-error").count()]).toEqual([
+      name,
+      "No faults",
+      0,
+    ]);
+  }
+  expect(await page.locator("#examples option:not([hidden])").count()).toBe(examples.length);
+});
+
 test("the curves grow during a solve, Stop ends it and its threads, and the next solve works", async () => {
   await page.goto(`${home}#example=allen-cahn`);
   await sees("#title", "Allen-Cahn");
   await page.getByLabel("Method").selectOption("classic");
-  await page.getByLabel("Iterations").fill("20000");
+  await page.getByLabel("Iterations").fill("8000");
+  // Before the solver has even loaded.
+  await page.evaluate(`for (const id of ["solve", "stop"]) document.getElementById(id).click()`);
+  await sees("#status", "Stopped");
   await page.keyboard.press("Control+Enter");
   const curve = () => page.locator('#curves [aria-label="line"] path').first().getAttribute("d");
   await expect.poll(curve, PATIENCE).not.toBe(await curve());
-  await sees("#pace", /Training: iteration [\d,]+ of 20,000/);
+  await sees("#pace", /Training: iteration [\d,]+ of 8,000/);
   await press("Stop");
   await sees("#status", "Stopped");
   await picture("stopped");
@@ -174,6 +191,16 @@ test("hover, completion and Format come from the language server, and an edit ou
   await pick("hjb");
   await page.getByLabel("Example").selectOption("own");
   await sees("#editor", "f = -normcdf(y)");
+});
+
+test("the list of faults does not cover the line that is being typed", async () => {
+  await page.goto(await linkTo(HEAT + "\n".repeat(60)));
+  await sees("#verdict", "No faults");
+  await page.locator(".cm-content").press("Control+End");
+  await page.keyboard.type("f = 1 +");
+  await sees("#verdict", "error");
+  const top = async (selector: string) => (await page.locator(selector).boundingBox())?.y ?? Number.NaN;
+  await expect.poll(async () => (await top("#findings")) - (await top(".cm-activeLine")), PATIENCE).toBeGreaterThan(10);
 });
 
 test("a link carries dropped data and options, starts no solve, and leaves a title of markup as text", async () => {

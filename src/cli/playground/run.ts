@@ -32,7 +32,8 @@ export async function runPlayground(port: number | undefined): Promise<void> {
     return listen(server, 0);
   });
   await interruptible(async (signal) => {
-    const url = `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`;
+    const bound = server.address() as AddressInfo;
+    const url = `http://${bound.address}:${bound.port}/`;
     process.stdout.write(`The playground is at ${url} (Ctrl-C stops it)\n`);
     await once(signal, "abort");
     server.close().closeAllConnections();

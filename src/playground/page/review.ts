@@ -29,6 +29,12 @@ function row(view: EditorView, doc: Text, { span, severity, message, fixes }: Fi
   return element("li", {}, place, element("div", {}, element("p", {}, ...prose(message)), ...buttons));
 }
 
+function showsCursor(view: EditorView): boolean {
+  const cursor = view.coordsAtPos(view.state.selection.main.head);
+  const { top, bottom } = view.scrollDOM.getBoundingClientRect();
+  return cursor !== null && cursor.bottom > Math.max(top, 0) && cursor.top < Math.min(bottom, innerHeight);
+}
+
 function showFindings(view: EditorView, findings: readonly Finding[]): void {
   const { doc } = view.state;
   view.dispatch(
@@ -37,7 +43,10 @@ function showFindings(view: EditorView, findings: readonly Finding[]): void {
       findings.map((finding) => diagnosticOf(finding, doc)),
     ),
   );
+  // The list takes its room from the editor, and must not cover the line that is being typed.
+  const isTyping = view.hasFocus && showsCursor(view);
   byId("findings").replaceChildren(...findings.map((finding) => row(view, doc, finding)));
+  if (isTyping) view.dispatch({ scrollIntoView: true });
   const errors = findings.filter(({ severity }) => severity === "error").length;
   const warnings = findings.length - errors;
   const counts = [errors > 0 && counted(errors, "error"), warnings > 0 && counted(warnings, "warning")];
