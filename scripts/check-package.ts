@@ -60,6 +60,7 @@ function checkInstall(folder: string, what: readonly string[], node: NodeJS.Proc
     npx("bsdec", "hjb.bsde", "--tol", String(TOLERANCE), "--json", "--save", "hjb.model", "--report", "hjb.html"),
   );
   assert.match(readFileSync(join(folder, "hjb.html"), "utf8"), /<svg/);
+  assert.match(readFileSync(join(folder, "node_modules/bsdec/dist/playground/examples.json"), "utf8"), /"hjb"/);
 
   writeFileSync(join(folder, "main.ts"), PROGRAM);
   writeFileSync(join(folder, "tsconfig.json"), JSON.stringify(TSCONFIG));

@@ -80,7 +80,7 @@ export function resultSection(result: Result): Markup {
   const work = [
     iters > 0 && `${formatCount(iters)} training iterations`,
     paths !== null && `${formatCount(paths)} ${iters > 0 ? "fresh paths" : "samples"}`,
-    steps !== null && steps > 0 && `${formatCount(steps)} time steps on the finest grid`,
+    steps !== null && steps > 0 && `${formatCount(steps)} time step${steps > 1 ? "s" : ""} on the finest grid`,
   ].filter(Boolean);
   return section(
     "Result",
