@@ -35,6 +35,8 @@ const BEYOND_FUNCTIONS: Readonly<Record<Trait, string | undefined>> = {
   gradient: undefined,
   eventGradient: undefined,
   jumpControl: undefined,
+  obstacleControl: undefined,
+  obstacleStationary: undefined,
   systemGradient: undefined,
   systemObstacle: undefined,
   systemControl: undefined,

@@ -14,6 +14,7 @@ import { MAX_COMPONENTS, pathFigures, trainingFigures } from "./figures.ts";
 import { type Content, facts, html, listing, section } from "./html.ts";
 import { equations } from "./math.ts";
 import { page } from "./page.ts";
+import { stoppingFigures } from "./stopping.ts";
 
 export interface ReportInput {
   readonly problem: Problem;
@@ -35,6 +36,7 @@ function figuresSection({ problem, solution }: ReportInput): Content {
       truth: result.reference === null ? undefined : componentsOf(result.reference),
     }),
     ...(samples ? pathFigures(problem, samples) : []),
+    ...(samples?.stopping ? stoppingFigures(problem.equation, samples.stopping) : []),
   ];
   if (figures.length === 0) return undefined;
   const notes = [

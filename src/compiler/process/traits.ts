@@ -14,6 +14,8 @@ export type Trait =
   | "region"
   | "eventGradient"
   | "jumpControl"
+  | "obstacleControl"
+  | "obstacleStationary"
   | "systemGradient"
   | "systemObstacle"
   | "systemControl";
@@ -45,12 +47,21 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
   },
   region: { has: ({ regional }) => regional, reason: "it does not take a `region`" },
   eventGradient: {
-    has: (equation) => equation.needsGradient && isInterrupted(equation),
-    reason: "with dates, a `jump` or a `domain`, f may use only the part of `grad(u)` that z = σᵀ∇u gives",
+    has: (equation) => equation.needsGradient && (isInterrupted(equation) || hasObstacle(equation)),
+    reason:
+      "with dates, a `jump`, a `domain` or an `obstacle`, f may use only the part of `grad(u)` that z = σᵀ∇u gives",
   },
   jumpControl: {
     has: ({ jumps, controls }) => jumps.length > 0 && controls !== undefined,
     reason: "it does not take a control together with a `jump`",
+  },
+  obstacleControl: {
+    has: (equation) => hasObstacle(equation) && equation.controls !== undefined,
+    reason: "it does not take a control together with an `obstacle`",
+  },
+  obstacleStationary: {
+    has: (equation) => hasObstacle(equation) && equation.stationary,
+    reason: "it does not take an `obstacle` with `T = inf`",
   },
   systemGradient: {
     has: ({ k, needsGradient }) => k > 1 && needsGradient,
@@ -67,7 +78,7 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
 };
 
 const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
-  guided: ["gradient", "jumps"],
+  guided: ["gradient", "obstacle", "jumps"],
   classic: [],
   montecarlo: [],
   branching: [],
@@ -82,6 +93,8 @@ const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
     "boundary",
     "stationary",
     "obstacle",
+    "obstacleControl",
+    "obstacleStationary",
     "control",
   ],
 };

@@ -21,6 +21,7 @@ function groupsOf({ d, m, k }: Pick<Equation, "d" | "m" | "k">): Group[] {
     { headings: components.map((c) => `u${c}_se`), of: (value) => value.standardError },
     { headings: components.flatMap((c) => upTo(m).map((j) => `z${c && `${c}_`}${j}`)), of: (value) => value.z },
     { headings: components.flatMap((c) => upTo(d).map((i) => `du${c}_dx${i}`)), of: (value) => value.gradient },
+    { headings: ["stop"], of: ({ stop }) => (stop === undefined ? undefined : [Number(stop)]) },
   ];
 }
 

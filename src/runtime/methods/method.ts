@@ -99,6 +99,20 @@ export interface Samples {
   readonly y: readonly (readonly number[])[][];
   /** The ends of many more. */
   readonly ends: readonly { readonly y: readonly number[]; readonly g: readonly number[] }[];
+  readonly stopping?: Stopping;
+}
+
+/** Early exercise on those paths. */
+export interface Stopping {
+  /** When each ends, what it is paid, its first coordinate then, and whether it stopped before T. */
+  readonly ends: readonly {
+    readonly t: number;
+    readonly payoff: number;
+    readonly x: number;
+    readonly early: boolean;
+  }[];
+  /** For d = 1, points on the edge of the region in which the rule stops. */
+  readonly edge?: readonly { readonly t: number; readonly x: number }[];
 }
 
 /** The parts that `error` is the sum of, k values each. */
@@ -140,6 +154,8 @@ export interface PointValue {
   /** u and its standard error, k values each, if the method can give them. */
   readonly u?: readonly number[];
   readonly standardError?: readonly number[];
+  /** With an obstacle, whether to stop at the point. */
+  readonly stop?: boolean;
   /** Whether the point lies far outside the training paths. */
   readonly outside: boolean;
 }

@@ -8,13 +8,16 @@ import { openingAt } from "../../paths/opening.ts";
 import type { ModelContext, Point, PointValue, Settings } from "../method.ts";
 import { FreshPaths } from "./error/fresh.ts";
 import { hedgeOf } from "./error/hedge.ts";
+import { bracket, choiceAtHorizon } from "./exercise/bracket.ts";
+import { DualityGap } from "./exercise/gap.ts";
+import { withLastChoice } from "./exercise/obstacle.ts";
 import { timesFrom } from "./model/findings.ts";
 import { createEstimator } from "./procedures/estimator.ts";
 import { planOf } from "./procedures/plan.ts";
 import { openSaved } from "./saved.ts";
 
-/** Each point gets this many paths, or that share of the budget if it is less. */
-const EFFORT = { paths: 8192, share: 0.005 };
+/** Each point gets this many paths, or that share of the budget if it is less; and at least `forGap` for a duality gap. */
+const EFFORT = { paths: 8192, share: 0.005, forGap: 256 };
 
 export async function evaluate(
   stated: Equation,
@@ -23,7 +26,7 @@ export async function evaluate(
   points: readonly Point[],
 ): Promise<PointValue[]> {
   const { resume, engine } = context;
-  const { model, state, writeTo } = openSaved(stated, settings, resume);
+  const { model, state, writeTo } = openSaved(withLastChoice(stated), settings, resume);
   const { equation } = model;
   const plan = planOf(model, { seed: settings.seed }, engine.name);
   const estimator = createEstimator(model, plan);
@@ -52,22 +55,28 @@ export async function evaluate(
       const { point, ended, before } = openingAt(equation, given);
       const outside = isOutside(point);
       if (ended) {
-        values.push({ ...before(), standardError: fit.y0.map(() => 0), outside });
+        const stop = model.exercise && ended === "horizon" && choiceAtHorizon(model, stated, point);
+        values.push({ ...before(), standardError: fit.y0.map(() => 0), stop, outside });
         continue;
       }
       fresh.startAt(timesFrom(equation, model.findings, point.t), point.x, unspent);
       let survey = await fresh.settle(grids, fit.y0);
       if (model.findings.exact) survey = await fresh.onLattice(survey, { seed: settings.seed, rotation, widened });
       else await fresh.grow(survey, paths);
+      const ruled = fresh.assess(survey, fit.costateMiss);
+      const gap = model.exercise && new DualityGap(fresh, model.exercise);
+      await gap?.measure(survey, fresh.ledger.spent, EFFORT.forGap);
+      const both = gap && bracket(model, point, survey, ruled[0], gap);
+      const parts = both ? [both.part] : ruled;
       // The biases count at half their 95% size.
-      const parts = fresh.assess(survey, fit.costateMiss);
       const standardError = parts.map(
         ({ sampling, certainTimeStep, model: bias }) => (sampling + certainTimeStep + bias) / Z95,
       );
-      const { z } = hedgeOf(survey, parts, horizonOf(equation) - point.t);
+      const { z } = both?.atOnce?.hedge ?? hedgeOf(survey, parts, horizonOf(equation) - point.t);
       values.push({
         ...before({ u: parts.map(({ value }) => value), z }),
         standardError,
+        stop: both?.stops,
         outside,
       });
     }

@@ -3,6 +3,11 @@
 import type { Method } from "../method.ts";
 import { afterOpening } from "../opening.ts";
 import { evaluate } from "./evaluate.ts";
+import { withLastChoice } from "./exercise/obstacle.ts";
 import { solve } from "./solve.ts";
 
-export const guided: Method = { name: "guided", solve: afterOpening(solve), evaluate };
+export const guided: Method = {
+  name: "guided",
+  solve: afterOpening((equation, ...rest) => solve(withLastChoice(equation), ...rest)),
+  evaluate,
+};

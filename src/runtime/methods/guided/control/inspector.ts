@@ -1,10 +1,13 @@
 // Looks at the present weights on fresh paths, and says how good an answer they give.
+
 import { noisePerPath } from "../error/assess.ts";
 import { cheapestLevels } from "../error/cheapest.ts";
 import type { FreshPaths } from "../error/fresh.ts";
 import type { Look } from "../error/outcome.ts";
 import type { Survey } from "../error/survey.ts";
 import { boundDoubts, doubts } from "../error/trust.ts";
+import { bracket } from "../exercise/bracket.ts";
+import { DualityGap } from "../exercise/gap.ts";
 import { timesFrom } from "../model/findings.ts";
 import type { Grids } from "../procedures/plan.ts";
 import type { Loaded } from "../procedures/program.ts";
@@ -20,11 +23,14 @@ const SMALLEST_SIZE = 0.1;
 const EXAMINATION = 16;
 /** If the miss of V is this many times smaller there, its targets in training were mostly noise. */
 const NOISY_TARGETS = 8;
+/** The paths of the duality gap may take this share of the work so far. */
+const GAP_SHARE = 0.1;
 const NO_LIMIT = 1e15;
 
 export class Inspector {
   /** The misses of the present weights on a fine grid. */
   private fine: Pick<Marks, "valueMiss" | "costateMiss"> = { valueMiss: [], costateMiss: 0 };
+  private gap: DualityGap | undefined;
 
   constructor(
     private readonly solver: Loaded,
@@ -36,6 +42,7 @@ export class Inspector {
   examine(): void {
     const { model, plan, machine } = this.solver;
     const { fit, cycle } = this.trainer.state;
+    this.gap = model.exercise && new DualityGap(this.fresh, model.exercise);
     if (!model.driver.needsGuess && !model.findings.byCostate) return;
     const split = Math.min(EXAMINATION * cycle.split, plan.mostTrainingSplit);
     const marks = this.trainer.examine(0, split, { y0: fit.y0, limit: NO_LIMIT });
@@ -62,7 +69,23 @@ export class Inspector {
     const scales = model.findings.exact
       ? parts.map(({ loss }) => Math.sqrt(loss))
       : [...this.solver.machine.read(model.scales.y)];
-    return { survey, parts, doubts: [...boundDoubts(model, parts), ...found], steps, scales };
+    const both = this.gap && bracket(model, { t: 0, x: [...model.equation.x0] }, survey, parts[0], this.gap);
+    const whole = both ? [both.part] : parts;
+    return {
+      survey,
+      parts: whole,
+      doubts: [...boundDoubts(model, whole), ...found],
+      steps,
+      scales,
+      atOnce: both?.atOnce,
+    };
+  }
+
+  /** Brings the survey up to this many paths, and assesses it. */
+  async grow(survey: Survey, paths: number, aim?: number): Promise<Look> {
+    await this.fresh.grow(survey, paths, aim);
+    await this.gap?.measure(survey, GAP_SHARE * this.fresh.ledger.spent);
+    return this.assess(survey);
   }
 
   isDone({ parts, doubts }: Look): boolean {
@@ -84,8 +107,10 @@ export class Inspector {
     const { plan, model } = this.solver;
     const { y0 } = this.trainer.state.fit;
     const survey = await this.fresh.settle(grids, model.findings.exact ? y0.map(() => 0) : y0);
-    await this.fresh.grow(survey, Math.min(FIRST_LOOK.paths, (FIRST_LOOK.share * plan.budgets.easy) / survey.price));
-    const look = this.assess(survey);
+    const look = await this.grow(
+      survey,
+      Math.min(FIRST_LOOK.paths, (FIRST_LOOK.share * plan.budgets.easy) / survey.price),
+    );
     if (this.isDone(look) || plan.levels === 1) return look;
     return this.assess(await cheapestLevels(this.fresh, survey, this.worstOf(look).component));
   }

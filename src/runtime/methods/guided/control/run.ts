@@ -268,8 +268,7 @@ export class Run {
         look = this.inspector.assess(await cheapestPoints(fresh, survey, component, settings.seed));
         triedLattice = true;
       } else {
-        await fresh.grow(survey, decision.paths, decision.aim);
-        look = this.inspector.assess(survey);
+        look = await this.inspector.grow(survey, decision.paths, decision.aim);
       }
     }
   }

@@ -38,6 +38,8 @@ export interface Assessment {
   readonly noise: number;
   /** The part of `model` that comes from paths whose weight the network does not account for. */
   readonly unexplored: number;
+  /** The part of `model` that is half the distance between the bounds of early exercise. */
+  readonly dualityGap?: number;
   /** What `model` is without exponential weights, which do not correct Z0. */
   readonly newtonBias: number;
   /** By what factor a halving of the step shrinks the change in the answer, as near ½ as the noise allows. */

@@ -29,12 +29,13 @@ export class FreshPaths {
   /** Paths for a rough answer. */
   readonly few: number;
   private readonly rounding: readonly number[];
-  private cells = 1;
+  /** Of the grid that the paths now run on. */
+  cells = 1;
 
   constructor(
     readonly rig: Rig,
     private account: Ledger,
-    private readonly watcher: Watcher,
+    readonly watcher: Watcher,
   ) {
     const { equation, process, findings } = rig.model;
     this.few = Math.min(FEW_PATHS, rig.plan.chunk);
@@ -67,7 +68,7 @@ export class FreshPaths {
   }
 
   /** The most paths in a call. On a finer grid it takes fewer, so that it stays short. */
-  private callSize(price: number): number {
+  callSize(price: number): number {
     const { plan, model } = this.rig;
     const fitting = (plan.chunk * plan.pathPrice({ split: plan.split, ratio: 2 })) / price;
     return Math.min(plan.chunk, Math.max(4, Math.floor(fitting / model.block)) * model.block);

@@ -4,6 +4,7 @@ import { formatNumber } from "../../../../compiler/numbers.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
 import { unresolvedInTime } from "../../../search/doubts.ts";
 import type { Outcome, Settings, Warning } from "../../method.ts";
+import type { Bracket } from "../exercise/bracket.ts";
 import type { Loaded } from "../procedures/program.ts";
 import type { Assessment } from "./assess.ts";
 import { type Hedge, hedgeOf } from "./hedge.ts";
@@ -25,18 +26,20 @@ export interface Look {
   readonly steps: number;
   /** The spread of Y with no control variate. */
   readonly scales: readonly number[];
+  readonly atOnce?: Bracket["atOnce"];
 }
 
 function obstacle(
-  { value, error, rounding, sampling, timeStep, certainTimeStep, model }: Assessment,
+  { value, error, rounding, sampling, timeStep, certainTimeStep, model, dualityGap = 0 }: Assessment,
   fixed: boolean,
 ): string {
   if (Math.abs(value) <= error)
     return "the answer cannot be told from zero, so no relative error applies. Read the ± as it stands";
   if (rounding > ROUNDING_SHARE * error) return "float32 rounding allows no less. Ask for a larger --tol";
   if (model > Math.max(sampling, timeStep)) {
-    if (fixed) return "the imperfect Z is the largest part, and iters fixes the training. Raise it or leave it out";
-    return "the imperfect Z is the largest part, and more training does not fit the work limit. Widen hidden, or give a large --iters";
+    const cause = `${dualityGap > model / 2 ? "the gap between the bounds" : "the imperfect Z"} is the largest part`;
+    if (fixed) return `${cause}, and iters fixes the training. Raise it or leave it out`;
+    return `${cause}, and more training does not fit the work limit. Widen hidden, or give a large --iters`;
   }
   if (certainTimeStep > sampling) {
     return "the time step is the largest part, and a finer grid does not fit the work limit. Put more steps where u changes fastest, with grid { times = … }";
@@ -75,7 +78,7 @@ export function outcomeOf(solver: Loaded, settings: Settings, look: Look): Omit<
   const { bounds, scouting, grid } = model.findings;
   const all = [...scouting.doubts, unresolvedInTime(model.equation, grid) ?? [], ...doubts].flat();
   const flags = all.filter(({ code }, at) => all.findIndex((other) => other.code === code) === at);
-  const hedge = hedgeOf(survey, parts, horizonOf(model.equation));
+  const hedge = look.atOnce?.hedge ?? hedgeOf(survey, parts, horizonOf(model.equation));
   // The truth is inside the bounds, so the nearest point of them is nearer to it.
   const inBounds = (value: number, a: number): number =>
     Math.max(bounds.start.low[a], Math.min(value, bounds.start.high[a]));
@@ -94,7 +97,12 @@ export function outcomeOf(solver: Loaded, settings: Settings, look: Look): Omit<
     paths: survey.paths * survey.multiple,
     steps,
     reliable: flags.length === 0,
-    warnings: [...flags, ...roughHedge(solver, look, hedge), ...shortfall(settings, parts)],
+    warnings: [
+      ...flags,
+      ...roughHedge(solver, look, hedge),
+      ...shortfall(settings, parts),
+      ...(look.atOnce ? [look.atOnce.warning] : []),
+    ],
     samples: sampler?.run(machine, survey.corrected[0], steps),
   };
 }

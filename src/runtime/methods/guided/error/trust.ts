@@ -46,10 +46,10 @@ export function levelsDiverge({ ratio, certainTimeStep, error, value, loss }: As
   return (ratio > SLOWEST_RATIO || unsettled) && certainTimeStep > MATTERS.timeStep * error;
 }
 
-export function trainingStalled(
-  { model, excess, rounding, relativeError, unexplored }: Assessment,
-  faintNoise: boolean,
-): boolean {
+export function trainingStalled(part: Assessment, faintNoise: boolean): boolean {
+  const { excess, rounding, relativeError, unexplored } = part;
+  // The gap between two bounds holds however large it is.
+  const model = part.model - (part.dualityGap ?? 0);
   if (faintNoise && relativeError < SETTLED_GRADIENT && unexplored <= model / 2) return false;
   return !(model <= LARGEST_SECOND_ORDER * Math.sqrt(excess) + rounding);
 }

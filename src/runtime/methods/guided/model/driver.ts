@@ -7,6 +7,7 @@ import { pullback } from "../../../../compiler/graph/differentiate.ts";
 import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import { isInterrupted } from "../../../../compiler/process/events.ts";
+import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import { type Findings, isUnstable, type Reaction } from "./findings.ts";
 
 /** In times of the fastest reaction. This matches the exact shift at the middle of an Allen-Cahn front. */
@@ -63,10 +64,11 @@ export function createDriver(equation: Equation, { byCostate, reaction }: Findin
     f,
     linear,
     needsGuess: !linear && slopes.flat().some((slope) => dependsOn(slope, y)),
-    // The costate, which guides such a network, cannot be followed across an event or a jump.
+    // The costate, which guides such a network, cannot be followed across an event, a jump or a stop.
     steers:
       !linear &&
       !isInterrupted(equation) &&
+      !hasObstacle(equation) &&
       equation.k === 1 &&
       slopes[0].slice(1).some((slope) => dependsOn(slope, z, gradient)),
     byY: fromComponents(slopes.map(([slope]) => slope)),

@@ -18,6 +18,7 @@ import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
 import { dateFormulas, periodOf, stayingChances } from "../events/inputs.ts";
+import { obstacleFormulas } from "../exercise/obstacle.ts";
 
 /** Of the problem's own reductions, and of the extremes among them. */
 const MOST_REDUCTIONS = 12;
@@ -121,7 +122,7 @@ export function createFeatures(equation: Equation): Features {
   const remaining = B.sqrt(B.max(B.sub(1, B.div(time, horizonOf(equation))), 1e-6));
 
   const own = structure.reductions.slice(0, MOST_REDUCTIONS);
-  const values = [...new Set([...structure.terminals, ...own])];
+  const values = [...new Set([...structure.terminals, ...own, ...obstacleFormulas(equation)])];
   const extremes: { at: number; sharpness: Buffer }[] = [];
   for (const node of own) {
     if (node.op !== "reduce" || (node.fn !== "max" && node.fn !== "min") || extremes.length === MOST_EXTREMES) continue;

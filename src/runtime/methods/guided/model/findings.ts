@@ -7,10 +7,12 @@ import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { datesOf } from "../../../../compiler/process/dates.ts";
 import { isInterrupted } from "../../../../compiler/process/events.ts";
+import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import { type Motion, motionOf } from "../../../paths/rounding.ts";
 import { type Bounds, boundsOf } from "../../../search/bounds.ts";
 import { type Scouting, scout } from "../../../search/scouts/index.ts";
 import { type TimeGrid, timeGridOf } from "../../../search/time.ts";
+import { withoutObstacles } from "../exercise/obstacle.ts";
 
 /** An even horizon starts as this many cells, which every level splits further. */
 const CELLS = 8;
@@ -65,16 +67,23 @@ export function isUnstable(equation: Equation, { growth }: Reaction): boolean {
   return growth * horizonOf(equation) > UNSTABLE_GROWTH;
 }
 
+/** An obstacle can only raise u. */
+function openAbove({ low, high, start }: Bounds): Bounds {
+  const none = high.map(() => Number.POSITIVE_INFINITY);
+  return { low, high: none, start: { low: start.low, high: none } };
+}
+
 /** The pushes are for paths from x0, so a model that is evaluated elsewhere goes without `scouts`. */
 export function findingsOf(equation: Equation, scouts: boolean): Findings {
   const motion = motionOf(equation);
   const usesGradient = equation.k === 1 && dependsOn(equation.writtenF, equation.symbols.gradient);
   const byCostate =
-    equation.needsGradient || (usesGradient && !isInterrupted(equation) && motion.most < FAINTEST_NOISE);
+    equation.needsGradient ||
+    (usesGradient && !isInterrupted(equation) && !hasObstacle(equation) && motion.most < FAINTEST_NOISE);
   const form = byCostate ? undefined : linearDriver(equation);
-  const bounds = boundsOf(equation);
+  const bounds = hasObstacle(equation) ? openAbove(boundsOf(withoutObstacles(equation))) : boundsOf(equation);
   return {
-    exact: isExactInOneStep(equation),
+    exact: !hasObstacle(equation) && isExactInOneStep(equation),
     byCostate,
     quadratic: form && "quadratic" in form ? form.quadratic : 0,
     reaction: reactionOf(equation, bounds),

@@ -1,9 +1,12 @@
 // One small network for all times. It reads the features, weights their gradients to make ∇u, and gives u beside it.
+
 import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
+import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import * as P from "../../../../compiler/program.ts";
+import { designRule } from "../exercise/rule.ts";
 import { createFeatures, type Features } from "./features.ts";
 import { CURVATURES, type Network, Parameters, type Scales } from "./network.ts";
 
@@ -120,7 +123,8 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
     new Array<number>(2).fill(
       features.dense && d > 3 && !features.separate ? WIDTH.dense : options.valueMatters ? WIDTH.forValue : WIDTH.usual,
     );
-  const hidden = trunk(B.concat([standard, ...features.chances, clock]), features, widths, parameters);
+  const inputs = B.concat([standard, ...features.chances, clock]);
+  const hidden = trunk(inputs, features, widths, parameters);
   const separate = features.separate ? separateTrunk(features, clock, hidden, parameters) : undefined;
 
   // Every last layer starts at zero, so training starts from Z = 0.
@@ -178,12 +182,15 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
   const value = B.add(line, B.mul(B.mul(VALUE_RANGE, P.load(scales.value)), learnt));
 
   const spread = B.spread(B.finiteOr(B.div(1, P.load(features.xInverse)), 0), [d]);
+  const range = P.load(scales.value);
+  const rule = hasObstacle(equation) ? designRule(equation, { inputs, hidden, value, range }, parameters) : undefined;
   const network = {
     parameters: parameters.deviations,
     gradients,
     value,
     curvatures,
     diagonals,
+    rule,
     spread,
     output,
     entries,

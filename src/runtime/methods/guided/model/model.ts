@@ -3,10 +3,12 @@
 import type { Buffer } from "../../../../compiler/graph/node.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import { type Process, processOf } from "../../../../compiler/process/process.ts";
+import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Writer } from "../../../paths/clock.ts";
 import type { Checkpoint } from "../../method.ts";
 import { tensorFor } from "../../tensors.ts";
+import { createExercise, type Exercise } from "../exercise/stopping.ts";
 import { createLeaps, type Leaps } from "../jumps/leaps.ts";
 import { createDriver, type Driver } from "./driver.ts";
 import type { Findings } from "./findings.ts";
@@ -35,6 +37,7 @@ export interface Model {
   readonly stored: StoredNetwork;
   /** Whether the network is the designed one, whose scales the pilot can measure again. */
   readonly isDesigned: boolean;
+  readonly exercise: Exercise | undefined;
   /** The scheme of training, and that of the estimate, which goes without the network where one step is exact. */
   readonly scheme: Scheme;
   readonly estimateScheme: Scheme;
@@ -57,13 +60,18 @@ export function createModel(equation: Equation, findings: Findings, { hidden, sa
   const driver = createDriver(equation, findings);
   const jumps = equation.jumps.length > 0;
   const [guess, scales] = [createGuess(equation.symbols.y.shape, jumps), createScales(equation)];
-  const design = designNetwork(equation, scales, { hidden, valueMatters: driver.needsGuess || jumps });
+  const design = designNetwork(equation, scales, {
+    hidden,
+    valueMatters: driver.needsGuess || hasObstacle(equation) || jumps,
+  });
   // A new network is stored and restored too, so that a resumed run computes with the very same graph.
   const designed = storeNetwork(design.network);
   const stored = saved === "format 1" ? storeNetwork(networkOfFormat1(equation, scales, hidden)) : (saved ?? designed);
   const network = restoreNetwork(equation, stored, [...Object.values(scales), ...tensorsOf(design.network)]);
   const parts = { equation, process, driver, guess };
-  const scheme = createScheme({ ...parts, network });
+  const running = createScheme({ ...parts, network });
+  const exercise = network.rule && createExercise(equation, running, network, findings.bounds.low[0]);
+  const scheme = exercise?.scheme ?? running;
   return {
     ...parts,
     findings,
@@ -72,6 +80,7 @@ export function createModel(equation: Equation, findings: Findings, { hidden, sa
     network,
     stored,
     isDesigned: stored === designed || JSON.stringify(stored.description) === JSON.stringify(designed.description),
+    exercise,
     scheme,
     estimateScheme: findings.exact ? createScheme({ ...parts, network: undefined }) : scheme,
     leaps: jumps ? createLeaps(equation, findings, network, scales) : undefined,

@@ -22,6 +22,8 @@ export interface Network {
   readonly curvatures: readonly (readonly Node[])[];
   /** For each component, the weights of ΔWⱼ² − Δt, one for each noise; often 0. */
   readonly diagonals: readonly Node[];
+  /** With an obstacle, the logit of stopping. */
+  readonly rule?: Node;
   /** How far each coordinate of x moves on the paths. */
   readonly spread: Node;
   /** The last layer, and its entries as the graphs above use them: each behind a `stop`. */
@@ -47,8 +49,8 @@ export function createScales({ symbols: { y } }: Equation): Scales {
   };
 }
 
-export function rootsOf({ output, spread, value, gradients, curvatures, diagonals, entries }: Network): Node[] {
-  return [output, spread, value, ...gradients, ...curvatures.flat(), ...diagonals, ...entries];
+export function rootsOf({ output, spread, value, gradients, curvatures, diagonals, rule, entries }: Network): Node[] {
+  return [output, spread, value, ...gradients, ...curvatures.flat(), ...diagonals, ...(rule ? [rule] : []), ...entries];
 }
 
 /** The parameters and the scales. */

@@ -1,7 +1,9 @@
 // A network as a model file holds it: its graph, and the names and shapes of its tensors.
+
 import { type Buffer, type Node, sameShape } from "../../../../compiler/graph/node.ts";
 import { decodeGraph, encodeGraph, isShape, type NodeData } from "../../../../compiler/graph/serialise.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
+import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Checkpoint, Json } from "../../method.ts";
 import { unfit } from "../../tensors.ts";
@@ -75,10 +77,11 @@ function decode(equation: Equation, stored: StoredNetwork, known: readonly Buffe
   const gradients = several(k, () => take([d]));
   const curvatures = several(k, () => several(CURVATURES, () => take([])));
   const diagonals = several(k, () => take([m]));
+  const rule = hasObstacle(equation) ? take([]) : undefined;
   const entries = several(graphs.length, () => take([]));
   if (!(entries.length > 0 && entries.length <= output.shape[0]) || spread.path)
     throw new Error("outputs of other shapes");
-  return { parameters, output, spread, value, gradients, curvatures, diagonals, entries };
+  return { parameters, output, spread, value, gradients, curvatures, diagonals, rule, entries };
 }
 
 /** Tensors that have the name and shape of a `known` one are that one. */

@@ -107,6 +107,7 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
   const ends = P.assign(
     P.write(terminal, B.select(process.isLost(end), 0, process.payoff(end))),
     P.write(logWeights, brownian.logWeight),
+    ...(model.exercise?.record(end, P.load(model.starts)) ?? []),
     P.write(sums.discount, B.pathsum(B.finiteOr(B.mul(weight, discount), 0))),
     P.write(sums.reach, B.pathsum(B.finiteOr(B.mul(weight, B.mul(B.square(discount), end.doubt)), 0))),
   );

@@ -9,6 +9,7 @@ import { CHANNEL, createClock } from "../../../paths/clock.ts";
 import { plainNoise, simulate } from "../../../paths/simulate.ts";
 import { createStore } from "../../../paths/store.ts";
 import type { Samples } from "../../method.ts";
+import { createStopRecorder } from "../exercise/pictures.ts";
 import type { Model } from "../model/model.ts";
 import type { State } from "../model/scheme.ts";
 
@@ -24,7 +25,9 @@ export interface Sampler {
   run(machine: Machine<"sample">, y0: readonly number[], steps: number): Samples;
 }
 
-export function createSampler({ equation, process, scheme, starts, block, findings, leaps }: Model): Sampler {
+export function createSampler(model: Model): Sampler {
+  const { equation, process, scheme, starts, block, findings, leaps, exercise } = model;
+  const stops = exercise && createStopRecorder(model, exercise);
   const { symbols } = equation;
   const cells = findings.grid.times;
   const parts = Math.ceil(POINTS / (cells.length - 1));
@@ -53,6 +56,7 @@ export function createSampler({ equation, process, scheme, starts, block, findin
       const landing = leap?.(states.read(), stage);
       return [
         ...(landing ? [...landing.statements, P.assign(...states.write(landing.state))] : []),
+        ...(stops ? [stops.watch(states.read(), tick.t)] : []),
         P.assign(...states.write(scheme.step(states.read(), stage, false).state)),
         keep(B.add(clock.cell(tick.first), 1)),
       ];
@@ -60,6 +64,7 @@ export function createSampler({ equation, process, scheme, starts, block, findin
   });
   const end = P.assign(P.write(g, process.payoff(states.read())));
   const body = [P.assign(...states.write(scheme.initial(clock.x0))), keep(0), ...steps, end];
+  if (stops) body.push(stops.end(states.read()));
 
   function run(machine: Machine<"sample">, y0: readonly number[], count: number): Samples {
     const rowsOf = (from: typeof x, slot: number, count: number): number[][] => {
@@ -73,6 +78,7 @@ export function createSampler({ equation, process, scheme, starts, block, findin
     const ends = Array.from({ length: BATCHES }, (_, stream) => {
       clock.set(machine, stream, split);
       machine.run("sample");
+      stops?.gather(machine, BATCH, () => times.map((_, slot) => rowsOf(x, slot, BATCH)));
       const terminal = rowsOf(g, 0, BATCH);
       return rowsOf(y, times.length - 1, BATCH).map((last, path) => ({ y: last, g: terminal[path] }));
     });
@@ -80,7 +86,8 @@ export function createSampler({ equation, process, scheme, starts, block, findin
       const byTime = times.map((_, slot) => rowsOf(from, slot, WHOLE_PATHS));
       return byTime[0].map((_, path) => byTime.map((rows) => rows[path]));
     });
-    return { times, x: xs, y: ys, ends: ends.flat().filter((each) => [...each.y, ...each.g].every(Number.isFinite)) };
+    const finite = ends.flat().filter((each) => [...each.y, ...each.g].every(Number.isFinite));
+    return { times, x: xs, y: ys, ends: finite, stopping: stops?.result(machine, times, 1 / parts / split) };
   }
   return { procedure: { paths: BATCH, body: [P.forPaths(block, [], body)] }, run };
 }

@@ -209,6 +209,8 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
       k === 1 && driver.needsGuess ? B.min(B.div(B.exp(B.mul(LARGEST_GROWTH / horizon, dt)), note.growth), 1) : 1;
     const earlier = B.add(note.innovation, B.sub(aboveGuess, B.mul(B.sub(1, kept), aboveValue)));
     const share = B.finiteOr(B.mul(importance, B.mul(1 / horizon, dt)), 0);
+    const place = { t, start, coarseness: P.load(coarseness) };
+    const choice = model.exercise?.retreat({ ...state, x }, place, earlier, B.mul(emphasis, share), perValue);
     const miss = huber(B.mul(perValue, aboveValue));
 
     const { ofForecast, ofZ, writes } = cotangents(n, dW, dt);
@@ -221,6 +223,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
       ...network.diagonals.map((each, a): Seed => [each, B.mul(forecasts[a], B.sub(B.square(dW), dt))]),
       [network.value, B.mul(B.mul(-VALUE_WEIGHT, B.mul(emphasis, share)), B.mul(perValue, miss))],
       ...(costate ? [[network.gradients[0], costate.pull] as const] : []),
+      ...(choice ? [choice.seed] : []),
     ];
     const all = [...writes, ...parameterGradients(network, seeds).map((each, i) => P.increase(gradients[i], each))];
     const values = substitute(
@@ -234,7 +237,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
     const counted = B.mul(P.load(likelihood), share);
     const fit = P.assign(
       ...all.map((each, i) => ({ ...each, value: values[i] })),
-      P.write(error, earlier),
+      P.write(error, choice?.error ?? earlier),
       P.increase(centre, B.mul(B.mul(1 / horizon, dt), B.pathsum(centre.shape.length > 0 ? x : B.div(B.sum(x), d)))),
       P.increase(valueSums, B.pathsum(B.mul(counted, B.square(miss))), 0),
       P.increase(valueSums, B.pathsum(counted), 1),

@@ -1,0 +1,84 @@
+// Where the sample paths stop, and for d = 1 the edge of the region in which the rule stops.
+import * as B from "../../../../compiler/graph/build.ts";
+import { evaluate } from "../../../../compiler/graph/evaluate.ts";
+import { type Node, sizeOf, topological } from "../../../../compiler/graph/node.ts";
+import { at, horizonOf } from "../../../../compiler/problem.ts";
+import * as P from "../../../../compiler/program.ts";
+import type { Machine } from "../../../engines/engine.ts";
+import type { Stopping } from "../../method.ts";
+import type { Model } from "../model/model.ts";
+import type { State } from "../model/scheme.ts";
+import { obstacleOf } from "./obstacle.ts";
+import type { Exercise } from "./stopping.ts";
+
+/** The edge is sought between this many points at each time, and then by that many halvings. */
+const [SCAN, HALVINGS] = [24, 8];
+
+export interface StopRecorder {
+  /** For just before each step, and for the end. */
+  watch(state: State, t: Node): P.Statement;
+  end(state: State): P.Statement;
+  /** After each run of `paths` paths. `xs` is [time][path][coordinate]. */
+  gather(machine: Machine, paths: number, xs: () => readonly (readonly number[])[][]): void;
+  /** Of the runs so far. `coarseness` is that of their steps. */
+  result(machine: Machine, times: readonly number[], coarseness: number): Stopping;
+}
+
+export function createStopRecorder({ equation, process }: Model, exercise: Exercise): StopRecorder {
+  const { d, symbols } = equation;
+  const [time, payoff, place, early] = ["time", "payoff", "place", "early"].map((name) =>
+    P.buffer(`stop.${name}`, "path", []),
+  );
+  const { value } = obstacleOf(equation);
+  const keep = ({ stopped, x }: State, t: B.Operand, paid: Node): P.Write[] =>
+    [[time, t] as const, [payoff, paid] as const, [place, B.slice(x, 0, [])] as const].map(([buffer, now]) =>
+      P.write(buffer, B.select(stopped, P.load(buffer), now)),
+    );
+  const ends: Stopping["ends"][number][] = [];
+  /** For each time, the least and the most x of the paths. The rule is learnt only there. */
+  const ranges: [number, number][] = [];
+
+  function edgeAt(bindings: Map<Node, number | ArrayLike<number>>, [low, high]: readonly number[]): number[] {
+    const stopsAt = (x: number): number => evaluate(exercise.stops, bindings.set(symbols.x, [x]))[0];
+    const points = Array.from({ length: SCAN }, (_, n) => low + (n * (high - low)) / (SCAN - 1));
+    const choices = points.map(stopsAt);
+    return points.slice(1).flatMap((next, n) => {
+      if (choices[n] === choices[n + 1]) return [];
+      let [left, right] = [points[n], next];
+      for (let halving = 0; halving < HALVINGS; halving++) {
+        const middle = (left + right) / 2;
+        if (stopsAt(middle) === choices[n]) left = middle;
+        else right = middle;
+      }
+      return [(left + right) / 2];
+    });
+  }
+
+  return {
+    watch: (state, t) => P.assign(...keep(state, t, at(equation, value, { t, x: state.x }))),
+    end: (state) => P.assign(...keep(state, horizonOf(equation), process.payoff(state)), P.write(early, state.stopped)),
+    gather(machine, paths, xs) {
+      const [ts, paid, places, stopped] = [time, payoff, place, early].map((each) => machine.read(each));
+      for (let path = 0; path < paths; path++) {
+        if (Number.isFinite(paid[path] + places[path]))
+          ends.push({ t: ts[path], payoff: paid[path], x: places[path], early: stopped[path] === 1 });
+      }
+      for (const [n, rows] of d === 1 ? xs().entries() : []) {
+        const seen = [...rows.flat(), ...(ranges[n] ?? [])].filter(Number.isFinite);
+        ranges[n] = [Math.min(...seen), Math.max(...seen)];
+      }
+    },
+    result(machine, times, coarseness) {
+      if (d > 1) return { ends };
+      const bindings = new Map<Node, number | ArrayLike<number>>([[symbols.dt, coarseness]]);
+      for (const node of topological([exercise.stops])) {
+        if (node.op === "load")
+          bindings.set(node, machine.read(node.buffer, evaluate(node.args[0])[0]).slice(0, sizeOf(node.shape)));
+      }
+      const edge = times
+        .slice(0, -1)
+        .flatMap((t, n) => edgeAt(bindings.set(symbols.t, t), ranges[n]).map((x) => ({ t, x })));
+      return { ends, edge };
+    },
+  };
+}

@@ -1,0 +1,109 @@
+// Early exercise along a path. The choice is made where a step begins, from the same pass of the network as its Z.
+//
+// Stopping at a time would make the path's correction the sum so far plus Γ (obstacle − forecast). That is the
+// discounted obstacle less a martingale. Its mean at the rule's time is a lower bound on u, and the mean of its largest
+// value is an upper bound (the dual of Rogers, and of Haugh and Kogan). So a path runs on after it has stopped.
+import * as B from "../../../../compiler/graph/build.ts";
+import type { Seed } from "../../../../compiler/graph/differentiate.ts";
+import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
+import { substitute } from "../../../../compiler/graph/substitute.ts";
+import type { Equation } from "../../../../compiler/problem.ts";
+import * as P from "../../../../compiler/program.ts";
+import type { Network } from "../model/network.ts";
+import type { Scheme, Stage, State } from "../model/scheme.ts";
+import { obstacleOf } from "./obstacle.ts";
+import { ruleSlope } from "./rule.ts";
+
+/** Below any correction. */
+const LOWEST = -1e30;
+
+type Place = Pick<Stage, "t" | "start" | "coarseness">;
+
+export interface Exercise {
+  /** Its correction is that of stopping by the rule. A path never stops where it starts: the host makes that choice. */
+  readonly scheme: Scheme;
+  /** In t, x and the coarseness: 1 where the rule stops. */
+  readonly stops: Node;
+  /**
+   * For the backward sweep, in which the return starts afresh wherever the rule stops. `goingOn` is the return of going
+   * on from `state` less its forecast, and `error` the same after the choice. `seed` teaches the rule.
+   */
+  retreat(state: State, place: Place, goingOn: Node, weight: Node, perValue: Node): { error: Node; seed: Seed };
+  /** For each path, what the best time in hindsight gains over the rule, and what never stopping does. */
+  readonly hindsight: Buffer;
+  readonly holding: Buffer;
+  record(end: State, start: Node): P.Write[];
+}
+
+/** The value of going on is nowhere below `floor`, so stopping for no more is never better. */
+export function createExercise(equation: Equation, running: Scheme, network: Network, floor: number): Exercise {
+  const { symbols } = equation;
+  const obstacle = obstacleOf(equation);
+  const logit = network.rule as Node;
+  // Leaving out the points at the floor also frees the upper bound of ties, each of which would add its noise.
+  const isOpen = B.mul(obstacle.allowed, B.lt(Math.max(floor, LOWEST), obstacle.value));
+  const ruleStops = B.mul(isOpen, B.lt(0, logit));
+
+  function choiceAt(state: State, { t, start, coarseness }: Place): Record<"open" | "stops" | "paid" | "value", Node> {
+    const [open, stops, paid, value] = substitute(
+      [isOpen, ruleStops, obstacle.value, network.value],
+      [
+        [symbols.t, t],
+        [symbols.dt, coarseness],
+        [symbols.x, state.x],
+      ],
+    );
+    const lessForecast = (u: Node): Node => B.sub(B.sub(u, start), state.gain);
+    return {
+      open: B.mul(state.begun, open),
+      stops: B.mul(state.begun, stops),
+      paid: lessForecast(paid),
+      value: lessForecast(value),
+    };
+  }
+
+  const step: Scheme["step"] = (state, stage, ...rest) => {
+    const { open, stops, paid, value } = choiceAt(state, stage);
+    const candidate = B.add(state.sum, B.gate(state.weight, paid));
+    // Where a path stops, Y is the obstacle and no longer the value of going on. So it starts again from V.
+    const taken = running.step({ ...state, lead: B.select(stops, value, state.lead) }, stage, ...rest);
+    const own = {
+      begun: B.scalar(1),
+      stopped: B.max(state.stopped, stops),
+      taken: B.select(state.stopped, state.taken, candidate),
+      best: B.select(open, B.max(state.best, candidate), state.best),
+    };
+    return { ...taken, state: { ...taken.state, ...own } };
+  };
+
+  const none = B.scalar(0);
+  const scheme: Scheme = {
+    ...running,
+    fields: { ...running.fields, begun: [], stopped: [], taken: [], best: [] },
+    initial: (...all) => ({
+      ...running.initial(...all),
+      begun: none,
+      stopped: none,
+      taken: none,
+      best: B.scalar(LOWEST),
+    }),
+    step,
+    correction: (state, start) => B.select(state.stopped, state.taken, running.correction(state, start)),
+  };
+  const [hindsight, holding] = ["hindsight", "holding"].map((name) => P.buffer(`exercise.${name}`, "path", []));
+  return {
+    scheme,
+    stops: ruleStops,
+    retreat(state, place, goingOn, weight, perValue) {
+      const { open, stops, paid } = choiceAt(state, place);
+      const slope = B.finiteOr(B.gate(B.mul(open, weight), ruleSlope(logit, B.mul(perValue, B.sub(paid, goingOn)))), 0);
+      return { error: B.select(stops, paid, goingOn), seed: [logit, slope] };
+    },
+    hindsight,
+    holding,
+    record(end, start) {
+      const [ruled, held] = [scheme, running].map((each) => each.correction(end, start));
+      return [P.write(hindsight, B.sub(B.max(end.best, held), ruled)), P.write(holding, B.sub(held, ruled))];
+    },
+  };
+}
