@@ -4,7 +4,7 @@ import { dirname } from "node:path";
 import { shellCommand } from "../../io/arguments.ts";
 import { dataPath } from "../../io/data.ts";
 import { solveProblem } from "../../io/solve.ts";
-import { DivergenceError, UsageError } from "../../runtime/errors.ts";
+import { DivergenceError, RateError, UsageError } from "../../runtime/errors.ts";
 import { now } from "../../runtime/solve/run.ts";
 import { methodOf, trains } from "../../runtime/solve/settings.ts";
 import type { Solution } from "../../runtime/solve/solve.ts";
@@ -13,7 +13,7 @@ import { checkOutputs } from "../outputs.ts";
 import { createProgress, type ProgressDisplay } from "../progress.ts";
 import type { SolveFlags } from "./flags.ts";
 import { Keeper } from "./keeper.ts";
-import { printPlace } from "./place.ts";
+import { printPlace, printRateError } from "./place.ts";
 import { renderResult } from "./render.ts";
 import { type Start, startOf } from "./start.ts";
 
@@ -45,7 +45,8 @@ function checkFlagsApply({ problem, options }: Start, flags: SolveFlags): void {
 
 /** Says why the solve stopped and what is left of it, and gives the exit code. */
 function explain(error: unknown, start: Start, { save }: SolveFlags, keeper: Keeper): number {
-  const code = reportError(error);
+  const code = error instanceof RateError ? EXIT.problem : reportError(error);
+  if (error instanceof RateError) printRateError(start, error);
   if (error instanceof DivergenceError) printPlace(start, error);
   if (code === EXIT.interrupted) process.stderr.write("interrupted\n");
   for (const failure of keeper.failures.values()) reportError(failure);

@@ -14,19 +14,22 @@ export interface Discount {
   start(slot: B.Operand): Statement[];
   /** Adds Γ · value to `sum`. */
   add(sum: Buffer, slot: B.Operand, value: Node): Statement[];
+  /** Multiplies Γ by e to this power. */
+  scale(slot: B.Operand, power: Node): Statement[];
   advance(slot: B.Operand, point: { t: Node; x: Node }, dt: Node, dW: Node): Statement[];
 }
 
 /** For one equation B·z is a change of drift (Girsanov), which costs no variance, and Γ = exp ∫ A dt. */
 function scalarDiscount(equation: Equation, [rate, tilt]: Node[], slots: number): Discount {
   const exponent = buffer("exponent", "local", [], slots);
-  const none = B.uniformValue(rate) === 0;
+  const none = B.uniformValue(rate) === 0 && equation.jumps.length === 0;
   const change = (each: Write): Statement[] => (none ? [] : [assign(each)]);
   return {
     tilt,
     cost: costOf(rate, B.exp(rate)),
     start: (slot) => change(write(exponent, 0, slot)),
     add: (sum, slot, value) => [assign(increase(sum, none ? value : B.mul(B.exp(load(exponent, slot)), value), slot))],
+    scale: (slot, power) => change(increase(exponent, power, slot)),
     advance: (slot, point, dt) => change(increase(exponent, B.mul(dt, at(equation, rate, point)), slot)),
   };
 }
@@ -45,6 +48,7 @@ function matrixDiscount(equation: Equation, linear: Node, slots: number): Discou
     start: (slot) => eachRow(slot, (row, unit) => write(rows, unit, row)),
     add: (sum, slot, value) =>
       eachRow(slot, (row, unit) => increase(sum, B.select(unit, B.dot(load(rows, row), value), 0), slot)),
+    scale: (slot, power) => eachRow(slot, (row) => write(rows, B.mul(B.exp(power), load(rows, row)), row)),
     advance: (slot, point, dt, dW) =>
       eachRow(slot, (row) => {
         const [byY, byZ] = coefficientsOf(equation, linear, load(rows, row)).map((each) => at(equation, each, point));

@@ -66,6 +66,7 @@ async function solve(
     course.clock.set(machine, stream, finestSteps(grids, refinement));
     course.brownian.setDraw(machine, points);
     machine.run("sample", count);
+    layout.jumps?.faults.check(machine);
     const batch = { values: machine.read(results), count, stride: capacity * equation.k, copies: signs.length };
     const isWeighted = pushes.length > 0 || points?.widened;
     return weights.weigh(coleHopf?.weigh(batch) ?? batch, isWeighted ? machine.read(logWeights) : undefined);

@@ -6,6 +6,7 @@ import { type Process, processOf } from "../../../compiler/process/process.ts";
 import type { Push } from "../../paths/brownian/mixture.ts";
 import { motionOf, roundingOfPayoff } from "../../paths/rounding.ts";
 import type { Grids } from "../sampling/walk.ts";
+import { type Jumps, jumpsOf } from "./jumps.ts";
 
 /** The coarsest grid has at least this many steps, however few the file asks for. */
 const FEWEST_STEPS = 8;
@@ -15,6 +16,7 @@ export interface Layout {
   /** Of the coarsest grid, before any refinement. */
   readonly times: readonly number[];
   readonly process: Process;
+  readonly jumps: Jumps | undefined;
   readonly pushes: readonly Push[];
   /** The factors on each Brownian path: 1, and −1 for its mirror image. */
   readonly signs: readonly number[];
@@ -43,9 +45,11 @@ export function layoutOf(equation: Equation, driver: LinearDriver, pushes: reado
     grids: exact ? 1 : 3,
     times: exact ? [0, horizonOf(equation)] : coarsestTimes(equation),
     process,
+    jumps: jumpsOf(equation),
     pushes,
     // The mirror image of a plain path may reach the tail that a push is for, and there have its full weight.
-    signs: pushes.length === 0 ? [1, -1] : [1],
+    // With jumps it would repeat them all, and so gain little.
+    signs: pushes.length + equation.jumps.length === 0 ? [1, -1] : [1],
     roundingOfPayoff: "carry" in process.fields ? roundingOfPayoff(equation, process, motion) : undefined,
   };
 }

@@ -9,7 +9,7 @@ import type { Course } from "../../paths/course.ts";
 import { simulate, type Tick } from "../../paths/simulate.ts";
 import { createStore } from "../../paths/store.ts";
 import { blockOf, type Cost, costOf, totalCost } from "../../paths/work.ts";
-import { unlessLost, walkCost } from "../sampling/walk.ts";
+import { finestSteps, unlessLost, walkCost } from "../sampling/walk.ts";
 import { discountOf } from "./discount.ts";
 import type { Layout } from "./layout.ts";
 
@@ -22,7 +22,7 @@ export interface FeynmanKac {
 
 /** Of one Brownian path from the generator, with all its signs and grids. */
 export function pathCost(equation: Equation, driver: LinearDriver, layout: Layout, refinement: number): Cost {
-  const { grids, times, process, signs } = layout;
+  const { grids, times, process, jumps, signs } = layout;
   const discount = discountOf(equation, driver.linear, 1);
   const storing = { work: 4 * equation.d * (Object.keys(process.fields).length - 1), operations: 0 };
   const step = totalCost(
@@ -33,13 +33,14 @@ export function pathCost(equation: Equation, driver: LinearDriver, layout: Layou
   return totalCost(
     [times.length - 1, walkCost(equation, grids, refinement, totalCost([signs.length, step]))],
     [signs.length * grids, costOf(equation.g)],
+    [grids, jumps?.cost((times.length - 1) * finestSteps(grids, refinement)) ?? totalCost()],
   );
 }
 
 export function feynmanKac(
   equation: Equation,
   driver: LinearDriver,
-  { grids, process, signs }: Layout,
+  { grids, process, jumps, signs }: Layout,
   { clock, brownian }: Course,
   paths: number,
 ): FeynmanKac {
@@ -50,10 +51,25 @@ export function feynmanKac(
   const discount = discountOf(equation, driver.linear, slots);
   const start = process.start(B.constant(equation.x0));
 
+  // Whether a path has moved before its last step begins.
+  const isStored = grids > 1 || jumps !== undefined;
+
+  function leap(tick: Tick): Statement[] {
+    if (jumps === undefined) return [];
+    const slot = B.sub(grids - 1, tick.level);
+    const { statements, state, logLikelihood, income } = jumps.land(clock, tick, states.read(slot));
+    return [
+      ...statements,
+      ...discount.scale(slot, logLikelihood),
+      ...(B.uniformValue(income) === 0 ? [] : discount.add(results, slot, income)),
+      assign(...states.write(state, slot)),
+    ];
+  }
+
   function step({ level, t, dt, dW: increment }: Tick): Statement[] {
     const sides = signs.map((sign, side) => {
       const slot = B.sub(side * grids + grids - 1, level);
-      const state = grids === 1 ? start : states.read(slot);
+      const state = isStored ? states.read(slot) : start;
       return { slot, state, point: { t, x: state.x }, dW: B.mul(sign, increment) };
     });
     const weighing = sides.flatMap(({ slot, point, dW }) => [
@@ -73,10 +89,15 @@ export function feynmanKac(
   const body = [
     ...brownian.begin,
     ...each((slot) => [
-      assign(write(results, 0, slot), ...(grids === 1 ? [] : states.write(start, slot))),
+      assign(write(results, 0, slot), ...(isStored ? states.write(start, slot) : [])),
       ...discount.start(slot),
     ]),
-    ...simulate({ grid: clock, noise: brownian.noise, levels: { most: grids, count: grids, ratio: 2 }, step }),
+    ...simulate({
+      grid: clock,
+      noise: brownian.noise,
+      levels: { most: grids, count: grids, ratio: 2 },
+      step: (tick) => [...leap(tick), ...step(tick)],
+    }),
     ...each((slot) => {
       const end = states.read(slot);
       return discount.add(results, slot, unlessLost(process, end, process.payoff(end)));
