@@ -27,6 +27,9 @@ function refused(method: ReferenceMethodName, { reason }: Refusal): Applicabilit
 function montecarlo(equation: Equation): Applicability {
   const driver = linearDriver(equation);
   if ("reason" in driver) return refused("montecarlo", driver);
+  // A path that has partly ended has no one exponent.
+  if (driver.quadratic !== 0 && equation.domain)
+    return { applies: false, reason: "with a `domain` it needs f linear in y and z" };
   const reason =
     driver.quadratic === 0
       ? "f is linear in y and z (Feynman-Kac)"

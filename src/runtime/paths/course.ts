@@ -7,6 +7,15 @@ export const SEGMENTS = 8;
 /** A rotation costs m² a path, and m³ on the host. */
 export const MOST_ROTATED_NOISES = 256;
 
+/** Exact steps from date to date are a segment each, up to this many: the bridge costs their square. */
+const MOST_EXACT_SEGMENTS = 24;
+
+/** `exact` says that each cell of the times is one step. */
+export function segmentsFor(exact: boolean, times: readonly number[]): { segments: number; whole: boolean } {
+  const whole = exact && times.length - 1 <= MOST_EXACT_SEGMENTS;
+  return { segments: whole ? times.length - 1 : SEGMENTS, whole };
+}
+
 export interface Course {
   readonly clock: Clock;
   readonly brownian: Brownian;

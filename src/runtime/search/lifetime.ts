@@ -161,3 +161,9 @@ export function gradedTimes({ half, typical, spent }: Lifetime, widest = Infinit
   }
   return times;
 }
+
+/** The share of a grid's cells that a block of paths runs through before all of them have left. */
+export function busyShare(equation: Equation, times: readonly number[]): number {
+  const ended = lifetimeOf(equation)?.ended ?? Infinity;
+  return Math.min(times.filter((time) => time < ended).length / (times.length - 1), 1);
+}

@@ -1,10 +1,12 @@
 // A grid of times that suits the equation: a point at each jump or kink in t, and finer cells wherever it varies fast.
 
 import { evenTimes } from "../../compiler/check/statements/grid.ts";
+import { levelsOf } from "../../compiler/features.ts";
 import type { Node } from "../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
 import { datesOf } from "../../compiler/process/dates.ts";
 import { jumpFormulas } from "../../compiler/process/jumps.ts";
+import { gradedTimes, lifetimeOf } from "./lifetime.ts";
 import { breaksOf } from "./time/breaks.ts";
 import { CellGauge } from "./time/cells.ts";
 import { refine } from "./time/refine.ts";
@@ -25,6 +27,8 @@ export interface TimeGrid {
 
 /** A point within this share of a cell from a break gives way to it, and so leaves no sliver. */
 const SLIVER = 0.02;
+/** If half of the paths leave the domain within this share of T, the first cells follow their life and not T. */
+const SHORT_LIFE = 1 / 4;
 /** A break within this share of T from a date is at that date. */
 const SAME_TIME = 1e-6;
 
@@ -55,17 +59,34 @@ function evenBetween(stops: readonly number[], cells: number): number[] {
   return [0, ...ends];
 }
 
+/** Both sets of times, without an early one that would leave a sliver beside one of the others. */
+function withEarlyTimes(times: readonly number[], early: readonly number[]): number[] {
+  const kept = early.filter(
+    (time, n) =>
+      n > 0 &&
+      time < times[times.length - 1] &&
+      times.every((other) => Math.abs(other - time) > (time - early[n - 1]) / 3),
+  );
+  return [...times, ...kept].sort((a, b) => a - b);
+}
+
 /**
  * About `cells` even cells, or the file's own if they are uneven, and the points that `formulas` need besides: by
  * default f, the drift, the diffusion, the step and the jumps.
  */
 export function timeGridOf(equation: Equation, cells: number, formulas?: readonly Node[]): TimeGrid {
   const { writtenF, drift, diffusion, step, symbols } = equation;
-  const horizon = horizonOf(equation);
+  const { domain, stationary } = equation;
+  const [horizon, lifetime] = [horizonOf(equation), lifetimeOf(equation)];
+  if (stationary && lifetime) return { times: gradedTimes(lifetime), fixed: [], jumps: [], graded: [], unresolved: [] };
   const dates = datesOf(equation).filter((time) => time < horizon);
-  const plain = isEven(equation.times, dates)
+  const even = isEven(equation.times, dates)
     ? evenBetween([0, ...dates, horizon], Math.max(1, Math.round(cells)))
     : [...equation.times];
+  const plain =
+    lifetime && lifetime.half < SHORT_LIFE * horizon
+      ? withEarlyTimes(even, gradedTimes(lifetime, horizon / cells))
+      : even;
   const { pure, outermost, values, twins } = signalsOf(
     equation,
     formulas ?? [writtenF, drift, diffusion.times, step.next, ...jumpFormulas(equation)],

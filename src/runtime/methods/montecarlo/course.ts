@@ -1,9 +1,11 @@
 // The clock and the Brownian path of montecarlo, and what its bridge, pushes and lattice cost.
+
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
+import { datesOf } from "../../../compiler/process/dates.ts";
 import { LARGEST_COSET } from "../../paths/brownian/lattice.ts";
 import { createClock } from "../../paths/clock.ts";
-import { type Course, createCourse, MOST_ROTATED_NOISES, SEGMENTS } from "../../paths/course.ts";
+import { type Course, createCourse, MOST_ROTATED_NOISES, segmentsFor } from "../../paths/course.ts";
 import { type Cost, drawCost, totalCost } from "../../paths/work.ts";
 import { CHANNELS } from "../sampling/walk.ts";
 import type { Layout } from "./layout.ts";
@@ -15,7 +17,7 @@ const SMALLEST_COSET = 128;
 /** The work of one normal draw from a point of the lattice, and the operations that place and weigh a segment's. */
 const PLACING = { work: 50, operations: 120 };
 
-const segmentsOf = ({ grids }: Layout): number => (grids === 1 ? 1 : SEGMENTS);
+const segmentsOf = ({ grids, times }: Layout): number => segmentsFor(grids === 1, times).segments;
 
 /** `path` is the cost of one Brownian path, and `capacity` the most of them in a call. */
 export function courseOf(equation: Equation, layout: Layout, path: Cost, capacity: number): Course {
@@ -25,12 +27,11 @@ export function courseOf(equation: Equation, layout: Layout, path: Cost, capacit
   const size = 2 ** Math.floor(Math.log2(Math.min(wanted, LARGEST_COSET, capacity)));
   // Without a rotation, the lattice's coordinates would cover few of so many noises.
   const mayPay = m <= MOST_ROTATED_NOISES && dependsOn(step.next, symbols.dW);
-  return createCourse(createClock(d, times.length - 1), {
+  return createCourse(createClock(d, times.length - 1, datesOf(equation)), {
     m,
     channel: CHANNELS.increments,
     pushes,
-    segments: segmentsOf(layout),
-    whole: grids === 1,
+    ...segmentsFor(grids === 1, times),
     lattice: mayPay ? { size, rotates: m > 1 } : undefined,
   });
 }

@@ -1,5 +1,6 @@
 // Works in rounds until the error is small enough or the budget is spent. Each round goes to the largest part of the
 // error: a finer grid, a further stratum, or more samples.
+import { featureGraphs } from "../../../compiler/features.ts";
 import { uniformValue } from "../../../compiler/graph/build.ts";
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
@@ -64,9 +65,10 @@ function standingOf(equation: Equation, plan: SamplingPlan, sampler: Sampler, go
     const tallies = sampler.tallies.map((stratum) => stratum[i]);
     return assess(plan, tallies, i, steps);
   });
-  // Equal samples are a sign of a rare event only if X is random and g depends on it.
+  // Equal samples are a sign of a rare event only if X is random and what a path pays depends on it.
   const { x, dW } = equation.symbols;
-  const random = dependsOn(equation.step.next, dW) && dependsOn(equation.g, x);
+  const random =
+    dependsOn(equation.step.next, dW) && [equation.g, ...featureGraphs(equation)].some((each) => dependsOn(each, x));
   const rare = random && assessed.every((part) => part.rare);
   const largest = Math.max(...assessed.map(({ value }) => Math.abs(value)));
   const parts = assessed.map((part, i) => ({

@@ -1,6 +1,8 @@
 // The clock and the Brownian path that a procedure runs on.
+import { datesOf } from "../../../../compiler/process/dates.ts";
 import { CHANNEL, createClock } from "../../../paths/clock.ts";
-import { type Course, createCourse, MOST_ROTATED_NOISES, SEGMENTS } from "../../../paths/course.ts";
+import { type Course, createCourse, MOST_ROTATED_NOISES, SEGMENTS, segmentsFor } from "../../../paths/course.ts";
+import { timesFrom } from "../model/findings.ts";
 import type { Model } from "../model/model.ts";
 import type { Plan } from "./plan.ts";
 
@@ -12,15 +14,17 @@ const COSET = { exact: 512, stepped: 128 };
 export type { Course };
 
 /** Each step of training is a cell of its own. */
-export function trainingCourse({ equation: { d, m }, findings }: Model, plan: Plan): Course {
-  const clock = createClock(d, plan.batches.steps);
+export function trainingCourse({ equation, findings }: Model, plan: Plan): Course {
+  const { d, m } = equation;
+  const clock = createClock(d, plan.batches.steps, datesOf(equation));
   const { pushes } = findings.scouting;
   return createCourse(clock, { m, channel: CHANNEL.training, pushes, segments: SEGMENTS });
 }
 
-export function estimateCourse({ equation: { d, m }, findings }: Model, plan: Plan): Course {
+export function estimateCourse({ equation, findings }: Model, plan: Plan): Course {
+  const { d, m } = equation;
   const { exact, grid, scouting } = findings;
-  const clock = createClock(d, grid.times.length);
+  const clock = createClock(d, grid.times.length, datesOf(equation));
   const size = Math.min(plan.chunk, exact ? COSET.exact : COSET.stepped);
   const lattice =
     exact || m <= MOST_NOISES_FOR_A_LATTICE ? { size, rotates: m > 1 && m <= MOST_ROTATED_NOISES } : undefined;
@@ -28,8 +32,7 @@ export function estimateCourse({ equation: { d, m }, findings }: Model, plan: Pl
     m,
     channel: CHANNEL.estimate,
     pushes: scouting.pushes,
-    segments: exact ? 1 : SEGMENTS,
-    whole: exact,
+    ...segmentsFor(exact, timesFrom(equation, findings, 0)),
     lattice,
   };
   return createCourse(clock, options);

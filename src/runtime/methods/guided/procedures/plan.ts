@@ -5,6 +5,7 @@ import * as B from "../../../../compiler/graph/build.ts";
 import { sizeOf } from "../../../../compiler/graph/node.ts";
 import type { EngineName } from "../../../engines/engine.ts";
 import { type Cost, costOf, drawCost, RATES, totalCost } from "../../../paths/work.ts";
+import { busyShare } from "../../../search/lifetime.ts";
 import type { Settings } from "../../method.ts";
 import { scanSchedules } from "../../schedules.ts";
 import type { Purpose } from "../jumps/leaps.ts";
@@ -105,8 +106,9 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
   const [cells, easy, rates] = [times.length - 1, BUDGET[engine], RATES[engine]];
   const training = stepCost(model, model.scheme);
   const estimating = findings.exact ? stepCost(model, model.estimateScheme) : training;
+  const busy = busyShare(equation, times);
   const price = (cost: Cost, steps: number, paths: number): number =>
-    steps * (paths * cost.work + cost.operations * rates.operation);
+    busy * steps * (paths * cost.work + cost.operations * rates.operation);
   // Jumps cost as much on every level as on the finest, which has this many steps.
   const ofJumps = (purpose: Purpose, steps: number): Cost => model.leaps?.cost(purpose, steps) ?? totalCost();
 
