@@ -174,7 +174,7 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
     equation.k * (LEVELS + 1) * 4 * rates.host + costOf(equation.g).work + (findings.exact ? onLattice : 0);
   return {
     budgets,
-    tolerance: settings.tol ?? DEFAULT_TOLERANCE,
+    tolerance: settings.tol ?? settings.enough ?? DEFAULT_TOLERANCE,
     levels,
     stableSplit,
     split,
