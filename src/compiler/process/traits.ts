@@ -80,7 +80,7 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
 const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
   guided: ["gradient", "obstacle", "jumps"],
   classic: [],
-  montecarlo: [],
+  montecarlo: ["jumps"],
   branching: [],
   picard: [],
   fd: [
