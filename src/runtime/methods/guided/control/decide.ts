@@ -31,6 +31,8 @@ const REFINE_AT = { noise: 0.7, model: 0.5 };
 const NOISE_FLOOR = { bias: 1 / 4, rounding: 1 / 2 };
 /** A round aims this much past the goal, since its noise is itself estimated; it adds at least a fifth, or is not run for under 5%. */
 const ROUND = { margin: 1.1, least: 1.2, worthwhile: 1.05 };
+/** A duality gap that a cycle of this many iterations leaves is mostly due to the grid of training. */
+const LONG_CYCLE = 2000;
 /** The iteration's number must be exact in float32, as a stream of noise. */
 const MOST_ITERATIONS = 2 ** 20;
 
@@ -99,6 +101,7 @@ export function decide(situation: Situation): Decision {
   const last = Math.max(cycle.to - cycle.from, FIRST_CYCLE.fewest);
   const finer =
     ((worst.overfitted || situation.noisyTargets) && worst.newtonBias > leastNoise / 2) ||
+    ((worst.dualityGap ?? 0) > leastNoise && last >= LONG_CYCLE) ||
     cycle.split < grids.split / 8;
   const split = Math.min(finer ? 2 * cycle.split : cycle.split, plan.mostTrainingSplit);
   const affordableIters = Math.floor(

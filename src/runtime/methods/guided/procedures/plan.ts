@@ -25,6 +25,8 @@ const BRIEF_ESTIMATE = { factor: 30, least: 1 / 12 };
 
 /** Training, and a coarsest level that is only halved, start with at least this many steps. */
 const FEWEST_STEPS = 16;
+/** For exercise at any time, whose rule and Z change with the root of the step, and so carry over badly to finer grids. */
+const FEWEST_CHANCES = 64;
 /** A step's number must be exact in float32, with room for the levels. */
 const MOST_STEPS = 2 ** 20;
 /** In a step of the coarsest level, the drift pulls X back by at most this share of the way. */
@@ -121,7 +123,7 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
     ),
   );
   // Training needs only to be stable, not to converge at first order.
-  const split = Math.max(stableSplit / 2, atLeast(FEWEST_STEPS / cells));
+  const split = Math.max(stableSplit / 2, atLeast((equation.obstacle ? FEWEST_CHANCES : FEWEST_STEPS) / cells));
   const exactSteps = timesFrom(equation, findings, 0).length - 1;
   const levels = findings.exact ? 1 : LEVELS;
   const levelSteps = ({ split: parts, ratio }: Grids, count: number): number =>
