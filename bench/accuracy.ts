@@ -1,5 +1,6 @@
 // The accuracy of the default method: `npm run bench:accuracy -- [--seeds N] [part or problem …]`. Each run is the
 // whole command with no flags but the seed. The parts are `examples`, `spelling`, `further` and each folder of bench/problems.
+
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { parseArgs } from "node:util";
@@ -14,6 +15,7 @@ import { componentsOf, type Result, relativeErrorOf } from "../src/runtime/solve
 import { describeHardware } from "./speed/hardware.ts";
 import { median, withFolder } from "./speed/measure.ts";
 import { runCommand } from "./speed/problems.ts";
+import { scaled } from "./speed/released.ts";
 import { type Distances, distancesOf, firstLineOf, type Target } from "./targets.ts";
 
 /** The relative error that each example must reach, as the median over the seeds. */
@@ -40,8 +42,8 @@ const TARGETS: Readonly<Record<string, number>> = {
 const PRECISION: Readonly<Record<string, number>> = { "two-rates": 2e-4, "default-risk": 0.05 / 57.3 };
 const HEDGED = ["barenblatt", "call", "travelling-wave", "uneven-control"];
 /** In seconds, on two cores: for an example, and for a problem in a folder of bench/problems. */
-const LONGEST_RUN = 20;
-const LONGEST_STATED_RUN = 30;
+const LONGEST_RUN = await scaled(20);
+const LONGEST_STATED_RUN = await scaled(30);
 
 interface Measured extends Distances {
   readonly result: Result;

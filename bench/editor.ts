@@ -1,10 +1,12 @@
 // How long a person waits for lint and for the language server. `npm run bench:editor` runs it alone.
+
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { lint } from "../src/compiler/lint/lint.ts";
 import { Client } from "../test/editor/client.ts";
 import { atMost, type Bench, interleave, median, show } from "./speed/measure.ts";
+import { scaled } from "./speed/released.ts";
 
 const BSDEC = fileURLToPath(new URL("../dist/bsdec.js", import.meta.url));
 const HJB = fileURLToPath(new URL("../examples/hjb.bsde", import.meta.url));
@@ -45,7 +47,7 @@ async function edit(bench: Bench, name: string): Promise<void> {
     (call) => client.change(source.replace(/^grid \{ T = [\d.]+/m, `$& + ${call}e-9`)),
   ]);
   await client.stop();
-  bench.report(atMost(`the server, from an edit of ${name} to its diagnostics`, time, 50, "ms"));
+  bench.report(atMost(`the server, from an edit of ${name} to its diagnostics`, time, await scaled(50), "ms"));
 }
 
 /** A problem whose g goes through this many lets. */

@@ -1,10 +1,12 @@
 // Times the built command on files at and beyond the limits, under a memory cap. `npm run bench:limits` runs it alone.
+
 import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { EXTREMES } from "../test/support/extremes.ts";
 import { atMost, type Report, withFolder } from "./speed/measure.ts";
+import { scaled } from "./speed/released.ts";
 
 const BSDEC = fileURLToPath(new URL("../dist/bsdec.js", import.meta.url));
 const CAP_KIB = 2 * 1024 * 1024;
@@ -30,7 +32,7 @@ export function limits(report: Report): Promise<void> {
         const seconds = (performance.now() - start) / 1000;
         const expected = code === null ? status === 0 : status === 1 && `${stdout}${stderr}`.includes(`[${code}]`);
         if (!expected) throw new Error(`${command} on ${name} ended with ${status}:\n${stderr.slice(0, 2000)}`);
-        report(atMost(`${command}, ${name}`, seconds, 2, "s", code ?? "accepted"));
+        report(atMost(`${command}, ${name}`, seconds, await scaled(2), "s", code ?? "accepted"));
       }
     }
     for (const [name, d] of LARGE_EQUATIONS) {

@@ -9,8 +9,9 @@ import { formatEstimate } from "../src/runtime/solve/digits.ts";
 import { componentsOf, type Result } from "../src/runtime/solve/result.ts";
 import { example } from "./examples.ts";
 import { markdownTable } from "./markdown.ts";
+import { scaled } from "./speed/released.ts";
 
-const SECONDS = 20;
+const SECONDS = await scaled(20);
 /** The true value must lie within this many times the error. */
 const BARS = 1.5;
 

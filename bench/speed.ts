@@ -1,27 +1,44 @@
-// The speed benchmark: `npm run bench -- [PART…] [--quick]`. Run it on a machine that is doing nothing else.
+// The speed benchmark: `npm run bench -- [PART…] [NAME…] [--quick]`, where the names choose among the problems of
+// the part `release`. Run it on a machine that is doing nothing else.
 import { editor } from "./editor.ts";
 import { answer, learning } from "./speed/answer.ts";
 import { describeHardware } from "./speed/hardware.ts";
 import { iteration } from "./speed/iteration.ts";
 import type { Bench, Row } from "./speed/measure.ts";
+import { release } from "./speed/release.ts";
 import { code, dimensions, growth } from "./speed/scaling.ts";
+import { sobol } from "./speed/sobol.ts";
 import { sharing, startup } from "./speed/starting.ts";
 import { wasm } from "./speed/wasm.ts";
 
 const PARTS = new Map(
-  Object.entries({ iteration, wasm, learning, answer, dimensions, growth, code, startup, sharing, editor }),
+  Object.entries({
+    sobol,
+    release,
+    iteration,
+    wasm,
+    learning,
+    answer,
+    dimensions,
+    growth,
+    code,
+    startup,
+    sharing,
+    editor,
+  }),
 );
 
-const chosen = process.argv.slice(2).filter((word) => word !== "--quick");
+const words = process.argv.slice(2).filter((word) => word !== "--quick");
+const [chosen, names] = [words.filter((word) => PARTS.has(word)), words.filter((word) => !PARTS.has(word))];
 const quick = process.argv.includes("--quick");
-const unknown = chosen.find((word) => !PARTS.has(word));
-if (unknown !== undefined) {
-  console.error(`There is no part "${unknown}". The parts are: ${[...PARTS.keys()].join(", ")}.`);
+if (names.length > 0 && !chosen.includes("release")) {
+  console.error(`There is no part "${names[0]}". The parts are: ${[...PARTS.keys()].join(", ")}.`);
   process.exit(2);
 }
 
 const rows: Row[] = [];
 const bench: Bench = {
+  names,
   report(row) {
     rows.push(row);
     const verdict = row.target ? (row.target.holds ? "yes" : "NO") : "";

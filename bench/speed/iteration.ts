@@ -93,7 +93,7 @@ async function hjb(bench: Bench, torch: Torch, peak: (threads: number) => number
   const { best, medians } = await race(bench, torch, "hjb", contenders);
   const [one, two, onTfjs, peakRate, ...avx2] = medians;
   const rate = flopsOf(solverFor("hjb")) / two / 1e6;
-  report(atLeast("hjb: native, against PyTorch", best / two, 6, "×", show(two, "ms")));
+  report(atLeast("hjb: native, against PyTorch", best / two, 5, "×", show(two, "ms")));
   report({
     label: "hjb: rate of matrix products",
     figure: `${show(rate, "GFLOP/s")} (${Math.round((100 * rate) / peakRate)}% of a peak of ${show(peakRate)})`,

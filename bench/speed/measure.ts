@@ -14,6 +14,8 @@ export type Report = (row: Row) => void;
 
 export interface Bench {
   readonly report: Report;
+  /** The problems to which a part that has several keeps. All, if there are none. */
+  readonly names?: readonly string[];
   /** The rounds to take where a full run takes `usual`. */
   rounds(usual: number): number;
 }

@@ -40,13 +40,22 @@ export interface Finished {
   readonly result: Result;
 }
 
+/** All of a solve but checking, start-up and compiling. */
+export function solvingSeconds({ seconds }: Result): number {
+  return seconds.total - seconds.compile;
+}
+
 /** Loaded before the command, this writes its peak memory in kB to a fourth pipe. */
 const REPORT_MEMORY = `import { writeSync } from "node:fs";
 process.on("exit", () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
 
-export async function runCommand(name: string, flags: readonly string[]): Promise<Finished> {
+export async function runCommand(
+  name: string,
+  flags: readonly string[],
+  command = packageFile("dist/bsdec.js"),
+): Promise<Finished> {
   const preload = `data:text/javascript,${encodeURIComponent(REPORT_MEMORY)}`;
-  const args = ["--import", preload, packageFile("dist/bsdec.js"), pathOf(name), "--json", "--quiet", ...flags];
+  const args = ["--import", preload, command, pathOf(name), "--json", "--quiet", ...flags];
   const start = performance.now();
   const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "pipe", "pipe"] });
   const ended = new Promise((resolve, reject) => child.on("close", resolve).on("error", reject));

@@ -1,7 +1,9 @@
 // How time, memory and the generated code grow with the problem.
+
 import { atMost, type Bench, interleave, median, show, withColdCache } from "./measure.ts";
 import { type Probe, probe } from "./probe.ts";
 import { example, runCommand, type Trained } from "./problems.ts";
+import { scaled } from "./released.ts";
 
 /** u(0, 0) of hjb, by quadrature of the Cole-Hopf formula. */
 const HJB = [
@@ -18,7 +20,7 @@ export async function dimensions({ report }: Bench): Promise<void> {
     const { seconds, bytes, result } = await runCommand("hjb", ["--set", `d=${d}`]);
     memory.push(bytes);
     report(atMost(`hjb, d = ${d}: relative error`, Math.abs((result.y0 as number) / truth - 1), 1e-4));
-    report(atMost(`hjb, d = ${d}: whole command`, seconds, 60, "s"));
+    report(atMost(`hjb, d = ${d}: whole command`, seconds, await scaled(60), "s"));
     report(atMost(`hjb, d = ${d}: peak memory`, bytes / 1e6, 1000, "MB"));
   }
   report(atMost("10 times d: peak memory", memory[1] / memory[0], 12, "×"));

@@ -1,7 +1,9 @@
 // Start-up, and sharing the machine.
+
 import { atMost, type Bench, interleave, median, show, withColdCache } from "./measure.ts";
 import { probe } from "./probe.ts";
 import { example, exampleNames, runCommand } from "./problems.ts";
+import { scaled } from "./released.ts";
 
 /** Each example is built once; the slowest is then built again, so that one slow spell does not decide the figure. */
 async function coldBuilds({ report, rounds }: Bench): Promise<void> {
@@ -14,7 +16,9 @@ async function coldBuilds({ report, rounds }: Bench): Promise<void> {
     const slowest = names[times.indexOf(Math.max(...times))];
     const [again] = await interleave(rounds(2), [slowest], build);
     const detail = `${slowest}; the median of ${names.length} is ${show(median(times), "s")}`;
-    report(atMost(`${method}: slowest cold build`, median([Math.max(...times), ...again]), 3, "s", detail));
+    report(
+      atMost(`${method}: slowest cold build`, median([Math.max(...times), ...again]), await scaled(3), "s", detail),
+    );
   }
 }
 
@@ -27,7 +31,7 @@ async function warmStarts({ report, rounds }: Bench): Promise<void> {
   };
   const samples = await interleave(rounds(5) + 1, methods, overhead);
   for (const [at, method] of methods.entries()) {
-    report(atMost(`${method}: start of training, warm cache`, median(samples[at].slice(1)), 0.4, "s"));
+    report(atMost(`${method}: start of training, warm cache`, median(samples[at].slice(1)), await scaled(0.4), "s"));
   }
 }
 

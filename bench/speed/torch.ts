@@ -1,10 +1,9 @@
 // Drives baseline.py. It stays running, so that its turns can alternate with ours.
 import { spawn } from "node:child_process";
-import { existsSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { cpuHas } from "./hardware.ts";
 import { interleave, median } from "./measure.ts";
+import { PYTHON, pythonEnvironment } from "./python.ts";
 
 export interface Configuration {
   readonly layout: "columns" | "rows";
@@ -26,18 +25,8 @@ export interface Torch {
   train(problem: string, configuration: Configuration, iters: number, fresh?: boolean): Promise<Trained>;
 }
 
-/** PyTorch at its best. Each of these, left alone, can slow it by half or more. */
-function environment(): NodeJS.ProcessEnv {
-  const { OPENBLAS_L2_SIZE: _size, OPENBLAS_CORETYPE: _kernel, ...inherited } = process.env;
-  const kernel = cpuHas("avx512f") ? "SkylakeX" : cpuHas("avx2") ? "Haswell" : undefined;
-  // glibc would otherwise return large tensors to the system, and fault them in again, every iteration.
-  const keepMemory = { MALLOC_TRIM_THRESHOLD_: "1000000000", MALLOC_MMAP_THRESHOLD_: "1000000000" };
-  return { ...inherited, ...keepMemory, OPENBLAS_NUM_THREADS: "1", ...(kernel && { OPENBLAS_CORETYPE: kernel }) };
-}
-
 export async function withTorch<Result>(work: (torch: Torch) => Promise<Result>): Promise<Result> {
-  const python = process.env.PYTHON ?? (existsSync("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
-  const child = spawn(python, [fileURLToPath(new URL("baseline.py", import.meta.url))], { env: environment() });
+  const child = spawn(PYTHON, [fileURLToPath(new URL("baseline.py", import.meta.url))], { env: pythonEnvironment() });
   let complaint = "";
   child.stderr.on("data", (text) => {
     complaint += text;

@@ -1,4 +1,5 @@
 // The wasm engine on hjb: its training beside tfjs, native and PyTorch, and the time to emit its module.
+
 import { createNativeEngine } from "../../src/runtime/engines/native/engine.ts";
 import { createTfjsEngine } from "../../src/runtime/engines/tfjs/engine.ts";
 import { createNodeWasmEngine } from "../../src/runtime/engines/wasm/node.ts";
@@ -6,6 +7,7 @@ import { ours, race } from "./iteration.ts";
 import { atLeast, atMost, type Bench, interleave, median, show } from "./measure.ts";
 import { probe } from "./probe.ts";
 import { example, runCommand } from "./problems.ts";
+import { scaled } from "./released.ts";
 import { withTorch } from "./torch.ts";
 
 /** Left alone, guided would choose its batch by the engine. */
@@ -52,7 +54,7 @@ export async function wasm(bench: Bench): Promise<void> {
     return result.seconds.compile;
   });
   for (const [at, method] of methods.entries())
-    report(atMost(`${method}: checking, emitting and loading`, median(emitting[at]), 0.3, "s"));
+    report(atMost(`${method}: checking, emitting and loading`, median(emitting[at]), await scaled(0.3), "s"));
 
   await withTorch(async (torch) => {
     const contenders = await Promise.all(

@@ -98,7 +98,8 @@ const all = readdirSync(packageFile("examples"))
   .map((name) => name.replace(".bsde", ""));
 const cases = (process.argv.length > 2 ? process.argv.slice(2) : all).flatMap((name) => {
   const equation = check(readFileSync(packageFile(`examples/${name}.bsde`), "utf8")).problem?.equation as Equation;
-  const methods = METHOD_NAMES.filter((method) => applicability(equation)[method].applies);
+  // Finite differences generate no code.
+  const methods = METHOD_NAMES.filter((method) => method !== "fd" && applicability(equation)[method].applies);
   return methods.map((method) => ({ name, equation, method }));
 });
 let [passed, failed] = [0, 0];
