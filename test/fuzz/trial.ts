@@ -14,10 +14,13 @@ import type { Problem } from "../../src/compiler/problem.ts";
 import { problemOf } from "../../src/io/model/evaluate.ts";
 import { decodeModel } from "../../src/io/model/file.ts";
 import { UsageError } from "../../src/runtime/errors.ts";
+import { openSaved } from "../../src/runtime/methods/guided/saved.ts";
+import { settingsOf } from "../../src/runtime/solve/settings.ts";
 import { randomExpression } from "../support/expressions.ts";
 import { completed } from "../support/formulas.ts";
 import { seeded } from "../support/seeded.ts";
 import { mutateModel, mutateSource, mutateTable, randomOverrides } from "./mutate.ts";
+import { mutateNetwork } from "./network.ts";
 
 function filesIn(folder: string, ending: string): Buffer[] {
   const url = new URL(folder, import.meta.url);
@@ -64,7 +67,8 @@ const SOUND = [
   }),
 ];
 const FAULTY = filesIn("../lint/codes/", ".bsde").map(String);
-const MODELS = filesIn("../fixtures/", ".safetensors");
+const WITH_NETWORKS = filesIn("../fixtures/models-2/", ".safetensors");
+const MODELS = [...filesIn("../fixtures/", ".safetensors"), ...WITH_NETWORKS];
 
 /** Each graph has its stated shape, and only its own variables and no empty tensors in it. */
 function checkProblem({ equation, exact }: Problem): void {
@@ -129,7 +133,12 @@ export function trySource(source: string, set: ReadonlyMap<string, string> = new
 
 function tryModel(bytes: Buffer): boolean {
   try {
-    checkProblem(problemOf(decodeModel(bytes)));
+    const file = decodeModel(bytes);
+    const problem = problemOf(file);
+    checkProblem(problem);
+    if (file.overrides.method === "guided") {
+      openSaved(problem.equation, settingsOf(problem, file.overrides), file.checkpoint).writeTo({ write() {} });
+    }
     return true;
   } catch (error) {
     if (error instanceof UsageError && error.code === "bad-model") return false;
@@ -148,7 +157,10 @@ export interface Trial {
 export function trialOf(seed: number): Trial {
   const random = seeded(seed);
   if (random.uniform() < 0.2) {
-    const input = mutateModel(random, random.pick(MODELS));
+    const input =
+      random.uniform() < 0.4
+        ? mutateNetwork(random, random.pick(WITH_NETWORKS))
+        : mutateModel(random, random.pick(MODELS));
     return { kind: "model", input, run: () => tryModel(input) };
   }
   if (random.uniform() < 0.1) {

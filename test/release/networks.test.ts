@@ -1,14 +1,12 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { lint, loadModel } from "../../src/index.ts";
 import { rawZ } from "../support/raw-z.ts";
-import { FOLDER, MODELS } from "./support.ts";
+import { MODELS } from "./support.ts";
 
-describe.each(MODELS)("the released model $name", ({ name, bytes, points }) => {
+describe.each(MODELS)("the released model $name", ({ source: saved, bytes, points }) => {
   test("has a problem that still checks, with no warning", async () => {
     const { source } = await loadModel(bytes);
-    expect(source).toBe(readFileSync(join(FOLDER, `${name}.bsde`), "utf8"));
+    expect(source).toBe(saved);
     expect(lint(source)).toEqual([]);
   });
 

@@ -14,6 +14,10 @@ test.each(MODELS)("the released model $name trains on from its weights", async (
   const result = await (await loadModel(bytes)).resume({ iters, engine: "native", threads: 1 });
   expect([result.iters, result.model?.iters]).toEqual([iters, iters]);
   expect(result.history[0].slice(0, stored.history.length)).toEqual(stored.history);
+  if (stored.overrides.method === "guided") {
+    const { state } = decodeModel(result.model?.toBytes() as Uint8Array).checkpoint;
+    expect(state).toMatchObject({ version: 2, network: { nodes: expect.any(Array) } });
+  }
 
   const before = points.flatMap(({ z }) => z);
   const after = (await rawZ(result.model?.toBytes() as Uint8Array, points, "tfjs")).flat();

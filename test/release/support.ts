@@ -1,5 +1,5 @@
-// The models that bsdec 0.1.0 saved. `expected.json` has the true u(0, x0) of each, and the Z of its network as that
-// release's native engine computed it.
+// Saved models: those of bsdec 0.1.0 in format 1, and a guided one in format 2. Each folder's `expected.json` has the true
+// u(0, x0) of each, and the Z of its network as the native engine that saved it computed it.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "../support/command.ts";
@@ -11,10 +11,15 @@ interface Expected {
   readonly points: readonly { t: number; x: number[]; z: number[] }[];
 }
 
-const expected: Record<string, Expected> = JSON.parse(readFileSync(join(FOLDER, "expected.json"), "utf8"));
+function modelsIn(folder: string) {
+  const read = (file: string) => readFileSync(join(ROOT, "test/fixtures", folder, file));
+  const expected: Record<string, Expected> = JSON.parse(String(read("expected.json")));
+  return Object.entries(expected).map(([name, known]) => ({
+    name: `${folder}/${name}`,
+    ...known,
+    source: String(read(`${name}.bsde`)),
+    bytes: read(`${name}.safetensors`),
+  }));
+}
 
-export const MODELS = Object.entries(expected).map(([name, known]) => ({
-  name,
-  ...known,
-  bytes: readFileSync(join(FOLDER, `${name}.safetensors`)),
-}));
+export const MODELS = ["models-1", "models-2"].flatMap(modelsIn);
