@@ -4,6 +4,7 @@ import { stiffnessOf } from "../../../../compiler/analysis/grid.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { sizeOf } from "../../../../compiler/graph/node.ts";
 import type { EngineName } from "../../../engines/engine.ts";
+import { MOST_ROTATED_NOISES } from "../../../paths/course.ts";
 import { type Cost, costOf, drawCost, RATES, totalCost } from "../../../paths/work.ts";
 import { busyShare } from "../../../search/lifetime.ts";
 import type { Settings } from "../../method.ts";
@@ -43,8 +44,6 @@ const OPTIMISER_WORK = 1.5e4;
 const LATTICE_WORK = 60;
 /** In values added up on the host, which uses one core. */
 const LATTICE_HOST_WORK = 40;
-/** A rotation costs m² a path, and m³ on the host. */
-export const MOST_ROTATED_NOISES = 256;
 /** The finest level draws all the noise, and has about this share of the steps. */
 const DRAWING_SHARE = 0.6;
 /** Shares of the budget: for one iteration, one pass of the pilot, and one call of the estimator (on tfjs, whose calls are dear). */
