@@ -1,5 +1,6 @@
 // What happens to a path between two steps. Every event has one affine form, so that a method handles them all alike:
 // u just before it is pay + ended · value + (1 − ended) · u just after it.
+import { featureGraphs } from "../features.ts";
 import * as B from "../graph/build.ts";
 import type { Node } from "../graph/node.ts";
 import type { Equation } from "../problem.ts";
@@ -39,6 +40,11 @@ export function hasEvents({ dates, domain }: Equation): boolean {
 /** Whether anything but the diffusion happens to a path. */
 export function isInterrupted(equation: Equation): boolean {
   return hasEvents(equation) || equation.jumps.length > 0;
+}
+
+/** The formulas that say where a path ends, and what it is paid before T. */
+export function eventGraphs(equation: Equation): Node[] {
+  return featureGraphs({ ...equation, jumps: [], obstacle: undefined });
 }
 
 /** Whether a path may end before T. Its state then has the field `alive`. */

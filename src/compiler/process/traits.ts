@@ -78,9 +78,9 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
 };
 
 const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
-  guided: ["gradient", "obstacle", "jumps"],
+  guided: ["gradient", "obstacle", "jumps", "dates", "boundary", "stationary"],
   classic: [],
-  montecarlo: ["jumps"],
+  montecarlo: ["jumps", "dates", "boundary", "stationary"],
   branching: [],
   picard: [],
   fd: [

@@ -72,7 +72,8 @@ function withEarlyTimes(times: readonly number[], early: readonly number[]): num
 
 /**
  * About `cells` even cells, or the file's own if they are uneven, and the points that `formulas` need besides: by
- * default f, the drift, the diffusion, the step and the jumps.
+ * default f, the drift, the diffusion, the step, the jumps and the domain. A stationary problem gets cells until its
+ * paths are spent.
  */
 export function timeGridOf(equation: Equation, cells: number, formulas?: readonly Node[]): TimeGrid {
   const { writtenF, drift, diffusion, step, symbols } = equation;
@@ -89,7 +90,14 @@ export function timeGridOf(equation: Equation, cells: number, formulas?: readonl
       : even;
   const { pure, outermost, values, twins } = signalsOf(
     equation,
-    formulas ?? [writtenF, drift, diffusion.times, step.next, ...jumpFormulas(equation)],
+    formulas ?? [
+      writtenF,
+      drift,
+      diffusion.times,
+      step.next,
+      ...jumpFormulas(equation),
+      ...(domain ? [...levelsOf(domain.faces), domain.boundary] : []),
+    ],
   );
   if (values === undefined) return { times: plain, fixed: dates, jumps: dates, graded: [], unresolved: [] };
 

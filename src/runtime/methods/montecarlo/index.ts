@@ -1,4 +1,5 @@
 // Monte Carlo, for an equation that is linear, or that the Cole-Hopf transform makes linear.
+
 import { type LinearDriver, linearDriver } from "../../../compiler/analysis/driver.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import type { LatticeDraw } from "../../paths/brownian/brownian.ts";
@@ -8,6 +9,7 @@ import { RANDOMISATIONS } from "../../paths/statistics.ts";
 import { type Cost, capacityOf, RATES, totalCost } from "../../paths/work.ts";
 import { scout } from "../../search/scouts/index.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
+import { afterOpening } from "../opening.ts";
 import { searched } from "../sampling/doubts.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { SamplingPilot } from "../sampling/pilot.ts";
@@ -57,7 +59,7 @@ async function solve(
   const layout = layoutOf(equation, driver, pushes);
   const { grids, times, signs } = layout;
   const course = courseOf(equation, layout, pathCost(equation, driver, layout, 1), capacity);
-  const { program, results, logWeights } = feynmanKac(equation, driver, layout, course, capacity);
+  const { program, results, logWeights, leftovers } = feynmanKac(equation, driver, layout, course, capacity);
   const coleHopf = driver.quadratic === 0 ? undefined : new ColeHopf(driver.quadratic);
   const weights = new Weights(equation.k);
   const machine = await engine.load(program, seed);
@@ -66,6 +68,7 @@ async function solve(
     course.clock.set(machine, stream, finestSteps(grids, refinement));
     course.brownian.setDraw(machine, points);
     machine.run("sample", count);
+    leftovers?.add(machine, count);
     layout.jumps?.faults.check(machine);
     const batch = { values: machine.read(results), count, stride: capacity * equation.k, copies: signs.length };
     const isWeighted = pushes.length > 0 || points?.widened;
@@ -128,7 +131,8 @@ async function solve(
       transform: coleHopf && ((mean) => coleHopf.invert(mean)),
       heavyTail: coleHopf ? DEGENERATE_WEIGHTS : HEAVY_TAIL,
     };
-    return await estimate(equation, plan, settings, context);
+    const outcome = await estimate(equation, plan, settings, context);
+    return leftovers?.widen(outcome) ?? outcome;
   } finally {
     machine.dispose();
   }
@@ -136,11 +140,11 @@ async function solve(
 
 export const montecarlo: Method = {
   name: "montecarlo",
-  async solve(equation, settings, context) {
+  solve: afterOpening(async (equation, settings, context) => {
     const driver = linearDriver(equation);
     if ("reason" in driver) throw refusal("montecarlo", equation);
     // A push to a well starts from the nearest one, to which only a trained Z leads the paths.
     const pushes = driver.quadratic === 0 ? scout(equation).pushes : [];
     return searched(equation, "on-grid", (refined) => solve(refined, driver, pushes, settings, context), pushes);
-  },
+  }),
 };

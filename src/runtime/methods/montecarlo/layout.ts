@@ -1,10 +1,13 @@
 // What is decided before the program is built: the grids, the forward process, the mirror images and the pushes.
+
 import { coefficientsOf, hasConstantCoefficients, type LinearDriver } from "../../../compiler/analysis/driver.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { datesOf } from "../../../compiler/process/dates.ts";
 import { type Process, processOf } from "../../../compiler/process/process.ts";
 import type { Push } from "../../paths/brownian/mixture.ts";
 import { motionOf, roundingOfPayoff } from "../../paths/rounding.ts";
+import { timeGridOf } from "../../search/time.ts";
 import type { Grids } from "../sampling/walk.ts";
 import { type Jumps, jumpsOf } from "./jumps.ts";
 
@@ -26,11 +29,12 @@ export interface Layout {
 
 /** The left-point rule for the source is exact only where nothing discounts it. */
 function isExact(equation: Equation, { linear, source }: LinearDriver): boolean {
-  if (!hasConstantCoefficients(equation, { linear, source })) return false;
+  if (equation.domain || !hasConstantCoefficients(equation, { linear, source })) return false;
   return equation.k > 1 || [coefficientsOf(equation, linear, 1)[0], source].some((each) => B.uniformValue(each) === 0);
 }
 
-function coarsestTimes({ times }: Equation): number[] {
+function coarsestTimes(equation: Equation): number[] {
+  const { times } = equation.domain ? timeGridOf(equation, equation.times.length - 1) : equation;
   const parts = Math.ceil(FEWEST_STEPS / (times.length - 1));
   const inside = (end: number, n: number): number[] =>
     Array.from({ length: parts }, (_, part) => end - ((parts - 1 - part) * (end - times[n])) / parts);
@@ -43,7 +47,7 @@ export function layoutOf(equation: Equation, driver: LinearDriver, pushes: reado
   const process = processOf(equation, { compensated: !exact && motion.quiet.includes(true) });
   return {
     grids: exact ? 1 : 3,
-    times: exact ? [0, horizonOf(equation)] : coarsestTimes(equation),
+    times: exact ? [...new Set([0, ...datesOf(equation), horizonOf(equation)])] : coarsestTimes(equation),
     process,
     jumps: jumpsOf(equation),
     pushes,

@@ -1,9 +1,10 @@
 // Works in rounds until the error is small enough or the budget is spent. Each round goes to the largest part of the
 // error: a finer grid, a further stratum, or more samples.
-import { featureGraphs } from "../../../compiler/features.ts";
+
 import { uniformValue } from "../../../compiler/graph/build.ts";
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
+import { eventGraphs } from "../../../compiler/process/events.ts";
 import { DivergenceError } from "../../errors.ts";
 import { RATES } from "../../paths/work.ts";
 import type { Context, Outcome, Settings } from "../method.ts";
@@ -68,7 +69,7 @@ function standingOf(equation: Equation, plan: SamplingPlan, sampler: Sampler, go
   // Equal samples are a sign of a rare event only if X is random and what a path pays depends on it.
   const { x, dW } = equation.symbols;
   const random =
-    dependsOn(equation.step.next, dW) && [equation.g, ...featureGraphs(equation)].some((each) => dependsOn(each, x));
+    dependsOn(equation.step.next, dW) && [equation.g, ...eventGraphs(equation)].some((each) => dependsOn(each, x));
   const rare = random && assessed.every((part) => part.rare);
   const largest = Math.max(...assessed.map(({ value }) => Math.abs(value)));
   const parts = assessed.map((part, i) => ({

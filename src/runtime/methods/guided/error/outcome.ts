@@ -2,6 +2,7 @@
 
 import { formatNumber } from "../../../../compiler/numbers.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
+import { pathsStay } from "../../../paths/unpaid.ts";
 import { unresolvedInTime } from "../../../search/doubts.ts";
 import type { Outcome, Settings, Warning } from "../../method.ts";
 import type { Bracket } from "../exercise/bracket.ts";
@@ -76,7 +77,15 @@ export function outcomeOf(solver: Loaded, settings: Settings, look: Look): Omit<
   const { model, machine, sampler } = solver;
   const { survey, parts, doubts, steps } = look;
   const { bounds, scouting, grid } = model.findings;
-  const all = [...scouting.doubts, unresolvedInTime(model.equation, grid) ?? [], ...doubts].flat();
+  const unpaid = Array.from(survey.sums.unpaid, (total) => total / survey.paths);
+  const staying = (model.equation.stationary ? parts : []).flatMap(({ value, loss }, a) =>
+    pathsStay(
+      { weight: survey.sums.discount[a] / survey.paths, unpaid: unpaid[a] },
+      Math.max(Math.abs(value), Math.sqrt(loss)),
+      grid.times.at(-1) ?? 0,
+    ),
+  );
+  const all = [...staying, ...scouting.doubts, unresolvedInTime(model.equation, grid) ?? [], ...doubts].flat();
   const flags = all.filter(({ code }, at) => all.findIndex((other) => other.code === code) === at);
   const hedge = look.atOnce?.hedge ?? hedgeOf(survey, parts, horizonOf(model.equation));
   // The truth is inside the bounds, so the nearest point of them is nearer to it.
@@ -84,11 +93,11 @@ export function outcomeOf(solver: Loaded, settings: Settings, look: Look): Omit<
     Math.max(bounds.start.low[a], Math.min(value, bounds.start.high[a]));
   return {
     y0: parts.map(({ value }, a) => (flags.length === 0 ? inBounds(value, a) : value)),
-    error: parts.map(({ error }) => error),
+    error: parts.map(({ error }, a) => error + unpaid[a]),
     errorParts: {
       // More paths, not a finer grid, remove the noise in the measure of the time step's bias.
       sampling: parts.map(({ noise, rounding }) => noise + rounding),
-      timeStep: parts.map(({ certainTimeStep }) => certainTimeStep),
+      timeStep: parts.map(({ certainTimeStep }, a) => certainTimeStep + unpaid[a]),
       model: parts.map((part) => part.model),
     },
     z0: hedge.z,

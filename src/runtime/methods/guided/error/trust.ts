@@ -3,6 +3,7 @@
 import * as B from "../../../../compiler/graph/build.ts";
 import { dependsOn } from "../../../../compiler/graph/node.ts";
 import { formatCount, formatNumber } from "../../../../compiler/numbers.ts";
+import { eventGraphs } from "../../../../compiler/process/events.ts";
 import { HEAVIEST_TAIL } from "../../../paths/statistics.ts";
 import { outOfBounds } from "../../../search/doubts.ts";
 import type { Warning } from "../../method.ts";
@@ -118,7 +119,7 @@ const RULES: Readonly<Record<string, Rule>> = {
     (B.uniformValue(equation.diffusion.times) !== 0 || equation.jumps.length > 0) &&
     value.variance === 0 &&
     terminal.variance === 0 &&
-    dependsOn(equation.g, equation.symbols.x) &&
+    [equation.g, ...eventGraphs(equation)].some((each) => dependsOn(each, equation.symbols.x)) &&
     `no path saw g vary: it was the same on all ${formatCount(value.count)} paths, so an event rarer than that would be missed. ` +
       "Move x0 or the threshold in g, or accept the value as that of a constant g.",
   "lost-motion": ({ model, part }) =>

@@ -80,10 +80,11 @@ export function findingsOf(equation: Equation, scouts: boolean): Findings {
   const byCostate =
     equation.needsGradient ||
     (usesGradient && !isInterrupted(equation) && !hasObstacle(equation) && motion.most < FAINTEST_NOISE);
-  const form = byCostate ? undefined : linearDriver(equation);
+  // A path that has partly ended has a mean of corrections, whose exponential is not the mean of theirs.
+  const form = byCostate || equation.domain ? undefined : linearDriver(equation);
   const bounds = hasObstacle(equation) ? openAbove(boundsOf(withoutObstacles(equation))) : boundsOf(equation);
   return {
-    exact: !hasObstacle(equation) && isExactInOneStep(equation),
+    exact: !hasObstacle(equation) && !equation.domain && isExactInOneStep(equation),
     byCostate,
     quadratic: form && "quadratic" in form ? form.quadratic : 0,
     reaction: reactionOf(equation, bounds),

@@ -1,10 +1,13 @@
 // Runs the trained scheme on fresh paths, on up to three grids that share each Brownian path.
+
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
+import { hasExits } from "../../../../compiler/process/events.ts";
 import * as P from "../../../../compiler/program.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
 import { simulate, type Tick } from "../../../paths/simulate.ts";
 import { createStore } from "../../../paths/store.ts";
+import { unpaidAt } from "../../../paths/unpaid.ts";
 import type { Model } from "../model/model.ts";
 import type { State } from "../model/scheme.ts";
 import { type Course, estimateCourse } from "./course.ts";
@@ -12,7 +15,7 @@ import type { Plan } from "./plan.ts";
 import { createProbe, type Probe } from "./probe.ts";
 
 /** What the estimator sums over its paths, each with its weight. */
-export const SUMS = ["startZ", "zCorrections", "zSquares", "discount", "reach", "lost"] as const;
+export const SUMS = ["startZ", "zCorrections", "zSquares", "discount", "reach", "unpaid", "lost"] as const;
 
 /** The clock's split is that of level 0, the finest. */
 export interface Estimator {
@@ -29,6 +32,7 @@ export interface Estimator {
    * - `startZ`: the network's Z at the start, with no weight.
    * - `zCorrections` and `zSquares`: for each level, the correction times ΔW₀/Δt₀, and its square.
    * - `discount`: |Γ| at T. `reach`: how many times an error that Y makes on the way counts in the loss.
+   * - `unpaid`: in a stationary problem, what the paths that are still alive at the last time may be off by.
    * - `lost`: for each level, the paths whose X ran away, with no weight. Their correction is 0.
    */
   readonly sums: Readonly<Record<(typeof SUMS)[number], Buffer>>;
@@ -54,6 +58,7 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
     zSquares: P.buffer("z.squares", "shared", symbols.z.shape, most),
     discount: P.buffer("discount", "shared", symbols.y.shape),
     reach: P.buffer("reach", "shared", symbols.y.shape),
+    unpaid: P.buffer("unpaid", "shared", symbols.y.shape),
     lost: P.buffer("lost", "shared", [], most),
   };
   const probe = createProbe(model, course);
@@ -106,6 +111,19 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
   const discount = scheme.discount(end.weight);
   const ends = P.assign(
     P.write(terminal, B.select(process.isLost(end), 0, process.payoff(end))),
+    ...(equation.stationary
+      ? [
+          P.write(
+            sums.unpaid,
+            B.pathsum(
+              B.gate(
+                discount,
+                unpaidAt(equation, end.x, B.add(P.load(model.starts), end.gain), model.findings.grid.times.at(-1) ?? 0),
+              ),
+            ),
+          ),
+        ]
+      : []),
     P.write(logWeights, brownian.logWeight),
     ...(model.exercise?.record(end, P.load(model.starts)) ?? []),
     P.write(sums.discount, B.pathsum(B.finiteOr(B.mul(weight, discount), 0))),
@@ -119,6 +137,7 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
       noise: brownian.noise,
       levels: { most, count: P.load(levels), ratio: P.load(ratio) },
       step,
+      alive: hasExits(equation) ? ({ level }): Node => states.read(level).alive : undefined,
     }),
     finish,
     ends,

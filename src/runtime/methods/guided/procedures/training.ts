@@ -72,7 +72,7 @@ type Notes = Readonly<
     "growth" | "likelihood" | "stretch" | "innovation" | "aboveValue" | "guess" | "terms" | "gradient" | "dW",
     Node
   > &
-    Record<"arriving" | "offset" | "factor", Node>
+    Record<"arriving" | "offset" | "factor" | "overshoot", Node>
 >;
 
 export function createTraining(model: Model, { clock, brownian }: Course, batches: Batches): Training {
@@ -99,6 +99,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
       },
       ...(costate && { gradient: [d] }),
       ...(exits && { arriving: scheme.fields.weight, offset: shape, factor: [] }),
+      ...(equation.domain && { overshoot: [m] }),
       ...(recorded && { dW: [m] }),
     },
     batches.steps,
@@ -118,6 +119,10 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
   );
   const centre = P.buffer("train.centre", "shared", model.design.features.xCentre.shape);
   const start = P.load(model.starts);
+  // The steps that the block took before all of its paths had ended, and the time that they lived, as a share of the horizon.
+  const [taken, lived] = [P.buffer("train.taken", "local", []), P.buffer("train.lived", "shared", [])];
+  const ends = hasExits(equation);
+  const steps = ends ? B.unary("floor", B.add(B.pathmean(P.load(taken)), 0.5)) : clock.steps;
 
   const perScale = B.finiteOr(B.div(1, P.load(scales.y)), 0);
   const perValue = B.finiteOr(B.div(1, P.load(scales.value)), 0);
@@ -130,10 +135,17 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
     const { state, tangent, terms, ...step } = scheme.step(states.read(n), stage);
     const { innovation, aboveValue, guess, gradient } = tangent;
     const kept = { ...step, innovation, aboveValue, guess, gradient, terms: B.concat(terms.flat()) };
-    return [...(jumps?.forward(stage) ?? []), P.assign(...states.write(state, B.add(n, 1)), ...notes.write(kept, n))];
+    return [
+      ...(jumps?.forward(stage) ?? []),
+      P.assign(
+        ...states.write(state, B.add(n, 1)),
+        ...notes.write(kept, n),
+        ...(ends ? [P.write(taken, B.add(n, 1))] : []),
+      ),
+    ];
   }
 
-  const end = states.read(clock.steps);
+  const end = states.read(steps);
   const mismatch = B.select(aliveOf(end), scheme.mismatch(end, start), 0);
   const turn = P.assign(
     P.write(error, mismatch),
@@ -194,7 +206,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
   }
 
   function backward(done: Node): P.Statement[] {
-    const n = B.sub(B.sub(clock.steps, 1), done);
+    const n = B.sub(B.sub(steps, 1), done);
     const [state, note, t, dt] = [states.read(n), notes.read(n), clock.time(n), clock.length(n)];
     const x = B.select(P.load(sound), state.x, clock.x0);
     const dW = recorded ? note.dW : brownian.noise(n).dW;
@@ -213,7 +225,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
     const choice = model.exercise?.retreat({ ...state, x }, place, earlier, B.mul(emphasis, share), perValue);
     const miss = huber(B.mul(perValue, aboveValue));
 
-    const { ofForecast, ofZ, writes } = cotangents(n, dW, dt);
+    const { ofForecast, ofZ, writes } = cotangents(n, B.sub(dW, note.overshoot ?? 0), dt);
     const [forecasts, rows] = [ofForecast, ofZ].map((each) => componentsOf(equation, B.gate(P.load(sound), each)));
     const seeds: Seed[] = [
       ...componentsOf(equation, scheme.z).map((row, a): Seed => [row, rows[a]]),
@@ -238,7 +250,14 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
     const fit = P.assign(
       ...all.map((each, i) => ({ ...each, value: values[i] })),
       P.write(error, choice?.error ?? earlier),
-      P.increase(centre, B.mul(B.mul(1 / horizon, dt), B.pathsum(centre.shape.length > 0 ? x : B.div(B.sum(x), d)))),
+      P.increase(
+        centre,
+        B.mul(
+          B.mul(1 / horizon, dt),
+          B.pathsum(B.mul(aliveOf(state), centre.shape.length > 0 ? x : B.div(B.sum(x), d))),
+        ),
+      ),
+      ...(ends ? [P.increase(lived, B.mul(B.mul(1 / horizon, dt), B.pathsum(state.alive)))] : []),
       P.increase(valueSums, B.pathsum(B.mul(counted, B.square(miss))), 0),
       P.increase(valueSums, B.pathsum(counted), 1),
     );
@@ -255,11 +274,22 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
   const sweeps = [
     ...brownian.begin,
     P.assign(...states.write(scheme.initial(clock.x0))),
-    ...simulate({ grid: clock, noise: brownian.noise, step: forward }),
+    ...simulate({
+      grid: clock,
+      noise: brownian.noise,
+      step: forward,
+      alive: ends ? ({ first }): Node => states.read(B.add(first, 1)).alive : undefined,
+    }),
     turn,
-    P.loop(clock.steps, backward),
+    P.loop(steps, backward),
   ];
-  const body = [P.forPaths(model.block, [valueSums, centre, ...(costate ? [costate.sums] : []), ...gradients], sweeps)];
+  const body = [
+    P.forPaths(
+      model.block,
+      [valueSums, centre, ...(ends ? [lived] : []), ...(costate ? [costate.sums] : []), ...gradients],
+      sweeps,
+    ),
+  ];
 
   function run(machine: Machine<"train">, lesson: Lesson): Marks {
     const { paths } = lesson;
@@ -272,13 +302,14 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
     machine.run("train", paths);
     const [values, valueScales] = [machine.read(valueSums), machine.read(scales.value)];
     const [costateMiss, tilt] = costate ? machine.read(costate.sums) : [0, 0];
+    const life = ends ? machine.read(lived)[0] : paths;
     return {
       errors: machine.read(error).subarray(0, paths * k),
       weights: machine.read(likelihood).subarray(0, paths),
       valueMiss: Array.from(valueScales, (scale, a) => (scale ** 2 * values[a]) / values[k + a]),
       costateMiss: (machine.read(scales.y)[0] ** 2 * costateMiss) / paths,
       tilt: tilt / paths,
-      centre: machine.read(centre).map((total) => total / paths),
+      centre: machine.read(centre).map((total) => total / life),
     };
   }
   return { procedure: { paths: batches.largest, variable: batches.variable, body }, gradients, run };
