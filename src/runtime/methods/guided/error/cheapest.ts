@@ -34,9 +34,9 @@ function otherGrids({ rig: { plan } }: FreshPaths, { grids, tallies }: Survey, c
   const [fine, middle, coarse] = tallies[component].corrections.map(({ variance }) => variance);
   const falls = (from: number, to: number, factor: number): boolean => from > factor ** Math.log2(grids.ratio) * to;
   let other: Grids | undefined;
-  // Both ratios have the same middle level, if that is stable.
+  // Both ratios have the same middle level, unless the coarsest would then have too few steps to extrapolate from.
   if (grids.ratio === 2 && falls(middle, fine, FALLING_LOSS))
-    other = { split: Math.max(plan.stableSplit, grids.split / 2), ratio: 4 };
+    other = { split: Math.max(plan.stableSplit, plan.split, grids.split / 2), ratio: 4 };
   else if (grids.ratio === 4 && !falls(middle, fine, FALLING_LOSS)) other = { split: 2 * grids.split, ratio: 2 };
   else if (falls(coarse, middle, PLUNGING_LOSS)) other = { ...grids, split: 2 * grids.split };
   return other && plan.finestSplit(other) <= plan.mostFinestSplit ? other : undefined;
