@@ -18,6 +18,7 @@ import type { Batch } from "../sampling/tally.ts";
 import { finestSteps } from "../sampling/walk.ts";
 import { ColeHopf } from "./cole-hopf.ts";
 import { courseOf, openingCost } from "./course.ts";
+import { withJumpDoubts } from "./jumps.ts";
 import { layoutOf } from "./layout.ts";
 import { feynmanKac, pathCost } from "./program.ts";
 import { Weights } from "./weights.ts";
@@ -132,7 +133,7 @@ async function solve(
       heavyTail: coleHopf ? DEGENERATE_WEIGHTS : HEAVY_TAIL,
     };
     const outcome = await estimate(equation, plan, settings, context);
-    return leftovers?.widen(outcome) ?? outcome;
+    return withJumpDoubts(equation, leftovers?.widen(outcome) ?? outcome);
   } finally {
     machine.dispose();
   }

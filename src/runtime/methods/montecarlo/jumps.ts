@@ -11,6 +11,8 @@ import { createJumper } from "../../paths/jumps/jumper.ts";
 import { pacesOf } from "../../paths/jumps/pace.ts";
 import type { Tick } from "../../paths/simulate.ts";
 import type { Cost } from "../../paths/work.ts";
+import { unvisitedByJumps } from "../../search/jumps.ts";
+import type { Outcome } from "../method.ts";
 import { CHANNELS } from "../sampling/walk.ts";
 
 /** Rare jumps are drawn this often on a path. The weight multiplies all of g, so its noise is the root of this times u. */
@@ -44,4 +46,13 @@ export function jumpsOf(equation: Equation): Jumps | undefined {
     return { ...leap, ...throughEvents([landingAt(equation, leap.x)], from, { ...tick, from }) };
   }
   return { faults, land, cost };
+}
+
+export function withJumpDoubts(equation: Equation, outcome: Outcome): Outcome {
+  const doubt = unvisitedByJumps(equation, {
+    paths: outcome.paths ?? 0,
+    errors: outcome.error ?? [],
+    fewest: FEWEST_JUMPS,
+  });
+  return doubt ? { ...outcome, reliable: false, warnings: [...outcome.warnings, doubt] } : outcome;
 }

@@ -6,7 +6,9 @@ import { formatCount, formatNumber } from "../../../../compiler/numbers.ts";
 import { eventGraphs } from "../../../../compiler/process/events.ts";
 import { HEAVIEST_TAIL } from "../../../paths/statistics.ts";
 import { outOfBounds } from "../../../search/doubts.ts";
+import { unvisitedByJumps } from "../../../search/jumps.ts";
 import type { Warning } from "../../method.ts";
+import { FEWEST_JUMPS } from "../jumps/leaps.ts";
 import type { Model } from "../model/model.ts";
 import { type Assessment, SLOWEST_RATIO, standardError } from "./assess.ts";
 import type { Survey } from "./survey.ts";
@@ -122,6 +124,10 @@ const RULES: Readonly<Record<string, Rule>> = {
     [equation.g, ...eventGraphs(equation)].some((each) => dependsOn(each, equation.symbols.x)) &&
     `no path saw g vary: it was the same on all ${formatCount(value.count)} paths, so an event rarer than that would be missed. ` +
       "Move x0 or the threshold in g, or accept the value as that of a constant g.",
+  "rare-jump": ({ model: { equation }, survey: { paths, tallies }, component, part }) => {
+    const errors = tallies.map((_, a) => (a === component ? part.error : Number.POSITIVE_INFINITY));
+    return unvisitedByJumps(equation, { paths, errors, fewest: FEWEST_JUMPS })?.message ?? false;
+  },
   "lost-motion": ({ model, part }) =>
     model.findings.motion.quiet.includes(true) &&
     part.rounding > EATEN * Math.abs(part.value) &&

@@ -25,7 +25,7 @@ import type { Network, Scales } from "../model/network.ts";
 import type { Stage, State } from "../model/scheme.ts";
 
 /** Rare jumps are drawn this often on a path. That adds about as large a share to the variance of the other paths. */
-const FEWEST_JUMPS = 0.2;
+export const FEWEST_JUMPS = 0.2;
 /** Ghosts for each jump of a path. They leave about the inverse of this as a share of the jumps' variance. */
 const GHOSTS = 32;
 /** Training has at least this many steps. */
@@ -39,6 +39,8 @@ export type Purpose = "training" | "estimate" | "samples";
 export interface Landing extends Pick<Settlement<State>, "state" | "offset" | "factor"> {
   /** Run these first. */
   readonly statements: readonly P.Statement[];
+  /** Where the jumps led, even if that ended the path, and how many there were. */
+  readonly x: Node;
   readonly count: Node;
 }
 
@@ -106,6 +108,7 @@ export function createLeaps(equation: Equation, findings: Findings, network: Net
         offset,
         factor,
         statements: leap.statements,
+        x: leap.x,
         count: leap.count,
       };
     };

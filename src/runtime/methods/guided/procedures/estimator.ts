@@ -109,8 +109,11 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
   });
   const end = states.read(0);
   const discount = scheme.discount(end.weight);
+  // The size of g sets that of the rounding, so a path whose jumps were oversampled counts only by its weight.
+  const [y0, payoff] = [P.load(model.starts), process.payoff(end)];
+  const paid = leap ? B.add(y0, B.mul(B.min(scheme.discountIfAlive(end), 1), B.sub(payoff, y0))) : payoff;
   const ends = P.assign(
-    P.write(terminal, B.select(process.isLost(end), 0, process.payoff(end))),
+    P.write(terminal, B.select(process.isLost(end), 0, paid)),
     ...(equation.stationary
       ? [
           P.write(

@@ -129,6 +129,8 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
   const huber = (value: Node): Node => B.clamp(B.finiteOr(value, 0), B.neg(P.load(limit)), P.load(limit));
   // With a linear f a pushed path matters only by its weight. Otherwise it shows the network where its own paths may belong.
   const emphasis = driver.linear ? P.load(likelihood) : B.scalar(1);
+  // The same holds for a path whose jumps were oversampled, and whose weight is in Γ.
+  const faintest = driver.linear && jumps ? 0 : FAINTEST;
 
   function forward(tick: Tick): P.Statement[] {
     const [n, stage] = [tick.first, { ...tick, start, coarseness: P.load(coarseness) }];
@@ -212,7 +214,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
     const dW = recorded ? note.dW : brownian.noise(n).dW;
     const importance = B.gate(
       P.load(sound),
-      B.mul(aliveOf(state), B.clamp(scheme.discountIfAlive(state), FAINTEST, HEAVIEST)),
+      B.mul(aliveOf(state), B.clamp(scheme.discountIfAlive(state), faintest, HEAVIEST)),
     );
 
     const aboveGuess = B.mul(note.likelihood, applied(note.growth, beforeEvents(n).missed));
