@@ -134,7 +134,7 @@ export function feynmanKac(
     }),
     ...each((slot) => {
       const end = states.read(slot);
-      return discount.add(results, slot, unlessLost(process, end, process.payoff(end)));
+      return discount.add(results, slot, unlessLost(process, end, B.mul(aliveOf(end), process.payoff(end))));
     }),
     ...(leftovers?.measure(states.read(0), discount) ?? []),
     assign(write(logWeights, brownian.logWeight)),
