@@ -38,6 +38,8 @@ const STRONG_TILT = 25;
 const PUSHES_ONCE_STEERED = 0.1;
 /** Y takes part in the guess of u once the loss is below this share of what it was for Z = 0. */
 const TRUSTED_LOSS = 0.1;
+/** With a mean Γ above this, paths linger at an unstable state if there is one. */
+const LINGERING = 0.4;
 /** In spreads of x. */
 const STRAY = 3;
 
@@ -218,7 +220,8 @@ export class Trainer {
       loss: fit.loss.map((loss, a) => follow(loss, moments[a][1])),
       trustsY:
         !driver.needsGuess ||
-        (!isUnstable(equation, findings.reaction) && fit.loss.every((loss, a) => loss < TRUSTED_LOSS * scales[a] ** 2)),
+        ((!isUnstable(equation, findings.reaction) || marks.discount < LINGERING) &&
+          fit.loss.every((loss, a) => loss < TRUSTED_LOSS * scales[a] ** 2)),
       valueMiss: fit.valueMiss.map((miss, a) => follow(miss, marks.valueMiss[a])),
       costateMiss: lesson.guidance ? follow(fit.costateMiss, marks.costateMiss) : fit.costateMiss,
       tilt: lesson.guidance ? follow(fit.tilt, marks.tilt) : fit.tilt,

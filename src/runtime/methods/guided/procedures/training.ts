@@ -27,7 +27,7 @@ import type { Batches } from "./plan.ts";
 /** V counts for this much in the loss. Its error matters only where Y cannot be trusted. */
 const VALUE_WEIGHT = 0.3;
 /** Each point counts by Γ, which is how far its errors reach Y0; but within these limits, so that none is ignored or rules a batch. */
-const [FAINTEST, HEAVIEST] = [0.03, 4];
+const [FAINTEST, HEAVIEST] = [0.01, 4];
 /** The return falls back on V wherever it would grow by more than e to this power over the horizon. */
 const LARGEST_GROWTH = 1.5;
 /** With more noises than this, a record of ΔW would crowd X out of the cache, so they are drawn again. */
@@ -54,6 +54,8 @@ export interface Marks {
   readonly weights: Float32Array;
   /** Mean squares: of the miss of V for each component, of that of the costate, and of the tilt beside the noise. */
   readonly valueMiss: readonly number[];
+  /** The largest mean of |Γ| over the paths and the horizon. */
+  readonly discount: number;
   readonly costateMiss: number;
   readonly tilt: number;
   /** The mean of x over the paths and the horizon, in the shape of the centre of x. */
@@ -248,7 +250,11 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
         [symbols.x, x],
       ],
     );
-    const counted = B.mul(P.load(likelihood), share);
+    // The miss of V is measured where its errors reach Y0, without the floor that training puts under Γ.
+    const counted = B.mul(
+      B.mul(P.load(likelihood), share),
+      B.finiteOr(B.min(B.div(scheme.discountIfAlive(state), FAINTEST), 1), 0),
+    );
     const fit = P.assign(
       ...all.map((each, i) => ({ ...each, value: values[i] })),
       P.write(error, choice?.error ?? earlier),
@@ -310,6 +316,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
       weights: machine.read(likelihood).subarray(0, paths),
       valueMiss: Array.from(valueScales, (scale, a) => (scale ** 2 * values[a]) / values[k + a]),
       costateMiss: (machine.read(scales.y)[0] ** 2 * costateMiss) / paths,
+      discount: Math.max(...values.subarray(k)) / paths,
       tilt: tilt / paths,
       centre: machine.read(centre).map((total) => total / life),
     };
