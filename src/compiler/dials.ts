@@ -9,23 +9,37 @@ export interface Range {
 
 export interface Dial extends Range {
   readonly name: string;
+  /** Where it stands at first, and for any analysis of the equation: near the middle of its range. */
+  readonly nominal: number;
   /** A shared scalar, which the host writes, and the graph that reads it. */
-  readonly buffer: Buffer;
+  readonly buffer: Buffer & { readonly mirror: Float64Array };
   readonly value: Node;
 }
 
 /** Makes the nominal values neither round nor related, so that no identity holds at them by chance. */
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
-/** On the host, a dial reads as its nominal value, which is near the middle of its range. */
 export function dialsOf(params: ReadonlyMap<string, Range>): Dial[] {
   return [...params].map(([name, { low, high }], index) => {
     const nominal = low + (high - low) * (0.4 + 0.2 * (((index + 1) * GOLDEN_RATIO) % 1));
-    const buffer: Buffer = { name: `dial${index}`, scope: "shared", shape: [], slots: 1, nominal };
-    return { name, low, high, buffer, value: load(buffer) };
+    const mirror = Float64Array.of(nominal);
+    const buffer = { name: `dial${index}`, scope: "shared" as const, shape: [], slots: 1, mirror };
+    return { name, low, high, nominal, buffer, value: load(buffer) };
   });
 }
 
 export function isDial(node: Node): boolean {
-  return node.op === "load" && node.buffer.nominal !== undefined;
+  return node.op === "load" && node.buffer.mirror !== undefined;
+}
+
+/** Sets what the host's interpreter reads, and what a machine does. */
+export function turnDials(
+  dials: readonly Dial[],
+  values: readonly number[],
+  machine?: { write(buffer: Buffer, data: ArrayLike<number>): void },
+): void {
+  for (const [i, { buffer }] of dials.entries()) {
+    buffer.mirror[0] = values[i];
+    machine?.write(buffer, buffer.mirror);
+  }
 }

@@ -14,3 +14,8 @@ export function toCsv(rows: readonly (readonly Field[])[]): string {
     quoted_match: /[;\t\r]/,
   });
 }
+
+/** One text, as `toCsv` writes it in a row. */
+export function csvCell(text: string): string {
+  return /^(\w[\w .-]*)?$/.test(text) ? text : toCsv([[text]]).slice(0, -1);
+}

@@ -35,6 +35,7 @@ const BEYOND_FUNCTIONS: Readonly<Record<Trait, string | undefined>> = {
   gradient: undefined,
   eventGradient: undefined,
   jumpControl: undefined,
+  regionControl: undefined,
   obstacleControl: undefined,
   obstacleStationary: undefined,
   systemGradient: undefined,

@@ -31,10 +31,10 @@ export interface Evaluation {
   readonly z: Rows;
   /** Null where the diffusion cannot be inverted. */
   readonly gradient: Rows | null;
-  /** Both null for a classic model. */
+  /** Both null for a classic model. With `fast` there is no standard error. */
   readonly u: Value | null;
   readonly standardError: Value | null;
-  /** Whether the point lies far outside the training paths, where the values are not to be trusted. */
+  /** Whether the point lies far outside the training paths or outside a region, where the values are not to be trusted. */
   readonly outside: boolean;
 }
 

@@ -14,6 +14,7 @@ import { MAX_COMPONENTS, pathFigures, trainingFigures } from "./figures.ts";
 import { type Content, facts, html, listing, section } from "./html.ts";
 import { equations } from "./math.ts";
 import { page } from "./page.ts";
+import { regionSection } from "./region.ts";
 import { stoppingFigures } from "./stopping.ts";
 
 export interface ReportInput {
@@ -75,7 +76,13 @@ function reproduceSection({ source, path, set = new Map(), options, solution }: 
 /** All that the solve found, besides its headline. The playground shows the same. */
 export function findings(input: ReportInput): Content {
   const { result } = input.solution;
-  return [resultSection(result), derivativesSection(result), figuresSection(input), runsSection(result)];
+  return [
+    resultSection(result),
+    derivativesSection(result),
+    regionSection(input.solution),
+    figuresSection(input),
+    runsSection(result),
+  ];
 }
 
 export async function renderReport(input: ReportInput): Promise<string> {

@@ -13,8 +13,8 @@ import { checkOutputs } from "../outputs.ts";
 import { createProgress } from "../progress.ts";
 import type { EvalFlags } from "./flags.ts";
 
-/** About five million numbers, which take some hundred bytes each while they are read. */
-const MAX_POINTS_BYTES = 64 * 2 ** 20;
+/** About seven million numbers in full precision, which take some hundred bytes each while they are read. */
+const MAX_POINTS_BYTES = 128 * 2 ** 20;
 const LISTED_LINES = 8;
 
 function linesWhere(
@@ -28,19 +28,23 @@ function linesWhere(
   return `${found.length} of ${lines.length} points (${found.length === 1 ? "line" : "lines"} ${listed})`;
 }
 
-function printRemarks(lines: readonly number[], values: readonly Evaluated[]): void {
+function printRemarks(lines: readonly number[], values: readonly Evaluated[], regional: boolean): void {
   const outside = linesWhere(lines, values, (value) => value.outside);
   if (outside) {
     const { bold, yellow } = colorsFor(process.stderr);
-    const message = `far outside the training paths, where the model cannot be trusted: ${outside}`;
+    const [where, remedy] = regional
+      ? ["outside the region", "widen the region"]
+      : ["far outside the training paths", "train a model with x0 near them"];
+    const message = `${where}, where the model cannot be trusted: ${outside}`;
     process.stderr.write(`${bold(yellow("warning"))}: ${message}\n`);
-    process.stderr.write(`  ${bold("help")}: They have outside = 1. To cover them, train a model with x0 near them.\n`);
+    process.stderr.write(`  ${bold("help")}: They have outside = 1. To cover them, ${remedy}.\n`);
   }
   const singular = linesWhere(lines, values, (value) => value.gradient === undefined);
   if (singular) note(`∇u is left out at ${singular}, because the diffusion cannot be inverted there`);
 }
 
-export async function runEval(path: string, { at, out, decimal, quiet, engine, threads }: EvalFlags): Promise<void> {
+export async function runEval(path: string, flags: EvalFlags): Promise<void> {
+  const { at, out, fast, decimal, quiet, engine, threads } = flags;
   if (/\.bsde$/i.test(path)) {
     throw new UsageError("bad-model", `${path} is a problem, not a model`, "Solve it with --save MODEL first.");
   }
@@ -49,10 +53,11 @@ export async function runEval(path: string, { at, out, decimal, quiet, engine, t
   }
   checkOutputs({ "--out": out }, { "the model": path, "the points file": at });
   const model = readModel(path);
-  const { equation } = problemOf(model);
+  const { equation, region } = problemOf(model);
   const name = at === "-" ? "standard input" : at;
   const { text, encoding } = readTextFile(at, MAX_POINTS_BYTES);
-  const file = readPoints(text, { name, d: equation.d, T: horizonOf(equation), decimal });
+  const params = [...(region?.params.keys() ?? [])];
+  const file = readPoints(text, { name, d: equation.d, T: horizonOf(equation), params, decimal });
   for (const line of file.notes) note(line);
   if (encoding === "windows-1252" && file.others.length > 0) {
     note(`${name} is not UTF-8, so its labels are read as Windows-1252; save it as "CSV UTF-8" if they look wrong`);
@@ -61,6 +66,7 @@ export async function runEval(path: string, { at, out, decimal, quiet, engine, t
   const progress = createProgress(quiet || !process.stderr.isTTY);
   const values = await interruptible((signal) =>
     evaluateModel(model, file.points, {
+      fast,
       engine,
       threads,
       signal,
@@ -71,5 +77,5 @@ export async function runEval(path: string, { at, out, decimal, quiet, engine, t
   const csv = valuesCsv(equation, file, values);
   if (out === undefined) process.stdout.write(csv);
   else writeAtomic(out, csv);
-  printRemarks(file.lines, values);
+  printRemarks(file.lines, values, region !== undefined);
 }

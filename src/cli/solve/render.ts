@@ -78,6 +78,13 @@ function rowDetails(label: string, rows: Rows | null, errors: Rows | null): Deta
   return [[label, ...capped(rowsOf(rows).map(line))]];
 }
 
+function regionDetails(result: Result): Detail[] {
+  if (result.region === undefined) return [];
+  const { rms, worst, points } = result.region;
+  const errors = `the model's own u is off by ${formatSmall(rms)} (rms), and ${formatSmall(worst)} at worst`;
+  return [["region", errors, `on ${count(points, "fresh point")} at t = ${answerTimeOf(result)}`]];
+}
+
 function runDetails({ method, iters, paths, steps, seed, runs, engine, engineDetail, seconds }: Result): Detail[] {
   const work = [
     method,
@@ -105,6 +112,7 @@ function detailLines(result: Result, { dim }: Colors): string[] {
     ...referenceDetails(result),
     ...rowDetails("Z0", result.z0, result.z0Error),
     ...rowDetails(`∇u(${answerTimeOf(result)}, x0)`, result.gradient, result.gradientError),
+    ...regionDetails(result),
     ...(loss === null ? [] : [["loss", formatNumber(loss, 3)] as const]),
     ...runDetails(result),
   ];

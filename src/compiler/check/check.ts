@@ -87,7 +87,7 @@ function originOf(source: string, options: CheckOptions, items: readonly Item[],
       });
       const first = diagnostics.find(({ severity }) => severity === "error");
       if (problem === undefined) return first?.message.replace(/^--set .*?: /, "") ?? "the problem has an error";
-      return dials.length > 0 ? Object.assign(problem.equation, { dials }) : problem.equation;
+      return problem.equation;
     },
   };
 }

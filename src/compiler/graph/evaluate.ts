@@ -44,7 +44,7 @@ export function applyOperation(
   const [a, b, c] = values;
   if (node.op === "const") return node.data;
   if (node.op === "reshape") return a;
-  if (node.op === "load" && node.buffer.nominal !== undefined) return Float64Array.of(node.buffer.nominal);
+  if (node.op === "load" && node.buffer.mirror) return node.buffer.mirror.slice();
   const out = new Float64Array(sizeOf(node.shape));
   // A scalar argument has stride 0.
   const [sa, sb, sc] = values.map((value) => (value.length === 1 ? 0 : 1));

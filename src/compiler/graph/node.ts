@@ -43,8 +43,8 @@ export interface Buffer {
    * - `local`: a value for each path that exists only inside one `forPaths`, which must write it before reading it.
    */
   readonly scope: "shared" | "path" | "local";
-  /** Of a shared scalar that stands for a param: what the host takes it to be. */
-  readonly nominal?: number;
+  /** Of a shared scalar that stands for a param: the host's copy, which its interpreter reads. */
+  readonly mirror?: Float64Array;
 }
 
 export type Operation =

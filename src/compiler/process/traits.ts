@@ -12,6 +12,7 @@ export type Trait =
   | "obstacle"
   | "control"
   | "region"
+  | "regionControl"
   | "eventGradient"
   | "jumpControl"
   | "obstacleControl"
@@ -63,6 +64,10 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
     has: (equation) => hasObstacle(equation) && equation.stationary,
     reason: "it does not take an `obstacle` with `T = inf`",
   },
+  regionControl: {
+    has: ({ regional, controls }) => regional && controls !== undefined,
+    reason: "it does not take a control together with a `region`",
+  },
   systemGradient: {
     has: ({ k, needsGradient }) => k > 1 && needsGradient,
     reason: "in a system, f may use only the part of `grad(u)` that z = σᵀ∇u gives",
@@ -78,7 +83,7 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
 };
 
 const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
-  guided: ["gradient", "obstacle", "jumps", "dates", "boundary", "stationary"],
+  guided: ["region", "gradient", "obstacle", "jumps", "dates", "boundary", "stationary"],
   classic: [],
   montecarlo: ["jumps", "dates", "boundary", "stationary"],
   branching: [],

@@ -21,8 +21,33 @@ export function expectedHeader(d: number): string {
   return Array.from({ length: d + 1 }, (_, role) => nameOf(role)).join(", ");
 }
 
-/** The positions of t, x1, …, xd among the headings. */
-export function findColumns(headings: readonly string[], d: number, place: string): number[] {
+/** The position of each param of a region. A heading may differ in case or have a unit, if that leaves no doubt. */
+function findParams(headings: readonly string[], params: readonly string[], place: string): number[] {
+  const loosely = (name: string): string => withoutUnit(plainHeading(name));
+  return params.map((param) => {
+    const where = (matches: (heading: string) => boolean): number[] =>
+      headings.flatMap((heading, column) => (matches(heading) ? [column] : []));
+    const exact = where((heading) => heading === param);
+    const isClear = params.every((other) => other === param || loosely(other) !== loosely(param));
+    const found = exact.length > 0 || !isClear ? exact : where((heading) => loosely(heading) === loosely(param));
+    if (found.length === 1) return found[0];
+    const problem =
+      found.length === 0
+        ? `there is no column for ${param}`
+        : `columns ${found[0] + 1} and ${found[1] + 1} both name ${param}`;
+    const help = `The model's region ranges over ${params.join(", ")}, so the header needs a column for each.`;
+    throw new UsageError("points-header", `${place}: ${problem}`, help);
+  });
+}
+
+/** The positions of t, x1, …, xd and the params among the headings. */
+export function findColumns(
+  headings: readonly string[],
+  d: number,
+  params: readonly string[],
+  place: string,
+): number[] {
+  const ofParams = findParams(headings, params, place);
   const refuse = (problem: string): UsageError =>
     new UsageError(
       "points-header",
@@ -32,7 +57,7 @@ export function findColumns(headings: readonly string[], d: number, place: strin
   const columns = new Array<number>(d + 1).fill(-1);
   for (const [column, heading] of headings.entries()) {
     const role = roleOf(heading, d);
-    if (role === undefined) continue;
+    if (role === undefined || ofParams.includes(column)) continue;
     if (role < 0) throw refuse(`there is a column "${heading}", but coordinates are counted from 1`);
     if (role > d) throw refuse(`there is a column "${heading}", but the model's last coordinate is x${d}`);
     if (columns[role] >= 0) throw refuse(`columns ${columns[role] + 1} and ${column + 1} both name ${nameOf(role)}`);
@@ -43,5 +68,5 @@ export function findColumns(headings: readonly string[], d: number, place: strin
     const more = missing.length > 4 ? ` or ${missing.length - 4} more` : "";
     throw refuse(`the header has no column for ${missing.slice(0, 4).join(", ")}${more}`);
   }
-  return columns;
+  return [...columns, ...ofParams];
 }

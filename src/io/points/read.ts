@@ -9,6 +9,8 @@ import { findTable, type Table } from "./table.ts";
 
 export interface PointsFile {
   readonly points: readonly Point[];
+  /** The names of the params that each point has. */
+  readonly params: readonly string[];
   /** The line of each point, counted from 1. */
   readonly lines: readonly number[];
   /** The file's other columns, such as labels, with a text for each point. */
@@ -22,6 +24,8 @@ export interface PointsOptions {
   readonly name: string;
   readonly d: number;
   readonly T: number;
+  /** Those of a region. */
+  readonly params?: readonly string[];
   readonly decimal?: DecimalMark;
 }
 
@@ -50,32 +54,40 @@ const HELP = {
   open: "Say which mark it uses with --decimal point or --decimal comma.",
 };
 
-function pointsIn(text: string, { name, d, T, decimal }: PointsOptions): PointsFile {
+function pointsIn(text: string, { name, d, T, params = [], decimal }: PointsOptions): PointsFile {
   const table = findTable(text, d, name);
   const { header } = table;
   const headings = header?.cells ?? Array.from({ length: d + 1 }, (_, role) => nameOf(role));
-  const columns = findColumns(headings, d, `${name}, line ${header?.line}`);
+  const columns = findColumns(headings, d, params, header ? `${name}, line ${header.line}` : name);
+  const width = columns.length;
   const [first] = table.rows;
   const units = header && table.rows.length > 1 && couldBeUnits(columns.map((column) => first.cells[column] ?? ""));
   const rows = table.rows.slice(units ? 1 : 0);
   if (rows.length === 0) {
     throw new UsageError("points-empty", `${name} has a header but no points`, "Add a row for each point.");
   }
-  checkWidths({ ...table, rows }, headings.length, d + 1, name);
+  checkWidths({ ...table, rows }, headings.length, width, name);
 
-  const texts = rows.flatMap(({ cells }) => columns.map((column) => cells[column] ?? ""));
+  const texts: string[] = [];
+  for (const { cells } of rows) for (const column of columns) texts.push(cells[column] ?? "");
   const place = (at: number): string =>
-    `${name}, line ${rows[Math.floor(at / (d + 1))].line}, column ${headings[columns[at % (d + 1)]]}`;
+    `${name}, line ${rows[Math.floor(at / width)].line}, column ${headings[columns[at % width]]}`;
   const commaSeparated = table.separator === ",";
   const { values, notes } = readNumbers({ texts, place, commaSeparated }, { mark: decimal, help: HELP });
+  const blank = Object.fromEntries(params.map((param) => [param, 0]));
   const points = rows.map((_, row): Point => {
-    const start = row * (d + 1);
+    const start = row * width;
     const t = values[start];
     if (t < 0 || t > T * (1 + ROUNDING)) {
       const message = `${place(start)}: ${t} is outside the model's times, 0 to ${T}`;
       throw new UsageError("points-time", message, "t is the time since the start, in the units of T.");
     }
-    return { t: Math.min(t, T), x: Array.from(values.subarray(start + 1, start + 1 + d)) };
+    const x = new Array<number>(d);
+    for (let i = 0; i < d; i++) x[i] = values[start + 1 + i];
+    if (params.length === 0) return { t: Math.min(t, T), x };
+    const own: Record<string, number> = { ...blank };
+    for (let i = 0; i < params.length; i++) own[params[i]] = values[start + 1 + d + i];
+    return { t: Math.min(t, T), x, params: own };
   });
 
   const used = new Set(columns);
@@ -87,10 +99,11 @@ function pointsIn(text: string, { name, d, T, decimal }: PointsOptions): PointsF
   if (units) notes.push(noteOnUnits(name, first));
   notes.push(...notesOnTotals(name, rows));
   // The decoder leaves this character for each byte that is not UTF-8.
-  const damaged = [header, ...rows].find((row) => row?.cells.some((cell) => cell.includes("\ufffd")));
+  const damaged =
+    text.includes("\ufffd") && [header, ...rows].find((row) => row?.cells.some((cell) => cell.includes("\ufffd")));
   if (damaged) notes.push(`${name}, line ${damaged.line} has a byte that is not UTF-8; each such is copied as \ufffd`);
   if (!header) notes.push(`${name} has no header, so every row is read as a point: ${expectedHeader(d)}`);
-  return { points, lines: rows.map(({ line }) => line), others, notes };
+  return { points, params, lines: rows.map(({ line }) => line), others, notes };
 }
 
 export function readPoints(text: string, options: PointsOptions): PointsFile {

@@ -2,7 +2,7 @@
 import { roundTo } from "../../compiler/numbers.ts";
 import type { Equation } from "../../compiler/problem.ts";
 import type { PointValue } from "../../runtime/methods/method.ts";
-import { type Field, toCsv } from "../csv.ts";
+import { csvCell, type Field, toCsv } from "../csv.ts";
 import { nameOf } from "./columns.ts";
 import type { PointsFile } from "./read.ts";
 
@@ -33,23 +33,30 @@ function fieldOf(value: number | undefined): Field {
 /** The points file's other columns come first, with `_in` after a heading that the table itself uses. */
 export function valuesCsv(
   sizes: Pick<Equation, "d" | "m" | "k">,
-  { points, others }: PointsFile,
+  { points, params, others }: PointsFile,
   values: readonly Evaluated[],
 ): string {
   const groups = groupsOf(sizes).filter((group) => values.some(group.of));
   const own = [
     ...Array.from({ length: sizes.d + 1 }, (_, role) => nameOf(role)),
+    ...params,
     ...groups.flatMap(({ headings }) => headings),
     "outside",
   ];
   const taken = new Set(own);
   const carried = others.map(({ heading }) => (taken.has(heading.toLowerCase()) ? `${heading}_in` : heading));
-  const rows = points.map(({ t, x }, row) => [
-    ...others.map(({ cells }) => cells[row]),
-    t,
-    ...x,
-    ...groups.flatMap(({ headings, of }) => headings.map((_, i) => fieldOf(of(values[row])?.[i]))),
-    Number(values[row].outside),
-  ]);
-  return toCsv([[...carried, ...own], ...rows]);
+  // Numbers need no quoting, and a table may have a million rows.
+  const rows = points.map(({ t, x, params: given }, row) => {
+    const fields: Field[] = others.map(({ cells }) => csvCell(cells[row]));
+    fields.push(t);
+    for (const each of x) fields.push(each);
+    for (const name of params) fields.push(given?.[name]);
+    for (const { headings, of } of groups) {
+      const numbers = of(values[row]);
+      for (let i = 0; i < headings.length; i++) fields.push(fieldOf(numbers?.[i]));
+    }
+    fields.push(Number(values[row].outside));
+    return fields.join(",");
+  });
+  return `${toCsv([[...carried, ...own]])}${[...rows, ""].join("\n")}`;
 }

@@ -1,9 +1,10 @@
 // Draws a chart with Observable Plot, as an SVG that also stands alone: its legend and fonts are part of it.
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
+import { formatNumber } from "../../compiler/numbers.ts";
 import { base64 } from "../base64.ts";
 import { type Content, html, Markup } from "../html.ts";
-import { type Axis, SCRIPT, SUBSCRIPT, scaleOf, widthOf } from "./axis.ts";
+import { type Axis, extent, SCRIPT, SUBSCRIPT, scaleOf, widthOf } from "./axis.ts";
 
 export interface Datum {
   readonly x: number;
@@ -11,10 +12,13 @@ export interface Datum {
   /** The ends of a band or an error bar. */
   readonly low?: number;
   readonly high?: number;
+  /** A cell reaches from `x` to `right` and from `y` to `high`, and has the colour of its `value`. */
+  readonly right?: number;
+  readonly value?: number;
 }
 
 export interface Layer {
-  readonly kind: "line" | "dashed" | "band" | "bars" | "dots" | "rings" | "cloud";
+  readonly kind: "line" | "dashed" | "band" | "bars" | "dots" | "rings" | "cloud" | "cells";
   readonly color: string;
   readonly data: readonly Datum[];
 }
@@ -28,6 +32,8 @@ export interface Chart {
   readonly y: Axis;
   readonly layers: readonly Layer[];
   readonly legend?: readonly LegendEntry[];
+  /** What the colours of cells stand for. It has a key in place of the legend. */
+  readonly colorLabel?: string;
   readonly wide?: boolean;
 }
 
@@ -38,6 +44,7 @@ export const INK = "#333333";
 const SVG = "http://www.w3.org/2000/svg";
 const FONT_SIZE = 12;
 const LEGEND_ROW = 17;
+const COLOR_KEY = { steps: 24, width: 6 };
 
 /** The little of the DOM that is used here. */
 interface Element {
@@ -81,6 +88,17 @@ function markOf({ kind, color, data }: Layer): Plot.Markish {
       return Plot.dot(data, { ...at, fill: color, r: 2.6 });
     case "rings":
       return Plot.dot(data, { ...at, stroke: color, fill: "white", r: 3.4, strokeWidth: 1.3 });
+    case "cells":
+      // The stroke closes the seams that a viewer leaves between cells.
+      return Plot.rect(data, {
+        x1: "x",
+        x2: "right",
+        y1: "y",
+        y2: "high",
+        fill: "value",
+        stroke: "value",
+        strokeWidth: 0.5,
+      });
     case "cloud":
       return Plot.dot(data, { ...at, fill: color, fillOpacity: 0.45, r: 1.8 });
   }
@@ -110,14 +128,42 @@ function legendOf(entries: readonly LegendEntry[], width: number): { rows: numbe
   return { rows: entries.length > 0 ? row + 1 : 0, marks };
 }
 
+/** A strip of the colours along the top of the frame, between the least and the largest value. */
+function colorKeyOf(label: string, values: readonly number[]): ReturnType<typeof legendOf> {
+  const [low, high] = extent(values);
+  const at = { frameAnchor: "top-left", dy: -12 } as const;
+  const text = (words: string, dx: number): Plot.Markish =>
+    Plot.text([words], { ...at, dx, lineAnchor: "middle", textAnchor: "start" });
+  const lead = `${label}: ${formatNumber(low, 3)}`;
+  const from = widthOf(lead) + 6;
+  const strip = Array.from({ length: COLOR_KEY.steps }, (_, n) =>
+    Plot.vector([low + ((high - low) * n) / (COLOR_KEY.steps - 1)], {
+      ...at,
+      ...dash("", COLOR_KEY.width + 0.5),
+      stroke: Plot.identity,
+      dx: from + n * COLOR_KEY.width,
+      strokeWidth: 9,
+    }),
+  );
+  return {
+    rows: 1,
+    marks: [text(lead, 0), ...strip, text(formatNumber(high, 3), from + COLOR_KEY.steps * COLOR_KEY.width + 4)],
+  };
+}
+
 function plot(chart: Chart, marginLeft: number): Element {
   const [width, height] = chart.wide ? [620, 330] : [400, 270];
   const marginRight = 16;
-  const legend = legendOf(chart.legend ?? [], width - marginLeft - marginRight);
-  const marginTop = 8 + Math.max(legend.rows, 1) * LEGEND_ROW;
   const data = chart.layers.flatMap((layer) => layer.data);
+  const legend = chart.colorLabel
+    ? colorKeyOf(
+        chart.colorLabel,
+        data.flatMap(({ value }) => value ?? []),
+      )
+    : legendOf(chart.legend ?? [], width - marginLeft - marginRight);
+  const marginTop = 8 + Math.max(legend.rows, 1) * LEGEND_ROW;
   const axis = { labelAnchor: "center", labelArrow: "none", tickSize: 4 } as const;
-  const xs = data.map(({ x }) => x);
+  const xs = data.flatMap(({ x, right = x }) => [x, right]);
   const ys = data.flatMap(({ y, low = y, high = y }) => [y, low, high]);
   const options = {
     document,
@@ -129,6 +175,7 @@ function plot(chart: Chart, marginLeft: number): Element {
     marginLeft,
     x: { ...axis, ...scaleOf(chart.x, xs), label: chart.x.label, labelOffset: 37 },
     y: { ...axis, ...scaleOf(chart.y, ys), label: chart.y.label, labelOffset: marginLeft - 1, grid: true },
+    ...(chart.colorLabel && { color: { type: "linear", scheme: "viridis" } as const }),
     marks: [...chart.layers.map(markOf), Plot.frame({ strokeWidth: 0.8 }), ...legend.marks],
   };
   return Plot.plot(options as Plot.PlotOptions) as unknown as Element;

@@ -3,7 +3,7 @@ import type { MethodName } from "../../compiler/problem.ts";
 import type { Method } from "./method.ts";
 
 const LOADERS: Readonly<Record<MethodName, () => Promise<Method>>> = {
-  guided: async () => (await import("./guided/extras.ts")).withExtras((await import("./guided/index.ts")).guided),
+  guided: async () => (await import("./guided/index.ts")).guided,
   classic: async () => (await import("./classic/index.ts")).classic,
   montecarlo: async () => (await import("./montecarlo/index.ts")).montecarlo,
   branching: async () => (await import("./branching/index.ts")).branching,

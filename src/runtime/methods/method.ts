@@ -1,5 +1,6 @@
 // The contract between a method and the supervisor that runs it.
 
+import type { Dial } from "../../compiler/dials.ts";
 import type { Equation, MethodName, TrainSettings } from "../../compiler/problem.ts";
 import type { Engine } from "../engines/engine.ts";
 import type { Point } from "../paths/point.ts";
@@ -70,6 +71,46 @@ export interface Slope extends Omit<Variation, "axes"> {
   readonly secondError: readonly number[];
 }
 
+/** The problems of a region. */
+export interface Family {
+  /** Its graphs read the dials. */
+  readonly equation: Equation;
+  readonly dials: readonly Dial[];
+  /** The file's own value of each dial. */
+  readonly own: readonly number[];
+  /** The ends of the box in x. */
+  readonly low: Float64Array;
+  readonly high: Float64Array;
+  /** With the params as constants, at some corners of their box. */
+  readonly corners: readonly Equation[];
+}
+
+/** Of the model's own u at the time of the answer, on so many fresh points of the box. */
+export interface RegionError {
+  readonly rms: number;
+  readonly worst: number;
+  readonly points: number;
+}
+
+interface Ticks {
+  readonly name: string;
+  readonly at: readonly number[];
+}
+
+/** For plots. Each u and each error has k values, but that of the map only the first. */
+export interface RegionViews {
+  readonly curves: readonly (Ticks & {
+    readonly u: readonly (readonly number[])[];
+    readonly corrected: readonly {
+      readonly at: number;
+      readonly u: readonly number[];
+      readonly error: readonly number[];
+    }[];
+  })[];
+  /** The edges of its cells, and u in each, row by row. */
+  readonly map?: { readonly across: Ticks; readonly up: Ticks; readonly u: readonly number[] };
+}
+
 export interface Context {
   readonly engine: Engine;
   readonly resume?: Checkpoint;
@@ -78,6 +119,7 @@ export interface Context {
   /** Whether nothing but the result will be used, so that training that the answer does not need may be left out. */
   readonly answerOnly?: boolean;
   readonly variations?: readonly Variation[];
+  readonly family?: Family;
   record(row: HistoryRow): void;
   /**
    * A method awaits this between short pieces of work; it is cheap enough for every iteration. The supervisor reports
@@ -89,6 +131,8 @@ export interface Context {
 /** For evaluating the trained model in `resume`. */
 export interface ModelContext extends Context {
   readonly resume: Checkpoint;
+  /** Whether to read the model of a region alone, and run no paths. */
+  readonly fast?: boolean;
 }
 
 /** Fresh paths of a trained model, for plots. Each innermost list has k components, or d for x. */
@@ -144,6 +188,8 @@ export interface Outcome {
   readonly checkpoint?: Checkpoint;
   readonly samples?: Samples;
   readonly derivatives?: readonly Slope[];
+  readonly region?: RegionError;
+  readonly views?: RegionViews;
 }
 
 export type { Point, Warning };
@@ -151,12 +197,14 @@ export type { Point, Warning };
 export interface PointValue {
   /** k·m values. */
   readonly z: readonly number[];
+  /** k·d values, if the method has them apart from z. */
+  readonly gradient?: readonly number[];
   /** u and its standard error, k values each, if the method can give them. */
   readonly u?: readonly number[];
   readonly standardError?: readonly number[];
   /** With an obstacle, whether to stop at the point. */
   readonly stop?: boolean;
-  /** Whether the point lies far outside the training paths. */
+  /** Whether the point lies far outside the training paths, or outside the box of a region. */
   readonly outside: boolean;
 }
 

@@ -117,6 +117,7 @@ export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
     warnings.push({ code: "runs-disagree", message });
   }
   const [losses, paths, steps] = (["loss", "paths", "steps"] as const).map((name) => every(outcomes, (o) => o[name]));
+  const regions = every(outcomes, ({ region }) => region);
   const slopes = every(outcomes, ({ derivatives }) => derivatives);
   return {
     y0,
@@ -125,6 +126,11 @@ export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
     z0: average(({ z0 }) => z0),
     z0Error: combineZ0Errors(outcomes),
     derivatives: slopes && combineSlopes(slopes),
+    region: regions && {
+      rms: Math.sqrt(mean(regions.map(({ rms }) => rms ** 2))),
+      worst: Math.max(...regions.map(({ worst }) => worst)),
+      points: sum(regions.map(({ points }) => points)),
+    },
     loss: losses && mean(losses),
     iters: Math.max(...outcomes.map(({ iters }) => iters)),
     paths: paths && sum(paths),

@@ -95,6 +95,7 @@ export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth:
     z0Error: z0Error ? toRows(z0Error, equation.k) : null,
     gradientError: gradientError ? toRows(gradientError, equation.k) : null,
     ...(outcome.derivatives && { derivatives: derivativesOf(outcome.derivatives, equation.k) }),
+    ...(outcome.region && { region: outcome.region }),
     loss: loss !== undefined && Number.isFinite(loss) ? loss : null,
     relativeError: relativeErrorOf(y0, truth?.values),
     seed: run.seed,

@@ -1,7 +1,7 @@
 // The result of a solve, as `--json` prints it and the library returns it. It is plain JSON, and every number is finite.
 import type { MethodName } from "../../compiler/problem.ts";
 import type { EngineName } from "../engines/engine.ts";
-import type { HistoryRow, Warning } from "../methods/method.ts";
+import type { HistoryRow, RegionError, Warning } from "../methods/method.ts";
 
 /** Raised when a field changes its meaning or goes away. */
 export const RESULT_FORMAT = 1;
@@ -56,6 +56,8 @@ export interface Estimate {
   readonly gradientError: Rows | null;
   /** Of `y0`, by each name of `--wrt`. */
   readonly derivatives?: Derivatives;
+  /** Only for a file with a `region`. */
+  readonly region?: RegionError;
   readonly loss: number | null;
   /** |y0 − reference| / |reference|, in the Euclidean norm; null without a reference, or if it is zero. */
   readonly relativeError: number | null;

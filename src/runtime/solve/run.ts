@@ -12,7 +12,7 @@ export interface Snapshot {
   readonly history: readonly TimedRow[];
 }
 
-export interface RunHooks extends Pick<Context, "variations"> {
+export interface RunHooks extends Pick<Context, "variations" | "family"> {
   readonly signal?: AbortSignal;
   readonly resume?: Snapshot;
   readonly samples?: boolean;
@@ -146,6 +146,7 @@ export async function supervise<T>(
         resume: hooks.resume?.checkpoint,
         wantSamples: hooks.samples,
         variations: hooks.variations,
+        family: hooks.family,
         answerOnly: hooks.answerOnly,
         record: (row) => supervisor.record(row),
         pause: (progress, checkpoint) => supervisor.pause(progress, checkpoint),

@@ -4,12 +4,13 @@ import { applicabilityOf } from "../../compiler/analysis/applicability.ts";
 import type { Problem } from "../../compiler/problem.ts";
 import { UsageError } from "../errors.ts";
 import { loadMethod } from "../methods/load.ts";
-import type { Progress, Samples } from "../methods/method.ts";
+import type { Progress, RegionViews, Samples } from "../methods/method.ts";
 import { refusal } from "../methods/sampling/plan.ts";
 import { VERSION } from "../version.ts";
 import { across, combineOutcomes, sd, summarise } from "./combine.ts";
 import { type EngineOptions, type WithEngine, withoutEngine } from "./engines.ts";
 import { estimateOf, truthOf } from "./estimate.ts";
+import { familyOf } from "./family.ts";
 import { RESULT_FORMAT, type Result, type Seconds, type TimedRow, toValue } from "./result.ts";
 import { now, type Run, type RunHooks, runMethod, type Snapshot } from "./run.ts";
 import { checkOptions, methodOf, type RunOptions, settingsOf, trains } from "./settings.ts";
@@ -43,6 +44,8 @@ export interface Solution {
   /** One for each run; empty for a method that does not train. */
   readonly histories: readonly (readonly TimedRow[])[];
   readonly samples: Samples | undefined;
+  /** Of a region, if samples were asked for. */
+  readonly views?: RegionViews;
   /** The trained state of the first run. */
   readonly snapshot: Snapshot | undefined;
 }
@@ -105,6 +108,7 @@ export async function solveOn(
   const settings = { ...settingsOf(problem, options), enough: options.enough };
   if (!applicabilityOf(problem.equation, settings.method).applies) throw refusal(settings.method, problem.equation);
   const variations = options.wrt && variationsOf(problem, options.wrt, settings.method);
+  const family = familyOf(problem);
   // The method loads while the engine waits for the C compiler to answer.
   const loading = loadMethod(settings.method);
 
@@ -123,6 +127,7 @@ export async function solveOn(
         resume,
         onSnapshot,
         variations,
+        family,
         answerOnly: options.answerOnly,
         samples: options.samples && index === 0,
         onProgress: (progress) => onProgress?.({ ...progress, run: index + 1, runs: count }),
@@ -141,7 +146,7 @@ export async function solveOn(
       // Only the first run's weights are kept, so memory does not grow with the number of runs.
       runs.push(index === 0 ? run : { ...run, outcome: { ...run.outcome, checkpoint: undefined } });
     }
-    const { checkpoint, samples } = runs[0].outcome;
+    const { checkpoint, samples, views } = runs[0].outcome;
     const result: Result = {
       format: RESULT_FORMAT,
       version: VERSION,
@@ -151,6 +156,6 @@ export async function solveOn(
       engineDetail: engine.describe(),
       ...answerOf(problem, runs, totalSeconds(runs, now() - started)),
     };
-    return { result, histories, samples, snapshot: checkpoint && { checkpoint, history: runs[0].history } };
+    return { result, histories, samples, views, snapshot: checkpoint && { checkpoint, history: runs[0].history } };
   });
 }

@@ -6,7 +6,7 @@ import { evaluate } from "../../compiler/graph/evaluate.ts";
 import type { Node } from "../../compiler/graph/node.ts";
 import { type Equation, horizonOf, type MethodName, type Problem } from "../../compiler/problem.ts";
 import { toNoiseSpace } from "../../compiler/process/process.ts";
-import { hasObstacle, unsupportedTrait } from "../../compiler/process/traits.ts";
+import { unsupportedTrait } from "../../compiler/process/traits.ts";
 import { UsageError } from "../errors.ts";
 import type { Axis, Variation } from "../methods/method.ts";
 
@@ -98,12 +98,5 @@ export function variationsOf(problem: Problem, names: readonly string[], method:
     throw new UsageError("bad-option", 'wrt must be a list of names, such as ["x0", "T"]');
   if (method !== "guided" && names.length > 0)
     throw new UsageError("bad-option", `${method} gives no derivatives`, "Leave out --wrt, or give --method guided.");
-  // With the rule held fixed, the differences would miss how the best rule moves, and no bound covers that.
-  if (hasObstacle(problem.equation) && names.length > 0)
-    throw refusal(
-      names[0],
-      "the problem has an `obstacle`",
-      "Leave out --wrt. The result has ∇u, and `bsdec sweep` varies a param.",
-    );
   return [...new Set(names.map((name) => name.trim()))].map((name) => variationOf(problem, name));
 }

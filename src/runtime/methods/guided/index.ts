@@ -4,10 +4,11 @@ import type { Method } from "../method.ts";
 import { afterOpening } from "../opening.ts";
 import { evaluate } from "./evaluate.ts";
 import { withLastChoice } from "./exercise/obstacle.ts";
+import { orRegion, withExtras } from "./extras.ts";
 import { solve } from "./solve.ts";
 
 export const guided: Method = {
   name: "guided",
-  solve: afterOpening((equation, ...rest) => solve(withLastChoice(equation), ...rest)),
-  evaluate,
+  solve: withExtras(afterOpening((equation, ...rest) => solve(withLastChoice(equation), ...rest))),
+  evaluate: orRegion(evaluate),
 };

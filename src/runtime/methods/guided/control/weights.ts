@@ -15,7 +15,7 @@ export class Weights {
   private optimisers: readonly Optimiser[] = [];
 
   constructor(
-    private readonly network: Network,
+    private readonly network: Pick<Network, "parameters">,
     private readonly machine: Pick<Machine, "write">,
     private readonly kind: OptimiserKind,
   ) {

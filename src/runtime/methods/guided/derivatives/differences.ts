@@ -60,10 +60,10 @@ function modelParts(biases: readonly number[], step: number): [first: number, se
 /** The first and the second derivative of one component. */
 export function differences(readings: readonly Reading[], { step, scale, ratio, steps }: Spacing): Difference[] {
   const biases = modelParts(
-    readings.map(({ part }) => part.model),
+    readings.map(({ bias }) => bias),
     step,
   );
-  const slope = (readings[3].part.value - readings[1].part.value) / (2 * step);
+  const slope = (readings[3].value - readings[1].value) / (2 * step);
   return RULES.map((rule, order) => {
     const unit = step ** -(order + 1);
     const combine = (weights: readonly number[], of: (reading: Reading) => number): number =>
@@ -76,12 +76,12 @@ export function differences(readings: readonly Reading[], { step, scale, ratio, 
     };
     const [value, gap, ...changes] = [0, 1, 2, 3].map((column) => overGroups(rule.value, column));
     const change = overGroups(rule.change, 0);
-    const rounding = combine(rule.value.map(Math.abs), ({ part }) => part.rounding);
+    const rounding = combine(rule.value.map(Math.abs), (reading) => reading.rounding);
     const { timeStep, certainTimeStep } = timeStepOf({ gap, changes, ratio }, rounding, steps);
     // Few paths may cross a jump between two readings, and then the groups can agree by chance.
     const unseen = RULE_OF_THREE * unit * Math.max(...readings.map(({ grain }, i) => Math.abs(rule.value[i]) * grain));
     const noise = Z95 * standardError(value) + unseen + timeStep - certainTimeStep;
-    const estimate = combine(rule.value, ({ part }) => part.value);
+    const estimate = combine(rule.value, (reading) => reading.value);
     return {
       value: estimate,
       size: Math.max(Math.abs(estimate), Math.abs(slope) / scale ** order),

@@ -9,6 +9,7 @@ import { findingsOf } from "../model/findings.ts";
 import { createModel } from "../model/model.ts";
 import { type Difference, differences, STENCIL } from "./differences.ts";
 import { MOST_ROUNDS, Reader, type Reading, type Trained } from "./readings.ts";
+import { asSolved } from "./shifted.ts";
 
 /** The first step, as a share of the scale. It is no round number, so that a shifted value meets nothing special. */
 const FIRST_STEP = 0.0613;
@@ -43,7 +44,7 @@ class Ladder {
     const equation = this.axis.at(shift);
     if (typeof equation === "string") return equation;
     try {
-      return (await this.reader.read(equation, rounds)) ?? "the problem changes its kind";
+      return await this.reader.read(equation, rounds);
     } catch (error) {
       if (error instanceof DivergenceError) return "the estimate is not finite";
       throw error;
@@ -124,8 +125,9 @@ export async function withDerivatives(
 ): Promise<Outcome> {
   const { checkpoint } = outcome;
   const { state, network } = checkpoint ? fromCheckpoint(checkpoint, equation.k) : {};
-  const model = createModel(equation, findingsOf(equation, true), { hidden: settings.hidden, saved: network });
-  const trained: Trained = { model, state, outcome, settings, context };
+  const solved = asSolved(equation);
+  const model = createModel(solved, findingsOf(solved, true), { hidden: settings.hidden, saved: network });
+  const trained: Trained = { equation, model, state, outcome, settings, context };
   const axes = new Set(variations.flatMap((variation) => variation.axes));
   const goals = GOOD.map((good, order) =>
     settings.tol === undefined ? good : Math.min(TOL_FACTOR[order] * settings.tol, 0.1),
@@ -146,7 +148,7 @@ export async function withDerivatives(
     const { reader, centres } = readers.get(exact) ?? { reader: new Reader(trained, exact, pause), centres: new Map() };
     readers.set(exact, { reader, centres });
     async function centre(rounds: number): Promise<Reading[]> {
-      centres.set(rounds, centres.get(rounds) ?? (await reader.read(model.equation, rounds)));
+      centres.set(rounds, centres.get(rounds) ?? (await reader.read(equation, rounds)));
       return centres.get(rounds);
     }
     const price = reader.plan.pathPrice(reader.grids);

@@ -3,12 +3,14 @@ import { isContinuous } from "../../../../compiler/analysis/continuity.ts";
 import { featureGraphs } from "../../../../compiler/features.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import { type Rotation, rotationOf } from "../../../paths/brownian/rotation.ts";
+import { openingAt } from "../../../paths/opening.ts";
 import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import type { Context, Outcome, Settings } from "../../method.ts";
 import type { RunState } from "../control/state.ts";
-import type { Assessment } from "../error/assess.ts";
 import { FreshPaths } from "../error/fresh.ts";
 import { type Rig, Survey } from "../error/survey.ts";
+import { DualityGap } from "../exercise/gap.ts";
+import { obstacleAt } from "../exercise/obstacle.ts";
 import { timesFrom } from "../model/findings.ts";
 import { fixedTensorsOf, type Model, writeSaved } from "../model/model.ts";
 import { createEstimator } from "../procedures/estimator.ts";
@@ -17,19 +19,32 @@ import { moveBand, shiftedModel } from "./shifted.ts";
 
 /** Streams of noise that a solve does not reach: for settling Y0, for the groups, and for the assessment. */
 const STREAMS = { settling: 2 ** 23, groups: 2 ** 23 + 2 ** 16, assessing: 2 ** 23 + 2 ** 15 };
+/** A duality gap gets this share of the work of its reading, and at least that many paths. */
+const [GAP_SHARE, PATHS_FOR_GAP] = [1, 512];
 /** The most calls for a group, which keeps its streams exact in float32. */
 export const MOST_ROUNDS = 2 ** 14;
 
 /** One component of one estimate. */
 export interface Reading {
-  readonly part: Assessment;
+  readonly value: number;
+  /** Bounds on what float32 and the network move it by. */
+  readonly rounding: number;
+  readonly bias: number;
   /** How far one path that crosses a jump moves the estimate; 0 if there is no jump to cross. */
   readonly grain: number;
   /** For each group, its mean of the tally's value, gap, and two changes between levels. */
   readonly groups: readonly (readonly number[])[];
 }
 
+/** A value that no path was needed for. */
+function known(value: number, bias: number): Reading {
+  const groups = Array.from({ length: RANDOMISATIONS }, () => [value, 0, 0, 0]);
+  return { value, rounding: Number.EPSILON * Math.abs(value), bias, grain: 0, groups };
+}
+
 export interface Trained {
+  /** As the file states it. */
+  readonly equation: Equation;
   readonly model: Model;
   /** There is none, nor a checkpoint, where no network was needed. */
   readonly state: RunState | undefined;
@@ -101,14 +116,19 @@ export class Reader {
     return fresh;
   }
 
-  /** For each component. Undefined if one step was to be exact, and is not. */
-  async read(equation: Equation, rounds: number): Promise<Reading[] | undefined> {
+  /** For each component; or why this equation cannot be compared with the problem's own. */
+  async read(equation: Equation, rounds: number): Promise<Reading[] | string> {
+    const [own, { point, ended, before }] = [this.trained.equation, equation].map((each) =>
+      openingAt(each, { t: 0, x: [...each.x0] }),
+    );
+    if (ended !== own.ended) return "x0 crosses the edge of the domain";
+    if (ended) return before().u.map((value) => known(value, 0));
     const fresh = await this.load(equation);
-    if (fresh === undefined) return undefined;
+    if (fresh === undefined) return "one step stops being exact";
     const { outcome, settings } = this.trained;
     const { model, estimator } = fresh.rig;
     const restart = (stream: number): void =>
-      fresh.startAt(timesFrom(equation, model.findings, 0), equation.x0, { spent: 0, stream });
+      fresh.startAt(timesFrom(model.equation, model.findings, 0), point.x, { spent: 0, stream });
     restart(STREAMS.settling);
     const settled = await fresh.settle(this.grids, outcome.y0);
     this.exponential ??= settled.exponential;
@@ -131,9 +151,23 @@ export class Reader {
       marks.push(totals());
     }
     restart(STREAMS.assessing);
-    const smooth = isContinuous(equation, equation.g, ...featureGraphs(equation));
-    return fresh.assess(survey, this.trained.state?.training.fit.costateMiss ?? 0).map((part, a) => ({
-      part,
+    const parts = fresh.assess(survey, this.trained.state?.training.fit.costateMiss ?? 0);
+    const paid = before({ u: parts.map(() => 0), z: new Array<number>(equation.k * equation.m).fill(0) }).u;
+    // The rule of stopping is held fixed too. What a better one could gain is a bias, which grows with the shift.
+    const gap = model.exercise && new DualityGap(fresh, model.exercise);
+    await gap?.measure(survey, GAP_SHARE * survey.paths * survey.price, PATHS_FOR_GAP);
+    const obstacle = gap && obstacleAt(model.equation, point);
+    if (gap && obstacle && obstacle.u > parts[0].value)
+      return [known(obstacle.u + paid[0], Math.max(0, parts[0].value + parts[0].error + gap.width - obstacle.u))];
+    const smooth =
+      !gap &&
+      !equation.domain &&
+      equation.jumps.length === 0 &&
+      isContinuous(equation, equation.g, ...featureGraphs(equation));
+    return parts.map(({ value, rounding, model: bias }, a) => ({
+      value: value + paid[a],
+      rounding,
+      bias: bias + Math.max(0, gap?.width ?? 0),
       grain: smooth ? 0 : (survey.tallies[a].tail.largest[0] ?? 0) / survey.paths,
       groups: marks
         .slice(1)

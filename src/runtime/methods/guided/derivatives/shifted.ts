@@ -4,8 +4,11 @@ import * as B from "../../../../compiler/graph/build.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import type { Writer } from "../../../paths/clock.ts";
+import { openingAt } from "../../../paths/opening.ts";
+import { withTimeScale } from "../../../search/lifetime.ts";
 import type { Checkpoint } from "../../method.ts";
 import { tensorFor } from "../../tensors.ts";
+import { withLastChoice } from "../exercise/obstacle.ts";
 import { type Findings, findingsOf } from "../model/findings.ts";
 import { createModel, type Model } from "../model/model.ts";
 import { rootsOf } from "../model/network.ts";
@@ -13,6 +16,12 @@ import { type StoredNetwork, storeNetwork } from "../model/stored.ts";
 
 /** As a share of the horizon. It keeps a date that rounds down from falling into the network's period before it. */
 const PAST_A_DATE = 1e-6;
+
+/** The equation that the paths solve: from after any date at time 0, and as `guided` restates it. */
+export function asSolved(stated: Equation): Equation {
+  const { point, moves } = openingAt(stated, { t: 0, x: [...stated.x0] });
+  return withLastChoice(withTimeScale(moves ? { ...stated, x0: Float64Array.from(point.x) } : stated));
+}
 
 /** The times at which something happens, from 0 to T. */
 function knotsOf(equation: Equation, { grid }: Findings): number[] {
@@ -43,11 +52,16 @@ function retimed({ equation, network }: Model, knots: readonly number[], own: re
  * Its paths have the same cells, stretched with the dates, and the same pushes, so that they follow those of `base`
  * closely. One step is taken for exact only if `exact` allows it.
  */
-export function shiftedModel(base: Model, equation: Equation, exact: boolean): Model {
+export function shiftedModel(base: Model, stated: Equation, exact: boolean): Model {
+  // The horizon of a stationary problem is only a scale, which the network has learnt.
+  const equation = stated.stationary
+    ? { ...withLastChoice(stated), times: base.equation.times }
+    : withLastChoice(stated);
   const found = equation.symbols === base.equation.symbols ? base.findings : findingsOf(equation, false);
   let [own, knots] = [knotsOf(base.equation, base.findings), knotsOf(equation, found)];
   let { grid } = found;
-  if (own.length === knots.length)
+  if (equation.stationary) grid = { ...grid, times: base.findings.grid.times };
+  else if (own.length === knots.length)
     grid = { ...grid, times: base.findings.grid.times.map((time) => carried(time, own, knots)) };
   else [own, knots] = [base.equation, equation].map((each) => [0, horizonOf(each)]);
   const findings = { ...found, exact: exact && found.exact, grid, scouting: base.findings.scouting };

@@ -66,6 +66,17 @@ function pairsOf({ starts, grids: { ratio } }: Survey): Pair[] {
   ];
 }
 
+/** Z with the whole of its correction. It is noisy, but a mean over many surveys keeps none of the network's error. */
+export function unbiasedHedge(survey: Survey): number[] {
+  const [{ factors }] = pairsOf(survey);
+  const { sums, paths } = survey;
+  const size = sums.startZ.length;
+  return Array.from(
+    sums.startZ,
+    (z, entry) => (z + sumOf(factors.map((factor, level) => factor * sums.zCorrections[level * size + entry]))) / paths,
+  );
+}
+
 /**
  * The error of the network's Z0 is E[correction · ΔW₀]/Δt₀. The coarser two levels measure it with less noise, and the
  * finer two with less bias; the pair with the smaller error is taken. `horizon` is the time that the paths ran for.

@@ -62,7 +62,7 @@ export function createModel(equation: Equation, findings: Findings, { hidden, sa
   const [guess, scales] = [createGuess(equation.symbols.y.shape, jumps), createScales(equation)];
   const design = designNetwork(equation, scales, {
     hidden,
-    valueMatters: driver.needsGuess || hasObstacle(equation) || jumps,
+    valueMatters: driver.needsGuess || equation.dials !== undefined || hasObstacle(equation) || jumps,
   });
   // A new network is stored and restored too, so that a resumed run computes with the very same graph.
   const designed = storeNetwork(design.network);

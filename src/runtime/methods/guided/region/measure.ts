@@ -1,0 +1,34 @@
+// The error of the surface, against corrected estimates at fresh points.
+import { Z95 } from "../../../paths/confidence.ts";
+import type { RegionError } from "../../method.ts";
+import type { Corrected } from "./corrector.ts";
+import type { Read } from "./reader.ts";
+
+export interface Measure {
+  readonly error: RegionError;
+  /** Root mean squares: of u, and of the time step's bias in the corrected estimates. */
+  readonly size: number;
+  readonly timeStep: number;
+}
+
+const meanOf = (values: readonly number[]): number => values.reduce((total, each) => total + each, 0) / values.length;
+const meanSquare = (values: readonly number[]): number => meanOf(values.map((each) => each * each));
+
+/**
+ * The noise of the estimates is taken out, down to what so few of them can resolve. Their biases are added, at half
+ * their 95% size, since the surface was fitted to estimates with the same ones.
+ */
+export function measured(readings: readonly Read[], truths: readonly Corrected[]): Measure {
+  const column = (name: Exclude<keyof Corrected, "stop">): number[] => truths.flatMap((truth) => truth[name]);
+  const [u, timeStep, model] = [column("u"), column("timeStep"), column("model")];
+  const misses = readings.flatMap((reading) => reading.u).map((each, i) => each - u[i]);
+  const noise = meanSquare(column("noise")) / Z95 ** 2;
+  const seen = Math.max(meanSquare(misses) - noise, noise * Math.sqrt(2 / misses.length));
+  const rms = Math.sqrt(seen + meanSquare(timeStep.map((each, i) => (each + model[i]) / Z95)));
+  const largest = misses.reduce((most, each) => Math.max(most, Math.abs(each)), 0);
+  return {
+    error: { rms, worst: Math.max(rms, largest * Math.sqrt(seen / (seen + noise)) || 0), points: truths.length },
+    size: Math.sqrt(meanSquare(u)),
+    timeStep: Math.sqrt(meanSquare(timeStep)) / Z95,
+  };
+}
