@@ -180,4 +180,4 @@ export interface Routine {
 }
 
 /** As in machine.h. */
-export const DEEPEST_LOOP = 8;
+export const DEEPEST_LOOP = 12;

@@ -8,7 +8,7 @@
 #include "products.h"
 
 #define EXPORT __attribute__((visibility("default")))
-#define DEEPEST_LOOP 8
+#define DEEPEST_LOOP 12
 
 typedef struct {
   Pool pool;
