@@ -6,6 +6,7 @@ import { decodeModel, encodeModel, modelOf, readModel, type SavedModel, writeMod
 import { recipeOf, resumedOverrides } from "../io/model/recipe.ts";
 import { solveProblem } from "../io/solve.ts";
 import type { Point } from "../runtime/methods/method.ts";
+import { type ControlValues, controlsByName } from "../runtime/solve/controls.ts";
 import { type Result, type Rows, type TimedRow, toRows, toValue, type Value } from "../runtime/solve/result.ts";
 import { now } from "../runtime/solve/run.ts";
 import type { RunOptions } from "../runtime/solve/settings.ts";
@@ -34,6 +35,8 @@ export interface Evaluation {
   /** Both null for a classic model. With `fast` there is no standard error. */
   readonly u: Value | null;
   readonly standardError: Value | null;
+  /** The best value of each control. Absent for a problem without any, and where none acts, as at T. */
+  readonly controls?: ControlValues;
   /** Whether the point lies far outside the training paths or outside a region, where the values are not to be trusted. */
   readonly outside: boolean;
 }
@@ -61,11 +64,12 @@ function trainedModel(model: SavedModel, problem: Problem): TrainedModel {
     iters: model.checkpoint.iter,
     d,
     evaluate: async (points, options) =>
-      (await evaluateModel(model, points, options)).map(({ z, gradient, u, standardError, outside }) => ({
+      (await evaluateModel(model, points, options)).map(({ z, gradient, u, standardError, controls, outside }) => ({
         z: toRows(z, k),
         gradient: gradient ? toRows(gradient, k) : null,
         u: u ? toValue(u) : null,
         standardError: standardError ? toValue(standardError) : null,
+        ...(controls && { controls: controlsByName(problem.equation, controls) }),
         outside,
       })),
     resume: async (options = {}) =>

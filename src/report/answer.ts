@@ -87,6 +87,10 @@ export function resultSection(result: Result): Markup {
     errorTable(result),
     facts([
       ["Bounds", result.bounds && interval(result.bounds)],
+      ...Object.entries(result.controls ?? {}).map(([name, value]): [Content, Content] => [
+        html`Control <code>${name}</code> at the start`,
+        vectors(componentsOf(value), null),
+      ]),
       [referenceFrom === "exact" ? "Exact value" : "Reference value", known],
       ["Relative error", relativeError !== null && small(relativeError)],
       [math("Z_0"), vectors(result.z0, result.z0Error)],

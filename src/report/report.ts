@@ -9,6 +9,7 @@ import { componentsOf } from "../runtime/solve/result.ts";
 import type { RunOptions } from "../runtime/solve/settings.ts";
 import type { Solution } from "../runtime/solve/solve.ts";
 import { headline, resultSection, runsSection } from "./answer.ts";
+import { controlFigures } from "./controls.ts";
 import { derivativesSection } from "./derivatives.ts";
 import { MAX_COMPONENTS, pathFigures, trainingFigures } from "./figures.ts";
 import { type Content, facts, html, listing, section } from "./html.ts";
@@ -36,7 +37,7 @@ function figuresSection({ problem, solution }: ReportInput): Content {
       estimates: result.error === null ? undefined : (result.runs ?? [result]).map(({ y0 }) => componentsOf(y0)),
       truth: result.reference === null ? undefined : componentsOf(result.reference),
     }),
-    ...(samples ? pathFigures(problem, samples) : []),
+    ...(samples ? [...pathFigures(problem, samples), ...controlFigures(problem, samples)] : []),
     ...(samples?.stopping ? stoppingFigures(problem.equation, samples.stopping) : []),
   ];
   if (figures.length === 0) return undefined;

@@ -108,6 +108,9 @@ function detailLines(result: Result, { dim }: Colors): string[] {
       ? [["mean of", `${runs.length} runs, s.d. ${abridged(componentsOf(sd), 2)}`] as const]
       : []),
     ...(bounds ? [["bounds", formatBounds(bounds).join(" to ")] as const] : []),
+    ...Object.entries(result.controls ?? {}).map(
+      ([name, value]): Detail => [`${name}(0, x0)`, abridged(componentsOf(value), 3)],
+    ),
     ...errorDetails(result),
     ...referenceDetails(result),
     ...rowDetails("Z0", result.z0, result.z0Error),

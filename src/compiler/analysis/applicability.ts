@@ -1,5 +1,7 @@
 // Which methods can solve an equation.
 
+import { controlRefusal } from "../control/refusal.ts";
+import { steered } from "../control/steering.ts";
 import { sizeOf } from "../graph/node.ts";
 import { type Equation, METHOD_NAMES, type MethodName } from "../problem.ts";
 import { unsupportedTrait } from "../process/traits.ts";
@@ -51,11 +53,22 @@ function finiteDifferences({ d, jumps, controls }: Equation): Applicability {
   return { applies: true, reason: "d = 1" };
 }
 
+function guided(equation: Equation): Applicability {
+  if (equation.controls === undefined) return { applies: true, reason: "it takes any f" };
+  const refusal = controlRefusal(equation);
+  if (refusal) return { applies: false, reason: refusal };
+  const plain = steered(equation);
+  const lacking = unsupportedTrait(plain, "guided");
+  const how = plain.steering?.kind === "learnt" ? "it learns the policy" : "the best controls have a closed form";
+  return { applies: !lacking, reason: lacking ?? how };
+}
+
 export function applicabilityOf(equation: Equation, method: MethodName): Applicability {
   const lacking = unsupportedTrait(equation, method);
   if (lacking) return { applies: false, reason: lacking };
   switch (method) {
     case "guided":
+      return guided(equation);
     case "classic":
       return { applies: true, reason: "it takes any f" };
     case "fd":

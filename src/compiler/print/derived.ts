@@ -78,6 +78,7 @@ class GraphPrinter {
     if (this.isReversedTime(node)) return named("t");
     if (node === x || node === y) return named(node === x ? "x" : "u");
     if (node === gradient) return GRADIENT;
+    if (node === this.equation.symbols.z) return named("z");
     const expr = this.written.get(node);
     if (expr) return this.translator.translate(expr);
     if (B.unspread(node) !== node) return this.formula(B.unspread(node));
@@ -154,6 +155,11 @@ class GraphPrinter {
         return undefined;
     }
   }
+}
+
+/** A graph of the equation that the file does not spell out. */
+export function graphFormula(equation: Equation, graph: Node, translator: Translator): Formula {
+  return new GraphPrinter(equation, new Map(), translator).print(graph);
 }
 
 export function derivedFormulas(

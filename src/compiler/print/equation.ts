@@ -11,6 +11,7 @@ import { derivedFormulas } from "./derived.ts";
 import { Extras } from "./features.ts";
 import { type Formula, named, notation, numeral, operation, symbol, toText } from "./formula.ts";
 import { builtinCall, equals, userCall } from "./notations.ts";
+import { policyFormulas } from "./policy.ts";
 import { Products } from "./products.ts";
 import { firstOrder, secondOrder } from "./terms.ts";
 import { type Expansion, GRADIENT, Translator } from "./translate.ts";
@@ -131,7 +132,7 @@ function fromCoefficients({ values, problem }: Checked, definitions: Definitions
   return {
     pde: extras.equationFrom(terms.filter((term) => term !== undefined)),
     conditions: extras.conditions(),
-    derived: [],
+    derived: policyFormulas(problem.equation, plain),
     definitions: sigma === written ? lets : [equals(sigma, written), ...lets],
     z: equals(named("z"), expansion.products?.tidy(expansion.z) ?? expansion.z),
   };

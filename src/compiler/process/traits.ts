@@ -83,7 +83,7 @@ const TRAITS: Readonly<Record<Trait, TraitRule>> = {
 };
 
 const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
-  guided: ["region", "gradient", "obstacle", "jumps", "dates", "boundary", "stationary"],
+  guided: ["control", "region", "gradient", "obstacle", "jumps", "dates", "boundary", "stationary"],
   classic: [],
   montecarlo: ["jumps", "dates", "boundary", "stationary"],
   branching: [],
@@ -104,8 +104,10 @@ const SUPPORTED: Readonly<Record<MethodName, readonly Trait[]>> = {
   ],
 };
 
+export const ALL_TRAITS = Object.keys(TRAITS) as readonly Trait[];
+
 export function traitsOf(equation: Equation): Trait[] {
-  return (Object.keys(TRAITS) as Trait[]).filter((trait) => TRAITS[trait].has(equation));
+  return ALL_TRAITS.filter((trait) => TRAITS[trait].has(equation));
 }
 
 /** Why the method cannot take the equation's traits, if it cannot. */

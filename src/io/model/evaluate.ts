@@ -2,6 +2,7 @@
 
 import { applicabilityOf } from "../../compiler/analysis/applicability.ts";
 import { check } from "../../compiler/check/check.ts";
+import { underControls } from "../../compiler/control/steering.ts";
 import { readerOfCopy } from "../../compiler/data/reader.ts";
 import { turnDials } from "../../compiler/dials.ts";
 import { horizonOf, type Problem, statedTime } from "../../compiler/problem.ts";
@@ -111,6 +112,7 @@ export async function evaluateModel(
         family.dials,
         family.dials.map(({ name }) => params[name]),
       );
-    return { ...value, gradient: gradientAt(family?.equation ?? equation, points[index], value.z) };
+    const held = underControls(family?.equation ?? equation, value.controls);
+    return { ...value, gradient: gradientAt(held, points[index], value.z) };
   });
 }

@@ -141,6 +141,8 @@ export interface Samples {
   /** A few whole paths, as [path][time][component]. */
   readonly x: readonly (readonly number[])[][];
   readonly y: readonly (readonly number[])[][];
+  /** The entries of all controls along them, at each time but the last. */
+  readonly controls?: readonly (readonly number[])[][];
   /** The ends of many more. */
   readonly ends: readonly { readonly y: readonly number[]; readonly g: readonly number[] }[];
   readonly stopping?: Stopping;
@@ -177,6 +179,8 @@ export interface Outcome {
   readonly z0?: readonly number[];
   /** Their half-widths at 95%. */
   readonly z0Error?: readonly number[];
+  /** The entries of all controls at the start, end to end. */
+  readonly controls?: readonly number[];
   readonly loss?: number;
   readonly iters: number;
   /** Paths behind the estimate, and the steps of its finest grid. */
@@ -204,6 +208,8 @@ export interface PointValue {
   readonly standardError?: readonly number[];
   /** With an obstacle, whether to stop at the point. */
   readonly stop?: boolean;
+  /** The entries of all controls, end to end. Absent where no control acts, as at T. */
+  readonly controls?: readonly number[];
   /** Whether the point lies far outside the training paths, or outside the box of a region. */
   readonly outside: boolean;
 }

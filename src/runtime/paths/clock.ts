@@ -8,7 +8,17 @@ import type { Machine } from "../engines/engine.ts";
 import type { Grid } from "./simulate.ts";
 
 /** The channels of noise, which keep its uses apart. */
-export const CHANNEL = { pilot: 0, training: 1, estimate: 2, samples: 3, shifts: 4, rotation: 5, rounding: 6 } as const;
+export const CHANNEL = {
+  pilot: 0,
+  training: 1,
+  estimate: 2,
+  samples: 3,
+  shifts: 4,
+  rotation: 5,
+  rounding: 6,
+  roaming: 12,
+  audit: 13,
+} as const;
 
 export type Writer = Pick<Machine, "write">;
 

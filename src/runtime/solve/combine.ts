@@ -131,6 +131,7 @@ export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
       worst: Math.max(...regions.map(({ worst }) => worst)),
       points: sum(regions.map(({ points }) => points)),
     },
+    controls: average(({ controls }) => controls),
     loss: losses && mean(losses),
     iters: Math.max(...outcomes.map(({ iters }) => iters)),
     paths: paths && sum(paths),

@@ -1,9 +1,11 @@
 // Turns what a method found into the public form of a result.
+import { underControls } from "../../compiler/control/steering.ts";
 import { evaluate } from "../../compiler/graph/evaluate.ts";
 import { dependsOn, type Node } from "../../compiler/graph/node.ts";
 import type { Equation, Problem } from "../../compiler/problem.ts";
 import { hasObstacle } from "../../compiler/process/traits.ts";
 import type { ErrorParts, Outcome, Point } from "../methods/method.ts";
+import { controlsByName } from "./controls.ts";
 import { derivativesOf } from "./derivatives.ts";
 import { gradientErrorOf } from "./gradient-error.ts";
 import { ERROR_PARTS, type ErrorPart, type Estimate, relativeErrorOf, toRows, toValue } from "./result.ts";
@@ -76,14 +78,17 @@ export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth:
   const outcome = withFiniteError(run.outcome);
   const { y0, error, errorParts: parts, loss } = outcome;
   const z0 = finite(outcome.z0);
-  const gradient = z0 && gradientAt(equation, { t: 0, x: [...equation.x0] }, z0);
+  const controls = finite(outcome.controls);
+  const held = underControls(equation, controls);
+  const gradient = z0 && gradientAt(held, { t: 0, x: [...equation.x0] }, z0);
   const z0Error = z0 && finite(outcome.z0Error);
-  const gradientError = gradient && z0Error && finite(gradientErrorOf(equation, z0Error));
+  const gradientError = gradient && z0Error && finite(gradientErrorOf(held, z0Error));
   const isOptimum = equation.k === 1 && (hasObstacle(equation) || equation.controls !== undefined);
   return {
     y0: toValue(y0),
     error: error ? toValue(error) : null,
     ...(isOptimum && error && { bounds: [y0[0] - error[0], y0[0] + error[0]] as const }),
+    ...(controls && { controls: controlsByName(equation, controls) }),
     status: outcome.reliable ? "ok" : "unreliable",
     warnings: outcome.warnings,
     errorParts: parts

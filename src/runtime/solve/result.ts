@@ -41,6 +41,8 @@ export interface Estimate {
   readonly error: Value | null;
   /** `y0` ∓ `error`. Only where u is the best that a rule of stopping or a control can reach. */
   readonly bounds?: readonly [low: number, high: number];
+  /** The best value of each control at (0, x0). Only for a problem that has some. */
+  readonly controls?: Readonly<Record<string, Value>>;
   readonly status: "ok" | "unreliable";
   readonly warnings: readonly Warning[];
   /** The parts that `error` is the sum of. */

@@ -116,7 +116,9 @@ async function solve(equation: Equation, { tol }: Settings, context: Context): P
   const values = limits.map(({ value }) => value);
   return {
     y0: values.slice(0, k),
-    z0: values.slice(k),
+    z0: values.slice(k, k + k * equation.m),
+    // A control is found by a search and may switch, so it is not extrapolated.
+    controls: equation.controls && finest.values.slice(-1),
     error: grid.map((error, c) => error + cut[c]),
     errorParts: { sampling: grid.map(() => 0), timeStep: grid, model: cut },
     iters: 0,

@@ -226,7 +226,7 @@ export class Line {
     return scale;
   }
 
-  /** u and then z at x0. */
+  /** u, z and any control at x0. */
   atStart(values: Values): number[] {
     const { table, mesh, terms } = this;
     const { symbols, controls } = terms.equation;
@@ -235,7 +235,8 @@ export class Line {
     for (const { symbol } of controls?.variables ?? []) point.set(symbol, table.get(symbol)[mesh.start]);
     const noise = terms.noise.map((entry) => point.get(entry)[0]);
     const z = terms.components.flatMap(({ slope }) => noise.map((entry) => entry * table.get(slope)[mesh.start]));
-    return [...values.map((u) => u[mesh.start]), ...z];
+    const chosen = controls?.variables.map(({ symbol }) => table.get(symbol)[mesh.start]) ?? [];
+    return [...values.map((u) => u[mesh.start]), ...z, ...chosen];
   }
 }
 

@@ -5,10 +5,11 @@ import { afterOpening } from "../opening.ts";
 import { evaluate } from "./evaluate.ts";
 import { withLastChoice } from "./exercise/obstacle.ts";
 import { orRegion, withExtras } from "./extras.ts";
+import { withSteering } from "./policy/steer.ts";
 import { solve } from "./solve.ts";
 
-export const guided: Method = {
+export const guided: Method = withSteering({
   name: "guided",
   solve: withExtras(afterOpening((equation, ...rest) => solve(withLastChoice(equation), ...rest))),
   evaluate: orRegion(evaluate),
-};
+});

@@ -9,6 +9,7 @@ import { boundDoubts, doubts } from "../error/trust.ts";
 import { bracket } from "../exercise/bracket.ts";
 import { DualityGap } from "../exercise/gap.ts";
 import { timesFrom } from "../model/findings.ts";
+import { type Gap, measureGap, withGap } from "../policy/gap.ts";
 import type { Grids } from "../procedures/plan.ts";
 import type { Loaded } from "../procedures/program.ts";
 import type { Marks } from "../procedures/training.ts";
@@ -25,12 +26,15 @@ const EXAMINATION = 16;
 const NOISY_TARGETS = 8;
 /** The paths of the duality gap may take this share of the work so far. */
 const GAP_SHARE = 0.1;
+/** And the audit of a policy this share, so that its noise falls as the policy gets better. */
+const AUDIT_SHARE = 0.2;
 const NO_LIMIT = 1e15;
 
 export class Inspector {
   /** The misses of the present weights on a fine grid. */
   private fine: Pick<Marks, "valueMiss" | "costateMiss"> = { valueMiss: [], costateMiss: 0 };
   private gap: DualityGap | undefined;
+  private policyGap: Gap | undefined;
 
   constructor(
     private readonly solver: Loaded,
@@ -42,6 +46,7 @@ export class Inspector {
   examine(): void {
     const { model, plan, machine } = this.solver;
     const { fit, cycle } = this.trainer.state;
+    this.policyGap = undefined;
     this.gap = model.exercise && new DualityGap(this.fresh, model.exercise);
     if (!model.driver.needsGuess && !model.findings.byCostate) return;
     const split = Math.min(EXAMINATION * cycle.split, plan.mostTrainingSplit);
@@ -71,7 +76,7 @@ export class Inspector {
       : [...this.solver.machine.read(model.scales.y)];
     const both = this.gap && bracket(model, { t: 0, x: [...model.equation.x0] }, survey, parts[0], this.gap);
     const whole = both ? [both.part] : parts;
-    return {
+    const look = {
       survey,
       parts: whole,
       doubts: [...boundDoubts(model, whole), ...found],
@@ -79,6 +84,7 @@ export class Inspector {
       scales,
       atOnce: both?.atOnce,
     };
+    return model.policy && this.policyGap ? withGap(look, model.policy, this.policyGap) : look;
   }
 
   /** Brings the survey up to this many paths, and assesses it. */
@@ -102,11 +108,19 @@ export class Inspector {
     return { component, size: sizes[component] };
   }
 
+  private async audit(): Promise<void> {
+    const { audit, machine } = this.solver;
+    const { fit, cycle } = this.trainer.state;
+    const trial = { y0: fit.y0[0], split: cycle.split, work: AUDIT_SHARE * this.fresh.ledger.spent };
+    this.policyGap ??= audit && (await measureGap(this.fresh, machine, audit, trial));
+  }
+
   /** On these levels, or on cheaper ones if more paths will be needed. */
   async look(grids: Grids): Promise<Look> {
     const { plan, model } = this.solver;
     const { y0 } = this.trainer.state.fit;
     const survey = await this.fresh.settle(grids, model.findings.exact ? y0.map(() => 0) : y0);
+    await this.audit();
     const look = await this.grow(
       survey,
       Math.min(FIRST_LOOK.paths, (FIRST_LOOK.share * plan.budgets.easy) / survey.price),

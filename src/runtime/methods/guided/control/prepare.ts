@@ -1,4 +1,5 @@
 // Before training: the scales of the features, the solution for Z = 0, and the spread of Y about it.
+import { typicalControls } from "../../../../compiler/features.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
 import type { Settings } from "../../method.ts";
@@ -22,9 +23,16 @@ const FIRST_STREAM = 2 ** 24 - 64;
 type Range = readonly [low: number, high: number];
 
 /** Widens the ranges of y that were seen, but not beyond where f is finite or u can be. Returns the low ends, then the high. */
-function bandAround({ equation, driver, findings }: Model, ranges: readonly Range[], y0: readonly number[]): number[] {
+function bandAround(
+  { equation, driver, findings, policy }: Model,
+  ranges: readonly Range[],
+  y0: readonly number[],
+): number[] {
   const { symbols, x0, d, k, m } = equation;
-  const point = new Map<Node, number | ArrayLike<number>>([[symbols.t, 0]]);
+  const point = new Map<Node, number | ArrayLike<number>>([
+    [symbols.t, 0],
+    ...typicalControls(policy?.equation ?? equation),
+  ]);
   point
     .set(symbols.x, x0)
     .set(symbols.z, new Float64Array(k * m))

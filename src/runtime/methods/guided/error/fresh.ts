@@ -53,6 +53,17 @@ export class FreshPaths {
     return stream;
   }
 
+  /** The first of so many streams of noise that nothing has used. */
+  reserve(streams: number): number {
+    const { stream } = this.account;
+    this.account = { ...this.account, stream: stream + streams };
+    return stream;
+  }
+
+  pause(done: number, total: number, y0: readonly number[]): Promise<void> {
+    return this.watcher.pause(done, total, y0);
+  }
+
   /** Counts the work of training. */
   spend(work: number): void {
     this.account = { ...this.account, spent: this.account.spent + work };

@@ -6,6 +6,7 @@ import { pathsStay } from "../../../paths/unpaid.ts";
 import { unresolvedInTime } from "../../../search/doubts.ts";
 import type { Outcome, Settings, Warning } from "../../method.ts";
 import type { Bracket } from "../exercise/bracket.ts";
+import { withControls } from "../policy/controls.ts";
 import type { Loaded } from "../procedures/program.ts";
 import type { Assessment } from "./assess.ts";
 import { type Hedge, hedgeOf } from "./hedge.ts";
@@ -91,7 +92,7 @@ export function outcomeOf(solver: Loaded, settings: Settings, look: Look): Omit<
   // The truth is inside the bounds, so the nearest point of them is nearer to it.
   const inBounds = (value: number, a: number): number =>
     Math.max(bounds.start.low[a], Math.min(value, bounds.start.high[a]));
-  return {
+  return withControls(solver, {
     y0: parts.map(({ value }, a) => (flags.length === 0 ? inBounds(value, a) : value)),
     error: parts.map(({ error }, a) => error + unpaid[a]),
     errorParts: {
@@ -113,5 +114,5 @@ export function outcomeOf(solver: Loaded, settings: Settings, look: Look): Omit<
       ...(look.atOnce ? [look.atOnce.warning] : []),
     ],
     samples: sampler?.run(machine, survey.corrected[0], steps),
-  };
+  });
 }

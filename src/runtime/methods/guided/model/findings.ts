@@ -1,6 +1,7 @@
 // What the host finds out about an equation before any program is built.
 
 import { isExactInOneStep, linearDriver } from "../../../../compiler/analysis/driver.ts";
+import type { Steered } from "../../../../compiler/control/steering.ts";
 import { gradient } from "../../../../compiler/graph/differentiate.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
@@ -13,6 +14,7 @@ import { type Bounds, boundsOf } from "../../../search/bounds.ts";
 import { type Scouting, scout } from "../../../search/scouts/index.ts";
 import { type TimeGrid, timeGridOf } from "../../../search/time.ts";
 import { withoutObstacles } from "../exercise/obstacle.ts";
+import { learntFindings } from "../policy/findings.ts";
 
 /** An even horizon starts as this many cells, which every level splits further. */
 const CELLS = 8;
@@ -74,7 +76,9 @@ function openAbove({ low, high, start }: Bounds): Bounds {
 }
 
 /** The pushes are for paths from x0, so a model that is evaluated elsewhere goes without `scouts`. */
-export function findingsOf(equation: Equation, scouts: boolean): Findings {
+export function findingsOf(equation: Steered, scouts: boolean): Findings {
+  if (equation.steering?.kind === "learnt")
+    return learntFindings(equation, findingsOf({ ...equation, steering: undefined }, false));
   const motion = motionOf(equation);
   const usesGradient = equation.k === 1 && dependsOn(equation.writtenF, equation.symbols.gradient);
   const byCostate =

@@ -7,6 +7,7 @@ import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import * as P from "../../../../compiler/program.ts";
 import { designRule } from "../exercise/rule.ts";
+import { hessianHead } from "../policy/hessian.ts";
 import { createFeatures, type Features } from "./features.ts";
 import { CURVATURES, type Network, Parameters, type Scales } from "./network.ts";
 
@@ -39,6 +40,8 @@ export interface LayerOptions {
   readonly hidden: readonly number[] | undefined;
   /** Whether the error of u steers the hidden layers too. Otherwise they serve ∇u alone, which makes that more accurate. */
   readonly valueMatters: boolean;
+  /** Whether a policy needs the Hessian. */
+  readonly withHessian?: boolean;
 }
 
 function silu(a: Node): Node {
@@ -164,12 +167,23 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
   });
   // At a kink the second derivative grows as 1/√(T − t).
   const sharpening = features.chances.length > 0 ? B.div(1, features.remaining) : B.scalar(1);
+  const hessian = options.withHessian
+    ? hessianHead(equation, {
+        features,
+        slope: gradients[0],
+        scale: B.mul(sharpening, yScales[0]),
+        layer: (name, size) => lastLayer(name, size, hidden),
+        separate: separate && B.mul(SEPARATE_CURVATURE * Math.sqrt(d), separateLayer("hessian.each", separate)),
+      })
+    : undefined;
   const curvatures = yScales.map((scale) =>
-    Array.from({ length: CURVATURES }, () => B.mul(B.mul(B.mul(1 / horizon, sharpening), scale), nextEntry())),
+    Array.from({ length: CURVATURES }, () =>
+      hessian ? B.scalar(0) : B.mul(B.mul(B.mul(1 / horizon, sharpening), scale), nextEntry()),
+    ),
   );
 
   const diagonals = yScales.map((scale, a) =>
-    separate && equation.diffusion.kind !== "matrix"
+    separate && !hessian && equation.diffusion.kind !== "matrix"
       ? B.mul(B.mul(SEPARATE_CURVATURE / horizon, scale), separateLayer(`curvature${a}.each`, separate))
       : B.spread(0, [equation.m]),
   );
@@ -194,6 +208,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
     value,
     curvatures,
     diagonals,
+    hessian,
     rule,
     spread,
     output,

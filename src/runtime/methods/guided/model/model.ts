@@ -1,7 +1,9 @@
 // The parts that every procedure of the method is built from.
 
+import { controlsDiffusion } from "../../../../compiler/control/hamiltonian.ts";
+import { type Steered, withControls } from "../../../../compiler/control/steering.ts";
 import type { Buffer } from "../../../../compiler/graph/node.ts";
-import type { Equation } from "../../../../compiler/problem.ts";
+import { dependsOn } from "../../../../compiler/graph/node.ts";
 import { type Process, processOf } from "../../../../compiler/process/process.ts";
 import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import * as P from "../../../../compiler/program.ts";
@@ -10,6 +12,8 @@ import type { Checkpoint } from "../../method.ts";
 import { tensorFor } from "../../tensors.ts";
 import { createExercise, type Exercise } from "../exercise/stopping.ts";
 import { createLeaps, type Leaps } from "../jumps/leaps.ts";
+import type { Policy } from "../policy/policy.ts";
+import { underPolicy } from "../policy/scheme.ts";
 import { createDriver, type Driver } from "./driver.ts";
 import type { Findings } from "./findings.ts";
 import { networkOfFormat1 } from "./format1/layers.ts";
@@ -25,7 +29,9 @@ export const LEVELS = 3;
 const LARGEST_WIDE_BLOCK = 400;
 
 export interface Model {
-  readonly equation: Equation;
+  readonly equation: Steered;
+  /** If one is learnt. The scheme and the driver then follow it, while the equation and the process have nominal controls. */
+  readonly policy?: Policy;
   readonly findings: Findings;
   readonly process: Process;
   readonly driver: Driver;
@@ -55,14 +61,22 @@ export interface ModelOptions {
   readonly saved?: StoredNetwork | "format 1";
 }
 
-export function createModel(equation: Equation, findings: Findings, { hidden, saved }: ModelOptions): Model {
-  const process = processOf(equation, { compensated: findings.motion.quiet.includes(true) && !findings.exact });
-  const driver = createDriver(equation, findings);
+export function createModel(equation: Steered, findings: Findings, { hidden, saved }: ModelOptions): Model {
+  const options = { compensated: findings.motion.quiet.includes(true) && !findings.exact };
+  const process = processOf(equation, options);
+  const open = withControls(equation);
+  const driver = open ? { ...createDriver(open, findings), steers: false } : createDriver(equation, findings);
   const jumps = equation.jumps.length > 0;
   const [guess, scales] = [createGuess(equation.symbols.y.shape, jumps), createScales(equation)];
   const design = designNetwork(equation, scales, {
     hidden,
-    valueMatters: driver.needsGuess || equation.dials !== undefined || hasObstacle(equation) || jumps,
+    withHessian: open && controlsDiffusion(open),
+    valueMatters:
+      driver.needsGuess ||
+      (open !== undefined && dependsOn(open.f, open.symbols.y)) ||
+      equation.dials !== undefined ||
+      hasObstacle(equation) ||
+      jumps,
   });
   // A new network is stored and restored too, so that a resumed run computes with the very same graph.
   const designed = storeNetwork(design.network);
@@ -85,6 +99,7 @@ export function createModel(equation: Equation, findings: Findings, { hidden, sa
     estimateScheme: findings.exact ? createScheme({ ...parts, network: undefined }) : scheme,
     leaps: jumps ? createLeaps(equation, findings, network, scales) : undefined,
     starts: P.buffer("y.starts", "shared", equation.symbols.y.shape, LEVELS),
+    ...underPolicy({ ...parts, network }, options),
     block: equation.d > LARGEST_WIDE_BLOCK ? P.LANES : 2 * P.LANES,
   };
 }

@@ -24,6 +24,8 @@ export interface Network {
   readonly diagonals: readonly Node[];
   /** With an obstacle, the logit of stopping. */
   readonly rule?: Node;
+  /** For a policy that moves the diffusion, the parts of a `Hessian`, which then stands in for the two above. */
+  readonly hessian?: readonly Node[];
   /** How far each coordinate of x moves on the paths. */
   readonly spread: Node;
   /** The last layer, and its entries as the graphs above use them: each behind a `stop`. */
@@ -49,8 +51,28 @@ export function createScales({ symbols: { y } }: Equation): Scales {
   };
 }
 
-export function rootsOf({ output, spread, value, gradients, curvatures, diagonals, rule, entries }: Network): Node[] {
-  return [output, spread, value, ...gradients, ...curvatures.flat(), ...diagonals, ...(rule ? [rule] : []), ...entries];
+export function rootsOf({
+  output,
+  spread,
+  value,
+  gradients,
+  curvatures,
+  diagonals,
+  rule,
+  entries,
+  hessian = [],
+}: Network): Node[] {
+  return [
+    output,
+    spread,
+    value,
+    ...gradients,
+    ...curvatures.flat(),
+    ...diagonals,
+    ...(rule ? [rule] : []),
+    ...entries,
+    ...hessian,
+  ];
 }
 
 /** The parameters and the scales. */

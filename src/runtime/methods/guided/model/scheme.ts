@@ -12,6 +12,7 @@ import { aliveOf } from "../../../../compiler/process/events.ts";
 import { type Moment, type PathState, type Process, toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
 import { type Settlement, settle } from "../events/settle.ts";
+import type { Departure } from "../policy/policy.ts";
 import { applied, type Driver, diagonalIndices } from "./driver.ts";
 import type { Guess } from "./guess.ts";
 import type { Network } from "./network.ts";
@@ -39,6 +40,10 @@ export interface Stage extends Moment {
   readonly start: Node;
   /** The share of a cell that the steps of this grid span. */
   readonly coarseness: Node;
+  /** Under a learnt policy, other controls that some paths take. */
+  readonly departure?: Departure;
+  /** A further term of the forecast, from ΔW. */
+  further?(dW: Node): Node;
 }
 
 /** The point at which a step takes the tangent of f. */
@@ -59,6 +64,8 @@ export interface Step extends Settlement<State> {
   /** Γ after the step, before its events. */
   readonly arriving: Node;
   readonly tangent: Tangent;
+  /** Under a learnt policy, the controls that were held over it. */
+  readonly controls?: Node;
   /** The factor on Γ, less any part that has mean zero, and the factor on Z ΔW in the forecast. */
   readonly growth: Node;
   readonly stretch: Node;
@@ -194,7 +201,7 @@ export function createScheme({ equation, process, driver, guess, network }: Sche
       const diagonal = network ? B.dot(at([network.diagonals[a]], state, stage)[0], B.sub(B.square(dW), dt)) : 0;
       return curvatures.reduce((total, each, j) => B.add(total, B.mul(each, terms[a][j])), B.add(linear, diagonal));
     });
-    const change = B.mul(stretch, B.sub(fromComponents(moves), B.mul(dt, f)));
+    const change = B.mul(stretch, B.sub(B.add(fromComponents(moves), stage.further?.(dW) ?? 0), B.mul(dt, f)));
     // Training weighs the error of each time by Γ, so where Γ is small that error is the larger.
     const fresh = B.div(B.mul(1 / horizonOf(equation), dt), B.min(B.square(discountIfAlive(state)), 1));
     const next: State = {

@@ -22,6 +22,8 @@ interface Description {
   readonly tensors: readonly TensorData[];
   readonly nodes: readonly NodeData[];
   readonly roots: readonly number[];
+  /** How many of the last roots are parts of the Hessian. */
+  readonly hessian?: number;
 }
 
 const tableName = (index: number): string => `graph.${index}`;
@@ -33,7 +35,7 @@ export function storeNetwork(network: Network, graphs = rootsOf(network)): Store
     (each): TensorData => [each.name, each.slots, each.shape, network.parameters.get(each) ?? null],
   );
   return {
-    description: { tensors, nodes, roots },
+    description: { tensors, nodes, roots, ...(network.hessian && { hessian: network.hessian.length }) },
     tensors: Object.fromEntries(tables.map((data, index) => [tableName(index), { shape: [data.length], data }])),
   };
 }
@@ -48,7 +50,7 @@ export function storedNetworkOf(description: Json, tensors: Checkpoint["tensors"
 
 function decode(equation: Equation, stored: StoredNetwork, known: readonly Buffer[]): Network {
   const { d, k, m, symbols } = equation;
-  const { tensors, nodes, roots } = stored.description as unknown as Description;
+  const { tensors, nodes, roots, hessian: parts = 0 } = stored.description as unknown as Description;
   const buffers = new Map<string, Buffer>();
   const parameters = new Map<Buffer, number>();
   for (const [name, slots, shape, deviation] of tensors) {
@@ -78,10 +80,11 @@ function decode(equation: Equation, stored: StoredNetwork, known: readonly Buffe
   const curvatures = several(k, () => several(CURVATURES, () => take([])));
   const diagonals = several(k, () => take([m]));
   const rule = hasObstacle(equation) ? take([]) : undefined;
-  const entries = several(graphs.length, () => take([]));
+  const entries = several(graphs.length - parts, () => take([]));
+  const hessian = parts === 0 ? undefined : [[d], [], [d], [d, d]].slice(0, Math.max(parts, 3)).map(take);
   if (!(entries.length > 0 && entries.length <= output.shape[0]) || spread.path)
     throw new Error("outputs of other shapes");
-  return { parameters, output, spread, value, gradients, curvatures, diagonals, rule, entries };
+  return { parameters, output, spread, value, gradients, curvatures, diagonals, rule, entries, hessian };
 }
 
 /** Tensors that have the name and shape of a `known` one are that one. */

@@ -1,10 +1,13 @@
 // Puts the method together as one program.
+
+import { steered } from "../../../../compiler/control/steering.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import type { Program } from "../../../../compiler/program.ts";
 import type { EngineName, Machine } from "../../../engines/engine.ts";
 import type { Context, Settings } from "../../method.ts";
 import { findingsOf } from "../model/findings.ts";
 import { createModel, type Model } from "../model/model.ts";
+import { type Audit, createAudit } from "../policy/audit.ts";
 import { type Course, trainingCourse } from "./course.ts";
 import { createEstimator, type Estimator } from "./estimator.ts";
 import { createPilot, type Pilot } from "./pilot.ts";
@@ -12,7 +15,7 @@ import { type Plan, planOf } from "./plan.ts";
 import { createSampler, type Sampler } from "./samples.ts";
 import { createTraining, type Training } from "./training.ts";
 
-export type ProcedureName = "pilot" | "train" | "estimate" | "sample";
+export type ProcedureName = "pilot" | "train" | "estimate" | "sample" | "audit";
 
 /** The program, with the parts through which the host drives it. */
 export interface Solver {
@@ -24,6 +27,7 @@ export interface Solver {
   readonly training: Training;
   readonly estimator: Estimator;
   readonly sampler: Sampler | undefined;
+  readonly audit: Audit | undefined;
   /** If not, the program has the estimate alone. */
   readonly trains: boolean;
   readonly program: Program<ProcedureName>;
@@ -47,16 +51,19 @@ export function createSolver(
   const training = createTraining(model, course, plan.batches);
   const estimator = createEstimator(model, plan);
   const sampler = wantSamples ? createSampler(model) : undefined;
+  const audit = createAudit(model, plan);
   const idle = { paths: 1, body: [] };
   const program = {
     pilot: trains ? pilot.procedure : idle,
     train: trains ? training.procedure : idle,
     estimate: estimator.procedure,
     sample: sampler?.procedure ?? idle,
+    audit: audit?.procedure ?? idle,
   };
-  return { model, plan, course, pilot, training, estimator, sampler, trains, program };
+  return { model, plan, course, pilot, training, estimator, sampler, audit, trains, program };
 }
 
-export function guidedProgram(equation: Equation, settings: Settings): Program<ProcedureName> {
+export function guidedProgram(stated: Equation, settings: Settings): Program<ProcedureName> {
+  const equation = steered(stated);
   return createSolver(createModel(equation, findingsOf(equation, true), settings), settings, "native").program;
 }

@@ -1,4 +1,4 @@
-// Plain, untilted paths of the trained model, for plots.
+// Paths of the trained model, for plots: untilted, or as its controls steer them.
 
 import * as B from "../../../../compiler/graph/build.ts";
 import { sizeOf } from "../../../../compiler/graph/node.ts";
@@ -44,6 +44,8 @@ export function createSampler(model: Model): Sampler {
   );
   const g = P.buffer("sample.g", "path", symbols.y.shape);
   const start = P.load(starts);
+  // The tilt is then the work of the controls.
+  const isSteered = equation.steering?.kind === "closed form";
   const keep = (slot: B.Operand): P.Statement =>
     P.assign(P.write(x, states.read().x, slot), P.write(y, B.add(start, states.read().gain), slot));
   const leap = leaps?.on(clock, CHANNEL.samples, "samples");
@@ -57,7 +59,7 @@ export function createSampler(model: Model): Sampler {
       return [
         ...(landing ? [...landing.statements, P.assign(...states.write(landing.state))] : []),
         ...(stops ? [stops.watch(states.read(), tick.t)] : []),
-        P.assign(...states.write(scheme.step(states.read(), stage, false).state)),
+        P.assign(...states.write(scheme.step(states.read(), stage, isSteered).state)),
         keep(B.add(clock.cell(tick.first), 1)),
       ];
     },

@@ -71,14 +71,23 @@ export interface Training {
 
 type Notes = Readonly<
   Record<
-    "growth" | "likelihood" | "stretch" | "innovation" | "aboveValue" | "guess" | "terms" | "gradient" | "dW",
+    | "growth"
+    | "likelihood"
+    | "stretch"
+    | "innovation"
+    | "aboveValue"
+    | "guess"
+    | "terms"
+    | "gradient"
+    | "dW"
+    | "controls",
     Node
   > &
     Record<"arriving" | "offset" | "factor" | "overshoot", Node>
 >;
 
 export function createTraining(model: Model, { clock, brownian }: Course, batches: Batches): Training {
-  const { equation, process, network, driver, scheme, scales } = model;
+  const { equation, process, network, driver, scheme, scales, policy } = model;
   const { d, k, m, symbols } = equation;
   const { shape } = symbols.y;
   const horizon = horizonOf(equation);
@@ -100,6 +109,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
         terms: [k * CURVATURES],
       },
       ...(costate && { gradient: [d] }),
+      ...(policy && { controls: [policy.size] }),
       ...(exits && { arriving: scheme.fields.weight, offset: shape, factor: [] }),
       ...(equation.domain && { overshoot: [m] }),
       ...(recorded && { dW: [m] }),
@@ -135,10 +145,19 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
   const faintest = driver.linear && jumps ? 0 : FAINTEST;
 
   function forward(tick: Tick): P.Statement[] {
-    const [n, stage] = [tick.first, { ...tick, start, coarseness: P.load(coarseness) }];
+    const departure = policy?.practice(clock.stream, tick.t);
+    const [n, stage] = [tick.first, { ...tick, start, coarseness: P.load(coarseness), departure }];
     const { state, tangent, terms, ...step } = scheme.step(states.read(n), stage);
     const { innovation, aboveValue, guess, gradient } = tangent;
-    const kept = { ...step, innovation, aboveValue, guess, gradient, terms: B.concat(terms.flat()) };
+    const kept = {
+      ...step,
+      controls: step.controls as Node,
+      innovation,
+      aboveValue,
+      guess,
+      gradient,
+      terms: B.concat(terms.flat()),
+    };
     return [
       ...(jumps?.forward(stage) ?? []),
       P.assign(
@@ -238,17 +257,14 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
         .map((each, j): Seed => [each, B.gate(forecasts[Math.floor(j / CURVATURES)], B.slice(note.terms, j, []))]),
       ...network.diagonals.map((each, a): Seed => [each, B.mul(forecasts[a], B.sub(B.square(dW), dt))]),
       [network.value, B.mul(B.mul(-VALUE_WEIGHT, B.mul(emphasis, share)), B.mul(perValue, miss))],
+      ...(policy ? [[policy.secondOrder(dW, dt), forecasts[0]] as const] : []),
       ...(costate ? [[network.gradients[0], costate.pull] as const] : []),
       ...(choice ? [choice.seed] : []),
     ];
     const all = [...writes, ...parameterGradients(network, seeds).map((each, i) => P.increase(gradients[i], each))];
     const values = substitute(
       all.map(({ value }) => value),
-      [
-        [symbols.t, t],
-        [symbols.dt, P.load(coarseness)],
-        [symbols.x, x],
-      ],
+      [[symbols.t, t], [symbols.dt, P.load(coarseness)], [symbols.x, x], ...(policy?.held(note.controls) ?? [])],
     );
     // The miss of V is measured where its errors reach Y0, without the floor that training puts under Γ.
     const counted = B.mul(
