@@ -2,7 +2,7 @@
 //
 // The correction is a Newton step, so its bias is E Σ Γ R Δt, where R is what f differs from its tangent by between
 // our (Y, Z) and the true ones. The loss says how far apart those are, but not in which direction. So we move Y and Z
-// that far, at random and along Z itself, and measure R by a second difference of f, which sees kinks too.
+// that far, at random and along Z itself, and measure R on both sides, which sees kinks too.
 import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
@@ -91,7 +91,17 @@ export function createProbe(
         const [up, down] = [B.add, B.sub].map((move) =>
           at(equation, driver.f, { y: move(y, dy), z: move(z, dz), gradient: move(gradient, dGradient) }),
         );
-        const remainder = B.abs(B.sub(B.mul(0.5, B.add(up, down)), driver.f));
+        const alongTangent = [
+          driver.needsGuess ? applied(driver.byY, dy) : 0,
+          fromComponents(driver.byZ.map((slope) => B.total(B.mul(slope, dz)))),
+          B.total(B.mul(driver.byGradient, dGradient)),
+        ].reduce((sum, part) => B.add(sum, part));
+        // The mean size of R on the two sides. At an inflection only its odd part is left.
+        const [even, odd] = [
+          B.sub(B.mul(0.5, B.add(up, down)), driver.f),
+          B.sub(B.mul(0.5, B.sub(up, down)), alongTangent),
+        ];
+        const remainder = B.max(B.abs(even), B.abs(odd));
         // Each direction adds half of the energy.
         const terms = [
           applied(B.abs(state.weight), B.finiteOr(remainder, 0)),

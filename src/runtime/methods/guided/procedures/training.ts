@@ -28,8 +28,11 @@ import type { Batches } from "./plan.ts";
 const VALUE_WEIGHT = 0.3;
 /** Each point counts by Γ, which is how far its errors reach Y0; but within these limits, so that none is ignored or rules a batch. */
 const [FAINTEST, HEAVIEST] = [0.01, 4];
-/** The return falls back on V wherever it would grow by more than e to this power over the horizon. */
-const LARGEST_GROWTH = 1.5;
+/**
+ * Where Γ is above the first, the return falls back on V so as to grow by at most e to the second over the horizon.
+ * Elsewhere its errors hardly reach Y0, and V, which is least trained there, would only spoil it.
+ */
+const [AMPLIFIED, LARGEST_GROWTH] = [1.5, 1.5];
 /** With more noises than this, a record of ΔW would crowd X out of the cache, so they are drawn again. */
 const MOST_RECORDED_NOISES = 4000;
 
@@ -240,8 +243,9 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
 
     const aboveGuess = B.mul(note.likelihood, applied(note.growth, beforeEvents(n).missed));
     const aboveValue = B.add(aboveGuess, note.aboveValue);
+    const limited = (): Node => B.min(B.div(B.exp(B.mul(LARGEST_GROWTH / horizon, dt)), note.growth), 1);
     const kept =
-      k === 1 && driver.needsGuess ? B.min(B.div(B.exp(B.mul(LARGEST_GROWTH / horizon, dt)), note.growth), 1) : 1;
+      k === 1 && driver.needsGuess ? B.select(B.lt(AMPLIFIED, scheme.discountIfAlive(state)), limited(), 1) : 1;
     const earlier = B.add(note.innovation, B.sub(aboveGuess, B.mul(B.sub(1, kept), aboveValue)));
     const share = B.finiteOr(B.mul(importance, B.mul(1 / horizon, dt)), 0);
     const place = { t, start, coarseness: P.load(coarseness) };
