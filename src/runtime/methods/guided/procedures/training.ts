@@ -32,7 +32,7 @@ const [FAINTEST, HEAVIEST] = [0.01, 4];
  * Where Γ is above the first, the return falls back on V so as to grow by at most e to the second over the horizon.
  * Elsewhere its errors hardly reach Y0, and V, which is least trained there, would only spoil it.
  */
-const [AMPLIFIED, LARGEST_GROWTH] = [1.5, 1.5];
+const [AMPLIFIED, LARGEST_GROWTH] = [6, 1.5];
 /** With more noises than this, a record of ΔW would crowd X out of the cache, so they are drawn again. */
 const MOST_RECORDED_NOISES = 4000;
 
