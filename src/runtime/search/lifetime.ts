@@ -11,6 +11,7 @@ import { substitute } from "../../compiler/graph/substitute.ts";
 import { at, type Equation, horizonOf } from "../../compiler/problem.ts";
 import { createRandom } from "../engines/random.ts";
 import { CHANNEL } from "../paths/clock.ts";
+import { JumpWalker } from "./jumps/walker.ts";
 import { Tape } from "./tape.ts";
 
 const PATHS = 32;
@@ -75,8 +76,12 @@ function tapeOf(equation: Equation, domain: NonNullable<Equation["domain"]>): Ta
 /** The chance of staying in the domain, up to the time `until`. */
 function survivalOf(equation: Equation, tape: Tape, until: number): Sample[] {
   const random = createRandom(0, CHANNEL.pilot);
-  const stepFrom = (t: number, dt: number, x: Float64Array): readonly Float64Array[] =>
-    tape.run(t, dt, x, Float64Array.from(random.normal(equation.m, Math.sqrt(dt))));
+  const jumps = new JumpWalker(equation, random);
+  function stepFrom(t: number, dt: number, x: Float64Array): readonly Float64Array[] {
+    const landed = jumps.leap(t, dt, x);
+    if (landed === undefined) return [x, Float64Array.of(-Infinity), Float64Array.of(0)];
+    return tape.run(t, dt, landed, Float64Array.from(random.normal(equation.m, Math.sqrt(dt))));
+  }
   const [depth] = stepFrom(0, 0, equation.x0)[1];
   const isGentle = (dt: number): boolean =>
     [0, 1, 2, 3].every(() => Math.abs(stepFrom(0, dt, equation.x0)[1][0] - depth) <= 2 * FIRST_CHANGE * depth);
@@ -91,7 +96,7 @@ function survivalOf(equation: Equation, tape: Tape, until: number): Sample[] {
   const steps = Math.min(MOST_STEPS, Math.max(MOST_STEPS / 8, WORK / PATHS / tape.cost));
   // The second test is for a source in f, which counts for as long as a path stays.
   const isSpent = (): boolean => now.weight < SPENT && now.weight * now.t < SPENT * life;
-  while (samples.length < steps && now.t < until && !isSpent()) {
+  while (samples.length < steps && now.t < until && !isSpent() && !jumps.isSpent) {
     let growth = 0;
     const stayed = paths.flatMap((x) => {
       const [next, [inside], [rate]] = stepFrom(now.t, dt, x);

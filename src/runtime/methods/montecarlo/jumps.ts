@@ -11,7 +11,8 @@ import { createJumper } from "../../paths/jumps/jumper.ts";
 import { pacesOf } from "../../paths/jumps/pace.ts";
 import type { Tick } from "../../paths/simulate.ts";
 import type { Cost } from "../../paths/work.ts";
-import { unvisitedByJumps } from "../../search/jumps.ts";
+import { unvisitedByJumps } from "../../search/jumps/places.ts";
+import { lifetimeOf } from "../../search/lifetime.ts";
 import type { Outcome } from "../method.ts";
 import { CHANNELS } from "../sampling/walk.ts";
 
@@ -37,7 +38,8 @@ export interface Jumps {
 export function jumpsOf(equation: Equation): Jumps | undefined {
   if (equation.jumps.length === 0) return undefined;
   const faults = createFaults(equation);
-  const options = { paces: pacesOf(equation), channel: CHANNELS.increments, fewest: FEWEST_JUMPS, faults };
+  const longest = equation.stationary ? lifetimeOf(equation)?.spent : undefined;
+  const options = { longest, paces: pacesOf(equation), channel: CHANNELS.increments, fewest: FEWEST_JUMPS, faults };
   const { t, dt, x } = equation.symbols;
   const { cost } = createJumper(equation, { ...options, stream: 0, steps: dt })({ t, dt, first: t, span: dt }, { x });
 

@@ -42,6 +42,8 @@ export interface JumperOptions {
   readonly slices?: Node;
   /** Rates are raised to give a path at least this many jumps, and the likelihood makes up for it. It stays below e to this power. */
   readonly fewest?: number;
+  /** The longest that a path runs, if that is not T. */
+  readonly longest?: number;
   /** Without it, a negative rate counts as 0. */
   readonly faults?: Faults;
 }
@@ -95,7 +97,7 @@ export function createJumper(equation: Equation, options: JumperOptions): Jumper
 
     const written = here(jump.rate);
     const rate = B.select(B.lt(0, written), written, 0);
-    const floor = fewest / (horizon * clocks * jumps.length);
+    const floor = fewest / ((options.longest ?? horizon) * clocks * jumps.length);
     const raised = B.gate(B.lt(0, rate), B.max(rate, floor));
     const sampled = floor === 0 || B.uniformValue(B.sub(raised, rate)) === 0 ? rate : raised;
     const sizeFrom = (normals: Node): Node => withDraws(jump, here(jump.size), normals);

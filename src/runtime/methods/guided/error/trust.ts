@@ -6,7 +6,7 @@ import { formatCount, formatNumber } from "../../../../compiler/numbers.ts";
 import { eventGraphs } from "../../../../compiler/process/events.ts";
 import { HEAVIEST_TAIL } from "../../../paths/statistics.ts";
 import { outOfBounds } from "../../../search/doubts.ts";
-import { unvisitedByJumps } from "../../../search/jumps.ts";
+import { unvisitedByJumps } from "../../../search/jumps/places.ts";
 import type { Warning } from "../../method.ts";
 import { FEWEST_JUMPS } from "../jumps/leaps.ts";
 import type { Model } from "../model/model.ts";

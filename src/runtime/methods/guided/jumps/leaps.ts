@@ -86,6 +86,7 @@ export function createLeaps(equation: Equation, findings: Findings, network: Net
       paces,
       slices: slicesOf(purpose, options.steps),
       fewest: purpose === "samples" ? 0 : FEWEST_JUMPS,
+      longest: findings.grid.times.at(-1),
       faults: purpose === "estimate" ? faults : undefined,
     });
     const knowledge = findings.exact && purpose === "estimate" ? undefined : knowledgeAt(state, stage);

@@ -2,17 +2,17 @@
 //
 // From x0 the same jump is taken again and again, with its draws set further and further out. That is rough, and serves
 // only to doubt a result whose paths were too few to go there.
-import type { Jump } from "../../compiler/features.ts";
-import * as B from "../../compiler/graph/build.ts";
-import { evaluate } from "../../compiler/graph/evaluate.ts";
-import { type Node, sizeOf } from "../../compiler/graph/node.ts";
-import { UNARY } from "../../compiler/graph/scalar.ts";
-import { formatNumber } from "../../compiler/numbers.ts";
-import { at, type Equation, horizonOf } from "../../compiler/problem.ts";
-import { isInside, sizeDraws, withDraws } from "../../compiler/process/jumps.ts";
-import { costOf } from "../paths/work.ts";
-import { withEventsAtHorizon } from "./events.ts";
-import type { Warning } from "./warning.ts";
+import type { Jump } from "../../../compiler/features.ts";
+import * as B from "../../../compiler/graph/build.ts";
+import { evaluate } from "../../../compiler/graph/evaluate.ts";
+import { type Node, sizeOf } from "../../../compiler/graph/node.ts";
+import { UNARY } from "../../../compiler/graph/scalar.ts";
+import { formatNumber } from "../../../compiler/numbers.ts";
+import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { isInside, sizeDraws, withDraws } from "../../../compiler/process/jumps.ts";
+import { costOf } from "../../paths/work.ts";
+import { withEventsAtHorizon } from "../events.ts";
+import type { Warning } from "../warning.ts";
 
 /** How far out the draws are set, in deviations. The chance of a place is then known to within a factor of about 10. */
 const RADII = Array.from({ length: 24 }, (_, n) => 0.35 * n);
