@@ -13,6 +13,7 @@ import { controlFigures } from "./controls.ts";
 import { derivativesSection } from "./derivatives.ts";
 import { MAX_COMPONENTS, pathFigures, trainingFigures } from "./figures.ts";
 import { type Content, facts, html, listing, section } from "./html.ts";
+import { jumpFigures } from "./jumps.ts";
 import { equations } from "./math.ts";
 import { page } from "./page.ts";
 import { regionSection } from "./region.ts";
@@ -37,7 +38,9 @@ function figuresSection({ problem, solution }: ReportInput): Content {
       estimates: result.error === null ? undefined : (result.runs ?? [result]).map(({ y0 }) => componentsOf(y0)),
       truth: result.reference === null ? undefined : componentsOf(result.reference),
     }),
-    ...(samples ? [...pathFigures(problem, samples), ...controlFigures(problem, samples)] : []),
+    ...(samples
+      ? [...pathFigures(problem, samples), ...controlFigures(problem, samples), ...jumpFigures(problem, samples)]
+      : []),
     ...(samples?.stopping ? stoppingFigures(problem.equation, samples.stopping) : []),
   ];
   if (figures.length === 0) return undefined;

@@ -146,6 +146,19 @@ export interface Samples {
   /** The ends of many more. */
   readonly ends: readonly { readonly y: readonly number[]; readonly g: readonly number[] }[];
   readonly stopping?: Stopping;
+  readonly jumping?: Jumping;
+}
+
+/** The jumps of those paths, in the coordinate that had the most. */
+export interface Jumping {
+  readonly coordinate: number;
+  /** How many paths there were, and how many jumps of any coordinate. */
+  readonly paths: number;
+  readonly count: number;
+  /** A few paths that jumped, as [path][time]. */
+  readonly whole: readonly (readonly number[])[];
+  /** All the jumps between two of the times count as one, at the later. */
+  readonly landings: readonly { readonly t: number; readonly x: number }[];
 }
 
 /** Early exercise on those paths. */

@@ -10,6 +10,7 @@ import { plainNoise, simulate } from "../../../paths/simulate.ts";
 import { createStore } from "../../../paths/store.ts";
 import type { Samples } from "../../method.ts";
 import { createStopRecorder } from "../exercise/pictures.ts";
+import { createJumpRecorder } from "../jumps/pictures.ts";
 import type { Model } from "../model/model.ts";
 import type { State } from "../model/scheme.ts";
 
@@ -49,6 +50,7 @@ export function createSampler(model: Model): Sampler {
   const keep = (slot: B.Operand): P.Statement =>
     P.assign(P.write(x, states.read().x, slot), P.write(y, B.add(start, states.read().gain), slot));
   const leap = leaps?.on(clock, CHANNEL.samples, "samples");
+  const jumps = leaps && createJumpRecorder(equation.d, clock);
   const steps = simulate({
     grid: clock,
     noise: plainNoise(clock, equation.m, CHANNEL.samples, clock.stream),
@@ -57,7 +59,13 @@ export function createSampler(model: Model): Sampler {
       const stage = { ...tick, start, coarseness: B.div(1 / parts, clock.split) };
       const landing = leap?.(states.read(), stage);
       return [
-        ...(landing ? [...landing.statements, P.assign(...states.write(landing.state))] : []),
+        ...(landing && jumps
+          ? [
+              ...landing.statements,
+              jumps.watch(states.read().x, landing, tick),
+              P.assign(...states.write(landing.state)),
+            ]
+          : []),
         ...(stops ? [stops.watch(states.read(), tick.t)] : []),
         P.assign(...states.write(scheme.step(states.read(), stage, isSteered).state)),
         keep(B.add(clock.cell(tick.first), 1)),
@@ -81,6 +89,10 @@ export function createSampler(model: Model): Sampler {
       clock.set(machine, stream, split);
       machine.run("sample");
       stops?.gather(machine, BATCH, () => times.map((_, slot) => rowsOf(x, slot, BATCH)));
+      jumps?.gather(
+        machine,
+        times.map((_, slot) => rowsOf(x, slot, BATCH)),
+      );
       const terminal = rowsOf(g, 0, BATCH);
       return rowsOf(y, times.length - 1, BATCH).map((last, path) => ({ y: last, g: terminal[path] }));
     });
@@ -89,7 +101,14 @@ export function createSampler(model: Model): Sampler {
       return byTime[0].map((_, path) => byTime.map((rows) => rows[path]));
     });
     const finite = ends.flat().filter((each) => [...each.y, ...each.g].every(Number.isFinite));
-    return { times, x: xs, y: ys, ends: finite, stopping: stops?.result(machine, times, 1 / parts / split) };
+    return {
+      times,
+      x: xs,
+      y: ys,
+      ends: finite,
+      stopping: stops?.result(machine, times, 1 / parts / split),
+      jumping: jumps?.result(times),
+    };
   }
   return { procedure: { paths: BATCH, body: [P.forPaths(block, [], body)] }, run };
 }
