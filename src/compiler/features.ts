@@ -1,6 +1,6 @@
 // What an equation may have beyond a drift, a diffusion, f and g. Graphs use the equation's t and x unless they say more.
 import * as B from "./graph/build.ts";
-import type { Node } from "./graph/node.ts";
+import { type Node, sizeOf } from "./graph/node.ts";
 
 /**
  * One `at` block. At a date, the blocks that have it act together, in this order: X becomes `x`; every `pay` is added to
@@ -101,6 +101,15 @@ export interface Region {
 /** The level functions of a set, each a scalar or a vector. */
 export function levelsOf({ parts }: Faces): Node[] {
   return parts.flatMap((part) => ("join" in part ? levelsOf(part) : part));
+}
+
+/** Whether two levels that may meet are joined by `any`, which makes a corner that points into the set. */
+export function hasUnion({ join, parts }: Faces): boolean {
+  const levels = parts.reduce(
+    (count, part) => count + ("join" in part ? 1 : Number(part.path) * sizeOf(part.shape)),
+    0,
+  );
+  return (join === "any" && levels > 1) || parts.some((part) => "join" in part && hasUnion(part));
 }
 
 /** One scalar that is positive inside the set and nowhere else. */

@@ -1,4 +1,5 @@
 // The figures of a report. Each is left out when the method gave nothing to draw.
+
 import { evaluate } from "../compiler/graph/evaluate.ts";
 import type { Node } from "../compiler/graph/node.ts";
 import { type Problem, statedTime } from "../compiler/problem.ts";
@@ -6,6 +7,7 @@ import type { HistoryRow, Samples } from "../runtime/methods/method.ts";
 import { relativeErrorOf } from "../runtime/solve/result.ts";
 import { extent, sub } from "./chart/axis.ts";
 import { type Chart, COLORS, type Datum, figure, INK, type Layer, type LegendEntry } from "./chart/draw.ts";
+import { untilExit } from "./exits.ts";
 import { type Content, html, type Markup } from "./html.ts";
 import { math } from "./math.ts";
 
@@ -125,13 +127,21 @@ export function pathFigures(problem: Problem, samples: Samples): Markup[] {
       of.map((path, p) => ({
         kind,
         color: kind === "dashed" ? INK : COLORS[p],
-        data: thinned(path.map((y, n) => ({ x: statedTime(problem.equation, samples.times[n]), y: y[i] }))),
+        data: thinned(
+          untilExit(samples, p, path).map((y, n) => ({ x: statedTime(problem.equation, samples.times[n]), y: y[i] })),
+        ),
       }));
+    const marks = paths.flatMap((_, p): Layer[] => {
+      const exit = samples.exits?.[p];
+      return exit
+        ? [{ kind: "rings", color: COLORS[p], data: [{ x: statedTime(problem.equation, exit.t), y: exit.value[i] }] }]
+        : [];
+    });
     const along: Chart = {
       name: `paths${suffix}`,
       x: { label: "Time t", tight: true },
       y: { label: `Y${sub("t")}${which}` },
-      layers: [...curves("line", paths), ...curves("dashed", exact ?? [])],
+      layers: [...curves("line", paths), ...curves("dashed", exact ?? []), ...marks],
       legend: exact && [
         { kind: "line", color: COLORS[0], label: `computed Y${sub("t")}` },
         { kind: "dashed", color: INK, label: `exact u(t, X${sub("t")})` },
@@ -148,13 +158,15 @@ export function pathFigures(problem: Problem, samples: Samples): Markup[] {
         { kind: "dashed", color: INK, data: diagonal },
       ],
     };
+    const ringed = marks.length > 0 && " A ring is what a path was paid where it ended.";
+    const early = samples.exits && " One that ended at an edge or a date is shown there, against what it was paid.";
     const beside = exact && ", beside the exact solution on the same paths";
     const backward = problem.equation.initialValue && " They leave x0 at t = T, and meet the initial value at t = 0.";
     return [
-      figure(along, html`${math("Y")} along ${paths.length} fresh paths${which}${beside}.${backward}`),
+      figure(along, html`${math("Y")} along ${paths.length} fresh paths${which}${beside}.${backward}${ringed}`),
       figure(
         terminal,
-        html`${math("Y_N")} against ${math("g(X_N)")} on ${ends.length} fresh paths${which}. An exact solution would lie on the diagonal.`,
+        html`${math("Y_N")} against ${math("g(X_N)")} on ${ends.length} fresh paths${which}.${early} An exact solution would lie on the diagonal.`,
       ),
     ];
   }).flat();

@@ -11,6 +11,7 @@ import type { Solution } from "../runtime/solve/solve.ts";
 import { headline, resultSection, runsSection } from "./answer.ts";
 import { controlFigures } from "./controls.ts";
 import { derivativesSection } from "./derivatives.ts";
+import { exitFigures } from "./exits.ts";
 import { MAX_COMPONENTS, pathFigures, trainingFigures } from "./figures.ts";
 import { type Content, facts, html, listing, section } from "./html.ts";
 import { jumpFigures } from "./jumps.ts";
@@ -39,7 +40,12 @@ function figuresSection({ problem, solution }: ReportInput): Content {
       truth: result.reference === null ? undefined : componentsOf(result.reference),
     }),
     ...(samples
-      ? [...pathFigures(problem, samples), ...controlFigures(problem, samples), ...jumpFigures(problem, samples)]
+      ? [
+          ...pathFigures(problem, samples),
+          ...exitFigures(problem, samples),
+          ...controlFigures(problem, samples),
+          ...jumpFigures(problem, samples),
+        ]
       : []),
     ...(samples?.stopping ? stoppingFigures(problem.equation, samples.stopping) : []),
   ];

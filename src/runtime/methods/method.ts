@@ -135,6 +135,14 @@ export interface ModelContext extends Context {
   readonly fast?: boolean;
 }
 
+/** When and where a path ended, with its Y then and what it was paid. */
+export interface SampleExit {
+  readonly t: number;
+  readonly x: readonly number[];
+  readonly y: readonly number[];
+  readonly value: readonly number[];
+}
+
 /** Fresh paths of a trained model, for plots. Each innermost list has k components, or d for x. */
 export interface Samples {
   readonly times: readonly number[];
@@ -145,6 +153,8 @@ export interface Samples {
   readonly controls?: readonly (readonly number[])[][];
   /** The ends of many more. */
   readonly ends: readonly { readonly y: readonly number[]; readonly g: readonly number[] }[];
+  /** If paths may end at an edge or a date: for each of the many, whether and how it did. The first are the whole paths. */
+  readonly exits?: readonly (SampleExit | undefined)[];
   readonly stopping?: Stopping;
   readonly jumping?: Jumping;
 }

@@ -1,4 +1,5 @@
 // The equation on one mesh: central differences, and one implicit step by Newton's method.
+import { isContinuous } from "../../../compiler/analysis/continuity.ts";
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import { formatNumber } from "../../../compiler/numbers.ts";
 import { DivergenceError, UsageError } from "../../errors.ts";
@@ -72,9 +73,13 @@ export class Line {
     const probe = new Table(1, this.meter).set(t, time);
     const { xs } = this.mesh;
     this.inside = Uint8Array.from(xs, (_, i) => Number(left[i] > 0 && right[i] > 0));
+    // A `boundary` that jumps may do so at the edge itself, and is then read from outside.
+    const beyond = equation.domain && !isContinuous(equation, equation.domain.boundary) ? SIDE : 0;
     this.xs = xs.map((node, i) => {
       const next = this.inside[i] ? undefined : [i - 1, i + 1].find((j) => this.inside[j]);
-      return next === undefined ? node : bisect(xs[next], node, (each) => probe.set(x, each).get(depth)[0] > 0);
+      if (next === undefined) return node;
+      const edge = bisect(xs[next], node, (each) => probe.set(x, each).get(depth)[0] > 0);
+      return edge + beyond * (node - xs[next]);
     });
     this.table.set(x, this.xs);
   }

@@ -70,7 +70,10 @@ export function meshesOf(terms: Terms, meter: Meter): Meshes {
   const sOf = (x: number): number => Math.asinh((logarithmic ? Math.log(x / x0) : x - x0) / width);
 
   const coefficients = B.add(variance, B.reshape(drift, []));
-  const isUsable = (x: number): boolean => !(walled && x < 0) && (!isInside(x) || Number.isFinite(at(coefficients, x)));
+  // An edge at 0 absorbs if the drift there is weak enough for paths to reach it (Feller's test).
+  const absorbs = !isInside(0) && 2 * at(drift, tiny) * tiny < at(variance, tiny);
+  const isUsable = (x: number): boolean =>
+    !(walled && !absorbs && x < 0) && (!isInside(x) || Number.isFinite(at(coefficients, x)));
   const furthest = logarithmic ? Math.asinh(LOG_REACH / width) : Infinity;
   const endOf = (side: number, widenings: number): number => {
     const wanted = Math.asinh((MARGIN * reach) / width) + widenings * WIDENING;

@@ -129,7 +129,9 @@ export function facesOf(condition: Node, x: Node): Faces {
         found.parts.map((part) => split(part, isVector ? join : found.join)),
       );
     }
-    if (dependsOn(level, x) && B.uniformValue(pullback([[level, 1]], [x])[0]) === 0) {
+    // Equal weights would cancel the normals of a simplex.
+    const weights = B.symbol("weights", level.shape, true);
+    if (dependsOn(level, x) && B.uniformValue(pullback([[level, weights]], [x])[0]) === 0) {
       throw new Fault("bad-domain", "this domain compares a step function of x, which gives no distance to its edge", {
         help: EXAMPLE,
       });

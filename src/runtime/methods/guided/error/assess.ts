@@ -13,6 +13,8 @@ const ROUNDING = 2e-7;
 export const SURELY = 2.5;
 /** The time step's part is at least this many times what the last stage of the extrapolation moved the value by. */
 const EXTRAPOLATION_MARGIN = 2;
+/** A bias that goes as √Δt shrinks by 0.71 at a halving. With a boundary, a gap that may be such a one counts as if by this. */
+const ROOT_ORDER_RATIO = 0.75;
 /** The gap can vanish by chance, so this share of the finest level's own bias counts too, where that has 64 steps; less with more. */
 const CHANCE = { share: 0.02, steps: 64 };
 /** Beyond this tail index the third moment is infinite. */
@@ -53,6 +55,9 @@ export interface Assessment {
   readonly overfitted: boolean;
 }
 
+/** At a smooth edge the bias is of first order, unless the levels show otherwise. At a corner that points inward it is not. */
+export type Edge = "none" | "smooth" | "cornered";
+
 /** What else the assessment needs, for one component. */
 export interface Circumstances {
   /** From the probe. */
@@ -65,6 +70,7 @@ export interface Circumstances {
   readonly discount: number;
   /** The bias in g from rounding X. */
   readonly roundingOfPayoff: number;
+  readonly edge: Edge;
 }
 
 export function standardError({ varianceOfMean }: Pick<Moments, "varianceOfMean">): number {
@@ -104,6 +110,7 @@ export function timeStepOf(
   tally: Pick<Tally, "gap" | "changes" | "ratio">,
   rounding: number,
   steps: number,
+  edge: Edge = "none",
 ): Pick<Assessment, "timeStep" | "certainTimeStep" | "ratio"> {
   const { gap, changes, ratio: r } = tally;
   const certainGap = Math.sign(gap.mean) * certainPart(gap, rounding);
@@ -112,10 +119,14 @@ export function timeStepOf(
   const chance = (CHANCE.share * Math.min(1, CHANCE.steps / steps)) / (r - 1);
   const halvings = Math.log2(r);
   const slowest = Math.min(shrinking, SLOWEST_RATIO ** halvings);
-  const factor = Math.max(leastGapFactor(tally), slowest / (1 - slowest) - 1 / (r * r - 1));
+  const factorAt = (rate: number): number => rate / (1 - rate) - 1 / (r * r - 1);
+  const usual = Math.max(leastGapFactor(tally), factorAt(slowest));
+  // A term in √Δt may hide behind a larger one of first order, so the levels' own ratio does not rule it out.
+  const cautious = edge === "none" ? usual : Math.max(usual, factorAt(ROOT_ORDER_RATIO ** halvings));
+  const ofNoise = (edge === "cornered" ? cautious : usual) * (Math.abs(gap.mean) - Math.abs(certainGap));
   return {
-    timeStep: factor * Math.abs(gap.mean) + chance * Math.abs(changes[0].mean),
-    certainTimeStep: factor * Math.abs(certainGap) + chance * certainPart(changes[0]),
+    timeStep: cautious * Math.abs(certainGap) + ofNoise + chance * Math.abs(changes[0].mean),
+    certainTimeStep: cautious * Math.abs(certainGap) + chance * certainPart(changes[0]),
     ratio: shrinking ** (1 / halvings),
   };
 }
@@ -128,7 +139,7 @@ export function assess(tally: Tally, circumstances: Circumstances): Assessment {
   // The normal interval is too short for skewed samples, so it is widened by the pull of the most extreme one.
   const pull = tally.tail.index > SKEWED_TAIL ? tally.tail.largest[0] / tally.value.count : 0;
   const sampling = Z95 * standardError(estimate) + pull + rounding;
-  const { timeStep, certainTimeStep, ratio } = timeStepOf(tally, rounding, steps);
+  const { timeStep, certainTimeStep, ratio } = timeStepOf(tally, rounding, steps, circumstances.edge);
   const beyond = tally.beyondSecondOrder / tally.value.count;
   const unexplored = beyond === 0 ? 0 : (PROBE_MARGIN * Math.log1p(2 * curvature * beyond)) / Math.abs(2 * curvature);
   const newtonBias = PROBE_MARGIN * bias + unexplored;

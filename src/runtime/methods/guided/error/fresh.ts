@@ -1,4 +1,5 @@
 // Runs the estimator: settles Y0 by Newton steps, adds paths, and assesses them.
+import { hasUnion } from "../../../../compiler/features.ts";
 import { roundingOfPayoff } from "../../../paths/rounding.ts";
 import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import type { Grids } from "../procedures/plan.ts";
@@ -161,6 +162,7 @@ export class FreshPaths {
   assess(survey: Survey, costateMiss: number): Assessment[] {
     const { model, plan } = this.rig;
     const { byCostate, scouting } = model.findings;
+    const { domain } = model.equation;
     const excesses = survey.tallies.map((tally) => Math.max(excessLoss(tally), byCostate ? costateMiss : 0));
     const probed = survey.probe(
       this.charge(model.driver.linear ? 0 : 4 * this.few * plan.pathPrice(survey.grids, 1)),
@@ -175,6 +177,7 @@ export class FreshPaths {
         steps: this.cells * plan.finestSplit(survey.grids),
         discount: survey.sums.discount[a] / survey.paths,
         roundingOfPayoff: this.rounding[a],
+        edge: domain === undefined ? "none" : hasUnion(domain.faces) ? "cornered" : "smooth",
       }),
     );
   }

@@ -36,7 +36,7 @@ const REACH = 2;
 export type Purpose = "training" | "estimate" | "samples";
 
 /** The error of the forecast before the jumps is `offset` plus `factor` times its error after them. */
-export interface Landing extends Pick<Settlement<State>, "state" | "offset" | "factor"> {
+export interface Landing extends Pick<Settlement<State>, "state" | "offset" | "factor" | "exit"> {
   /** Run these first. */
   readonly statements: readonly P.Statement[];
   /** Where the jumps led, even if that ended the path, and how many there were. */
@@ -108,6 +108,7 @@ export function createLeaps(equation: Equation, findings: Findings, network: Net
         state: { ...settled.state, weight, sum },
         offset,
         factor,
+        exit: settled.exit,
         statements: leap.statements,
         x: leap.x,
         count: leap.count,

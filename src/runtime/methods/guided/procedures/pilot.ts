@@ -100,7 +100,10 @@ export function createPilot(model: Model, { clock, brownian }: Course, paths: nu
     ...brownian.begin,
     P.assign(...states.write(process.start(clock.x0)), P.write(g, 0)),
     ...simulate({ grid: clock, noise: brownian.noise, step: (tick) => [...leap(tick), ...step(tick)] }),
-    P.assign(P.increase(g, process.payoff(states.read())), P.write(finite, B.sub(1, process.isLost(states.read())))),
+    P.assign(
+      P.increase(g, B.mul(aliveOf(states.read()), process.payoff(states.read()))),
+      P.write(finite, B.sub(1, process.isLost(states.read()))),
+    ),
   ];
 
   function pass(machine: Machine<"pilot">): void {

@@ -1,14 +1,17 @@
 // Paths of the trained model, for plots: untilted, or as its controls steer them.
 
 import * as B from "../../../../compiler/graph/build.ts";
-import { sizeOf } from "../../../../compiler/graph/node.ts";
+import { type Node, sizeOf } from "../../../../compiler/graph/node.ts";
 import { datesOf } from "../../../../compiler/process/dates.ts";
+import { hasExits } from "../../../../compiler/process/events.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { CHANNEL, createClock } from "../../../paths/clock.ts";
 import { plainNoise, simulate } from "../../../paths/simulate.ts";
 import { createStore } from "../../../paths/store.ts";
-import type { Samples } from "../../method.ts";
+import type { SampleExit, Samples } from "../../method.ts";
+import { createExitRecorder } from "../events/pictures.ts";
+import type { Settlement } from "../events/settle.ts";
 import { createStopRecorder } from "../exercise/pictures.ts";
 import { createJumpRecorder } from "../jumps/pictures.ts";
 import type { Model } from "../model/model.ts";
@@ -51,6 +54,11 @@ export function createSampler(model: Model): Sampler {
     P.assign(P.write(x, states.read().x, slot), P.write(y, B.add(start, states.read().gain), slot));
   const leap = leaps?.on(clock, CHANNEL.samples, "samples");
   const jumps = leaps && createJumpRecorder(equation.d, clock);
+  const exits = hasExits(equation) ? createExitRecorder(equation, clock.stream) : undefined;
+  const arrive = ({ state, exit }: Pick<Settlement<State>, "state" | "exit">, t: Node): P.Statement[] => [
+    ...(exits && exit ? [exits.watch(state, exit, t, B.add(start, state.gain))] : []),
+    P.assign(...states.write(state)),
+  ];
   const steps = simulate({
     grid: clock,
     noise: plainNoise(clock, equation.m, CHANNEL.samples, clock.stream),
@@ -60,20 +68,22 @@ export function createSampler(model: Model): Sampler {
       const landing = leap?.(states.read(), stage);
       return [
         ...(landing && jumps
-          ? [
-              ...landing.statements,
-              jumps.watch(states.read().x, landing, tick),
-              P.assign(...states.write(landing.state)),
-            ]
+          ? [...landing.statements, jumps.watch(states.read().x, landing, tick), ...arrive(landing, tick.t)]
           : []),
         ...(stops ? [stops.watch(states.read(), tick.t)] : []),
-        P.assign(...states.write(scheme.step(states.read(), stage, isSteered).state)),
+        ...arrive(scheme.step(states.read(), stage, isSteered), B.add(tick.t, tick.dt)),
         keep(B.add(clock.cell(tick.first), 1)),
       ];
     },
   });
   const end = P.assign(P.write(g, process.payoff(states.read())));
-  const body = [P.assign(...states.write(scheme.initial(clock.x0))), keep(0), ...steps, end];
+  const body = [
+    P.assign(...states.write(scheme.initial(clock.x0))),
+    keep(0),
+    ...(exits ? [exits.begin] : []),
+    ...steps,
+    end,
+  ];
   if (stops) body.push(stops.end(states.read()));
 
   function run(machine: Machine<"sample">, y0: readonly number[], count: number): Samples {
@@ -85,6 +95,7 @@ export function createSampler(model: Model): Sampler {
     machine.write(starts, y0, 0);
     clock.setTimes(machine, times);
     clock.setStart(machine, equation.x0);
+    const ended: (SampleExit | undefined)[] = [];
     const ends = Array.from({ length: BATCHES }, (_, stream) => {
       clock.set(machine, stream, split);
       machine.run("sample");
@@ -94,7 +105,12 @@ export function createSampler(model: Model): Sampler {
         times.map((_, slot) => rowsOf(x, slot, BATCH)),
       );
       const terminal = rowsOf(g, 0, BATCH);
-      return rowsOf(y, times.length - 1, BATCH).map((last, path) => ({ y: last, g: terminal[path] }));
+      // The whole paths are those of the last batch.
+      ended.unshift(...(exits?.read(machine, BATCH) ?? []));
+      return rowsOf(y, times.length - 1, BATCH).map((last, path) => ({
+        y: ended[path]?.y ?? last,
+        g: ended[path]?.value ?? terminal[path],
+      }));
     });
     const [xs, ys] = [x, y].map((from) => {
       const byTime = times.map((_, slot) => rowsOf(from, slot, WHOLE_PATHS));
@@ -106,6 +122,7 @@ export function createSampler(model: Model): Sampler {
       x: xs,
       y: ys,
       ends: finite,
+      exits: exits && ended,
       stopping: stops?.result(machine, times, 1 / parts / split),
       jumping: jumps?.result(times),
     };

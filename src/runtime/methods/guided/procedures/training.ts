@@ -150,7 +150,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
   function forward(tick: Tick): P.Statement[] {
     const departure = policy?.practice(clock.stream, tick.t);
     const [n, stage] = [tick.first, { ...tick, start, coarseness: P.load(coarseness), departure }];
-    const { state, tangent, terms, ...step } = scheme.step(states.read(n), stage);
+    const { state, tangent, terms, exit: _, ...step } = scheme.step(states.read(n), stage);
     const { innovation, aboveValue, guess, gradient } = tangent;
     const kept = {
       ...step,
@@ -214,7 +214,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
       return { ofForecast, ofZ: byNoise(ofForecast), writes: [] };
     }
     const here = (graph: Node): Node => at(equation, graph, { y: note.guess, z: scheme.z });
-    const ofForecast = B.mul(B.square(emphasis), pulled);
+    const ofForecast = B.gate(aliveOf(states.read(n)), B.mul(B.square(emphasis), pulled));
     const throughZ = componentsOf(equation, ofForecast).map((each, a) => B.mul(each, here(driver.byZ[a])));
     const throughY = B.mul(dt, applied(here(driver.byY), pulled, true));
     const earlier = B.sub(B.mul(P.load(scales.y), B.sub(pulled, throughY)), B.mul(perScale, note.innovation));
