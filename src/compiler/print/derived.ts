@@ -78,7 +78,7 @@ class GraphPrinter {
     if (this.isReversedTime(node)) return named("t");
     if (node === x || node === y) return named(node === x ? "x" : "u");
     if (node === gradient) return GRADIENT;
-    if (node === this.equation.symbols.z) return named("z");
+    if (node.op === "symbol") return named(node.name);
     const expr = this.written.get(node);
     if (expr) return this.translator.translate(expr);
     if (B.unspread(node) !== node) return this.formula(B.unspread(node));

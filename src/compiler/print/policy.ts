@@ -15,10 +15,12 @@ export function policyFormulas(equation: Equation, translator: Translator): Form
     [equation.drift],
     variables.map(({ symbol }, j) => [symbol, form.home[j]]),
   );
+  // A control with bounds is long to spell out, so f uses its name.
+  const [f] = substitute([form.f], variables.flatMap(({ symbol, low, high }, j) => [...low, ...high].some(Number.isFinite) ? [[form.policy[j], symbol] as const] : []));
   const lines = [
     ...variables.map(({ name }, j) => [name, form.policy[j]] as const),
     ["drift", drift] as const,
-    ["f", form.f] as const,
+    ["f", f] as const,
   ];
   return lines.map(([name, graph]) => equals(named(name), graphFormula(equation, graph, translator)));
 }
