@@ -16,7 +16,12 @@ export function policyFormulas(equation: Equation, translator: Translator): Form
     variables.map(({ symbol }, j) => [symbol, form.home[j]]),
   );
   // A control with bounds is long to spell out, so f uses its name.
-  const [f] = substitute([form.f], variables.flatMap(({ symbol, low, high }, j) => [...low, ...high].some(Number.isFinite) ? [[form.policy[j], symbol] as const] : []));
+  const [f] = substitute(
+    [form.f],
+    variables.flatMap(({ symbol, low, high }, j) =>
+      [...low, ...high].some(Number.isFinite) ? [[form.policy[j], symbol] as const] : [],
+    ),
+  );
   const lines = [
     ...variables.map(({ name }, j) => [name, form.policy[j]] as const),
     ["drift", drift] as const,

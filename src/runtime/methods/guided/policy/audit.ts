@@ -5,7 +5,7 @@
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
-import { at } from "../../../../compiler/problem.ts";
+import { at, horizonOf } from "../../../../compiler/problem.ts";
 import { datesOf } from "../../../../compiler/process/dates.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
@@ -22,6 +22,10 @@ import type { Plan } from "../procedures/plan.ts";
 const CHUNK = 2048;
 /** The finest split of a cell, unless stability needs more. The noise in a measured Hessian grows with it. */
 const MOST_SPLIT = 8;
+/** Toward T or a date, where u may have a kink, the steps shrink with the time that is left, by up to this factor. */
+const MOST_REFINEMENT = 8;
+/** The paths that find the points take steps of a cell over this, so that they come as near to T as the estimate's do. */
+const VISITING_SPLIT = 16;
 
 /** A point of a path at a uniform time, with its |Γ|. */
 export interface Visit extends Point {
@@ -45,14 +49,19 @@ export interface Trial {
   readonly paths: number;
 }
 
+/** The times of a path, and the share of a cell that each step spans. */
+export interface Steps {
+  readonly times: readonly number[];
+  readonly shares: readonly number[];
+}
+
 export interface Audit {
   readonly procedure: P.Procedure;
   /** The split that can be used in place of a wanted one. */
   splitFor(wanted: number): number;
-  /** The steps of a path from a time. */
-  stepsFrom(t: number, split: number): number;
+  gridFrom(t: number, split: number): Steps;
   /** From x0, under the policy or after roaming. */
-  visits(machine: Machine<"audit">, trial: Omit<Trial, "paths">, y0: number, roams: boolean): Visit[];
+  visits(machine: Machine<"audit">, stream: number, y0: number, roams: boolean): Visit[];
   /** The first step takes `controls`. It uses a stream for every 2,048 paths. */
   regress(machine: Machine<"audit">, trial: Trial, point: Point, y: number, controls: ArrayLike<number>): Regression;
 }
@@ -66,10 +75,12 @@ export function createAudit(model: Model, { stableSplit }: Plan): Audit | undefi
   const splitFor = (wanted: number): number => Math.max(Math.min(wanted, MOST_SPLIT), stableSplit);
   const { d, m, diffusion } = equation;
   // Each step is a cell of its own, since paths start from any of them.
-  const clock = createClock(d, findings.grid.times.length * splitFor(MOST_SPLIT), datesOf(equation));
+  const capacity = findings.grid.times.length * MOST_REFINEMENT * Math.max(splitFor(MOST_SPLIT), VISITING_SPLIT);
+  const clock = createClock(d, capacity, datesOf(equation));
+  const coarseness = P.buffer("audit.coarseness", "shared", [], capacity);
   const states = createStore<State>("audit", scheme.fields);
-  const [start, coarseness, probing, roaming, horizon] = ["start", "coarseness", "probing", "roaming", "horizon"].map(
-    (name) => P.buffer(`audit.${name}`, "shared", []),
+  const [start, probing, roaming, horizon] = ["start", "probing", "roaming", "horizon"].map((name) =>
+    P.buffer(`audit.${name}`, "shared", []),
   );
   const probe = P.buffer("audit.probe", "shared", [policy.size]);
   const noise = P.buffer("audit.noise", "local", [m]);
@@ -86,7 +97,12 @@ export function createAudit(model: Model, { stableSplit }: Plan): Audit | undefi
     const [state, isFirst] = [states.read(), B.eq(tick.first, 0)];
     const [roams, isProbe] = [policy.roaming(clock.stream, tick.t, P.load(roaming)), B.mul(isFirst, P.load(probing))];
     const departure = { when: B.max(isProbe, roams.when), controls: B.select(isProbe, P.load(probe), roams.controls) };
-    const next = scheme.step(state, { ...tick, start: P.load(start), coarseness: P.load(coarseness), departure }).state;
+    const next = scheme.step(state, {
+      ...tick,
+      start: P.load(start),
+      coarseness: P.load(coarseness, tick.first),
+      departure,
+    }).state;
     const keep = (into: Buffer, value: Node): P.Write =>
       P.write(into, B.select(B.max(isFirst, B.le(tick.t, moment)), value, P.load(into)));
     return [
@@ -116,24 +132,34 @@ export function createAudit(model: Model, { stableSplit }: Plan): Audit | undefi
     P.assign(...summed.map((each, j) => P.write(sums[j], B.pathsum(each)))),
   ];
 
-  /** The times of the split grid after t. A sliver of a step joins the next one, unless a cell ends there. */
-  function timesAfter(t: number, split: number): number[] {
-    const cells = timesFrom(equation, findings, 0);
-    const ends = new Set(timesFrom(equation, findings, t));
-    const fine = cells.slice(1).flatMap((to, n) => {
-      const length = (to - cells[n]) / split;
-      const times = Array.from({ length: split }, (_, j) => to - (split - 1 - j) * length);
-      return times.filter((time) => time > t + length / 2 || (time > t && ends.has(time)));
-    });
-    return [t, ...fine];
+  const [cells, last] = [timesFrom(equation, findings, 0), horizonOf(equation)];
+  const stops = [...datesOf(equation), last];
+
+  /** A sliver of a step joins the next one, unless it ends at a date. */
+  function gridFrom(t: number, split: number): Steps {
+    const stop = stops.find((each) => each > t) ?? last;
+    const period = stop - ([0, ...stops].findLast((each) => each <= t) ?? 0);
+    const finer = Math.min(2 ** Math.floor(Math.log2(period / (stop - t))), MOST_REFINEMENT);
+    const [times, shares]: number[][] = [[t], []];
+    for (const [n, to] of cells.slice(1).entries()) {
+      const parts = to <= stop ? finer * split : split;
+      const length = (to - cells[n]) / parts;
+      for (let left = parts - 1; left >= 0; left--) {
+        const time = to - left * length;
+        if (time <= t || (time <= t + length / 2 && time !== stop)) continue;
+        times.push(time);
+        shares.push(1 / parts);
+      }
+    }
+    return { times, shares };
   }
 
-  function begin(machine: Machine<"audit">, { t, x }: Point, split: number, y: number): number[] {
-    const times = timesAfter(t, split);
+  function begin(machine: Machine<"audit">, { t, x }: Point, split: number, y: number): readonly number[] {
+    const { times, shares } = gridFrom(t, split);
     clock.setTimes(machine, times);
     clock.setStart(machine, x);
     machine.write(start, [y]);
-    machine.write(coarseness, [1 / split]);
+    machine.write(coarseness, shares);
     machine.write(horizon, times.slice(-1));
     return times;
   }
@@ -141,9 +167,9 @@ export function createAudit(model: Model, { stableSplit }: Plan): Audit | undefi
   return {
     procedure: { paths: CHUNK, variable: true, multipleOf: block, body: [P.forPaths(block, sums, body)] },
     splitFor,
-    stepsFrom: (t, split) => timesAfter(t, split).length - 1,
-    visits(machine, { stream, split }, y0, roams) {
-      const times = begin(machine, { t: 0, x: [...equation.x0] }, split, y0);
+    gridFrom,
+    visits(machine, stream, y0, roams) {
+      const times = begin(machine, { t: 0, x: [...equation.x0] }, Math.max(VISITING_SPLIT, stableSplit), y0);
       machine.write(probing, [0]);
       machine.write(roaming, [Number(roams)]);
       clock.set(machine, stream, 1);

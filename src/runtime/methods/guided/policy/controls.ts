@@ -63,7 +63,7 @@ export function controllerOf(
   const split = audit.splitFor(SPLIT);
   const paths = Math.min(Math.max(work / plan.pathPrice({ split, ratio: 2 }, 1), 2 * model.block), MOST_PATHS);
   return (point) => {
-    const { controls, z } = improve(point, { stream: STREAM, split, paths });
+    const { controls, z } = improve(point, { stream: STREAM, split, paths }).advice();
     return { controls: [...controls], ...(policy.hessian && { z: [...z] }) };
   };
 }

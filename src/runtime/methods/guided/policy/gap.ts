@@ -1,29 +1,31 @@
 // How far a learnt policy's value may lie from the optimal one.
 //
-// The two differ by E ∫ Γ (best Hamiltonian − the policy's) dt, with the derivatives of the policy's own u, along optimal
-// paths. We measure that at points of the policy's paths, which are near optimal ones once the gap is small.
+// The two differ by E ∫ Γ (the best Hamiltonian − that of the policy's controls) dt, along the policy's paths and with the
+// derivatives of the optimal u. We measure it with those of the policy's own u, which differ from them by a higher order.
 import { formatNumber } from "../../../../compiler/numbers.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { Z95 } from "../../../paths/confidence.ts";
-import type { Warning } from "../../method.ts";
+import type { Point, Warning } from "../../method.ts";
 import type { Assessment } from "../error/assess.ts";
 import type { FreshPaths } from "../error/fresh.ts";
 import type { Look } from "../error/outcome.ts";
 import type { Audit, Visit } from "./audit.ts";
-import { type Improvement, improverOf, streamsAt } from "./improve.ts";
+import { type Gain, improverOf, streamsAt } from "./improve.ts";
 import type { Policy } from "./policy.ts";
 
 /** Points on the policy's paths, and on paths that roamed first, which show a gain that the policy never comes near. */
 const POINTS = { own: 160, roaming: 48 };
 /** What is found after roaming counts this much. */
 const ROAMING_WEIGHT = 0.25;
-/** Optimal paths linger more where the policy is poor than its own do. */
+/** For what a second improvement would add. */
 const MARGIN = 1.5;
 /** However much of a measured gain seems to be noise, this share of it counts. */
 const LEAST_SHARE = 1 / 4;
 /** Paths from each point. Work beyond `ample` for each coordinate is shared with up to so many times the points, since a policy that switches errs at few. */
 const [PATHS, MORE_POINTS] = [{ fewest: 128, ample: 1024, most: 2 ** 17 }, 4];
+/** A path from a point has about this share of the steps of one from the start. */
+const MEAN_LENGTH = 2 / 3;
 /** Beyond this share of the spread of Y, the policy's paths are too unlike optimal ones for the gap to be a bound. */
 const LARGEST_GAP = 0.1;
 /** A control has run off if it lies at or beyond a guard at this share of the points. */
@@ -36,34 +38,34 @@ export interface Gap {
   readonly runaway: string | undefined;
 }
 
-interface Chosen {
-  readonly points: readonly Visit[];
-  readonly weight: number;
-}
+/** A point, and the ∫ Γ dt that it stands for. */
+type Sample = Point & { readonly mass: number };
 
-/** `count` of the visits, spread evenly over time in proportion to their weights; and the mean weight. */
-function evenlyAmong(visits: readonly Visit[], count: number): Chosen {
+/** `count` of the visits, in proportion to Γ. More are taken toward T, since at a kink the Hessian grows as 1/√(T − t). */
+function samplesOf(visits: readonly Visit[], count: number, horizon: number): Sample[] {
   const sound = visits.filter(({ x, weight }) => [weight, ...x].every(Number.isFinite)).sort((a, b) => a.t - b.t);
-  const total = sound.reduce((sum, { weight }) => sum + weight, 0);
-  const points: Visit[] = [];
+  const emphasis = (t: number): number => 1 / Math.sqrt(1 - t / horizon);
+  const total = sound.reduce((sum, { t, weight }) => sum + weight * emphasis(t), 0);
+  const samples: Sample[] = [];
   let passed = 0;
-  for (const visit of sound) {
-    passed += visit.weight;
-    while (passed * count > (points.length + 0.5) * total) points.push(visit);
+  for (const { t, x, weight } of sound) {
+    passed += weight * emphasis(t);
+    while (passed * count > (samples.length + 0.5) * total)
+      samples.push({ t, x, mass: (horizon * total) / (visits.length * count * emphasis(t)) });
   }
-  return { points, weight: total / visits.length };
+  return samples;
 }
 
-/** An upper limit at 95%. */
-function meanGain(improvements: readonly Improvement[]): number {
-  if (improvements.length === 0) return 0;
-  const meanOf = (values: readonly number[]): number => values.reduce((total, each) => total + each, 0) / values.length;
+/** An upper limit at 95% for the integral of the gain. */
+function totalGain(samples: readonly Sample[], gains: readonly Gain[]): number {
+  const sumOf = (values: readonly number[]): number => values.reduce((total, each) => total + each, 0);
   // In this blend the two biases from noise cancel.
-  const gains = improvements.map(({ gain, confirmed }) => (2 * gain + confirmed) / 3);
-  const mean = meanOf(gains);
-  const variance = meanOf(gains.map((each) => (each - mean) ** 2)) / gains.length;
-  const least = LEAST_SHARE * meanOf(improvements.map(({ gain }) => gain));
-  const limit = MARGIN * Math.max(mean, least) + Z95 * Math.sqrt(variance);
+  const terms = gains.map(({ gain, confirmed }, n) => (samples[n].mass * (2 * gain + confirmed)) / 3);
+  const total = sumOf(terms);
+  const variance = sumOf(terms.map((each) => (each - total / terms.length) ** 2));
+  const least = LEAST_SHARE * sumOf(gains.map(({ gain }, n) => samples[n].mass * gain));
+  // A few points carry most of it, so the normal interval is widened by the pull of the largest.
+  const limit = MARGIN * Math.max(total, least) + Z95 * Math.sqrt(variance) + Math.max(0, ...terms);
   return Number.isFinite(limit) ? limit : Number.POSITIVE_INFINITY;
 }
 
@@ -93,32 +95,34 @@ export async function measureGap(
   const { model, plan } = fresh.rig;
   const policy = model.policy as Policy;
   const improve = improverOf(machine, audit, policy, model.network);
+  const stepsFrom = (t: number, split: number): number => audit.gridFrom(t, split).shares.length;
   const priceOf = (t: number, split: number): number =>
-    (plan.pathPrice({ split, ratio: 2 }, 1) * audit.stepsFrom(t, split)) / audit.stepsFrom(0, split);
-  // A path from a point has about half of the steps.
-  const affordable = (split: number): number => work / (POINTS.own + POINTS.roaming) / (priceOf(0, split) / 2);
+    (plan.pathPrice({ split, ratio: 2 }, 1) * stepsFrom(t, split)) / stepsFrom(0, split);
+  const affordable = (split: number): number =>
+    work / (POINTS.own + POINTS.roaming) / (MEAN_LENGTH * priceOf(0, split));
   const ample = PATHS.ample * (policy.hessian ? model.equation.d : 1);
   // Of the grids that training sees, the finest whose noise is bearable. A halving of the step doubles that noise.
   const split = audit.splitFor(trained * ([4, 2].find((finer) => affordable(finer * trained) >= ample) ?? 1));
   const multiple = Math.min(Math.max(Math.sqrt(affordable(split) / ample), 1), MORE_POINTS);
-  const groups = [POINTS.own, POINTS.roaming].map((count, roams) =>
-    evenlyAmong(audit.visits(machine, { stream: fresh.charge(0), split }, y0, roams > 0), Math.round(multiple * count)),
-  );
-  const all = groups.flatMap(({ points }) => points);
+  const groups = [POINTS.own, POINTS.roaming].map((count, roams) => {
+    const visits = audit.visits(machine, fresh.charge(0), y0, roams > 0);
+    return samplesOf(visits, Math.round(multiple * count), horizonOf(model.equation));
+  });
+  const all = groups.flat();
   const pathPrice = all.reduce((total, { t }) => total + priceOf(t, split), 0);
   const paths = PATHS.fewest * Math.ceil(Math.min(work / pathPrice || 1, PATHS.most) / PATHS.fewest);
   fresh.spend(paths * pathPrice);
 
   const found: Float64Array[] = [];
   const sizes: number[] = [];
-  for (const { points, weight } of groups) {
-    const improvements: Improvement[] = [];
-    for (const point of points) {
-      improvements.push(improve(point, { stream: fresh.reserve(streamsAt(paths)), split, paths }));
-      found.push(improvements[improvements.length - 1].controls);
+  for (const samples of groups) {
+    const gains: Gain[] = [];
+    for (const point of samples) {
+      gains.push(improve(point, { stream: fresh.reserve(streamsAt(paths)), split, paths }).gain());
+      found.push(gains[gains.length - 1].best);
       await fresh.pause(found.length, all.length, [y0]);
     }
-    sizes.push(horizonOf(model.equation) * weight * meanGain(improvements));
+    sizes.push(totalGain(samples, gains));
   }
   return { size: Math.max(sizes[0], ROAMING_WEIGHT * sizes[1]), runaway: runawayOf(policy, found) };
 }

@@ -15,19 +15,23 @@ import { onHost } from "./host.ts";
 import { type Policy, unknownOf } from "./policy.ts";
 
 /** The host searches this many times as hard as the policy, and this many times as far where a bound is absent. */
-const [EFFORT, FURTHER] = [3, 2];
+const [EFFORT, FURTHER] = [2, 2];
 /** Added to the diagonal of σσᵀ, as a share of it, so that a direction without noise is left alone. */
 const RIDGE = 1e-6;
 
-export interface Improvement {
+export interface Gain {
   /** In the Hamiltonian, from the policy's controls to the best. Noise in the measurement adds to it, on average. */
   readonly gain: number;
   /** What the best controls for each half of the paths gain on the other half. Noise takes twice as much from this. */
   readonly confirmed: number;
-  /** The best controls, if only so much of the measurement is believed as stands out of its noise. */
-  readonly controls: Float64Array;
-  /** σᵀ∇u for those controls. */
-  readonly z: Float64Array;
+  readonly best: Float64Array;
+}
+
+/** A measurement at a point. It is to be read before the next is made. */
+export interface Improvement {
+  gain(): Gain;
+  /** The best controls, if only so much of it is believed as stands out of its noise; and σᵀ∇u for them. */
+  advice(): { readonly controls: Float64Array; readonly z: Float64Array };
 }
 
 export type Improver = (point: Point, trial: Trial) => Improvement;
@@ -92,11 +96,14 @@ export function improverOf(machine: Machine<"audit">, audit: Audit, policy: Poli
   const { diagonal, weight, direction, full } = hessian ?? {};
   // Its `full` has nothing on the diagonal, which is all that a diagonal σ sees.
   const parts = free ? [diagonal, weight, direction, ...(isFull ? [full ?? B.spread(0, [d, d])] : [])] : [];
-  const learnt = onHost(machine, equation, [policy.best(), network.value, network.gradients[0], ...(parts as Node[])]);
+  const learnt = onHost(machine, equation, [network.value, network.gradients[0], ...(parts as Node[])]);
+  const policyAt = onHost(machine, equation, [policy.best()]);
   const nominal = evaluate(policy.nominal);
 
   return (point, trial) => {
-    const [chosen, [value], slope, ...bends] = learnt(point, 1 / trial.split);
+    // The policy that is judged is that of ever finer grids, which the estimate extrapolates to.
+    const [chosen] = policyAt(point, 0);
+    const [[value], slope, ...bends] = learnt(point, audit.gridFrom(point.t, trial.split).shares[0]);
     // The larger the noise of the first step, the better the measurement, and the policy may make none.
     const probe = chosen.map((each, i) => (Math.abs(each) > Math.abs(nominal[i]) ? each : nominal[i]));
     const bindings = new Map<Node, ArrayLike<number> | number>([[symbols.t, point.t]]).set(symbols.x, point.x);
@@ -116,22 +123,27 @@ export function improverOf(machine: Machine<"audit">, audit: Audit, policy: Poli
       bindings.set(free.diagonal, isFull ? bends[0] : corrected(bends[0], 1));
       if (free.full) bindings.set(free.full, corrected(bends[3], 1));
     };
-    const bestFor = (miss: readonly Float64Array[]): Float64Array => {
+    const bestFor = (miss: readonly Float64Array[], starts: readonly Float64Array[]): Float64Array => {
       believe(miss);
-      const tried = [chosen, ...corners].map((start) => evaluate(found, bindings.set(from, start)));
+      const tried = starts.map((start) => evaluate(found, bindings.set(from, start)));
       return tried.reduce((best, each) => (under(cost, each)[0] < under(cost, best)[0] ? each : best), chosen);
     };
     const gainOf = (values: Float64Array, miss: readonly Float64Array[]): number => {
       believe(miss);
       return under(cost, chosen)[0] - under(cost, values)[0];
     };
-    const whole = misses.map(({ mean }) => mean);
-    const believed = bestFor(misses.map(({ mean, trust }) => mean.map((each) => trust * each)));
     return {
-      controls: believed,
-      z: under(z, believed),
-      gain: gainOf(bestFor(whole), whole),
-      confirmed: (gainOf(bestFor(a), b) + gainOf(bestFor(b), a)) / 2,
+      gain() {
+        const whole = misses.map(({ mean }) => mean);
+        const best = bestFor(whole, [chosen, ...corners]);
+        const confirmed = (gainOf(bestFor(a, [best]), b) + gainOf(bestFor(b, [best]), a)) / 2;
+        return { gain: gainOf(best, whole), confirmed, best };
+      },
+      advice() {
+        const believed = misses.map(({ mean, trust }) => mean.map((each) => trust * each));
+        const best = bestFor(believed, [chosen, ...corners]);
+        return { controls: best, z: under(z, best) };
+      },
     };
   };
 }
