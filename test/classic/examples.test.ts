@@ -1,21 +1,23 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
+import { applicabilityOf } from "../../src/compiler/analysis/applicability.ts";
 import { ENGINES, expectClose, problemOf } from "../engines/support.ts";
 import { run } from "./support.ts";
 
 const folder = new URL("../../examples/", import.meta.url);
 
-it.each(readdirSync(folder).filter((name) => name.endsWith(".bsde")))(
-  "%s trains alike on both engines",
-  async (name) => {
-    const problem = problemOf(readFileSync(new URL(name, folder), "utf8"));
-    // Narrow networks keep this quick, and the compiler works while tfjs does.
-    const settings = { iters: 2, hidden: [8], batch: () => 16 };
-    const [native, tfjs] = await Promise.all(
-      [ENGINES.native, ENGINES.tfjs].map(async (create) => run(problem, await create(), settings)),
-    );
-    expect(native.y0).not.toEqual(native.history[0].y0);
-    const course = ({ history }: typeof native): number[] => history.flatMap(({ y0, loss }) => [...y0, loss]);
-    expectClose(course(native), course(tfjs), { relative: 2e-3 });
-  },
-);
+const problemIn = (name: string) => problemOf(readFileSync(new URL(name, folder), "utf8"));
+const applies = (name: string) =>
+  name.endsWith(".bsde") && applicabilityOf(problemIn(name).equation, "classic").applies;
+
+it.each(readdirSync(folder).filter(applies))("%s trains alike on both engines", async (name) => {
+  const problem = problemIn(name);
+  // Narrow networks keep this quick, and the compiler works while tfjs does.
+  const settings = { iters: 2, hidden: [8], batch: () => 16 };
+  const [native, tfjs] = await Promise.all(
+    [ENGINES.native, ENGINES.tfjs].map(async (create) => run(problem, await create(), settings)),
+  );
+  expect(native.y0).not.toEqual(native.history[0].y0);
+  const course = ({ history }: typeof native): number[] => history.flatMap(({ y0, loss }) => [...y0, loss]);
+  expectClose(course(native), course(tfjs), { relative: 2e-3 });
+});
