@@ -164,11 +164,10 @@ export function crossingRule(equation: Equation, domain: Domain): EventRule {
     const point = { t: between(start.t, end.t), x: between(start.x, end.x) };
     // The edge itself may have moved past the path.
     const place = edgeBeside(equation, domain, crossing.exits(B.lt(0, crossing.from)), point, dt);
+    // A path that may stop at any time can do so just before the edge.
+    const paid = equation.obstacle ? B.max(domain.boundary, equation.obstacle) : domain.boundary;
     // Rounding may put the place just where a formula such as sqrt(x) has no value.
-    const value = B.finiteOr(
-      at(equation, domain.boundary, { t: point.t, x: place }),
-      at(equation, domain.boundary, start),
-    );
+    const value = B.finiteOr(at(equation, paid, { t: point.t, x: place }), at(equation, paid, start));
     const [across] = pullback(crossing.overshoots(B.scalar(1)), [equation.symbols.x]);
     const overshoot = B.finiteOr(at(equation, toNoiseSpace(equation, across), start), 0);
     const early = B.mul(B.sub(1, crossing.when), dt);

@@ -3,6 +3,7 @@ import * as B from "../../../../compiler/graph/build.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import { type Node, sizeOf, topological } from "../../../../compiler/graph/node.ts";
 import { at, horizonOf } from "../../../../compiler/problem.ts";
+import { aliveOf } from "../../../../compiler/process/events.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import type { Stopping } from "../../method.ts";
@@ -26,14 +27,14 @@ export interface StopRecorder {
 
 export function createStopRecorder({ equation, process }: Model, exercise: Exercise): StopRecorder {
   const { d, symbols } = equation;
-  const [time, payoff, place, early] = ["time", "payoff", "place", "early"].map((name) =>
+  const [time, payoff, place, alive, early] = ["time", "payoff", "place", "alive", "early"].map((name) =>
     P.buffer(`stop.${name}`, "path", []),
   );
   const { value } = obstacleOf(equation);
-  const keep = ({ stopped, x }: State, t: B.Operand, paid: Node): P.Write[] =>
-    [[time, t] as const, [payoff, paid] as const, [place, B.slice(x, 0, [])] as const].map(([buffer, now]) =>
-      P.write(buffer, B.select(stopped, P.load(buffer), now)),
-    );
+  function keep(state: State, t: B.Operand, paid: Node): P.Write[] {
+    const now = [t, paid, B.slice(state.x, 0, []), aliveOf(state)];
+    return [time, payoff, place, alive].map((each, i) => P.write(each, B.select(state.stopped, P.load(each), now[i])));
+  }
   const ends: Stopping["ends"][number][] = [];
   /** For each time, the least and the most x of the paths. The rule is learnt only there. */
   const ranges: [number, number][] = [];
@@ -58,9 +59,10 @@ export function createStopRecorder({ equation, process }: Model, exercise: Exerc
     watch: (state, t) => P.assign(...keep(state, t, at(equation, value, { t, x: state.x }))),
     end: (state) => P.assign(...keep(state, horizonOf(equation), process.payoff(state)), P.write(early, state.stopped)),
     gather(machine, paths, xs) {
-      const [ts, paid, places, stopped] = [time, payoff, place, early].map((each) => machine.read(each));
+      const [ts, paid, places, living, stopped] = [time, payoff, place, alive, early].map((each) => machine.read(each));
       for (let path = 0; path < paths; path++) {
-        if (Number.isFinite(paid[path] + places[path]))
+        // A path that has more likely than not left the domain is not drawn.
+        if (living[path] > 0.5 && Number.isFinite(paid[path] + places[path]))
           ends.push({ t: ts[path], payoff: paid[path], x: places[path], early: stopped[path] === 1 });
       }
       for (const [n, rows] of d === 1 ? xs().entries() : []) {
