@@ -69,6 +69,7 @@ describe("closed forms", () => {
       `${UNIT}; at 0.25 { pay = 2, domain = x < 1.5, boundary = 5 }; at 0.25 { x = x + 1, pay = x }; g = 1`,
       3 + 5 * Φ(-1) + Φ(1),
     ],
+    ["an obstacle that ends", `${UNIT}; obstacle = -50 * (t > 0.25); g = x`, 0.5 / sqrt(2 * Math.PI)],
     ["an obstacle on a date", `${UNIT}; at 0.25 { obstacle = 0 }; g = x`, 0.5 / sqrt(2 * Math.PI)],
     [
       "dates in the paper's time",

@@ -1,5 +1,6 @@
 // From T back to 0 by the two-step backward difference formula, which damps kinks; or to the stationary state.
 
+import { dependsOn } from "../../../compiler/graph/node.ts";
 import { horizonOf } from "../../../compiler/problem.ts";
 import { Line, type Values } from "./line.ts";
 import type { Mesh } from "./mesh.ts";
@@ -10,6 +11,8 @@ import type { Event, Terms } from "./terms.ts";
 const STEPS = 8;
 /** An iteration ends when it changes u by less than this on the coarsest mesh, and by 8 times less on each finer one. */
 const TOLERANCE = 1e-4;
+/** As a share of T. It reaches past a break from its stop. */
+const INSTANT = 1e-10;
 /** On the way to the stationary state, each step is this many times the last, from the first to the longest. */
 const GROWTH = 4;
 const STATIONARY_STEPS = [1e-9, 1e15];
@@ -44,6 +47,13 @@ function* backward(terms: Terms, line: Line, level: number, zero: Values): March
     if (from === 0) break;
     const length = from - stops[n + 1];
     const count = Math.ceil(STEPS * Math.sqrt(length / horizon)) * 2 ** level;
+    if (equation.obstacle && dependsOn(equation.obstacle, equation.symbols.t)) {
+      // u jumps where the obstacle does, and the two-step formula would extrapolate that. So an instant's step takes it.
+      const instant = INSTANT * horizon;
+      const lifted = now.map((u) => u.slice());
+      line.step(from - instant, 1 / instant, combine(1 / instant, now, 0, now), lifted, TOLERANCE / 8 ** level);
+      now = lifted;
+    }
     let before = now;
     // Steps grow from each stop as 1, 3, 5, …, since u changes as the root of the time from a kink.
     for (let j = 1; j <= count; j++, steps++) {
