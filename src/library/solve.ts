@@ -37,6 +37,8 @@ export interface Evaluation {
   readonly standardError: Value | null;
   /** The best value of each control. Absent for a problem without any, and where none acts, as at T. */
   readonly controls?: ControlValues;
+  /** With an obstacle, whether to stop at the point. */
+  readonly stop?: boolean;
   /** Whether the point lies far outside the training paths or outside a region, where the values are not to be trusted. */
   readonly outside: boolean;
 }
@@ -64,14 +66,17 @@ function trainedModel(model: SavedModel, problem: Problem): TrainedModel {
     iters: model.checkpoint.iter,
     d,
     evaluate: async (points, options) =>
-      (await evaluateModel(model, points, options)).map(({ z, gradient, u, standardError, controls, outside }) => ({
-        z: toRows(z, k),
-        gradient: gradient ? toRows(gradient, k) : null,
-        u: u ? toValue(u) : null,
-        standardError: standardError ? toValue(standardError) : null,
-        ...(controls && { controls: controlsByName(problem.equation, controls) }),
-        outside,
-      })),
+      (await evaluateModel(model, points, options)).map(
+        ({ z, gradient, u, standardError, controls, stop, outside }) => ({
+          z: toRows(z, k),
+          gradient: gradient ? toRows(gradient, k) : null,
+          u: u ? toValue(u) : null,
+          standardError: standardError ? toValue(standardError) : null,
+          ...(controls && { controls: controlsByName(problem.equation, controls) }),
+          ...(stop !== undefined && { stop }),
+          outside,
+        }),
+      ),
     resume: async (options = {}) =>
       run(model, problem, { ...options, ...resumedOverrides(model, options), resume: model }),
     save: async (path) => writeModel(path, model),

@@ -96,6 +96,7 @@ export function timeGridOf(equation: Equation, cells: number, formulas?: readonl
       diffusion.times,
       step.next,
       ...jumpFormulas(equation),
+      ...(equation.obstacle ? [equation.obstacle] : []),
       ...(domain ? [...levelsOf(domain.faces), domain.boundary] : []),
     ],
   );

@@ -8,9 +8,10 @@ import { openingAt } from "../../paths/opening.ts";
 import type { ModelContext, Point, PointValue, Settings } from "../method.ts";
 import { FreshPaths } from "./error/fresh.ts";
 import { hedgeOf } from "./error/hedge.ts";
-import { bracket, choiceAtHorizon } from "./exercise/bracket.ts";
+import { bracket } from "./exercise/bracket.ts";
 import { DualityGap } from "./exercise/gap.ts";
 import { withLastChoice } from "./exercise/obstacle.ts";
+import { beforeDate, choiceAtHorizon } from "./exercise/start.ts";
 import { timesFrom } from "./model/findings.ts";
 import { createEstimator } from "./procedures/estimator.ts";
 import { planOf } from "./procedures/plan.ts";
@@ -80,7 +81,10 @@ export async function evaluate(
         outside,
       });
     }
-    return values;
+    return values.map((value, n) => {
+      const taken = value.u && beforeDate(equation, points[n], value.u[0]);
+      return taken ? { ...value, ...taken, stop: true } : value;
+    });
   } finally {
     machine.dispose();
   }

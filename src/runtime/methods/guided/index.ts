@@ -3,13 +3,13 @@
 import type { Method } from "../method.ts";
 import { afterOpening } from "../opening.ts";
 import { evaluate } from "./evaluate.ts";
-import { withLastChoice } from "./exercise/obstacle.ts";
+import { withEndChoices } from "./exercise/start.ts";
 import { orRegion, withExtras } from "./extras.ts";
 import { withSteering } from "./policy/steer.ts";
 import { solve } from "./solve.ts";
 
 export const guided: Method = withSteering({
   name: "guided",
-  solve: withExtras(afterOpening((equation, ...rest) => solve(withLastChoice(equation), ...rest))),
+  solve: withExtras(withEndChoices(afterOpening(solve))),
   evaluate: orRegion(evaluate),
 });

@@ -1,8 +1,6 @@
 // Turns the value of the rule into an interval for u: up by the gap, and never below the obstacle at the start.
 
-import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import { formatNumber } from "../../../../compiler/numbers.ts";
-import type { Equation } from "../../../../compiler/problem.ts";
 import type { Point, Warning } from "../../method.ts";
 import type { Assessment } from "../error/assess.ts";
 import type { Hedge } from "../error/hedge.ts";
@@ -10,6 +8,7 @@ import type { Survey } from "../error/survey.ts";
 import type { Model } from "../model/model.ts";
 import type { DualityGap } from "./gap.ts";
 import { obstacleAt } from "./obstacle.ts";
+import { stopAtOnce } from "./start.ts";
 
 /** Stopping at once is called best if going on seems worse, and can be better by at most this share of the obstacle. */
 const NEGLIGIBLE_GAIN = 1e-3;
@@ -27,13 +26,6 @@ function resized(part: Assessment, value: number, error: number): Assessment {
   const factor = error / part.error || 0;
   const names = ["sampling", "timeStep", "model", "rounding", "certainTimeStep", "noise", "dualityGap"] as const;
   return { ...part, ...Object.fromEntries(names.map((name) => [name, factor * (part[name] ?? 0)])), value, error };
-}
-
-/** Whether to take the obstacle at T. `stated` has the file's own g. */
-export function choiceAtHorizon({ findings }: Model, stated: Equation, point: Point): boolean {
-  const obstacle = obstacleAt(stated, point);
-  const [g] = evaluate(stated.g, new Map([[stated.symbols.x, point.x]]));
-  return obstacle !== undefined && obstacle.u >= g && obstacle.u > findings.bounds.low[0];
 }
 
 /** `rule` assesses going on from `start`, and then stopping by the rule. */
@@ -64,10 +56,9 @@ export function bracket(model: Model, start: Point, survey: Survey, rule: Assess
   if (!(stops && gain <= NEGLIGIBLE_GAIN * Math.abs(obstacle.u)))
     return { part: low > obstacle.u ? part : resized(part, (low + high) / 2, (high - low) / 2), stops };
   const rest = gain > 0 ? `going on can gain at most ${formatNumber(gain, 2)}` : "going on is worth less";
-  const message = `stopping at once is best: ${rest}. The answer and its gradient are those of the obstacle.`;
   return {
     part: resized(part, obstacle.u, gain),
     stops,
-    atOnce: { hedge: { z: obstacle.z, error: obstacle.z.map(() => 0) }, warning: { code: "stop-at-once", message } },
+    atOnce: { hedge: { z: obstacle.z, error: obstacle.z.map(() => 0) }, warning: stopAtOnce(rest) },
   };
 }
