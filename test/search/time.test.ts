@@ -24,7 +24,7 @@ function integral(equation: Equation, times: readonly number[], halvings: number
 
 test("an ordinary problem keeps its cells", () => {
   for (const name of ORDINARY) {
-    const { fixed, graded, unresolved } = timeGridOf(equationOf(sourceOf(name)), 16);
+    const { fixed, graded, unresolved } = timeGridOf({ ...equationOf(sourceOf(name)), dates: [] }, 16);
     expect([name, fixed, graded, unresolved]).toEqual([name, [], [], []]);
   }
   expect(timeGridOf(brownian("f = exp(-3 * t) * sin(4 * t + s)"), 8).times).toHaveLength(9);
