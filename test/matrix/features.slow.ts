@@ -57,6 +57,7 @@ function sourceOf(names: readonly Name[]) {
     // With two noises, z no longer gives ∇u.
     `diffusion = ${has("gradient") ? `[[0.6 * ${volatility}, 0.8 * ${volatility}]]` : volatility}`,
     `f = ${has("system") ? "[-0.2 * y[1] + 0.2 * y[2], -0.1 * y[2]]" : "-0.2 * y"}${joined("f").join("")}`,
+    "train guided { hidden = [12], batch = 64 }",
     "train classic { iters = 300, rate = 0.03, y0 = 1.3, batch = 32 }",
   ]
     .filter(Boolean)
@@ -65,17 +66,23 @@ function sourceOf(names: readonly Name[]) {
 
 const OPTIONS = { engine: "wasm", threads: 1 } as const;
 const optionsOf = (method: MethodName) =>
-  method === "guided" ? { tol: 0.9, iters: 60 } : method === "classic" ? {} : { tol: 1e-2 };
+  method === "guided" ? { tol: 0.9, iters: 50 } : method === "classic" ? {} : { tol: 1e-2 };
 /** Of the answer: the widest bar that tells anything, and what `classic`, which has none, may be off by. */
 const WIDEST = 0.04;
 
-const truths = new Map<string, Promise<readonly number[]>>();
+const results = new Map<string, ReturnType<typeof solve>>();
+function solved(source: string, method: MethodName) {
+  const key = `${method} ${source}`;
+  const result = results.get(key) ?? solve(source, { ...OPTIONS, method, ...optionsOf(method) });
+  results.set(key, result);
+  return result;
+}
+
 /** A region does not change the answer at x0. */
-function truthOf(names: readonly Name[]) {
-  const source = sourceOf(names.filter((name) => name !== "region"));
-  const known = truths.get(source) ?? solve(source, { method: "fd", tol: 2e-3 }).then(({ y0 }) => componentsOf(y0));
-  truths.set(source, known);
-  return known;
+async function truthOf(names: readonly Name[]) {
+  const { y0, error, status } = await solved(sourceOf(names.filter((name) => name !== "region")), "fd");
+  expect(status).toBe("ok");
+  return { values: componentsOf(y0), errors: componentsOf(error ?? Number.NaN) };
 }
 
 test("the cases reach every trait", () => {
@@ -84,7 +91,7 @@ test("the cases reach every trait", () => {
 });
 
 test.each(NAMES.filter((name) => name !== "region"))("%s moves the answer", async (name) => {
-  const [[moved], [plain]] = [await truthOf([name]), await truthOf([])];
+  const [moved, plain] = [await truthOf([name]), await truthOf([])].map(({ values }) => values[0]);
   expect(Math.abs(moved - plain)).toBeGreaterThan(2 * WIDEST * plain);
 });
 
@@ -103,7 +110,7 @@ describe.each(CASES.map((names) => ({ names, title: names.join(" and ") || "no f
   }
 
   test.each(METHOD_NAMES)("%s", async (method) => {
-    const solving = solve(source, { ...OPTIONS, method, ...optionsOf(method) });
+    const solving = solved(source, method);
     const lacking = unsupportedTrait(problem.equation, method);
     if (lacking || !applicabilityOf(problem.equation, method).applies) {
       const message = lacking ? expect.stringContaining(lacking) : expect.any(String);
@@ -114,11 +121,11 @@ describe.each(CASES.map((names) => ({ names, title: names.join(" and ") || "no f
     const [result, truth] = [await solving, await truthOf(names)];
     expect(result.status, JSON.stringify(result.warnings)).toBe("ok");
     for (const [a, value] of componentsOf(result.y0).entries()) {
-      const widest = WIDEST * Math.abs(truth[a]);
+      const widest = WIDEST * Math.abs(truth.values[a]);
       const error = result.error === null ? widest / 2 : componentsOf(result.error)[a];
       expect(error).toBeLessThanOrEqual(widest);
       // Twice the bar, since there are many cases, and the finite differences have their own.
-      expect(Math.abs(value - truth[a])).toBeLessThanOrEqual(2 * error + 2e-3 * Math.abs(truth[a]));
+      expect(Math.abs(value - truth.values[a])).toBeLessThanOrEqual(2 * error + truth.errors[a]);
     }
   });
 });

@@ -80,7 +80,7 @@ export function steered(equation: Equation): Steered {
   const values = ranges.map(({ nominal }, j) => constantOf(nominal, controls.variables[j].symbol));
   const nominal = heldAt(equation, controls, values);
   const steering = { kind: "learnt", controls, ranges, stated: { drift, diffusion, step, writtenF } } as const;
-  return { ...nominal, f: nominal.writtenF, needsGradient: false, steering };
+  return { ...withDriver(nominal, nominal.writtenF), steering };
 }
 
 /** The equation with its controls as symbols again, if its policy is to be learnt. f keeps ∇u as it was written. */

@@ -19,7 +19,7 @@ const STATIONARY_STEPS = [1e-9, 1e15];
 const STATIONARY_TOLERANCE = 1e-10;
 
 export interface Solved {
-  /** u and then z at (0, x0). */
+  /** u, z and any control at (0, x0). */
   readonly values: readonly number[];
   /** The size of u near x0, which its rounding goes by even where it passes through 0. */
   readonly scale: number;

@@ -15,6 +15,7 @@ export function choosePolicy(
   { direction, variables }: Controls,
   level: number,
   last: Float64Array | undefined,
+  holdsEnds: boolean,
 ): Float64Array {
   const [{ symbol }, low, high] = [variables[0], variables[0].low[0], variables[0].high[0]];
   const sign = direction === "maximize" ? 1 : -1;
@@ -40,6 +41,8 @@ export function choosePolicy(
   }
   centre.set(last ?? best);
   attempt(0);
+  // The row of an end drops a drift that points outward, so it is not the Hamiltonian that was optimised.
+  if (holdsEnds) for (const i of [0, points - 1]) best[i] = centre[i];
   table.set(symbol, best);
   return best;
 }

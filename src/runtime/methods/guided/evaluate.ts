@@ -13,12 +13,17 @@ import { DualityGap } from "./exercise/gap.ts";
 import { withLastChoice } from "./exercise/obstacle.ts";
 import { beforeDate, choiceAtHorizon } from "./exercise/start.ts";
 import { timesFrom } from "./model/findings.ts";
+import { createAudit } from "./policy/audit.ts";
+import { controllerOf } from "./policy/controls.ts";
+import { measureGap } from "./policy/gap.ts";
 import { createEstimator } from "./procedures/estimator.ts";
 import { planOf } from "./procedures/plan.ts";
 import { openSaved } from "./saved.ts";
 
 /** Each point gets this many paths, or that share of the budget if it is less; and at least `forGap` for a duality gap. */
 const EFFORT = { paths: 8192, share: 0.005, forGap: 256 };
+/** The audit of a learnt policy costs as much as this many points. */
+const AUDIT_POINTS = 10;
 
 export async function evaluate(
   stated: Equation,
@@ -31,6 +36,7 @@ export async function evaluate(
   const { equation } = model;
   const plan = planOf(model, { seed: settings.seed }, engine.name);
   const estimator = createEstimator(model, plan);
+  const audit = createAudit(model, plan);
   const extent = createExtent(equation);
   const { fit } = state.training;
   const grids = {
@@ -40,7 +46,10 @@ export async function evaluate(
   // A point's result depends on no other point, nor on how many there are.
   const paths = Math.min(EFFORT.paths, (EFFORT.share * plan.budgets.easy) / plan.pathPrice(grids));
 
-  const machine = await engine.load({ estimate: estimator.procedure, extent: extent.procedure }, settings.seed);
+  const machine = await engine.load(
+    { estimate: estimator.procedure, extent: extent.procedure, audit: audit?.procedure ?? { paths: 1, body: [] } },
+    settings.seed,
+  );
   try {
     writeTo(machine);
     const isOutside = extent.measure(machine);
@@ -52,6 +61,11 @@ export async function evaluate(
       iter: () => resume.iter,
       pause: () => context.pause({ phase: "estimate", done: values.length, total: points.length }),
     });
+    const work = EFFORT.share * plan.budgets.easy;
+    const controlsAt = controllerOf({ model, plan, audit, machine }, work);
+    const trial = { y0: fit.y0[0], split: state.training.cycle.split, work: AUDIT_POINTS * work };
+    // u is then the value of a learnt policy, which falls short of the optimum by about as much as at x0.
+    const shortfall = audit ? (await measureGap(fresh, machine, audit, trial)).size : 0;
     for (const given of points) {
       const { point, ended, before } = openingAt(equation, given);
       const outside = isOutside(point);
@@ -71,11 +85,13 @@ export async function evaluate(
       const parts = both ? [both.part] : ruled;
       // The biases count at half their 95% size.
       const standardError = parts.map(
-        ({ sampling, certainTimeStep, model: bias }) => (sampling + certainTimeStep + bias) / Z95,
+        ({ sampling, certainTimeStep, model: bias }) => (sampling + certainTimeStep + bias + shortfall) / Z95,
       );
       const { z } = both?.atOnce?.hedge ?? hedgeOf(survey, parts, horizonOf(equation) - point.t);
+      const best = controlsAt(point, parts[0].value, z);
       values.push({
-        ...before({ u: parts.map(({ value }) => value), z }),
+        ...before({ u: parts.map(({ value }) => value), z: best.z ?? z }),
+        controls: best.controls,
         standardError,
         stop: both?.stops,
         outside,

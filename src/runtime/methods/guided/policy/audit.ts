@@ -7,6 +7,7 @@ import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import { at, horizonOf } from "../../../../compiler/problem.ts";
 import { datesOf } from "../../../../compiler/process/dates.ts";
+import { hasExits } from "../../../../compiler/process/events.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { CHANNEL, createClock } from "../../../paths/clock.ts";
@@ -20,6 +21,8 @@ import type { Plan } from "../procedures/plan.ts";
 
 /** The most paths in a call. */
 const CHUNK = 2048;
+/** Visits for each point that is chosen, since the choice favours late ones. */
+const SPARE = 3;
 /** The finest split of a cell, unless stability needs more. The noise in a measured Hessian grows with it. */
 const MOST_SPLIT = 8;
 /** Toward T or a date, where u may have a kink, the steps shrink with the time that is left, by up to this factor. */
@@ -60,8 +63,8 @@ export interface Audit {
   /** The split that can be used in place of a wanted one. */
   splitFor(wanted: number): number;
   gridFrom(t: number, split: number): Steps;
-  /** From x0, under the policy or after roaming. */
-  visits(machine: Machine<"audit">, stream: number, y0: number, roams: boolean): Visit[];
+  /** From x0, under the policy or after roaming: enough to choose `count` from. */
+  visits(machine: Machine<"audit">, stream: number, count: number, y0: number, roams: boolean): Visit[];
   /** The first step takes `controls`. It uses a stream for every 2,048 paths. */
   regress(machine: Machine<"audit">, trial: Trial, point: Point, y: number, controls: ArrayLike<number>): Regression;
 }
@@ -168,16 +171,22 @@ export function createAudit(model: Model, { stableSplit }: Plan): Audit | undefi
     procedure: { paths: CHUNK, variable: true, multipleOf: block, body: [P.forPaths(block, sums, body)] },
     splitFor,
     gridFrom,
-    visits(machine, stream, y0, roams) {
+    visits(machine, stream, count, y0, roams) {
       const times = begin(machine, { t: 0, x: [...equation.x0] }, Math.max(VISITING_SPLIT, stableSplit), y0);
       machine.write(probing, [0]);
       machine.write(roaming, [Number(roams)]);
       clock.set(machine, stream, 1);
-      machine.run("audit");
+      // Where paths end, most visits have no weight.
+      const paths = hasExits(equation) ? CHUNK : Math.min(block * Math.ceil((SPARE * count) / block), CHUNK);
+      machine.run("audit", paths);
       const [ts, xs, weights] = [seenT, seenX, seenWeight].map((each) => machine.read(each));
       // The machine's times are rounded, and one that fell just short of a date would meet that date again.
       const onGrid = (t: number): number => times.reduce((a, b) => (Math.abs(b - t) < Math.abs(a - t) ? b : a));
-      return Array.from(ts, (t, n) => ({ t: onGrid(t), x: [...xs.subarray(n * d, (n + 1) * d)], weight: weights[n] }));
+      return Array.from(ts.subarray(0, paths), (t, n) => ({
+        t: onGrid(t),
+        x: [...xs.subarray(n * d, (n + 1) * d)],
+        weight: weights[n],
+      }));
     },
     regress(machine, { stream, split, paths }, point, y, controls) {
       const times = begin(machine, point, split, y);

@@ -104,9 +104,10 @@ export async function measureGap(
   // Of the grids that training sees, the finest whose noise is bearable. A halving of the step doubles that noise.
   const split = audit.splitFor(trained * ([4, 2].find((finer) => affordable(finer * trained) >= ample) ?? 1));
   const multiple = Math.min(Math.max(Math.sqrt(affordable(split) / ample), 1), MORE_POINTS);
-  const groups = [POINTS.own, POINTS.roaming].map((count, roams) => {
-    const visits = audit.visits(machine, fresh.charge(0), y0, roams > 0);
-    return samplesOf(visits, Math.round(multiple * count), horizonOf(model.equation));
+  const groups = [POINTS.own, POINTS.roaming].map((usual, roams) => {
+    const count = Math.round(multiple * usual);
+    const visits = audit.visits(machine, fresh.charge(0), count, y0, roams > 0);
+    return samplesOf(visits, count, horizonOf(model.equation));
   });
   const all = groups.flat();
   const pathPrice = all.reduce((total, { t }) => total + priceOf(t, split), 0);
