@@ -64,6 +64,8 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
   const probe = createProbe(model, course);
   const weight = B.exp(brownian.logWeight);
   const leap = model.leaps?.on(clock, CHANNEL.estimate, "estimate");
+  // Z is then 0, and all that the paths could add to it is noise.
+  const onlyJumps = leap && B.uniformValue(equation.diffusion.times) === 0;
   // After its jumps, the first step of each level has a Z of its own. `startZ` takes the coarsest.
   const openers = P.buffer("level.opener", "local", symbols.z.shape, most);
   const besideStartZ = (level: Node): Node =>
@@ -77,7 +79,7 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
     ];
     const { state: next, tangent } = scheme.step(state, stage);
     const opening = P.assign(
-      P.write(first, B.div(tick.dW, tick.dt), level),
+      P.write(first, onlyJumps ? 0 : B.div(tick.dW, tick.dt), level),
       P.write(sums.startZ, B.pathsum(P.load(z))),
       ...(leap ? [P.write(openers, P.load(z), level)] : []),
     );
