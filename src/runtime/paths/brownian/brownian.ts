@@ -3,11 +3,10 @@
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import * as P from "../../../compiler/program.ts";
-import { createRandom } from "../../engines/random.ts";
-import { CHANNEL, type Clock, type Writer } from "../clock.ts";
+import type { Clock, Writer } from "../clock.ts";
 import { type Noise, plainNoise } from "../simulate.ts";
 import { type Bridge, bridgeOver } from "./bridge.ts";
-import { cosetOf, GENERATING_VECTOR, latticeUniform, normalOf } from "./lattice.ts";
+import { cosetOf, GENERATING_VECTOR, latticeUniform, normalOf, shiftsOf } from "./lattice.ts";
 import { createMixture, type Push } from "./mixture.ts";
 import type { Rotation } from "./rotation.ts";
 
@@ -181,9 +180,7 @@ export function createBrownian(clock: Clock, options: BrownianOptions): Brownian
       if (rotation) machine.write(basis, rotation.basis);
     }
     const dimensions = chosen ? held.dimensions : held.dimensions.map(() => -1);
-    const shifts =
-      chosen &&
-      createRandom(chosen.seed, CHANNEL.shifts + 64 * chosen.randomisation).uniform(GENERATING_VECTOR.length, 0, 1);
+    const shifts = chosen && shiftsOf(chosen.seed, chosen.randomisation);
     const coset = (dimension: number): readonly number[] =>
       chosen && shifts && dimension >= 0 ? cosetOf(dimension, lattice.size, chosen.coset, shifts[dimension]) : [0, 0];
     const cosets = dimensions.map(coset);

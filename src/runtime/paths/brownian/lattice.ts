@@ -3,6 +3,9 @@
 // Point i of 2^n is frac(i z / 2^n + shift). That needs no integer operations, so every engine computes it as a graph.
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
+import { createRandom } from "../../engines/random.ts";
+import { CHANNEL } from "../clock.ts";
+import { RANDOMISATIONS } from "../statistics.ts";
 
 /** From scripts/lattice.ts. */
 export const GENERATING_VECTOR: readonly number[] = [
@@ -41,6 +44,18 @@ export function cosetOf(
 ): [stride: number, offset: number] {
   const z = GENERATING_VECTOR[dimension];
   return [(z % size) / size, ((radicalInverse(coset) * z) / size + shift) % 1];
+}
+
+/**
+ * The shift of each coordinate. Those of the first are spread evenly over the randomisations, by an odd divisor, so that
+ * they fill the gap between two points of any rule. Were they independent, they could all miss the narrow range in which
+ * a kink or a jump shows, and agree on a wrong value. As it is, their spread can only overstate the error.
+ */
+export function shiftsOf(seed: number, randomisation: number): number[] {
+  const drawn = (index: number, count: number): Float32Array =>
+    createRandom(seed, CHANNEL.shifts + 64 * index).uniform(count, 0, 1);
+  const first = (drawn(0, 1)[0] + randomisation / (RANDOMISATIONS + 1)) % 1;
+  return [...drawn(randomisation, GENERATING_VECTOR.length)].with(0, first);
 }
 
 const fraction = (a: Node): Node => B.sub(a, B.unary("floor", a));
