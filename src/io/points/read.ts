@@ -9,8 +9,6 @@ import { findTable, type Table } from "./table.ts";
 
 export interface PointsFile {
   readonly points: readonly Point[];
-  /** The names of the params that each point has. */
-  readonly params: readonly string[];
   /** The line of each point, counted from 1. */
   readonly lines: readonly number[];
   /** The file's other columns, such as labels, with a text for each point. */
@@ -103,7 +101,7 @@ function pointsIn(text: string, { name, d, T, params = [], decimal }: PointsOpti
     text.includes("\ufffd") && [header, ...rows].find((row) => row?.cells.some((cell) => cell.includes("\ufffd")));
   if (damaged) notes.push(`${name}, line ${damaged.line} has a byte that is not UTF-8; each such is copied as \ufffd`);
   if (!header) notes.push(`${name} has no header, so every row is read as a point: ${expectedHeader(d)}`);
-  return { points, params, lines: rows.map(({ line }) => line), others, notes };
+  return { points, lines: rows.map(({ line }) => line), others, notes };
 }
 
 export function readPoints(text: string, options: PointsOptions): PointsFile {

@@ -43,7 +43,8 @@ function fieldOf(value: number | undefined): Field {
 }
 
 /** The points file's other columns come first, with `_in` after a heading that the table itself uses. */
-export function valuesCsv(sizes: Sizes, { points, params, others }: PointsFile, values: readonly Evaluated[]): string {
+export function valuesCsv(sizes: Sizes, { points, others }: PointsFile, values: readonly Evaluated[]): string {
+  const params = Object.keys(points[0]?.params ?? {});
   const groups = groupsOf(sizes).filter((group) => values.some(group.of));
   const own = [
     ...Array.from({ length: sizes.d + 1 }, (_, role) => nameOf(role)),

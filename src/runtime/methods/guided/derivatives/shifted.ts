@@ -14,8 +14,8 @@ import { createModel, type Model } from "../model/model.ts";
 import { rootsOf } from "../model/network.ts";
 import { type StoredNetwork, storeNetwork } from "../model/stored.ts";
 
-/** As a share of the horizon. It keeps a date that rounds down from falling into the network's period before it. */
-const PAST_A_DATE = 1e-6;
+/** As a share of the horizon. It is above the rounding of float32, and below any step. */
+const AT_A_KNOT = 2.5e-7;
 
 /** The equation that the paths solve: from after any date at time 0, and as `guided` restates it. */
 export function asSolved(stated: Equation): Equation {
@@ -38,13 +38,13 @@ function carried(time: number, from: readonly number[], to: readonly number[]): 
 /** The network on a clock whose `knots` stand for its `own`. */
 function retimed({ equation, network }: Model, knots: readonly number[], own: readonly number[]): StoredNetwork {
   const { t } = equation.symbols;
-  const mapped = knots.slice(1).reduce(
-    (total, end, n) => {
-      const width = end - knots[n];
-      return B.add(total, B.mul((own[n + 1] - own[n]) / width, B.clamp(B.sub(t, knots[n]), 0, width)));
-    },
-    B.scalar(own.length > 2 ? PAST_A_DATE * horizonOf(equation) : 0),
-  );
+  const starts = knots.slice(0, -1);
+  const early = B.constant(starts.map((knot) => knot - AT_A_KNOT * horizonOf(equation)));
+  const period = B.sub(B.sum(B.le(early, t)), 1);
+  const slopes = starts.map((knot, n) => (own[n + 1] - own[n]) / (knots[n + 1] - knot));
+  const [from, to, slope] = [starts, own, slopes].map((table) => B.lookup(Float64Array.from(table), period));
+  // A date gives its like exactly, since the network may ask whether it is one.
+  const mapped = B.add(to, B.mul(slope, B.max(B.sub(t, from), 0)));
   return storeNetwork(network, substitute(rootsOf(network), [[t, mapped]]));
 }
 
@@ -69,12 +69,12 @@ export function shiftedModel(base: Model, stated: Equation, exact: boolean): Mod
   return createModel(equation, findings, { saved });
 }
 
-/** Where the band for the guess of u ended at a bound of u, it moves with that bound. */
+/** Where the band for the guess of u ended at a bound of u, it moves with that bound. An f that needed no guess left none. */
 export function moveBand(machine: Writer, base: Model, model: Model, { tensors }: Checkpoint): void {
   const [before, after] = [base, model].map(({ findings: { bounds } }) => [...bounds.low, ...bounds.high]);
   const band = tensorFor(base.guess.band, tensors);
   machine.write(
     model.guess.band,
-    band.map((end, i) => (end === Math.fround(before[i]) ? after[i] : end)),
+    band.map((end, i) => (end === Math.fround(before[i]) || !base.driver.needsGuess ? after[i] : end)),
   );
 }

@@ -18,8 +18,8 @@ import type { Guide } from "./guide.ts";
 
 /** Exponential weights are used while the variance of their logarithm, over the box, is below this. */
 const TAME_WEIGHTS = 1;
-/** The fewest for a duality gap. */
-const PATHS_FOR_GAP = 256;
+/** For an error bar, and for a duality gap. */
+const FEWEST_PATHS = 256;
 /** A stream's number must be exact in float32. */
 const STREAMS = 2 ** 24;
 
@@ -102,17 +102,23 @@ export class Corrector {
     return estimator.course.lattice && { seed, rotation: this.rotation, widened };
   }
 
+  /** Without a Newton step first. The guide's V is near enough to u, and the probe sees what it is off by. */
+  private surveyFrom(guess: readonly number[], lattice?: Lattice): Survey {
+    const { model, plan } = this.rig;
+    const rate = 2 * model.findings.quadratic;
+    const exponential = rate !== 0 && rate ** 2 * this.guide.fit.loss[0] < TAME_WEIGHTS;
+    return new Survey(this.rig, this.guide.grids, new Array(plan.levels).fill(guess), exponential, lattice);
+  }
+
   /** From `rounds` rounds of paths on noise of its own, which `index` names. With an obstacle it is the value of going on. Undefined where no path runs. */
   target(site: Site, rounds: number, index: number): Target | undefined {
     const { point, ended } = this.turnTo(site);
     if (ended) return undefined;
     const { model, plan } = this.rig;
-    const { grids, fit } = this.guide;
+    const { grids } = this.guide;
     const guess = this.startAt(point, 0);
-    const rate = 2 * model.findings.quadratic;
-    const exponential = rate !== 0 && rate ** 2 * fit.loss[0] < TAME_WEIGHTS;
     const lattice = this.lattice((this.seed + 1 + index) % Number.MAX_SAFE_INTEGER);
-    const survey = new Survey(this.rig, grids, new Array(plan.levels).fill(guess), exponential, lattice);
+    const survey = this.surveyFrom(guess, lattice);
     const perCall = lattice ? 1 : Math.floor(plan.chunk / this.round);
     for (let done = 0; done < rounds; done += perCall) {
       const paths = Math.min(perCall, rounds - done) * this.round;
@@ -124,8 +130,8 @@ export class Corrector {
     return { site: { ...site, ...point }, u, z: unbiasedHedge(survey), step };
   }
 
-  /** From about so many paths. The result depends on the site and on `noise` alone. */
-  async corrected(site: Site, paths: number, noise = 0): Promise<Corrected> {
+  /** From about so many paths. Test point number `test`, from 1, has noise of its own, and needs no settling, being in the box. */
+  async corrected(site: Site, paths: number, test = 0): Promise<Corrected> {
     const { point, ended, before } = this.turnTo(site);
     const { fresh, guide } = this;
     const { model } = this.rig;
@@ -133,15 +139,15 @@ export class Corrector {
     const none = new Array<number>(equation.k).fill(0);
     if (ended) return { ...before(), noise: none, timeStep: none, model: none };
     // Targets take the streams from 0 up, and these go down from the last.
-    const guess = this.startAt(point, STREAMS - (noise + 1) * 2 ** 12);
-    let survey = await fresh.settle(guide.grids, guess);
-    const lattice = this.lattice(Math.abs(this.seed - noise * STREAMS));
+    const guess = this.startAt(point, STREAMS - (test + 1) * 2 ** 12);
+    let survey = test > 0 ? this.surveyFrom(guess) : await fresh.settle(guide.grids, guess);
+    const lattice = this.lattice(Math.abs(this.seed - test * STREAMS));
     if (lattice && (findings.exact || paths >= RANDOMISATIONS * this.round))
       survey = await fresh.onLattice(survey, lattice);
-    await fresh.grow(survey, lattice ? 2 ** Math.floor(Math.log2(paths)) : paths);
+    await fresh.grow(survey, Math.max(FEWEST_PATHS, lattice ? 2 ** Math.floor(Math.log2(paths)) : paths));
     const ruled = fresh.assess(survey, guide.fit.costateMiss);
     const gap = model.exercise && new DualityGap(fresh, model.exercise);
-    await gap?.measure(survey, fresh.ledger.spent, PATHS_FOR_GAP);
+    await gap?.measure(survey, fresh.ledger.spent, FEWEST_PATHS);
     const both = gap && bracket(model, point, survey, ruled[0], gap);
     const parts = both ? [both.part] : ruled;
     const { z } = both?.atOnce?.hedge ?? hedgeOf(survey, parts, horizonOf(equation) - point.t);

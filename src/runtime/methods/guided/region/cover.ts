@@ -163,7 +163,8 @@ async function cover(
   const covering = new Covering(guide, fitter, settings, context, outcome, saved);
   const { easy, most } = guide.solver.plan.budgets;
   if (settings.iters !== undefined && settings.tol === undefined) {
-    await covering.round((settings.iters * (guide.price + fitter.price)) / (SHARES.guide + SHARES.fit), settings.iters);
+    const work = (settings.iters * (guide.price + fitter.price)) / (SHARES.guide + SHARES.fit);
+    if (saved === undefined || settings.iters > (context.resume?.iter ?? 0)) await covering.round(work, settings.iters);
   } else {
     for (;;) {
       const { region } = covering;

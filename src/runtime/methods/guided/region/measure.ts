@@ -4,6 +4,9 @@ import type { RegionError } from "../../method.ts";
 import type { Corrected } from "./corrector.ts";
 import type { Read } from "./reader.ts";
 
+/** The bars of the estimates err on the wide side, so at least this share of the squared misses is blamed on the surface. */
+const LEAST_SHARE = 1 / 3;
+
 export interface Measure {
   readonly error: RegionError;
   /** Root mean squares: of u, and of the time step's bias in the corrected estimates. */
@@ -23,7 +26,11 @@ export function measured(readings: readonly Read[], truths: readonly Corrected[]
   const [u, timeStep, model] = [column("u"), column("timeStep"), column("model")];
   const misses = readings.flatMap((reading) => reading.u).map((each, i) => each - u[i]);
   const noise = meanSquare(column("noise")) / Z95 ** 2;
-  const seen = Math.max(meanSquare(misses) - noise, noise * Math.sqrt(2 / misses.length));
+  const seen = Math.max(
+    meanSquare(misses) - noise,
+    LEAST_SHARE * meanSquare(misses),
+    noise * Math.sqrt(2 / misses.length),
+  );
   const rms = Math.sqrt(seen + meanSquare(timeStep.map((each, i) => (each + model[i]) / Z95)));
   const largest = misses.reduce((most, each) => Math.max(most, Math.abs(each)), 0);
   return {
