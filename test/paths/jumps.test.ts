@@ -138,6 +138,12 @@ describe("sizes", () => {
     for (const { x, count } of coarsest) expect(Math.log(x[0] * x[1]) / Math.log(0.25)).toBeCloseTo(count, 3);
   });
 
+  it("add up without a bias from rounding, however small beside x", async () => {
+    // float32 would round each of these down by 0.8%.
+    const [paths] = await run("d = 1\nx0 = 100\njump { rate = 2000, size = 1e-4 }", { paths: 32 });
+    for (const { x, count } of paths) expect(x[0]).toBeCloseTo(100 + 1e-4 * count, 4);
+  });
+
   it("stop at the first landing outside the domain", async () => {
     const source = "d = 1\njump { rate = 9, size = if uniform() < 0.5 then 1 else -1 }\ndomain = abs(x) < 0.5";
     const [, , coarsest] = await run(source, { paths: 256 });

@@ -79,9 +79,13 @@ export function createJumper(equation: Equation, options: JumperOptions): Jumper
   const [place, anchor, slopes] = [local("x", [d]), local("anchor", [d]), local("slopes", [d], k)];
   const [control, value] = ["control", "value"].map((name) => local(name, symbols.y.shape));
   const [going, count, logLikelihood] = ["going", "count", "likelihood"].map((name) => local(name, []));
-  const x = P.load(place);
+  const [x, carry] = [P.load(place), local("carry", [d])];
 
-  function blockOf(index: number, tick: Parameters<Jumper>[0], knowledge: Knowledge | undefined) {
+  function blockOf(
+    index: number,
+    tick: Parameters<Jumper>[0],
+    knowledge: Knowledge | undefined,
+  ): Pick<Leap, "statements" | "cost"> {
     const [jump, pace] = [jumps[index], paces[index]];
     const channel = options.channel + OF_BLOCK * (index + 1);
     const [clocks, draws] = [sizeOf(jump.rate.shape), sizeDraws(jump)];
@@ -115,12 +119,16 @@ export function createJumper(equation: Equation, options: JumperOptions): Jumper
         own = B.select(ring.rang, own, B.mul(B.sub(1, B.mul(2, B.binary("mod", number, 2))), ghost));
       }
       const [move, mirror] = [own, B.neg(own)].map((each) => B.gate(ring.owner, sizeFrom(each)));
-      const landing = B.add(x, move);
+      // Many jumps of one small size would all round the same way, so they are added by Kahan's summation.
+      const wanted = pace.frequent ? B.add(move, P.load(carry)) : move;
+      const landing = B.add(x, wanted);
+      const lost = B.select(ring.rang, B.finiteOr(B.sub(wanted, B.sub(landing, x)), 0), P.load(carry));
       // A path that jumps out of the domain stays where it landed.
       const stays = isInside(equation, tick.t, landing);
       const writes = [
         P.write(place, B.select(ring.rang, landing, x)),
         P.write(left, B.gate(B.mul(ring.rang, stays), B.sub(P.load(left), ring.wait))),
+        ...(pace.frequent ? [P.write(carry, lost)] : []),
         P.increase(count, B.sum(ring.rang)),
         P.increase(logLikelihood, ring.logLikelihood),
         ...(domain ? [P.write(going, B.select(ring.rang, stays, P.load(going)))] : []),
@@ -145,6 +153,7 @@ export function createJumper(equation: Equation, options: JumperOptions): Jumper
     const watch = faults && !B.isConstant(rate) ? [faults.note(B.mul(wrong, B.lt(0, pending)), index, t, lowest)] : [];
     const opening = [
       ...(apart ? [P.write(anchor, x)] : []),
+      ...(pace.frequent ? [P.write(carry, 0)] : []),
       ...(knowledge && !ghosts ? knowledge.slopes(x).map((slope, a) => P.write(slopes, slope, a)) : []),
     ];
     const statements = [
@@ -166,7 +175,7 @@ export function createJumper(equation: Equation, options: JumperOptions): Jumper
       [ghosts && draws > 0 ? 1 : 0, normalsCost(draws)],
     );
     const perStep = priced(opening);
-    function cost(stepCount: number, perStepSlices: number): Cost {
+    function cost(stepCount: number, perStepSlices = 1): Cost {
       const all = stepCount * (ghosts ? perStepSlices : 1);
       const mean = Math.max(pace.rate, floor * clocks) * (horizon / all);
       const rounds = 1 + (apart ? largestCount(mean / d, TYPICAL_BLOCK * d) : largestCount(mean, TYPICAL_BLOCK));

@@ -113,7 +113,7 @@ export function unvisitedByJumps(equation: Equation, { paths, errors, fewest }: 
   const isVisited = ({ run, usual, chance }: Place): boolean =>
     paths * chance * Math.max(1, fewest / equation.jumps.length / usual) ** run >= FEWEST_VISITS;
   const missed = errors.flatMap((error, a) => {
-    const seen = Math.max(0, ...places.filter(isVisited).map(({ changes }) => Math.abs(changes[a])));
+    const seen = places.filter(isVisited).reduce((most, { changes }) => Math.max(most, Math.abs(changes[a])), 0);
     return places.flatMap((place) => {
       const [{ run, chance }, change] = [place, place.changes[a]];
       const excess = (chance * (Math.abs(change) - FORESEEN * seen)) / error;

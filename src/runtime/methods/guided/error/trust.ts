@@ -8,7 +8,7 @@ import { HEAVIEST_TAIL } from "../../../paths/statistics.ts";
 import { outOfBounds } from "../../../search/doubts.ts";
 import { unvisitedByJumps } from "../../../search/jumps/places.ts";
 import type { Warning } from "../../method.ts";
-import { FEWEST_JUMPS } from "../jumps/leaps.ts";
+import { FEWEST_JUMPS } from "../model/leaps.ts";
 import type { Model } from "../model/model.ts";
 import { type Assessment, SLOWEST_RATIO, standardError } from "./assess.ts";
 import type { Survey } from "./survey.ts";

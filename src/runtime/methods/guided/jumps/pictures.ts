@@ -6,7 +6,7 @@ import type { Machine } from "../../../engines/engine.ts";
 import type { Clock } from "../../../paths/clock.ts";
 import type { Tick } from "../../../paths/simulate.ts";
 import type { Jumping } from "../../method.ts";
-import type { Landing } from "./leaps.ts";
+import type { Landing } from "../model/leaps.ts";
 
 const WHOLE_PATHS = 4;
 

@@ -4,8 +4,8 @@ import * as P from "../../../../compiler/program.ts";
 import { CHANNEL, type Clock } from "../../../paths/clock.ts";
 import type { Tick } from "../../../paths/simulate.ts";
 import { createStore, type Store } from "../../../paths/store.ts";
+import type { Landing, Leaps } from "../model/leaps.ts";
 import type { Stage, State } from "../model/scheme.ts";
-import type { Landing, Leaps } from "./leaps.ts";
 
 export interface JumpTape {
   /** Replaces the state that a step starts from by the one after its jumps. */

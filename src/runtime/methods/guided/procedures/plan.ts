@@ -9,8 +9,8 @@ import { type Cost, costOf, drawCost, RATES, totalCost } from "../../../paths/wo
 import { busyShare } from "../../../search/lifetime.ts";
 import type { Settings } from "../../method.ts";
 import { scanSchedules } from "../../schedules.ts";
-import type { Purpose } from "../jumps/leaps.ts";
 import { timesFrom } from "../model/findings.ts";
+import type { Purpose } from "../model/leaps.ts";
 import { LEVELS, type Model } from "../model/model.ts";
 import type { Scheme, State } from "../model/scheme.ts";
 

@@ -19,10 +19,10 @@ import { pacesOf } from "../../../paths/jumps/pace.ts";
 import type { Tick } from "../../../paths/simulate.ts";
 import type { Cost } from "../../../paths/work.ts";
 import { type Settlement, settle } from "../events/settle.ts";
-import { applied } from "../model/driver.ts";
-import type { Findings } from "../model/findings.ts";
-import type { Network, Scales } from "../model/network.ts";
-import type { Stage, State } from "../model/scheme.ts";
+import { applied } from "./driver.ts";
+import type { Findings } from "./findings.ts";
+import type { Network, Scales } from "./network.ts";
+import type { Stage, State } from "./scheme.ts";
 
 /** Rare jumps are drawn this often on a path. That adds about as large a share to the variance of the other paths. */
 export const FEWEST_JUMPS = 0.2;
