@@ -66,6 +66,13 @@ test.each([
   expectBounds(await solve(source, brief(60)), (await byDifferences(source)).y0, 0.04);
 });
 
+test("the bounds allow for the slow convergence of an obstacle that jumps", async () => {
+  // It pays 1 when x first reaches 40. With r = 1.5 σ², that is a sum of two normal tails.
+  const [distance, speed] = [Math.log(36 / 40) / 0.2, 0.4];
+  const truth = (36 / 40) ** -3 * UNARY.normcdf(distance - speed) + (36 / 40) * UNARY.normcdf(distance + speed);
+  expectBounds(await solve(sourceOf(`x0 = 36; g = x > 40; obstacle = x > 40; ${DISCOUNT}`), brief(60)), truth, 0.2);
+});
+
 test.each([
   ["deep in the money", `x0 = 25; ${PUT}; ${QUARTERS} { obstacle = put }`, 15, -1],
   ["before a dividend", "x0 = 40; g = x - 30; obstacle = x - 30; at 0 { x = 0.5 * x }", 10, 1],

@@ -1,10 +1,12 @@
 // Turns the value of the rule into an interval for u: up by the gap, and never below the obstacle at the start.
 
 import { formatNumber } from "../../../../compiler/numbers.ts";
+import { Z95 } from "../../../paths/confidence.ts";
 import type { Point, Warning } from "../../method.ts";
-import type { Assessment } from "../error/assess.ts";
+import { type Assessment, certainPart, standardError } from "../error/assess.ts";
 import type { Hedge } from "../error/hedge.ts";
 import type { Survey } from "../error/survey.ts";
+import type { Tally } from "../error/tally.ts";
 import type { Model } from "../model/model.ts";
 import type { DualityGap } from "./gap.ts";
 import { obstacleAt } from "./obstacle.ts";
@@ -28,30 +30,53 @@ function resized(part: Assessment, value: number, error: number): Assessment {
   return { ...part, ...Object.fromEntries(names.map((name) => [name, factor * (part[name] ?? 0)])), value, error };
 }
 
+/** What extrapolation of first order adds to the finest level. */
+function beyondFinest({ changes, ratio }: Tally): number {
+  return Math.max(changes[0].mean, 0) / (ratio - 1);
+}
+
+/**
+ * The levels are Bermudan, and mostly converge at first order. But a jump or a cap in the obstacle, or a rule that is not
+ * quite the best, adds a term in the root of the step. So the lower end is the finest level's own value, and the upper
+ * one allows for as large a term of that order as the levels do not rule out.
+ */
+function atAnyTime(rule: Assessment, tally: Tally): Assessment {
+  const { gap, ratio } = tally;
+  const ofRoot = 1 / (Math.sqrt(ratio) - 1) - 1 / (ratio ** 2 - 1);
+  const below = beyondFinest(tally);
+  const above = Math.max(0, ofRoot * (gap.mean + Z95 * standardError(gap)) - rule.timeStep);
+  const surelyAbove = gap.mean > 0 ? Math.min(Math.max(0, ofRoot * certainPart(gap) - rule.certainTimeStep), above) : 0;
+  return {
+    ...rule,
+    value: rule.value + (above - below) / 2,
+    error: rule.error + (above + below) / 2,
+    timeStep: rule.timeStep + (above + below) / 2,
+    certainTimeStep: rule.certainTimeStep + (surelyAbove + below) / 2,
+    noise: rule.noise + (above - surelyAbove) / 2,
+  };
+}
+
 /** `rule` assesses going on from `start`, and then stopping by the rule. */
 export function bracket(model: Model, start: Point, survey: Survey, rule: Assessment, gap: DualityGap): Bracket {
   const { equation } = model;
-  const { changes, ratio } = survey.tallies[0];
-  // For exercise at any time the levels are Bermudan, and their limit is extrapolated. A rule that is not quite the best
-  // adds a term in the root of the step, which that would magnify. So the lower bound is the finest level's own value.
-  const extrapolated = equation.obstacle ? Math.max(changes[0].mean, 0) / (ratio - 1) : 0;
+  const whole = equation.obstacle ? atAnyTime(rule, survey.tallies[0]) : rule;
   const lift = Math.min(gap.lift, gap.width);
-  const [ofGap, ofStep] = [(gap.width - lift) / 2, extrapolated / 2];
+  const half = (gap.width - lift) / 2;
   const part: Assessment = {
-    ...rule,
-    value: rule.value + lift + ofGap - ofStep,
-    error: rule.error + ofGap + ofStep,
-    dualityGap: ofGap,
-    model: rule.model + ofGap,
-    newtonBias: rule.newtonBias + ofGap,
-    timeStep: rule.timeStep + ofStep,
-    certainTimeStep: rule.certainTimeStep + ofStep,
+    ...whole,
+    value: whole.value + lift + half,
+    error: whole.error + half,
+    dualityGap: half,
+    model: whole.model + half,
+    newtonBias: whole.newtonBias + half,
   };
   const obstacle = obstacleAt(equation, start);
   if (obstacle === undefined) return { part, stops: false };
 
   const [low, high] = [-1, 1].map((side) => Math.max(part.value + side * part.error, obstacle.u));
-  const stops = obstacle.u > model.findings.bounds.low[0] && part.value - ofStep <= obstacle.u;
+  // Where stopping is best, only a step of some length shows it: going on for an instant loses nothing.
+  const goingOn = rule.value + lift + half - (equation.obstacle ? beyondFinest(survey.tallies[0]) : 0);
+  const stops = obstacle.u > model.findings.bounds.low[0] && goingOn <= obstacle.u;
   const gain = high - obstacle.u;
   if (!(stops && gain <= NEGLIGIBLE_GAIN * Math.abs(obstacle.u)))
     return { part: low > obstacle.u ? part : resized(part, (low + high) / 2, (high - low) / 2), stops };
