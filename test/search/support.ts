@@ -13,12 +13,12 @@ export function equationOf(source: string): Equation {
 export const sourceOf = (name: string) => readFileSync(join(ROOT, `${name}.bsde`), "utf8");
 export const hard = (name: string) => equationOf(sourceOf(`bench/problems/hard/${name}`));
 
-/** The examples and the benchmarks that are not among the hard ones. The searches never meet a control. */
+/** The examples and the benchmarks that are not among the hard ones. The searches never meet a control, and dates and domains have tests of their own. */
 export const ORDINARY = ["examples", "bench/problems", "bench/problems/speed"].flatMap((folder) =>
   readdirSync(join(ROOT, folder))
     .filter((file) => file.endsWith(".bsde"))
     .map((file) => `${folder}/${file.slice(0, -5)}`)
-    .filter((name) => !/^(min|max)imize /m.test(sourceOf(name))),
+    .filter((name) => !/^((min|max)imize|at|domain) /m.test(sourceOf(name))),
 );
 
 /** A Brownian motion from 0 over [0, 1], with `s` its standardised sum. Lines given replace those of the same name. */

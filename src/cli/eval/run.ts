@@ -57,7 +57,13 @@ export async function runEval(path: string, flags: EvalFlags): Promise<void> {
   const name = at === "-" ? "standard input" : at;
   const { text, encoding } = readTextFile(at, MAX_POINTS_BYTES);
   const params = [...(region?.params.keys() ?? [])];
-  const file = readPoints(text, { name, d: equation.d, T: horizonOf(equation), params, decimal });
+  const file = readPoints(text, {
+    name,
+    d: equation.d,
+    T: equation.stationary ? Number.POSITIVE_INFINITY : horizonOf(equation),
+    params,
+    decimal,
+  });
   for (const line of file.notes) note(line);
   if (encoding === "windows-1252" && file.others.length > 0) {
     note(`${name} is not UTF-8, so its labels are read as Windows-1252; save it as "CSV UTF-8" if they look wrong`);

@@ -46,7 +46,7 @@ export function problemOf(model: SavedModel): Problem {
 }
 
 function checkPoints({ equation, region }: Problem, points: readonly Point[]): void {
-  const horizon = horizonOf(equation);
+  const horizon = equation.stationary ? Number.POSITIVE_INFINITY : horizonOf(equation);
   const names = [...(region?.params.keys() ?? [])];
   for (const [index, { t, x, params }] of points.entries()) {
     const refuse = (fault: string): never => {

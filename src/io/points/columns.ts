@@ -40,12 +40,13 @@ function findParams(headings: readonly string[], params: readonly string[], plac
   });
 }
 
-/** The positions of t, x1, …, xd and the params among the headings. */
+/** The positions of t, x1, …, xd and the params among the headings. That of t is −1 if it is absent and not needed. */
 export function findColumns(
   headings: readonly string[],
   d: number,
   params: readonly string[],
   place: string,
+  needsTime = true,
 ): number[] {
   const ofParams = findParams(headings, params, place);
   const refuse = (problem: string): UsageError =>
@@ -63,7 +64,7 @@ export function findColumns(
     if (columns[role] >= 0) throw refuse(`columns ${columns[role] + 1} and ${column + 1} both name ${nameOf(role)}`);
     columns[role] = column;
   }
-  const missing = columns.flatMap((column, role) => (column < 0 ? [nameOf(role)] : []));
+  const missing = columns.flatMap((column, role) => (column < 0 && (role > 0 || needsTime) ? [nameOf(role)] : []));
   if (missing.length > 0) {
     const more = missing.length > 4 ? ` or ${missing.length - 4} more` : "";
     throw refuse(`the header has no column for ${missing.slice(0, 4).join(", ")}${more}`);

@@ -21,6 +21,7 @@ export interface PointsOptions {
   /** The file's name, for messages. */
   readonly name: string;
   readonly d: number;
+  /** Infinite for a stationary problem, whose points need no t. */
   readonly T: number;
   /** Those of a region. */
   readonly params?: readonly string[];
@@ -56,10 +57,13 @@ function pointsIn(text: string, { name, d, T, params = [], decimal }: PointsOpti
   const table = findTable(text, d, name);
   const { header } = table;
   const headings = header?.cells ?? Array.from({ length: d + 1 }, (_, role) => nameOf(role));
-  const columns = findColumns(headings, d, params, header ? `${name}, line ${header.line}` : name);
+  const columns = findColumns(headings, d, params, header ? `${name}, line ${header.line}` : name, Number.isFinite(T));
   const width = columns.length;
   const [first] = table.rows;
-  const units = header && table.rows.length > 1 && couldBeUnits(columns.map((column) => first.cells[column] ?? ""));
+  const units =
+    header &&
+    table.rows.length > 1 &&
+    couldBeUnits(columns.filter((column) => column >= 0).map((column) => first.cells[column] ?? ""));
   const rows = table.rows.slice(units ? 1 : 0);
   if (rows.length === 0) {
     throw new UsageError("points-empty", `${name} has a header but no points`, "Add a row for each point.");
@@ -67,7 +71,7 @@ function pointsIn(text: string, { name, d, T, params = [], decimal }: PointsOpti
   checkWidths({ ...table, rows }, headings.length, width, name);
 
   const texts: string[] = [];
-  for (const { cells } of rows) for (const column of columns) texts.push(cells[column] ?? "");
+  for (const { cells } of rows) for (const column of columns) texts.push(column < 0 ? "0" : (cells[column] ?? ""));
   const place = (at: number): string =>
     `${name}, line ${rows[Math.floor(at / width)].line}, column ${headings[columns[at % width]]}`;
   const commaSeparated = table.separator === ",";

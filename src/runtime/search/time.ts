@@ -29,6 +29,8 @@ export interface TimeGrid {
 const SLIVER = 0.02;
 /** If half of the paths leave the domain within this share of T, the first cells follow their life and not T. */
 const SHORT_LIFE = 1 / 4;
+/** Of the last cell. The variance that the corner at T leaves goes as the root of the last step. */
+const LATE_SHARES = [1 / 2, 1 / 4, 1 / 16];
 /** A break within this share of T from a date is at that date. */
 const SAME_TIME = 1e-6;
 
@@ -59,6 +61,12 @@ function evenBetween(stops: readonly number[], cells: number): number[] {
   return [0, ...ends];
 }
 
+/** Where g and `boundary` differ at the edge, u is singular there at T. So the last cell is cut ever finer toward T. */
+function withLateTimes(times: readonly number[]): number[] {
+  const [last, horizon] = times.slice(-2);
+  return [...times.slice(0, -1), ...LATE_SHARES.map((share) => horizon - share * (horizon - last)), horizon];
+}
+
 /** Both sets of times, without an early one that would leave a sliver beside one of the others. */
 function withEarlyTimes(times: readonly number[], early: readonly number[]): number[] {
   const kept = early.filter(
@@ -87,7 +95,9 @@ export function timeGridOf(equation: Equation, cells: number, formulas?: readonl
   const plain =
     lifetime && lifetime.half < SHORT_LIFE * horizon
       ? withEarlyTimes(even, gradedTimes(lifetime, horizon / cells))
-      : even;
+      : domain
+        ? withLateTimes(even)
+        : even;
   const { pure, outermost, values, twins } = signalsOf(
     equation,
     formulas ?? [
