@@ -75,7 +75,7 @@ at [0.25, 0.5, 0.75, 1] { pay = 2 * (x > 90) }
 f = -0.03 * y
 g = 100`;
     const [result, sampled, oracle] = [await guided(source), await montecarlo(source, 3e-3), await fd(source)];
-    // Paying the barrier in place of the landing would add 2%.
+    // Paying the barrier in place of the landing would add 1%.
     expectRight(result, 5e-3, oracle.y0);
     expectRight(sampled, 3e-3, oracle.y0);
     expect(Math.abs(result.y0 - sampled.y0)).toBeLessThan(result.error + sampled.error);
