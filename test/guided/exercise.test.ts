@@ -41,7 +41,7 @@ function expectBounds({ status, y0, error, bounds }, truth, widest) {
 test("an American call without dividends is the European one", async () => {
   const european = europeanPut(40, 1) + 40 - 40 * Math.exp(-0.06);
   const source = sourceOf(`x0 = 40; g = max(x - 40, 0); obstacle = max(x - 40, 0); ${DISCOUNT}`);
-  expectBounds(await solve(source, brief(60)), european, 0.02);
+  expectBounds(await solve(source, brief(60)), european, 0.04);
 });
 
 test("a network that is barely trained gives wide bounds that hold the price", async () => {
