@@ -8,7 +8,6 @@ test.each([
   ["tail-loss", 0.6351958, 1e-3],
   ["pulse", 1.6065307, 1e-3],
   ["quiet-average", 2.30329e-4, 1e-2],
-  ["small-noise", 1.8547653, 5e-3],
   ["no-noise", 1.2293607, 1e-4],
   ["singular-correlation", 6.692444, 1e-4],
 ])("%s", async (name, truth, tol) => {
@@ -26,6 +25,15 @@ test("a far digital has the right Z0, within its own bar", async () => {
   expect(Math.abs(gradient + 1.66175e-5)).toBeLessThan(1.5 * error);
   expect(error).toBeLessThan(0.02 * 1.66175e-5);
   expect(z0Error / error).toBeCloseTo(0.2 * 200, 6);
+});
+
+test("small-noise, whose Z0 is that of a step of zero, though the network's Z depends on the step", async () => {
+  const result = await solved(hard("small-noise"), { tol: 5e-3 });
+  const { gradient, gradientError } = result;
+  expectRight(result, 5e-3, 1.8547653);
+  const [truth, error] = [(0.2 / 0.15) * (1 - Math.exp(-3)), (gradientError as number[])[0]];
+  expect(Math.abs((gradient as number[])[0] - truth)).toBeLessThan(error);
+  expect(error).toBeLessThan(0.1 * truth);
 });
 
 test("grad(u) works with no noise at all", async () => {

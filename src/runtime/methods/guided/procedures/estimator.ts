@@ -66,10 +66,10 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
   const leap = model.leaps?.on(clock, CHANNEL.estimate, "estimate");
   // Z is then 0, and all that the paths could add to it is noise.
   const onlyJumps = leap && B.uniformValue(equation.diffusion.times) === 0;
-  // After its jumps, the first step of each level has a Z of its own. `startZ` takes the coarsest.
+  // The first step of each level has a Z of its own, since the network takes the step as an input. `startZ` is the coarsest's.
   const openers = P.buffer("level.opener", "local", symbols.z.shape, most);
   const besideStartZ = (level: Node): Node =>
-    leap ? B.mul(weight, B.sub(P.load(openers, level), P.load(openers, B.sub(P.load(levels), 1)))) : B.scalar(0);
+    B.mul(weight, B.sub(P.load(openers, level), P.load(openers, B.sub(P.load(levels), 1))));
 
   function step(tick: Tick): P.Statement[] {
     const { level } = tick;
@@ -81,7 +81,7 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
     const opening = P.assign(
       P.write(first, onlyJumps ? 0 : B.div(tick.dW, tick.dt), level),
       P.write(sums.startZ, B.pathsum(P.load(z))),
-      ...(leap ? [P.write(openers, P.load(z), level)] : []),
+      P.write(openers, P.load(z), level),
     );
     const landing = leap?.(state, stage);
     return [
