@@ -4,6 +4,7 @@ import { processOf } from "../../src/compiler/process/process.ts";
 import { readPoints } from "../../src/io/points/read.ts";
 import { exitFigures } from "../../src/report/exits.ts";
 import { costOf } from "../../src/runtime/paths/work.ts";
+import { edgeOf } from "../../src/runtime/search/edge.ts";
 import { gradedTimes, lifetimeOf } from "../../src/runtime/search/lifetime.ts";
 import { briefly, byDifferences, expectNear, problemOf, solution, solved } from "./support.ts";
 
@@ -82,4 +83,13 @@ test("outside the domain the answer is the boundary's value", async () => {
 test("the points of a stationary problem need no time", () => {
   const { points } = readPoints("x1,x2\n0.5,0.25\n", { name: "points", d: 2, T: Number.POSITIVE_INFINITY });
   expect(points).toEqual([{ t: 0, x: [0.5, 0.25] }]);
+});
+
+test.each([
+  ["diffusion = x; domain = x > 0.5", "smooth"],
+  ["diffusion = 1; domain = t < 0.5 or norm(x) < 2", "smooth"],
+  ["diffusion = sqrt(x); domain = x > 0", "rough"],
+  ["diffusion = 1; domain = x[1] > 0 or x[2] > 0", "rough"],
+])("with %s, the edge is %s", (lines, edge) => {
+  expect(edgeOf(problemOf(`d = 2; x0 = 1; grid { T = 1 }; g = sum(x); ${lines}`).equation)).toBe(edge);
 });

@@ -7,6 +7,7 @@ import type { Push } from "../../paths/brownian/mixture.ts";
 import { type Rotation, rotationOf } from "../../paths/brownian/rotation.ts";
 import { RANDOMISATIONS } from "../../paths/statistics.ts";
 import { type Cost, capacityOf, RATES, totalCost } from "../../paths/work.ts";
+import { edgeOf } from "../../search/edge.ts";
 import { scout } from "../../search/scouts/index.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { afterOpening } from "../opening.ts";
@@ -126,6 +127,7 @@ async function solve(
         ofPayoff: layout.roundingOfPayoff,
         further: pushes.length > 0 ? ROUNDINGS_OF_A_WEIGHT : 0,
       }),
+      roughEdge: edgeOf(equation) === "rough",
       strata: [plain],
       rivals: lattice && (lattice.rotates ? [true, false] : [false]).map((each) => onLattice(lattice.size, each)),
       steps: (refinement) => (times.length - 1) * finestSteps(grids, refinement),

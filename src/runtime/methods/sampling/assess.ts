@@ -75,7 +75,7 @@ export function assess(
   const certainChange = Math.max(0, Math.abs(change.mean) - change.noise);
   const earlierChange = Math.abs(2 * change.mean - gap.mean);
   const ratio = certainChange === 0 ? 0 : certainChange / (earlierChange + gap.noise);
-  const bounded = Math.min(Math.max(ratio, FASTEST_RATIO), SLOWEST_RATIO);
+  const bounded = Math.min(Math.max(ratio, plan.roughEdge ? SLOWEST_RATIO : FASTEST_RATIO), SLOWEST_RATIO);
   const factor = (slope * bounded) / (1 - bounded);
 
   const variance = total(tallies, (tally) => tally.value.varianceOfMean);

@@ -35,6 +35,8 @@ export interface Truncation {
 }
 
 export interface SamplingPlan {
+  /** Whether the domain has an edge at which the grids converge slowly, however they seem to. */
+  readonly roughEdge?: boolean;
   readonly grids: Grids;
   readonly pilot: SamplingPilot;
   /** Those to start with. */

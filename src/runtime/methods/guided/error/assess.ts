@@ -1,6 +1,8 @@
 // Turns a tally into a value and the three parts of its error.
+
 import { Z95 } from "../../../paths/confidence.ts";
 import type { Moments } from "../../../paths/statistics.ts";
+import type { Edge } from "../../../search/edge.ts";
 import type { Tally } from "./tally.ts";
 
 /** The probe knows the size of the error in Z but guesses its direction. */
@@ -54,9 +56,6 @@ export interface Assessment {
   readonly learnable: number;
   readonly overfitted: boolean;
 }
-
-/** At a smooth edge the bias is of first order, unless the levels show otherwise. At a corner that points inward it is not. */
-export type Edge = "none" | "smooth" | "cornered";
 
 /** What else the assessment needs, for one component. */
 export interface Circumstances {
@@ -122,8 +121,12 @@ export function timeStepOf(
   const factorAt = (rate: number): number => rate / (1 - rate) - 1 / (r * r - 1);
   const usual = Math.max(leastGapFactor(tally), factorAt(slowest));
   // A term in √Δt may hide behind a larger one of first order, so the levels' own ratio does not rule it out.
-  const cautious = edge === "none" ? usual : Math.max(usual, factorAt(ROOT_ORDER_RATIO ** halvings));
-  const ofNoise = (edge === "cornered" ? cautious : usual) * (Math.abs(gap.mean) - Math.abs(certainGap));
+  const cautious =
+    edge === "none"
+      ? usual
+      : Math.max(usual, factorAt((edge === "rough" ? SLOWEST_RATIO : ROOT_ORDER_RATIO) ** halvings));
+  const uncertain = Math.abs(gap.mean) - Math.abs(certainGap);
+  const ofNoise = edge === "rough" ? cautious * Math.max(uncertain, standardError(gap)) : usual * uncertain;
   return {
     timeStep: cautious * Math.abs(certainGap) + ofNoise + chance * Math.abs(changes[0].mean),
     certainTimeStep: cautious * Math.abs(certainGap) + chance * certainPart(changes[0]),

@@ -1,7 +1,8 @@
 // Runs the estimator: settles Y0 by Newton steps, adds paths, and assesses them.
-import { hasUnion } from "../../../../compiler/features.ts";
+
 import { roundingOfPayoff } from "../../../paths/rounding.ts";
 import { RANDOMISATIONS } from "../../../paths/statistics.ts";
+import { type Edge, edgeOf } from "../../../search/edge.ts";
 import type { Grids } from "../procedures/plan.ts";
 import { type Assessment, assess, excessLoss } from "./assess.ts";
 import { type Lattice, type Rig, Survey } from "./survey.ts";
@@ -30,6 +31,7 @@ export class FreshPaths {
   /** Paths for a rough answer. */
   readonly few: number;
   private readonly rounding: readonly number[];
+  private readonly edge: Edge;
   /** Of the grid that the paths now run on. */
   cells = 1;
 
@@ -40,6 +42,7 @@ export class FreshPaths {
   ) {
     const { equation, process, findings } = rig.model;
     this.few = Math.min(FEW_PATHS, rig.plan.chunk);
+    this.edge = edgeOf(equation);
     this.rounding = roundingOfPayoff(equation, process, findings.motion);
   }
 
@@ -162,7 +165,6 @@ export class FreshPaths {
   assess(survey: Survey, costateMiss: number): Assessment[] {
     const { model, plan } = this.rig;
     const { byCostate, scouting } = model.findings;
-    const { domain } = model.equation;
     const excesses = survey.tallies.map((tally) => Math.max(excessLoss(tally), byCostate ? costateMiss : 0));
     const probed = survey.probe(
       this.charge(model.driver.linear ? 0 : 4 * this.few * plan.pathPrice(survey.grids, 1)),
@@ -177,7 +179,7 @@ export class FreshPaths {
         steps: this.cells * plan.finestSplit(survey.grids),
         discount: survey.sums.discount[a] / survey.paths,
         roundingOfPayoff: this.rounding[a],
-        edge: domain === undefined ? "none" : hasUnion(domain.faces) ? "cornered" : "smooth",
+        edge: this.edge,
       }),
     );
   }
