@@ -78,11 +78,39 @@ const CASES: readonly [name: string, code: string | null, lines: string][] = [
   ["such a table whose values vary", "too-large", "d = 10000\ng = sum(interp(1..1e5, t * (1..1e5), x))"],
   ["a list of 10,000 formulas", null, `d = 100\ng = sum([${lines(10_000, (n) => `x[${(n % 100) + 1}],`)} 1])`],
   ["a list of 100,000 numbers", null, `g = sum([${"1.5, ".repeat(100_000)}1])`],
+  ["4,000 dates", null, "at [i / 4000 for i in 1..4000] { pay = x[1] }"],
+  ["5,000 dates", "too-large", "at [i / 5000 for i in 1..5000] { pay = x[1] }"],
+  [
+    "5,000 dates in two blocks",
+    "too-large",
+    lines(2, (n) => `at [(2 * i - ${n}) / 5000 for i in 1..2500] { pay = 1 }`),
+  ],
+  ["5,000 `at` blocks", "too-large", lines(5000, (n) => `at ${n} / 5000 { pay = 1 }`)],
+  ["a jump rate of 1e9", "too-large", "jump { rate = 1e9, size = normal() }"],
+  ["a control of 1e9 entries", "too-large", "minimize a { low = 0, high = 1, size = 1e9 }\nf = sum(a)"],
   ["20,000 unknown names", "unknown-name", `${lines(20_000, (n) => `let known${n} = other${n} + known${n + 1}`)}`],
 ];
 
 /** These take about a second each, so only the benchmark runs them. */
 const SLOW = /^(many large ranges|many reads|a list of|a Laplacian of|a dense Laplacian|20,000 unknown)/;
+
+const STATIONARY = "d = 3\ngrid { T = inf }\ndiffusion = 1\nboundary = 0";
+
+/** Files that pass the checker, and that a solve must refuse before it builds anything. */
+export const HOPELESS = [
+  { name: "a jump rate that grows to 1e9", code: "too-large", source: completed("jump { rate = 1e9 * t, size = 1 }") },
+  {
+    name: "a jump rate of 1e9 away from x0",
+    code: "too-large",
+    source: completed("jump { rate = 1e9 * x^2, size = 1 }"),
+  },
+  { name: "a domain with no edge", code: "paths-stay", source: `${STATIONARY}\ndomain = norm(x) > -1\nf = 1\n` },
+  {
+    name: "a drift that holds the paths in a domain",
+    code: "paths-stay",
+    source: `${STATIONARY}\ndomain = norm(x) < 10\ndrift = -10 * x\nf = 1 + y\n`,
+  },
+];
 
 export const EXTREMES = CASES.map(([name, code, text]) => ({
   name,

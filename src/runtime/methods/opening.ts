@@ -1,8 +1,9 @@
 // Lets a method that runs paths start just after whatever happens at time 0, and gives a stationary problem a scale of time.
 
 import { hasEvents } from "../../compiler/process/events.ts";
+import { UsageError } from "../errors.ts";
 import { openingAt } from "../paths/opening.ts";
-import { withTimeScale } from "../search/lifetime.ts";
+import { isEndless, withTimeScale } from "../search/lifetime.ts";
 import type { HistoryRow, Method, Warning } from "./method.ts";
 
 export const STARTS_OUTSIDE: Warning = {
@@ -14,6 +15,14 @@ const ENDS_AT_ONCE: Warning = {
   message: "the date at time 0 ends every path, so the answer is its `pay` and `boundary`",
 };
 
+function endless(): UsageError {
+  return new UsageError(
+    "paths-stay",
+    "no path leaves the domain, or too seldom to be sampled, and f has no discount, so u may be infinite or not unique",
+    "Check `domain` and the drift, add a discount to f, or give a finite T. For d = 1, --method fd needs no paths.",
+  );
+}
+
 export function afterOpening(solve: Method["solve"]): Method["solve"] {
   return async (equation, settings, context) => {
     if (!hasEvents(equation)) return solve(equation, settings, context);
@@ -23,6 +32,7 @@ export function afterOpening(solve: Method["solve"]): Method["solve"] {
       const warnings = [ended === "outside" ? STARTS_OUTSIDE : ENDS_AT_ONCE];
       return { y0: u, error: u.map(() => 0), z0: z, z0Error: z.map(() => 0), iters: 0, reliable: true, warnings };
     }
+    if (isEndless(equation)) throw endless();
     const flat = new Array<number>(equation.k * equation.m).fill(0);
     const paid = before({ u: new Array<number>(equation.k).fill(0), z: flat }).u;
     const withPay = (y0: readonly number[]): number[] => y0.map((each, a) => each + paid[a]);

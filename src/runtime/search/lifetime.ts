@@ -2,11 +2,13 @@
 //
 // A few paths run on the host. One that leaves is replaced by a copy of another (Fleming and Viot), so that the chance of
 // staying is followed down to a millionth, however slowly it falls.
+import { linearDriver } from "../../compiler/analysis/driver.ts";
 import { stiffnessOf } from "../../compiler/analysis/grid.ts";
 import { evenTimes } from "../../compiler/check/statements/grid.ts";
 import { depthOf, typicalControls } from "../../compiler/features.ts";
 import * as B from "../../compiler/graph/build.ts";
 import { pullback } from "../../compiler/graph/differentiate.ts";
+import { dependsOn } from "../../compiler/graph/node.ts";
 import { substitute } from "../../compiler/graph/substitute.ts";
 import { at, type Equation, horizonOf } from "../../compiler/problem.ts";
 import { createRandom } from "../engines/random.ts";
@@ -43,6 +45,8 @@ export interface Lifetime {
   /** When a block of paths has ended, and when their weight, with its discount, is spent. */
   readonly ended: number;
   readonly spent: number;
+  /** No path left, and no discount took any of their weight, for as long as they were followed. */
+  readonly undiminished: boolean;
 }
 
 interface Sample {
@@ -132,6 +136,7 @@ function lifetimeAfresh(equation: Equation, domain: NonNullable<Equation["domain
     typical: isHeavy ? 4 * half : Math.max(half, (2 * moment(1)) / moment(0)),
     ended: samples.find(({ staying }) => staying < BLOCK_ENDED)?.t ?? Infinity,
     spent: equation.stationary || last.weight < SPENT ? MARGIN * spent : Infinity,
+    undiminished: last.staying === 1 && last.weight >= 1,
   };
 }
 
@@ -142,6 +147,18 @@ export function lifetimeOf(equation: Equation): Lifetime | undefined {
   const lifetime = known.get(equation) ?? lifetimeAfresh(equation, equation.domain);
   known.set(equation, lifetime);
   return lifetime;
+}
+
+/**
+ * Whether a stationary problem's paths would run for ever. The walk sees f only through its tangent, and one value of
+ * each control, so it cannot tell for an f that is nonlinear or a system's discount.
+ */
+export function isEndless(equation: Equation): boolean {
+  const { stationary, controls, f, k, symbols } = equation;
+  if (!stationary || controls || !lifetimeOf(equation)?.undiminished) return false;
+  if (!dependsOn(f, symbols.y, symbols.z, symbols.gradient)) return true;
+  const driver = linearDriver(equation);
+  return k === 1 && !equation.needsGradient && "quadratic" in driver && driver.quadratic === 0;
 }
 
 /** A stationary equation whose horizon is its typical time, which then sets the scales of Z and of the network. */

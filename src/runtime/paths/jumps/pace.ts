@@ -1,8 +1,15 @@
 // How often the clocks ring, roughly, from a few paths on the host. It sets prices and ways of sampling, never a value.
+import { stiffnessOf } from "../../../compiler/analysis/grid.ts";
+import { MANY_JUMPS_HELP } from "../../../compiler/check/statements/features/jumps.ts";
 import { evaluate } from "../../../compiler/graph/evaluate.ts";
+import { dependsOn, type Node, sizeOf } from "../../../compiler/graph/node.ts";
+import { LIMITS } from "../../../compiler/limits.ts";
+import { formatCount } from "../../../compiler/numbers.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { hasEvents } from "../../../compiler/process/events.ts";
 import { hostPath, inputsAt } from "../../../compiler/process/host.ts";
 import { createRandom } from "../../engines/random.ts";
+import { RateError } from "../../errors.ts";
 import { CHANNEL } from "../clock.ts";
 
 const [PATHS, STEPS] = [5, 16];
@@ -18,6 +25,18 @@ export interface Pace {
   readonly frequent: boolean;
 }
 
+/** The checker has seen the rate at the start only. One that is vast later would make a single step take hours. */
+function refuseVast(equation: Equation, formula: Node, rate: number, block: number): void {
+  const horizon = horizonOf(equation);
+  const count = (rate * horizon) / sizeOf(formula.shape);
+  if (count <= LIMITS.jumps) return;
+  // The few paths know no boundary and no date, and their long steps are unstable under a stiff drift.
+  const isAstray = hasEvents(equation) || stiffnessOf(equation) * horizon > STEPS;
+  if (isAstray && dependsOn(formula, equation.symbols.x)) return;
+  const message = `the rate grows so large that a path has about ${formatCount(Number(count.toPrecision(1)))} jumps`;
+  throw new RateError("too-large", message, MANY_JUMPS_HELP, block);
+}
+
 export function pacesOf(equation: Equation): Pace[] {
   const horizon = horizonOf(equation);
   const random = createRandom(0, CHANNEL.pilot);
@@ -26,7 +45,7 @@ export function pacesOf(equation: Equation): Pace[] {
     noise: (_: number, dt: number) => Float64Array.from(random.normal(equation.m, Math.sqrt(dt))),
   };
   const paths = Array.from({ length: PATHS }, () => hostPath(equation, walk).points);
-  return equation.jumps.map((jump) => {
+  return equation.jumps.map((jump, block) => {
     const means = paths.map((points) => {
       const totals = points.map((point) =>
         evaluate(jump.rate, inputsAt(equation, point)).reduce((total, each) => total + Math.max(each, 0), 0),
@@ -36,6 +55,7 @@ export function pacesOf(equation: Equation): Pace[] {
       return typical[Math.floor(0.75 * typical.length)] ?? 0;
     });
     const rate = means.sort((a, b) => a - b)[PATHS >> 1];
+    refuseVast(equation, jump.rate, rate, block);
     return { rate, frequent: rate * horizon > FREQUENT };
   });
 }

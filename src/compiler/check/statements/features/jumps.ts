@@ -26,6 +26,8 @@ const LONGEST_LIST = 64;
 export const NEGATIVE_RATE_HELP =
   "A rate is the mean number of jumps in unit time. Write `max(…, 0)`, or change the sign of `size`.";
 
+export const MANY_JUMPS_HELP = `The limit is ${formatCount(LIMITS.jumps)}. So many small jumps act as a drift of rate · E[size] and a variance of rate · E[size²].`;
+
 function readRate(value: Value, { symbols, x0, horizon }: Frame): Node {
   const rate = isScalar(value) ? squeeze(value).node : readCoordinates(value, "rate", symbols.x);
   const start = evaluate(rate, new Map<Node, Float64Array | number>([[symbols.t, 0]]).set(symbols.x, x0));
@@ -37,7 +39,7 @@ function readRate(value: Value, { symbols, x0, horizon }: Frame): Node {
   const count = start.reduce((a, b) => Math.max(a, b)) * (Number.isFinite(horizon) ? horizon : 1);
   if (count <= LIMITS.jumps) return rate;
   throw new Fault("too-large", `at this rate${where}, a path has about ${formatCount(count)} jumps`, {
-    help: `The limit is ${formatCount(LIMITS.jumps)}. So many small jumps act as a drift of rate · E[size] and a variance of rate · E[size²].`,
+    help: MANY_JUMPS_HELP,
   });
 }
 
