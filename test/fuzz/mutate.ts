@@ -57,6 +57,22 @@ const WRAPPERS = [
   "diff($, x[1], x[?])",
 ];
 
+/** Added to a sound file, these mix the features. `?` is any expression. */
+const ADDITIONS = [
+  "domain = ? < 1",
+  "domain = abs(x - x0) < 1 or t > ?\nboundary = ?",
+  "obstacle = ?",
+  "at ? { pay = 1 }",
+  "at [0, T / 2, T] { x = x + ?, pay = ? }",
+  "at T / 2 { domain = ? < 1, boundary = ?, obstacle = ? }",
+  "jump { rate = ?, size = normal() }",
+  "jump { rate = ones(d), size = ? * uniform() }",
+  "minimize a { low = ?, high = 1 }",
+  "maximize b { low = 0, size = ? }",
+  "region { x0 = x0 - 1..x0 + ? }",
+  "param p = 1\nregion { p = 0..? }",
+];
+
 function expressionsOf(source: string): Expr[] {
   const found = parse(source).file.statements.flatMap(valuesOf);
   for (let i = 0; i < found.length; i++) found.push(...childrenOf(found[i]));
@@ -69,6 +85,7 @@ function mutateTree(random: Seeded, source: string): string {
   if (expressions.length === 0) return source;
   const textOf = ({ span }: Expr): string => source.slice(span.start, span.end);
   const other = (): string => `(${random.uniform() < 0.6 ? random.pick(VALUES) : textOf(random.pick(expressions))})`;
+  if (random.uniform() < 0.2) return `${source}\n${random.pick(ADDITIONS).replace(/\?/g, other)}\n`;
   const target = random.pick(expressions);
   const [name, { arity }] = random.pick([...BUILTINS]);
   const template = random.pick([

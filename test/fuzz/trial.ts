@@ -14,7 +14,9 @@ import type { Problem } from "../../src/compiler/problem.ts";
 import { problemOf } from "../../src/io/model/evaluate.ts";
 import { decodeModel } from "../../src/io/model/file.ts";
 import { UsageError } from "../../src/runtime/errors.ts";
+import { regionOf, restoreFormula } from "../../src/runtime/methods/guided/region/stored.ts";
 import { openSaved } from "../../src/runtime/methods/guided/saved.ts";
+import { familyOf } from "../../src/runtime/solve/family.ts";
 import { settingsOf } from "../../src/runtime/solve/settings.ts";
 import { randomExpression } from "../support/expressions.ts";
 import { completed } from "../support/formulas.ts";
@@ -50,7 +52,7 @@ const READS_DATA = [
 diffusion = interp(A[1..10, 1], cumsum(A[1..10, 2]), C, x, t)\ndrift = interp([0, 1, 2], concat(t, x[2..3]), x)`),
 ];
 const MANUAL = readFileSync(new URL("../../docs/language.md", import.meta.url), "utf8");
-const SOUND = [
+export const SOUND = [
   ...READS_DATA,
   ...filesIn("../../examples/", ".bsde").map(String),
   ...filesIn("../../bench/problems/pde/", ".bsde").map(String),
@@ -112,6 +114,15 @@ function checkProblem({ equation, exact }: Problem): void {
   );
 }
 
+/** A region is checked again at its corners, and with its params as variables. */
+function tryRegion(problem: Problem): void {
+  try {
+    familyOf(problem);
+  } catch (error) {
+    if (!(error instanceof UsageError && error.code === "bad-region")) throw error;
+  }
+}
+
 /** Whether the source made a problem. Throws if anything else goes wrong. */
 export function trySource(source: string, set: ReadonlyMap<string, string> = new Map(), data = DATA): boolean {
   const { problem, diagnostics, values } = lint(source, { set, reader: readerOfFiles((path) => data.get(path)) });
@@ -125,7 +136,10 @@ export function trySource(source: string, set: ReadonlyMap<string, string> = new
   renderDiagnostics(diagnostics, source, "fuzz.bsde");
   for (const { shape, constant } of values.values())
     assert(!constant || constant.length === shape.reduce((a, b) => a * b, 1));
-  if (problem) checkProblem(problem);
+  if (problem) {
+    checkProblem(problem);
+    tryRegion(problem);
+  }
   const { text } = format(source);
   if (text !== undefined) assert.equal(format(text).text, text, "formatting is not idempotent");
   return problem !== undefined;
@@ -138,10 +152,12 @@ function tryModel(bytes: Buffer): boolean {
     checkProblem(problem);
     if (file.overrides.method === "guided") {
       openSaved(problem.equation, settingsOf(problem, file.overrides), file.checkpoint).writeTo({ write() {} });
+      const [family, region] = [familyOf(problem), regionOf(file.checkpoint)];
+      if (family && region) restoreFormula(family, region.formula);
     }
     return true;
   } catch (error) {
-    if (error instanceof UsageError && error.code === "bad-model") return false;
+    if (error instanceof UsageError && ["bad-model", "bad-region"].includes(error.code)) return false;
     throw error;
   }
 }
