@@ -1,14 +1,15 @@
 // Runs the generated code of the examples under AddressSanitizer and UBSan, and the thread pool under ThreadSanitizer.
-// Each solve runs as usual while its calls are recorded; a sanitized program then replays them. Give names to run fewer.
+// Each solve runs as usual while its calls are recorded; a sanitized program then replays them.
+// `npm run test:sanitize -- [--method NAME] [EXAMPLE…]` runs fewer.
 import { execFile } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { promisify } from "node:util";
+import { parseArgs, promisify } from "node:util";
+import { example } from "../../bench/examples.ts";
 import { applicability } from "../../src/compiler/analysis/applicability.ts";
 import { generateC } from "../../src/compiler/backends/c/generate.ts";
-import { check } from "../../src/compiler/check/check.ts";
-import { type Equation, METHOD_NAMES, type MethodName } from "../../src/compiler/problem.ts";
+import { METHOD_NAMES, type MethodName, type Problem } from "../../src/compiler/problem.ts";
 import { packageFile } from "../../src/package.ts";
 import { CompiledMachine, type Instance } from "../../src/runtime/engines/compiled.ts";
 import type { Engine } from "../../src/runtime/engines/engine.ts";
@@ -16,6 +17,7 @@ import { withLibrary } from "../../src/runtime/engines/native/cache.ts";
 import { findLoader } from "../../src/runtime/engines/native/machine.ts";
 import { findToolchain, includeFolder } from "../../src/runtime/engines/native/toolchain.ts";
 import { loadMethod } from "../../src/runtime/methods/load.ts";
+import { familyOf } from "../../src/runtime/solve/family.ts";
 
 const THREADS = 3;
 const RUNS_OF_EACH_PROCEDURE = 4;
@@ -49,24 +51,31 @@ function recording(instance: Instance, trace: Uint8Array[]): Instance {
   };
 }
 
-async function record(equation: Equation, method: MethodName): Promise<{ source: string; trace: Uint8Array[] }> {
-  const recorded = { source: "", trace: [] as Uint8Array[] };
+interface Recording {
+  readonly source: string;
+  readonly trace: Uint8Array[];
+}
+
+/** Of each program that the solve loads: a policy, early exercise and a region have several. */
+async function record(problem: Problem, method: MethodName): Promise<Recording[]> {
+  const recordings: Recording[] = [];
   const engine: Engine = {
     name: "native",
     describe: () => "recording",
     async load(program, seed) {
       const generated = generateC(program);
       const { source, floats, scratch, gaps } = generated;
-      Object.assign(recorded, { source, trace: [words(floats, scratch, THREADS, gaps.length, ...gaps)] });
+      const trace = [words(floats, scratch, THREADS, gaps.length, ...gaps)];
+      recordings.push({ source, trace });
       const instance = (await withLibrary(toolchain, source, openLibrary)).opened.open(floats, scratch, 2, seed);
-      return new CompiledMachine(recording(instance as Instance, recorded.trace), program, generated);
+      return new CompiledMachine(recording(instance as Instance, trace), program, generated);
     },
   };
   // The batch is no multiple of any vector width.
   const settings = { seed: 1, iters: 3, batch: () => 75, tol: 1e3 };
-  const context = { engine, wantSamples: true, record: () => {}, pause: async () => {} };
-  await (await loadMethod(method)).solve(equation, settings, context);
-  return recorded;
+  const context = { engine, family: familyOf(problem), wantSamples: true, record: () => {}, pause: async () => {} };
+  await (await loadMethod(method)).solve(problem.equation, settings, context);
+  return recordings;
 }
 
 async function replay(source: string, trace: Uint8Array[], sanitizer: readonly string[]): Promise<void> {
@@ -96,21 +105,26 @@ async function replay(source: string, trace: Uint8Array[], sanitizer: readonly s
 const all = readdirSync(packageFile("examples"))
   .filter((name) => name.endsWith(".bsde"))
   .map((name) => name.replace(".bsde", ""));
-const cases = (process.argv.length > 2 ? process.argv.slice(2) : all).flatMap((name) => {
-  const equation = check(readFileSync(packageFile(`examples/${name}.bsde`), "utf8")).problem?.equation as Equation;
-  // Finite differences generate no code.
-  const methods = METHOD_NAMES.filter((method) => method !== "fd" && applicability(equation)[method].applies);
-  return methods.map((method) => ({ name, equation, method }));
+const { values, positionals } = parseArgs({ options: { method: { type: "string" } }, allowPositionals: true });
+// Finite differences generate no code.
+const methods = METHOD_NAMES.filter((method) => method !== "fd" && method === (values.method ?? method));
+const cases = (positionals.length > 0 ? positionals : all).flatMap((name) => {
+  const problem = example(name);
+  return methods
+    .filter((method) => applicability(problem.equation)[method].applies)
+    .map((method) => ({ name, problem, method }));
 });
+if (cases.length === 0) throw new Error("no method that generates code applies to these examples");
 let [passed, failed] = [0, 0];
 async function work(): Promise<void> {
   for (let next = cases.shift(); next; next = cases.shift()) {
-    const { source, trace } = await record(next.equation, next.method);
-    for (const sanitizer of THREADED.includes(next.name) ? [ADDRESS, THREAD] : [ADDRESS]) {
-      const fault = await replay(source, trace, sanitizer).catch((error: Error) => error.message);
-      console.log(`${next.name} ${next.method} ${sanitizer[0]}: ${fault ?? "clean"}`);
-      if (fault) failed++;
-      else passed++;
+    for (const { source, trace } of await record(next.problem, next.method)) {
+      for (const sanitizer of THREADED.includes(next.name) ? [ADDRESS, THREAD] : [ADDRESS]) {
+        const fault = await replay(source, trace, sanitizer).catch((error: Error) => error.message);
+        console.log(`${next.name} ${next.method} ${sanitizer[0]}: ${fault ?? "clean"}`);
+        if (fault) failed++;
+        else passed++;
+      }
     }
   }
 }
