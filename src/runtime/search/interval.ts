@@ -1,8 +1,8 @@
 // Interval arithmetic on graphs: a box that holds every value that a graph takes while its variables stay in theirs.
 import { applyOperation } from "../../compiler/graph/evaluate.ts";
 import { dependents, type Node, type NodeOf, sizeOf, topological } from "../../compiler/graph/node.ts";
+import { binaryRange, lookupRange, type Range, settled, squareRange, unaryRange } from "../../compiler/graph/ranges.ts";
 import { REDUCE } from "../../compiler/graph/scalar.ts";
-import { binaryRange, lookupRange, type Range, squareRange, unaryRange } from "./ranges.ts";
 import { costOf } from "./tape.ts";
 
 /** An interval for each element. */
@@ -15,13 +15,13 @@ export function boxOf(size: number, low: number, high: number): Box {
   return { low: new Float64Array(size).fill(low), high: new Float64Array(size).fill(high) };
 }
 
-/** An end that is not a number, as from ∞ − ∞, says nothing. Nor does one that has overflowed past the other side. */
 function tabulate(size: number, rangeAt: (i: number) => Range): Box {
   const box = boxOf(size, 0, 0);
   for (let i = 0; i < size; i++) {
     const range = rangeAt(i);
-    box.low[i] = Number.isNaN(range[0]) ? -Infinity : Math.min(range[0], Number.MAX_VALUE);
-    box.high[i] = Number.isNaN(range[1]) ? Infinity : Math.max(range[1], -Number.MAX_VALUE);
+    const ends = settled(range[0], range[1]);
+    box.low[i] = ends[0];
+    box.high[i] = ends[1];
   }
   return box;
 }

@@ -3,6 +3,15 @@ import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { pushforward } from "../../graph/forward.ts";
 import { type Node, topological } from "../../graph/node.ts";
+import {
+  binaryRange,
+  EVERYTHING,
+  lookupRange,
+  type Range,
+  settled,
+  squareRange,
+  unaryRange,
+} from "../../graph/ranges.ts";
 import { genericNumber } from "./generic.ts";
 
 /** A variance may fall this share of its size at x0 below zero by float32 rounding alone. */
@@ -20,51 +29,24 @@ const OVERSHOOT_MOTION = 8;
  */
 const OVERSHOOT_DEPTH = 36;
 
-type Interval = readonly [low: number, high: number];
+const POSITIVE: Range = [0, Infinity];
 
-const ANY: Interval = [-Infinity, Infinity];
-const POSITIVE: Interval = [0, Infinity];
-const RANGES: Readonly<Record<string, Interval>> = {
-  ...{ exp: POSITIVE, sqrt: POSITIVE, abs: POSITIVE, cosh: [1, Infinity], atan: [-Math.PI / 2, Math.PI / 2] },
-  ...{ sin: [-1, 1], cos: [-1, 1], tanh: [-1, 1], erf: [-1, 1], sign: [-1, 1], sigmoid: [0, 1], normcdf: [0, 1] },
-  ...{ lt: [0, 1], le: [0, 1], eq: [0, 1], ne: [0, 1] },
-};
-
-function hull(values: Iterable<number>): Interval {
+function hull(values: Iterable<number>): Range {
   let [low, high] = [Infinity, -Infinity];
   for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
   return [low, high];
 }
 
-const times = (a: Interval, b: Interval): Interval => hull(a.flatMap((p) => b.map((q) => p * q || 0)));
-
-function intervalOf(node: Node, [a, b, ...others]: readonly Interval[]): Interval {
+/** One range for all the elements, so that the cost does not grow with d. */
+function rangeOf(node: Node, [a, b, ...others]: readonly Range[]): Range {
   if (node.op === "const") return hull(node.data);
   if (node.op === "view" || node.op === "reshape" || node.op === "gather") return a;
-  if (node.op === "scatter") return a[0] >= 0 ? POSITIVE : ANY;
+  if (node.op === "scatter" || node.op === "reduce") return a[0] >= 0 ? POSITIVE : EVERYTHING;
   if (node.op === "concat") return hull([a, b, ...others].flat());
   if (node.op === "select") return hull([b, ...others].flat());
-  if (node.op === "reduce") return a[0] >= 0 ? POSITIVE : ANY;
-  if (node.op !== "unary" && node.op !== "binary") return ANY;
-  switch (node.fn) {
-    case "neg":
-      return [-a[1], -a[0]];
-    case "add":
-      return [a[0] + b[0], a[1] + b[1]];
-    case "sub":
-      return [a[0] - b[1], a[1] - b[0]];
-    case "mul":
-      return node.args[0] === node.args[1] ? [Math.max(0, times(a, a)[0]), times(a, a)[1]] : times(a, b);
-    case "div":
-      return b[0] >= 0 ? times(a, [1 / b[1], 1 / Math.abs(b[0])]) : ANY;
-    case "pow":
-      return a[0] >= 0 ? POSITIVE : ANY;
-    case "min":
-    case "max":
-      return [Math[node.fn](a[0], b[0]), Math[node.fn](a[1], b[1])];
-    default:
-      return RANGES[node.fn] ?? ANY;
-  }
+  if (node.op === "unary") return node.fn === "lookup" ? lookupRange(node.table, ...a) : unaryRange(node.fn, ...a);
+  if (node.op !== "binary") return EVERYTHING;
+  return node.fn === "mul" && node.args[0] === node.args[1] ? squareRange(...a) : binaryRange(node.fn, ...a, ...b);
 }
 
 /** What a variance's sign is judged against. t is the solvers' time. */
@@ -78,12 +60,12 @@ export interface Motion {
 
 /** By interval arithmetic, so it may miss one. */
 function isNeverNegative(root: Node, { t, horizon }: Motion): boolean {
-  const intervals = new Map<Node, Interval>([[t, [0, horizon]]]);
+  const intervals = new Map<Node, Range>([[t, [0, horizon]]]);
   for (const node of topological([root])) {
-    const args = node.args.map((arg) => intervals.get(arg) as Interval);
-    if (node !== t) intervals.set(node, intervalOf(node, args));
+    const args = node.args.map((arg) => intervals.get(arg) as Range);
+    if (node !== t) intervals.set(node, settled(...rangeOf(node, args)));
   }
-  return (intervals.get(root) as Interval)[0] >= 0;
+  return (intervals.get(root) as Range)[0] >= 0;
 }
 
 /** The values at x0, at the start and at some later times. */

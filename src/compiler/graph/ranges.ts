@@ -1,10 +1,18 @@
 // The range of each element function over intervals of its arguments. Ends may be infinite, and are not rounded outward.
-import type { BinaryFn, UnaryFn } from "../../compiler/graph/node.ts";
-import { UNARY } from "../../compiler/graph/scalar.ts";
+import type { BinaryFn, UnaryFn } from "./node.ts";
+import { UNARY } from "./scalar.ts";
 
 export type Range = readonly [low: number, high: number];
 
 export const EVERYTHING: Range = [-Infinity, Infinity];
+
+/** An end that is not a number, as from ∞ − ∞, says nothing. Nor does one that has overflowed past the other side. */
+export function settled(low: number, high: number): Range {
+  return [
+    Number.isNaN(low) ? -Infinity : Math.min(low, Number.MAX_VALUE),
+    Number.isNaN(high) ? Infinity : Math.max(high, -Number.MAX_VALUE),
+  ];
+}
 
 /** Whether `phase` + n · `period` lies in [a, b] for some whole n. */
 function meets(a: number, b: number, phase: number, period: number): boolean {
