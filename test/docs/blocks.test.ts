@@ -1,20 +1,13 @@
 // Every `bsde` block in the manual is a whole problem that lints clean.
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
 import { lint } from "../../src/compiler/lint/lint.ts";
-import { ROOT } from "../support/command.ts";
+import { PAGES, textOf } from "./pages.ts";
 
 /** A fence may be indented, as it is in a list. */
 const BLOCK = /^([ \t]*)(`{3,}|~{3,})bsde\b.*\r?\n([\s\S]*?)^\1\2/gm;
 
-const pages = readdirSync(ROOT).filter((name) => name.endsWith(".md"));
-for (const name of readdirSync(join(ROOT, "docs"), { recursive: true, encoding: "utf8" })) {
-  if (name.endsWith(".md")) pages.push(`docs/${name}`);
-}
-
-const blocks = pages.flatMap((page) => {
-  const text = readFileSync(join(ROOT, page), "utf8");
+const blocks = PAGES.flatMap((page) => {
+  const text = textOf(page);
   return [...text.matchAll(BLOCK)].map((match) => ({
     place: `${page}:${text.slice(0, match.index).split("\n").length}`,
     source: match[3],

@@ -1,4 +1,4 @@
-// The deep BSDE scheme, with the compiler's knowledge of f and g put to work. docs/methods.md explains it.
+// The deep BSDE scheme, with the compiler's knowledge of f and g put to work. docs/guided.md explains it.
 
 import type { Method } from "../method.ts";
 import { afterOpening } from "../opening.ts";
