@@ -1,4 +1,5 @@
 // A region, against closed forms.
+import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { UNARY } from "../../src/compiler/graph/scalar.ts";
 import { loadModel, solve } from "../../src/index.ts";
@@ -9,7 +10,7 @@ import { renderReport } from "../../src/report/report.ts";
 import { createRandom } from "../../src/runtime/engines/random.ts";
 import { measured } from "../../src/runtime/methods/guided/region/measure.ts";
 import type { Solution } from "../../src/runtime/solve/solve.ts";
-import { bsdec, scratch } from "../support/command.ts";
+import { bsdec, ROOT, scratch } from "../support/command.ts";
 import { completed, problemWith } from "../support/formulas.ts";
 import { sourceOf } from "./support.ts";
 
@@ -119,6 +120,18 @@ test("a param of a nonlinear f", async () => {
   }
   expect(region.rms).toBeLessThan(0.1);
 }, 120_000);
+
+test("a stored region of version 1 still gives the regulator's values", async () => {
+  const model = await loadModel(join(ROOT, "test/fixtures/model-2-region.safetensors"));
+  const point = { t: 0.25, x: Array.from({ length: 50 }, (_, i) => 0.8 * Math.sin(i)), params: { lambda: 0.5 } };
+  const u = Math.hypot(...point.x) ** 2 / 1.5 + 50 * Math.log(1.5);
+  const [[fast], [corrected]] = await Promise.all(
+    [true, false].map((fast) => model.evaluate([point], { ...WASM, fast })),
+  );
+  expect(Math.abs(Number(fast.u) - u)).toBeLessThan(0.03);
+  expect(Math.abs(Number(corrected.u) - u)).toBeLessThan(4 * Number(corrected.standardError));
+  expect(corrected.standardError).toBeLessThan(0.02);
+});
 
 test("the noise of the corrected estimates is taken out of the error", () => {
   const random = createRandom(1);
