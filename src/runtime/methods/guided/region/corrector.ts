@@ -13,6 +13,7 @@ import { type Lattice, type Rig, Survey } from "../error/survey.ts";
 import { bracket } from "../exercise/bracket.ts";
 import { DualityGap } from "../exercise/gap.ts";
 import { timesFrom } from "../model/findings.ts";
+import type { Grids } from "../procedures/plan.ts";
 import type { Site } from "./box.ts";
 import type { Guide } from "./guide.ts";
 
@@ -66,6 +67,15 @@ export class Corrector {
     this.fresh = new FreshPaths(this.rig, { spent: 0, stream: 0 }, { iter: () => 0, pause });
   }
 
+  /** Twice as fine as those of the targets, so that the tests show the bias which the surface has learnt from them. */
+  private get testGrids(): Grids {
+    return { ...this.guide.grids, split: 2 * this.guide.grids.split };
+  }
+
+  get testPrice(): number {
+    return this.rig.plan.pathPrice(this.testGrids);
+  }
+
   /** Of a path, on the whole. */
   get price(): number {
     return this.rig.plan.pathPrice(this.guide.grids);
@@ -103,11 +113,11 @@ export class Corrector {
   }
 
   /** Without a Newton step first. The guide's V is near enough to u, and the probe sees what it is off by. */
-  private surveyFrom(guess: readonly number[], lattice?: Lattice): Survey {
+  private surveyFrom(guess: readonly number[], grids: Grids, lattice?: Lattice): Survey {
     const { model, plan } = this.rig;
     const rate = 2 * model.findings.quadratic;
     const exponential = rate !== 0 && rate ** 2 * this.guide.fit.loss[0] < TAME_WEIGHTS;
-    return new Survey(this.rig, this.guide.grids, new Array(plan.levels).fill(guess), exponential, lattice);
+    return new Survey(this.rig, grids, new Array(plan.levels).fill(guess), exponential, lattice);
   }
 
   /** From `rounds` rounds of paths on noise of its own, which `index` names. With an obstacle it is the value of going on. Undefined where no path runs. */
@@ -118,7 +128,7 @@ export class Corrector {
     const { grids } = this.guide;
     const guess = this.startAt(point, 0);
     const lattice = this.lattice((this.seed + 1 + index) % Number.MAX_SAFE_INTEGER);
-    const survey = this.surveyFrom(guess, lattice);
+    const survey = this.surveyFrom(guess, grids, lattice);
     const perCall = lattice ? 1 : Math.floor(plan.chunk / this.round);
     for (let done = 0; done < rounds; done += perCall) {
       const paths = Math.min(perCall, rounds - done) * this.round;
@@ -140,7 +150,7 @@ export class Corrector {
     if (ended) return { ...before(), noise: none, timeStep: none, model: none };
     // Targets take the streams from 0 up, and these go down from the last.
     const guess = this.startAt(point, STREAMS - (test + 1) * 2 ** 12);
-    let survey = test > 0 ? this.surveyFrom(guess) : await fresh.settle(guide.grids, guess);
+    let survey = test > 0 ? this.surveyFrom(guess, this.testGrids) : await fresh.settle(guide.grids, guess);
     const lattice = this.lattice(Math.abs(this.seed - test * STREAMS));
     if (lattice && (findings.exact || paths >= RANDOMISATIONS * this.round))
       survey = await fresh.onLattice(survey, lattice);

@@ -28,7 +28,7 @@ const TARGET_WORK = 1e7;
 const MOST_TARGETS = { count: 2 ** 15, numbers: 2 ** 22 };
 /** Points that measure the error: as many as get `paths` paths each, within these limits. */
 const TESTS = { fewest: 24, most: 128, paths: 16384, mostPaths: 2 ** 18 };
-/** The grid is refined once its bias is this share of the error. */
+/** The grid is refined once the bound on the bias of the tests, on their finer one, is this share of the error. */
 const REFINE_AT = 0.5;
 /** Beyond this relative error, the surface is not worth reading. */
 const ROUGH = 0.05;
@@ -84,7 +84,7 @@ class Covering {
 
   private async measure(work: number, round: number): Promise<ReturnType<typeof measured>> {
     const { corrector, guide, fitter, settings } = this;
-    const affordable = work / corrector.price;
+    const affordable = work / corrector.testPrice;
     const count = Math.max(TESTS.fewest, Math.min(Math.floor(affordable / TESTS.paths), TESTS.most));
     const paths = Math.max(1, Math.min(affordable / count, TESTS.mostPaths));
     const sites = testSites(guide.family, count, settings.seed, LABELS.tests + round);

@@ -18,8 +18,8 @@ const meanOf = (values: readonly number[]): number => values.reduce((total, each
 const meanSquare = (values: readonly number[]): number => meanOf(values.map((each) => each * each));
 
 /**
- * The noise of the estimates is taken out, down to what so few of them can resolve. Their biases are added, at half
- * their 95% size, since the surface was fitted to estimates with the same ones.
+ * The noise of the estimates is taken out, down to what so few of them can resolve. Their bias from the guide is
+ * added, at half its 95% size, since the surface was fitted to estimates with the same one.
  */
 export function measured(readings: readonly Read[], truths: readonly Corrected[]): Measure {
   const column = (name: Exclude<keyof Corrected, "stop">): number[] => truths.flatMap((truth) => truth[name]);
@@ -31,7 +31,7 @@ export function measured(readings: readonly Read[], truths: readonly Corrected[]
     LEAST_SHARE * meanSquare(misses),
     noise * Math.sqrt(2 / misses.length),
   );
-  const rms = Math.sqrt(seen + meanSquare(timeStep.map((each, i) => (each + model[i]) / Z95)));
+  const rms = Math.sqrt(seen + meanSquare(model) / Z95 ** 2);
   const largest = misses.reduce((most, each) => Math.max(most, Math.abs(each)), 0);
   return {
     error: { rms, worst: Math.max(rms, largest * Math.sqrt(seen / (seen + noise)) || 0), points: truths.length },
