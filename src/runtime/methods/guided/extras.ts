@@ -2,7 +2,7 @@
 import { isExactInOneStep } from "../../../compiler/analysis/driver.ts";
 import { withTimeScale } from "../../search/lifetime.ts";
 import type { Context, Family, Method } from "../method.ts";
-import { withLastChoice } from "./exercise/obstacle.ts";
+import { withLastChoice } from "./model/obstacle.ts";
 import { regionOf, withRegion } from "./region/stored.ts";
 
 const asSolved = (family: Family): Family => ({ ...family, equation: withLastChoice(withTimeScale(family.equation)) });

@@ -2,8 +2,8 @@
 
 import type { Method } from "../method.ts";
 import { afterOpening } from "../opening.ts";
+import { withEndChoices } from "./error/choices.ts";
 import { evaluate } from "./evaluate.ts";
-import { withEndChoices } from "./exercise/start.ts";
 import { orRegion, withExtras } from "./extras.ts";
 import { withSteering } from "./policy/steer.ts";
 import { solve } from "./solve.ts";

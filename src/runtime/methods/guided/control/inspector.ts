@@ -1,13 +1,13 @@
 // Looks at the present weights on fresh paths, and says how good an answer they give.
 
 import { noisePerPath } from "../error/assess.ts";
+import { bracket } from "../error/bracket.ts";
 import { cheapestLevels } from "../error/cheapest.ts";
+import { DualityGap } from "../error/duality.ts";
 import type { FreshPaths } from "../error/fresh.ts";
 import type { Look } from "../error/outcome.ts";
 import type { Survey } from "../error/survey.ts";
 import { boundDoubts, doubts } from "../error/trust.ts";
-import { bracket } from "../exercise/bracket.ts";
-import { DualityGap } from "../exercise/gap.ts";
 import { timesFrom } from "../model/findings.ts";
 import { type Gap, measureGap, withGap } from "../policy/gap.ts";
 import type { Grids } from "../procedures/plan.ts";

@@ -8,10 +8,10 @@ import { openingAt } from "../../../paths/opening.ts";
 import { withTimeScale } from "../../../search/lifetime.ts";
 import type { Checkpoint } from "../../method.ts";
 import { tensorFor } from "../../tensors.ts";
-import { withLastChoice } from "../exercise/obstacle.ts";
 import { type Findings, findingsOf } from "../model/findings.ts";
 import { createModel, type Model } from "../model/model.ts";
 import { rootsOf } from "../model/network.ts";
+import { withLastChoice } from "../model/obstacle.ts";
 import { type StoredNetwork, storeNetwork } from "../model/stored.ts";
 
 /** As a share of the horizon. It is above the rounding of float32, and below any step. */

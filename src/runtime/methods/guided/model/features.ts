@@ -18,7 +18,7 @@ import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
 import { dateFormulas, periodOf, stayingChances } from "../events/inputs.ts";
-import { obstacleFormulas } from "../exercise/obstacle.ts";
+import { obstacleFormulas } from "./obstacle.ts";
 
 /** Of the problem's own reductions, and of the extremes among them. */
 const MOST_REDUCTIONS = 12;

@@ -13,8 +13,8 @@ import { type Motion, motionOf } from "../../../paths/rounding.ts";
 import { type Bounds, boundsOf } from "../../../search/bounds.ts";
 import { type Scouting, scout } from "../../../search/scouts/index.ts";
 import { type TimeGrid, timeGridOf } from "../../../search/time.ts";
-import { withoutObstacles } from "../exercise/obstacle.ts";
 import { learntFindings } from "../policy/findings.ts";
+import { withoutObstacles } from "./obstacle.ts";
 
 /** An even horizon starts as this many cells, which every level splits further. */
 const CELLS = 8;

@@ -6,10 +6,10 @@ import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import * as P from "../../../../compiler/program.ts";
-import { designRule } from "../exercise/rule.ts";
 import { hessianHead } from "../policy/hessian.ts";
 import { createFeatures, type Features } from "./features.ts";
 import { CURVATURES, type Network, Parameters, type Scales } from "./network.ts";
+import { designRule } from "./rule.ts";
 
 /** Two layers of this width, which sets the price of a path; wider where they must also give u, or read many coordinates. */
 const WIDTH = { usual: 24, forValue: 32, dense: 40 };

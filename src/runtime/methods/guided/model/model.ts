@@ -10,7 +10,6 @@ import * as P from "../../../../compiler/program.ts";
 import type { Writer } from "../../../paths/clock.ts";
 import type { Checkpoint } from "../../method.ts";
 import { tensorFor } from "../../tensors.ts";
-import { createExercise, type Exercise } from "../exercise/stopping.ts";
 import type { Policy } from "../policy/policy.ts";
 import { underPolicy } from "../policy/scheme.ts";
 import { createDriver, type Driver } from "./driver.ts";
@@ -21,6 +20,7 @@ import { type Design, designNetwork } from "./layers.ts";
 import { createLeaps, type Leaps } from "./leaps.ts";
 import { createScales, type Network, type Scales, tensorsOf } from "./network.ts";
 import { createScheme, type Scheme } from "./scheme.ts";
+import { createExercise, type Exercise } from "./stopping.ts";
 import { restoreNetwork, type StoredNetwork, storeNetwork } from "./stored.ts";
 
 /** The estimate runs on this many grids, each with a half or a quarter of the steps of the one before. Level 0 is the finest. */

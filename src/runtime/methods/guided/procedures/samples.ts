@@ -12,10 +12,10 @@ import { createStore } from "../../../paths/store.ts";
 import type { SampleExit, Samples } from "../../method.ts";
 import { createExitRecorder } from "../events/pictures.ts";
 import type { Settlement } from "../events/settle.ts";
-import { createStopRecorder } from "../exercise/pictures.ts";
 import { createJumpRecorder } from "../jumps/pictures.ts";
 import type { Model } from "../model/model.ts";
 import type { State } from "../model/scheme.ts";
+import { createStopRecorder } from "./stops.ts";
 
 const BATCH = 16;
 const BATCHES = 16;

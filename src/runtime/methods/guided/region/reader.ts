@@ -12,7 +12,7 @@ import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { openingAt, type Values } from "../../../paths/opening.ts";
 import type { Family } from "../../method.ts";
-import { obstacleAt } from "../exercise/obstacle.ts";
+import { obstacleAt } from "../model/obstacle.ts";
 import type { Site } from "./box.ts";
 
 /** Sites in a call, and in a block of it. */

@@ -7,7 +7,7 @@
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
-import type { Parameters } from "../model/network.ts";
+import type { Parameters } from "./network.ts";
 import { obstacleOf } from "./obstacle.ts";
 
 const WIDTH = 16;

@@ -4,10 +4,10 @@
 // two chances to stop, much of which is the time step's. So these paths take many more steps than those of the estimate.
 import { Z95 } from "../../../paths/confidence.ts";
 import { Moments } from "../../../paths/statistics.ts";
-import { certainPart, standardError } from "../error/assess.ts";
-import type { FreshPaths } from "../error/fresh.ts";
-import { Survey } from "../error/survey.ts";
-import type { Exercise } from "./stopping.ts";
+import type { Exercise } from "../model/stopping.ts";
+import { certainPart, standardError } from "./assess.ts";
+import type { FreshPaths } from "./fresh.ts";
+import { Survey } from "./survey.ts";
 
 /** With more steps than this, the network and not the step sets the gap. */
 const MOST_STEPS = 2048;

@@ -3,14 +3,14 @@
 import { formatNumber } from "../../../../compiler/numbers.ts";
 import { Z95 } from "../../../paths/confidence.ts";
 import type { Point, Warning } from "../../method.ts";
-import { type Assessment, certainPart, standardError } from "../error/assess.ts";
-import type { Hedge } from "../error/hedge.ts";
-import type { Survey } from "../error/survey.ts";
-import type { Tally } from "../error/tally.ts";
 import type { Model } from "../model/model.ts";
-import type { DualityGap } from "./gap.ts";
-import { obstacleAt } from "./obstacle.ts";
-import { stopAtOnce } from "./start.ts";
+import { obstacleAt } from "../model/obstacle.ts";
+import { type Assessment, certainPart, standardError } from "./assess.ts";
+import { stopAtOnce } from "./choices.ts";
+import type { DualityGap } from "./duality.ts";
+import type { Hedge } from "./hedge.ts";
+import type { Survey } from "./survey.ts";
+import type { Tally } from "./tally.ts";
 
 /** Stopping at once is called best if going on seems worse, and can be better by at most this share of the obstacle. */
 const NEGLIGIBLE_GAIN = 1e-3;

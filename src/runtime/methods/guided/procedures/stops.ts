@@ -8,9 +8,9 @@ import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import type { Stopping } from "../../method.ts";
 import type { Model } from "../model/model.ts";
+import { obstacleOf } from "../model/obstacle.ts";
 import type { State } from "../model/scheme.ts";
-import { obstacleOf } from "./obstacle.ts";
-import type { Exercise } from "./stopping.ts";
+import type { Exercise } from "../model/stopping.ts";
 
 /** The edge is sought between this many points at each time, and then by that many halvings. */
 const [SCAN, HALVINGS] = [24, 8];

@@ -9,10 +9,10 @@ import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
-import type { Network } from "../model/network.ts";
-import type { Scheme, Stage, State } from "../model/scheme.ts";
+import type { Network } from "./network.ts";
 import { obstacleOf } from "./obstacle.ts";
 import { ruleSlope } from "./rule.ts";
+import type { Scheme, Stage, State } from "./scheme.ts";
 
 /** Below any correction. */
 const LOWEST = -1e30;

@@ -5,7 +5,7 @@ import type { Equation } from "../../../../compiler/problem.ts";
 import { openingAt } from "../../../paths/opening.ts";
 import type { Method, Outcome, Point, Warning } from "../../method.ts";
 import type { Model } from "../model/model.ts";
-import { obstacleAt, withLastChoice, withoutObstacles } from "./obstacle.ts";
+import { obstacleAt, withLastChoice, withoutObstacles } from "../model/obstacle.ts";
 
 export function stopAtOnce(reason: string): Warning {
   const message = `stopping at once is best: ${reason}. The answer and its gradient are those of the obstacle.`;
