@@ -22,8 +22,10 @@ const ROAMING_WEIGHT = 0.25;
 const MARGIN = 1.5;
 /** However much of a measured gain seems to be noise, this share of it counts. */
 const LEAST_SHARE = 1 / 4;
-/** Paths from each point. Work beyond `ample` for each coordinate is shared with up to so many times the points, since a policy that switches errs at few. */
-const [PATHS, MORE_POINTS] = [{ fewest: 128, ample: 1024, most: 2 ** 17 }, 4];
+/** Paths from each point; and for each coordinate, how many a finer grid needs, and how many are enough to spare some. */
+const PATHS = { fewest: 128, most: 2 ** 17, forFiner: 512, ample: 128 };
+/** Spare work is shared with up to so many times the points, since a policy that switches errs at few. */
+const MORE_POINTS = 8;
 /** A path from a point has about this share of the steps of one from the start. */
 const MEAN_LENGTH = 2 / 3;
 /** Beyond this share of the spread of Y, the policy's paths are too unlike optimal ones for the gap to be a bound. */
@@ -100,9 +102,9 @@ export async function measureGap(
     (plan.pathPrice({ split, ratio: 2 }, 1) * stepsFrom(t, split)) / stepsFrom(0, split);
   const affordable = (split: number): number =>
     work / (POINTS.own + POINTS.roaming) / (MEAN_LENGTH * priceOf(0, split));
-  const ample = PATHS.ample * (policy.hessian ? model.equation.d : 1);
+  const [enough, ample] = [PATHS.forFiner, PATHS.ample].map((each) => each * (policy.hessian ? model.equation.d : 1));
   // Of the grids that training sees, the finest whose noise is bearable. A halving of the step doubles that noise.
-  const split = audit.splitFor(trained * ([4, 2].find((finer) => affordable(finer * trained) >= ample) ?? 1));
+  const split = audit.splitFor(trained * ([4, 2].find((finer) => affordable(finer * trained) >= enough) ?? 1));
   const multiple = Math.min(Math.max(Math.sqrt(affordable(split) / ample), 1), MORE_POINTS);
   const groups = [POINTS.own, POINTS.roaming].map((usual, roams) => {
     const count = Math.round(multiple * usual);
@@ -133,7 +135,14 @@ function widened(part: Assessment, { equation }: Policy, { size }: Gap): Assessm
   const half = size / 2;
   const shift = !Number.isFinite(half) ? 0 : equation.controls?.direction === "maximize" ? half : -half;
   const { value, model, error, newtonBias } = part;
-  return { ...part, value: value + shift, model: model + half, error: error + half, newtonBias: newtonBias + half };
+  return {
+    ...part,
+    value: value + shift,
+    model: model + half,
+    error: error + half,
+    newtonBias: newtonBias + half,
+    dualityGap: half,
+  };
 }
 
 function doubtOf({ size, runaway }: Gap, scale: number): Warning[] {
