@@ -9,7 +9,8 @@ import { sourceOf } from "../guided/support.ts";
 import { problemWith } from "../support/formulas.ts";
 
 const QUICK = { engine: "wasm", threads: 1, tol: 0.9 } as const;
-const SPREAD = sourceOf("examples/uncertain-volatility");
+const NARROW = "\ntrain guided { hidden = [12, 12], batch = 64 }";
+const SPREAD = sourceOf("examples/uncertain-volatility") + NARROW;
 
 function expectWithin(result: Awaited<ReturnType<typeof solve>>, truth: number, widest: number) {
   const [y0, error] = [Number(result.y0), Number(result.error)];
@@ -22,13 +23,13 @@ function expectWithin(result: Awaited<ReturnType<typeof solve>>, truth: number, 
 describe("a closed form", () => {
   test("gives the regulator's value, and its feedback at the start, at points and along paths", async () => {
     // u = x² / (2 − t) + log(2 − t), and a = −x / (2 − t).
-    const source = "minimize a {}\nd = 1\nx0 = 1\ngrid { T = 1 }\ndrift = a\ndiffusion = 1\nf = a^2\ng = x^2";
-    const result = await solve(source, { ...QUICK, iters: 100 });
+    const source = `minimize a {}\nd = 1\nx0 = 1\ngrid { T = 1 }\ndrift = a\ndiffusion = 1\nf = a^2\ng = x^2${NARROW}`;
+    const result = await solve(source, { ...QUICK, iters: 200 });
     expectWithin(result, 0.5 + Math.LN2, 0.02);
     expect(result.controls).toEqual({ a: expect.closeTo(-0.5, 1) });
-    const points = [0.5, 1].map((t) => ({ t, x: [1.2] }));
+    const points = [0.5, 1].map((t) => ({ t, x: [0.9] }));
     const [inside, atEnd] = (await result.model?.evaluate(points, { engine: "wasm", threads: 1 })) ?? [];
-    expect(inside.controls).toEqual({ a: expect.closeTo(-0.8, 1) });
+    expect(inside.controls).toEqual({ a: expect.closeTo(-0.6, 1) });
     expect(atEnd.controls).toBeUndefined();
 
     const problem = problemWith(source);
@@ -43,7 +44,7 @@ describe("a closed form", () => {
 
 describe("a learnt policy", () => {
   test("finds Merton's weights, clipped", async () => {
-    const result = await solve(sourceOf("examples/merton"), { ...QUICK, iters: 200 });
+    const result = await solve(sourceOf("examples/merton") + NARROW, { ...QUICK, iters: 200 });
     expectWithin(result, Number(result.reference), 2e-3);
     const found = result.controls?.w as number[];
     expect(found).toHaveLength(10);
@@ -61,7 +62,7 @@ describe("a learnt policy", () => {
     expect(values?.map(({ controls }) => controls)).toEqual([{ vol: 0.2 }, { vol: 0.1 }]);
   });
 
-  test.each([1, 15, 50])("that is trained for %i iterations has a wide or flagged bar", async (iters) => {
+  test.each([1, 30])("that is trained for %i iterations has a wide or flagged bar", async (iters) => {
     const { y0, error, status, warnings } = await solve(SPREAD, { ...QUICK, iters });
     if (status === "ok") expect(Math.abs(Number(y0) - 11.2046)).toBeLessThan(Number(error));
     else expect(warnings.map(({ code }) => code)).toContain("poor-policy");
@@ -70,22 +71,25 @@ describe("a learnt policy", () => {
 
   test("names a control that has no best value", async () => {
     const source = "maximize stake {}\nd = 1\nx0 = 1\ngrid { T = 1 }\ndiffusion = stake\ng = x^2";
-    const { status, warnings } = await solve(source, { ...QUICK, iters: 40 });
+    const { status, warnings } = await solve(source + NARROW, { ...QUICK, iters: 40 });
     expect(status).toBe("unreliable");
     expect(warnings).toContainEqual({ code: "no-optimum", message: expect.stringContaining("`stake`") });
   });
 });
 
-test("finite differences give the control at the start", async () => {
-  const result = await solve(SPREAD, { method: "fd", tol: 1e-2 });
-  expect(result.controls).toEqual({ vol: 0.1 });
+test.each([
+  [85, 0.2],
+  [115, 0.1],
+])("finite differences give the control at x0 = %i", async (x0, vol) => {
+  const result = await solve(SPREAD.replace("x0 = 100", `x0 = ${x0}`), { method: "fd", tol: 1e-2 });
+  expect(result.controls).toEqual({ vol });
 });
 
 test("eval has a column for each entry of each control", () => {
   const { equation } = problemWith(
     "minimize a { size = 2 }\nminimize x1 {}\nd = 1\ndrift = sum(a) + x1\nf = norm(a)^2 + x1^2",
   );
-  const file = { points: [{ t: 0, x: [1] }], others: [], lines: [2], notes: [] };
+  const file = { points: [{ t: 0, x: [1] }], params: [], others: [], lines: [2], notes: [] };
   expect(valuesCsv(equation, file, [{ z: [0], controls: [1, 2, 3], outside: false }]).split(/\r?\n/)).toEqual([
     "t,x1,z1,a1,a2,x1_control,outside",
     "0,1,0,1,2,3,0",

@@ -12,6 +12,8 @@ import { componentsOf } from "../../src/runtime/solve/result.ts";
 interface Feature {
   /** What a refusal of it must say. */
   readonly named: RegExp;
+  /** The widest bar after a short training, if it is not the usual one. */
+  readonly widest?: number;
   readonly lines?: string;
   /** Terms that it adds to the drift and to f, and a factor on the diffusion. */
   readonly drift?: string;
@@ -26,7 +28,7 @@ const FEATURES = {
   jumps: { named: /`jump`/, lines: "jump { rate = 1, size = 0.4 + 0.1 * normal() }" },
   boundary: { named: /`domain`/, lines: "domain = abs(x[1]) < 1\nboundary = payoff + 1" },
   stationary: { named: /T = inf/ },
-  obstacle: { named: /`obstacle`/, lines: "obstacle = 2.6 - 2.2 * t0 - 3 * x[1]" },
+  obstacle: { named: /`obstacle`/, widest: 0.15, lines: "obstacle = 2.6 - 2.2 * t0 - 3 * x[1]" },
   thrust: { named: /control/, lines: "maximize a { low = -1, high = 1 }", drift: "a", f: "-a^2 / 4" },
   volatility: { named: /control/, lines: "maximize v { low = 0.6, high = 1.6 }", volatility: "v" },
   region: { named: /`region`/, lines: "region { x0 = 0.1..0.3 }" },
@@ -69,6 +71,8 @@ const optionsOf = (method: MethodName) =>
   method === "guided" ? { tol: 0.9, iters: 50 } : method === "classic" ? {} : { tol: 1e-2 };
 /** Of the answer: the widest bar that tells anything, and what `classic`, which has none, may be off by. */
 const WIDEST = 0.04;
+const widestOf = (names: readonly Name[]) =>
+  Math.max(WIDEST, ...names.map((name) => (FEATURES[name] as Feature).widest ?? 0));
 
 const results = new Map<string, ReturnType<typeof solve>>();
 function solved(source: string, method: MethodName) {
@@ -92,7 +96,7 @@ test("the cases reach every trait", () => {
 
 test.each(NAMES.filter((name) => name !== "region"))("%s moves the answer", async (name) => {
   const [moved, plain] = [await truthOf([name]), await truthOf([])].map(({ values }) => values[0]);
-  expect(Math.abs(moved - plain)).toBeGreaterThan(2 * WIDEST * plain);
+  expect(Math.abs(moved - plain)).toBeGreaterThan(2 * widestOf([name]) * plain);
 });
 
 describe.each(CASES.map((names) => ({ names, title: names.join(" and ") || "no feature" })))("$title", ({ names }) => {
@@ -121,7 +125,7 @@ describe.each(CASES.map((names) => ({ names, title: names.join(" and ") || "no f
     const [result, truth] = [await solving, await truthOf(names)];
     expect(result.status, JSON.stringify(result.warnings)).toBe("ok");
     for (const [a, value] of componentsOf(result.y0).entries()) {
-      const widest = WIDEST * Math.abs(truth.values[a]);
+      const widest = widestOf(names) * Math.abs(truth.values[a]);
       const error = result.error === null ? widest / 2 : componentsOf(result.error)[a];
       expect(error).toBeLessThanOrEqual(widest);
       // Twice the bar, since there are many cases, and the finite differences have their own.

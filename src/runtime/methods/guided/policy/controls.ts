@@ -14,7 +14,7 @@ import { improverOf } from "./improve.ts";
 const SPLIT = 4;
 /** On up to this many paths. */
 const MOST_PATHS = 2 ** 18;
-/** At x0 that may cost this share of the budget. */
+/** At x0 that may cost as much as the estimate's paths, up to this share of the budget. */
 const START_SHARE = 0.03;
 /** Streams of noise that no audit reaches. */
 const STREAM = 2 ** 24 - 2 ** 10;
@@ -90,7 +90,8 @@ export function withControls(parts: Parts, outcome: Omit<Outcome, "iters">): Omi
   const { y0, z0 = [], z0Error, samples } = outcome;
   if (model.equation.steering === undefined) return outcome;
   const start = { t: 0, x: [...model.equation.x0] };
-  const { controls, z = z0 } = controllerOf(parts, START_SHARE * plan.budgets.easy)(start, y0[0], z0);
+  const work = Math.min((outcome.paths ?? 0) * plan.pathPrice(plan.grids), START_SHARE * plan.budgets.easy);
+  const { controls, z = z0 } = controllerOf(parts, work)(start, y0[0], z0);
   return {
     ...outcome,
     controls,
