@@ -85,6 +85,14 @@ test.each([
   expect(result.controls).toEqual({ vol });
 });
 
+test.each(["drift = 0.1 + v\ndiffusion = 0.5\nf = -v^2 / 4", "drift = 0.4 + v / 4\ndiffusion = 0.55 + v / 4"])(
+  "finite differences settle where the best control is inside its range near an end: %j",
+  async (lines) => {
+    const source = `maximize v { low = -1, high = 1 }\nd = 1\nx0 = 0.2\ngrid { T = 1 }\n${lines}\ng = 1 + x + x^2`;
+    expect(await solve(source, { method: "fd", tol: 1e-2 })).toMatchObject({ status: "ok", controls: { v: 1 } });
+  },
+);
+
 test("eval has a column for each entry of each control", () => {
   const { equation } = problemWith(
     "minimize a { size = 2 }\nminimize x1 {}\nd = 1\ndrift = sum(a) + x1\nf = norm(a)^2 + x1^2",

@@ -17,7 +17,7 @@ export type Values = readonly Float64Array[];
 /** As a share of the next cell: how far from a node its two sides are looked at. */
 const SIDE = 1e-6;
 const MOST_ITERATIONS = 200;
-/** After this many, the added diffusion may only grow, and the ends keep their control, since those and the solution could otherwise chase each other. */
+/** After this many, the added diffusion may only grow, and the control moves less freely, since those and the solution could otherwise chase each other. */
 const FREE_ITERATIONS = 5;
 /** For the meter: operations on a node in one linearisation and in one elimination. */
 const ROW_COST = 12;
@@ -116,7 +116,7 @@ export class Line {
   }
 
   /** Puts u and its derivatives in the table, and the best control for them. The ends have no curvature. */
-  private differentiate(values: Values, holdsEnds = false): void {
+  private differentiate(values: Values, isSettling = false): void {
     const { xs, table, terms } = this;
     const last = xs.length - 1;
     for (const [c, u] of values.entries()) {
@@ -136,7 +136,7 @@ export class Line {
     }
     const { controls } = terms.equation;
     if (controls)
-      this.policy = choosePolicy(table, terms.components[0].hamiltonian, controls, this.level, this.policy, holdsEnds);
+      this.policy = choosePolicy(table, terms.components[0].hamiltonian, controls, this.level, this.policy, isSettling);
   }
 
   /** The rows of weight · u − H(u) − the jumps' terms = known, with H linearised about the table's u. */

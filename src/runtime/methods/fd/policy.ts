@@ -15,7 +15,7 @@ export function choosePolicy(
   { direction, variables }: Controls,
   level: number,
   last: Float64Array | undefined,
-  holdsEnds: boolean,
+  isSettling: boolean,
 ): Float64Array {
   const [{ symbol }, low, high] = [variables[0], variables[0].low[0], variables[0].high[0]];
   const sign = direction === "maximize" ? 1 : -1;
@@ -41,8 +41,11 @@ export function choosePolicy(
   }
   centre.set(last ?? best);
   attempt(0);
-  // The row of an end drops a drift that points outward, so it is not the Hamiltonian that was optimised.
-  if (holdsEnds) for (const i of [0, points - 1]) best[i] = centre[i];
+  // An end drops a drift that points outward, and other rows may add diffusion. They are then not quite the Hamiltonian
+  // that was optimised, and the control could step to and fro for ever by the search's last halving.
+  const slack = (2.5 * part) / 2 ** (HALVINGS + level);
+  for (let i = 0; isSettling && i < points; i++)
+    if (i === 0 || i === points - 1 || Math.abs(best[i] - centre[i]) < slack) best[i] = centre[i];
   table.set(symbol, best);
   return best;
 }
