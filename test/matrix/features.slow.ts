@@ -67,8 +67,11 @@ function sourceOf(names: readonly Name[]) {
 }
 
 const OPTIONS = { engine: "wasm", threads: 1 } as const;
-const optionsOf = (method: MethodName) =>
-  method === "guided" ? { tol: 0.9, iters: 50 } : method === "classic" ? {} : { tol: 1e-2 };
+function optionsOf(source: string, method: MethodName) {
+  if (method !== "guided") return method === "classic" ? {} : { tol: 1e-2 };
+  // A loose tolerance ends the estimate at its first look, but only `iters` alone keeps a region's training short.
+  return source.includes("region") ? { iters: 30 } : { tol: 0.9, iters: 50 };
+}
 /** Of the answer: the widest bar that tells anything, and what `classic`, which has none, may be off by. */
 const WIDEST = 0.04;
 const widestOf = (names: readonly Name[]) =>
@@ -77,7 +80,7 @@ const widestOf = (names: readonly Name[]) =>
 const results = new Map<string, ReturnType<typeof solve>>();
 function solved(source: string, method: MethodName) {
   const key = `${method} ${source}`;
-  const result = results.get(key) ?? solve(source, { ...OPTIONS, method, ...optionsOf(method) });
+  const result = results.get(key) ?? solve(source, { ...OPTIONS, method, ...optionsOf(source, method) });
   results.set(key, result);
   return result;
 }
