@@ -33,7 +33,7 @@ describe("a closed form", () => {
     expect(atEnd.controls).toBeUndefined();
 
     const problem = problemWith(source);
-    const samples = (await solveProblem(problem, { ...QUICK, iters: 100, wantSamples: true })).samples as Samples;
+    const samples = (await solveProblem(problem, { ...QUICK, iters: 100, samples: true })).samples as Samples;
     const misses = samples.x.flatMap((path, p) =>
       path.slice(0, -1).map(([x], n) => Math.abs(Number(samples.controls?.[p][n][0]) + x / (2 - samples.times[n]))),
     );
