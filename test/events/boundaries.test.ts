@@ -1,8 +1,10 @@
 import { expect, test } from "vitest";
 import { throughEvents } from "../../src/compiler/process/events.ts";
 import { processOf } from "../../src/compiler/process/process.ts";
+import { buffersOf } from "../../src/compiler/program.ts";
 import { readPoints } from "../../src/io/points/read.ts";
 import { exitFigures } from "../../src/report/exits.ts";
+import { guidedProgram } from "../../src/runtime/methods/guided/procedures/program.ts";
 import { costOf } from "../../src/runtime/paths/work.ts";
 import { edgeOf } from "../../src/runtime/search/edge.ts";
 import { gradedTimes, lifetimeOf } from "../../src/runtime/search/lifetime.ts";
@@ -92,4 +94,18 @@ test.each([
   ["diffusion = 1; domain = x[1] > 0 or x[2] > 0", "rough"],
 ])("with %s, the edge is %s", (lines, edge) => {
   expect(edgeOf(problemOf(`d = 2; x0 = 1; grid { T = 1 }; g = sum(x); ${lines}`).equation)).toBe(edge);
+});
+
+test("paths carry and check a living share only where they may end", () => {
+  const namesIn = (lines: string) => {
+    const { train, estimate } = guidedProgram(
+      problemOf(`d = 2; grid { T = 1 }; drift = -x; diffusion = 1; g = sum(x)${lines}`).equation,
+      { seed: 1 },
+    );
+    return [...buffersOf([...train.body, ...estimate.body])]
+      .map(({ name }) => name)
+      .filter((name) => /alive|living|taken|dates/.test(name));
+  };
+  expect(namesIn("")).toEqual([]);
+  expect(namesIn("; domain = norm(x) < 1")).toContain("paths.living");
 });
