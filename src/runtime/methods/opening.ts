@@ -8,11 +8,12 @@ import type { HistoryRow, Method, Warning } from "./method.ts";
 
 export const STARTS_OUTSIDE: Warning = {
   code: "starts-outside",
-  message: "x0 is outside the domain, so the answer is `boundary` there",
+  message: "x0 is outside the domain, so the answer is `boundary` there, and there is no model to train or save",
 };
 const ENDS_AT_ONCE: Warning = {
   code: "starts-outside",
-  message: "the date at time 0 ends every path, so the answer is its `pay` and `boundary`",
+  message:
+    "the date at time 0 ends every path, so the answer is its `pay` and `boundary`, and there is no model to train or save",
 };
 
 function endless(): UsageError {

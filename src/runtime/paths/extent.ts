@@ -66,7 +66,7 @@ export function createExtent(equation: Equation): Extent {
       machine.run("extent");
       const means = machine.read(sums).map((total) => total / PATHS);
       const variances = machine.read(squares).map((total, i) => Math.max(total / PATHS - means[i] ** 2, 0));
-      return (point) => {
+      const isFar = (point: Point): boolean => {
         const n = Math.min(
           Math.max(
             times.findLastIndex((t) => t <= point.t),
@@ -88,6 +88,8 @@ export function createExtent(equation: Equation): Extent {
         const typical = Math.sqrt(scores.reduce((total, score) => total + score * score, 0) / d);
         return typical > 1 + 4 / Math.sqrt(d) || scores.some((score) => score > FARTHEST_COORDINATE);
       };
+      // A stationary model has learnt a place that its paths reach at any time.
+      return equation.stationary ? (point): boolean => times.every((t) => isFar({ ...point, t })) : isFar;
     },
   };
 }
