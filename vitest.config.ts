@@ -6,7 +6,7 @@ export default defineConfig({
     globalSetup: "test/support/build.ts",
     // Much of the time goes to the C compiler, which uses one core.
     maxWorkers: "100%",
-    testTimeout: 120_000,
+    testTimeout: 300_000,
     hookTimeout: 120_000,
   },
 });

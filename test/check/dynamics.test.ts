@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { applicability } from "../../src/compiler/analysis/applicability.ts";
+import { applicability } from "../../src/compiler/applicability.ts";
 import { type Node, sizeOf, topological } from "../../src/compiler/graph/node.ts";
 import { problemWith, valueAt } from "../support/formulas.ts";
 

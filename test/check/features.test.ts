@@ -1,7 +1,7 @@
 // Dates, jumps, boundaries, obstacles, controls and regions, from the text to the equation.
 import { describe, expect, test } from "vitest";
-import { applicability } from "../../src/compiler/analysis/applicability.ts";
 import { structureOf } from "../../src/compiler/analysis/structure.ts";
+import { applicability } from "../../src/compiler/applicability.ts";
 import { check } from "../../src/compiler/check/check.ts";
 import { depthOf, levelsOf } from "../../src/compiler/features.ts";
 import { format } from "../../src/compiler/format/format.ts";

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { applicabilityOf } from "../../src/compiler/analysis/applicability.ts";
+import { applicabilityOf } from "../../src/compiler/applicability.ts";
 import { ENGINES, expectClose, problemOf } from "../engines/support.ts";
 import { run } from "./support.ts";
 

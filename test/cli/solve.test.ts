@@ -113,5 +113,5 @@ test("init writes a clean starter or an example, and never overwrites", async ()
   expect(JSON.parse((await bsdec(["lint", "new.bsde", "--format", "json"], { cwd })).stdout)).toEqual([]);
   expect(readFileSync(join(cwd, "copy.bsde"))).toEqual(readFileSync(join(ROOT, "examples/heston.bsde")));
   expect(readFileSync(join(cwd, "mine.bsde"), "utf8")).toBe("precious");
-  expect(unknown.stderr).toContain("allen-cahn, barenblatt");
+  expect(unknown.stderr).toMatch(/allen-cahn, .*barenblatt, /);
 });

@@ -1,7 +1,7 @@
 // The optimum of the Hamiltonian, against a search of the stated formula on the host.
 import { describe, expect, test } from "vitest";
-import { applicabilityOf } from "../../src/compiler/analysis/applicability.ts";
 import { linearDriver } from "../../src/compiler/analysis/driver.ts";
+import { applicabilityOf } from "../../src/compiler/applicability.ts";
 import { check } from "../../src/compiler/check/check.ts";
 import { costOf, hamiltonianOf, symbolicHessian } from "../../src/compiler/control/hamiltonian.ts";
 import { rangeOf } from "../../src/compiler/control/ranges.ts";
@@ -12,7 +12,7 @@ import { evaluate } from "../../src/compiler/graph/evaluate.ts";
 import type { Node } from "../../src/compiler/graph/node.ts";
 import { printSummary } from "../../src/compiler/print/summary.ts";
 import type { Equation } from "../../src/compiler/problem.ts";
-import { unknownOf } from "../../src/runtime/methods/guided/policy/policy.ts";
+import { unknownOf } from "../../src/runtime/methods/guided/model/policy.ts";
 import { completed, problemWith } from "../support/formulas.ts";
 import { seeded } from "../support/seeded.ts";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { applicabilityOf } from "../../src/compiler/analysis/applicability.ts";
+import { applicabilityOf } from "../../src/compiler/applicability.ts";
 import { solve } from "../../src/library/solve.ts";
 import { timeGridOf } from "../../src/runtime/search/time.ts";
 import { sourceOf } from "../search/support.ts";

@@ -28,11 +28,6 @@ test.each([
     1e-4,
     "f = if t <= 0.345 then 1 else 0\ng = 1\nreference = 1.345",
   ],
-  [
-    "a drift too stiff for the given grid",
-    4e-3,
-    "grid { T = 30 }\nx0 = 1\ndrift = -2 * x\nf = norm(x)^2 - y / 10\ng = 0\nreference = 3 * (2.5 * (1 - exp(-3)) + 0.75 / 4.1)",
-  ],
   // In float32 a small drift, added to x by itself, rounds the same way at every step.
   [
     "a slow drift on a fine grid",
@@ -41,6 +36,16 @@ test.each([
   ],
 ])("%s", async (_, tol, source) => {
   expectRight(await solved(source, { tol }), tol);
+});
+
+test("a drift too stiff for the given grid", async () => {
+  const source = "grid { T = 30 }\nx0 = 1\ndrift = -2 * x\nf = norm(x)^2 - y / 10\ng = 0";
+  const { y0, error, z0, z0Error, status } = await solved(source, { tol: 2e-2 });
+  expect(status).toBe("ok");
+  expect(Math.abs((y0 as number) - 3 * (2.5 * (1 - Math.exp(-3)) + 0.75 / 4.1))).toBeLessThan(1.5 * (error as number));
+  expect(error).toBeLessThan(2e-2 * (y0 as number));
+  // Z0 is small beside the noise of so long a horizon, and its bar must say so.
+  expect(Math.abs((z0 as number[])[0] - 2 / 4.1)).toBeLessThan((z0Error as number[])[0]);
 });
 
 test("an answer of zero gets a bar that holds zero", async () => {

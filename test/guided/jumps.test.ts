@@ -14,10 +14,10 @@ const fd = (source) => solved(source, { method: "fd", tol: 1e-3 });
 
 describe("in one exact step", () => {
   it.each(["guided", "montecarlo"])("%s prices Merton's call", async (method) => {
-    const result = await solved(sourceOf("examples/jump-call"), { ...QUICK, method, tol: 1e-2 });
+    const result = await solved(sourceOf("examples/jump-call"), { ...QUICK, method, tol: 4e-3 });
     expect(result.reference).toBeCloseTo(4.3912457, 6);
     expect(result.steps).toBe(1);
-    expectRight(result, 1e-2);
+    expectRight(result, 4e-3);
   });
 
   it("a jump with a chance of 1e-9 counts in full", async () => {

@@ -2,7 +2,7 @@
 // method take must agree with finite differences, and anything else must be refused by name. test/reference/fd.test.ts
 // checks the finite differences themselves against closed forms.
 import { describe, expect, test } from "vitest";
-import { applicabilityOf } from "../../src/compiler/analysis/applicability.ts";
+import { applicabilityOf } from "../../src/compiler/applicability.ts";
 import { check } from "../../src/compiler/check/check.ts";
 import { METHOD_NAMES, type MethodName } from "../../src/compiler/problem.ts";
 import { ALL_TRAITS, traitsOf, unsupportedTrait } from "../../src/compiler/process/traits.ts";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { applicability } from "../../src/compiler/analysis/applicability.ts";
 import { linearDriver, polynomialDriver } from "../../src/compiler/analysis/driver.ts";
+import { applicability } from "../../src/compiler/applicability.ts";
 import { problemWith, valueAt } from "../support/formulas.ts";
 
 function applying(lines: string): string {

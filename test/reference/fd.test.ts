@@ -1,7 +1,7 @@
 // Finite differences against closed forms and published values. A bar must hold the truth, and be narrow.
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { applicabilityOf } from "../../src/compiler/analysis/applicability.ts";
+import { applicabilityOf } from "../../src/compiler/applicability.ts";
 import { check } from "../../src/compiler/check/check.ts";
 import { UNARY } from "../../src/compiler/graph/scalar.ts";
 import { solveProblem } from "../../src/io/solve.ts";

@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs, promisify } from "node:util";
 import { example } from "../../bench/examples.ts";
-import { applicability } from "../../src/compiler/analysis/applicability.ts";
+import { applicability } from "../../src/compiler/applicability.ts";
 import { generateC } from "../../src/compiler/backends/c/generate.ts";
 import { METHOD_NAMES, type MethodName, type Problem } from "../../src/compiler/problem.ts";
 import { packageFile } from "../../src/package.ts";

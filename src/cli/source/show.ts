@@ -1,6 +1,6 @@
 // `bsdec show`. It prints what it can even when lint finds the mathematics wrong, since that is when it is needed.
 
-import { applicabilityOf } from "../../compiler/analysis/applicability.ts";
+import { applicabilityOf } from "../../compiler/applicability.ts";
 import { check } from "../../compiler/check/check.ts";
 import { hasErrors } from "../../compiler/diagnostics/diagnostic.ts";
 import { printable } from "../../compiler/diagnostics/render.ts";

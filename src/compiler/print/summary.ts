@@ -1,6 +1,6 @@
 // The page that `bsdec show` prints.
 
-import { applicability } from "../analysis/applicability.ts";
+import { applicability } from "../applicability.ts";
 import { describeShape } from "../check/expressions/value.ts";
 import { roundTo } from "../numbers.ts";
 import { type Equation, METHOD_NAMES, type Step } from "../problem.ts";

@@ -1,6 +1,6 @@
 // Evaluates a saved model at points.
 
-import { applicabilityOf } from "../../compiler/analysis/applicability.ts";
+import { applicabilityOf } from "../../compiler/applicability.ts";
 import { check } from "../../compiler/check/check.ts";
 import { underControls } from "../../compiler/control/steering.ts";
 import { readerOfCopy } from "../../compiler/data/reader.ts";

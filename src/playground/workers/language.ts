@@ -1,7 +1,7 @@
 // The worker behind the editor: the language server's features, and the equation as `show` prints it.
 import { DiagnosticSeverity, type MarkupContent, type Range, type TextEdit as ServerEdit } from "vscode-languageserver";
 import { TextDocument } from "vscode-languageserver-textdocument";
-import { applicabilityOf } from "../../compiler/analysis/applicability.ts";
+import { applicabilityOf } from "../../compiler/applicability.ts";
 import { check } from "../../compiler/check/check.ts";
 import type { DataReader } from "../../compiler/data/reader.ts";
 import type { Span, TextEdit } from "../../compiler/diagnostics/diagnostic.ts";

@@ -1,6 +1,6 @@
 // The solver's entry point: from a checked problem to a result. It prints nothing and writes no file.
 
-import { applicabilityOf } from "../../compiler/analysis/applicability.ts";
+import { applicabilityOf } from "../../compiler/applicability.ts";
 import type { Problem } from "../../compiler/problem.ts";
 import { UsageError } from "../errors.ts";
 import { loadMethod } from "../methods/load.ts";

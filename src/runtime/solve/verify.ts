@@ -1,6 +1,6 @@
 // Solves a problem by every independent method that applies, and compares the answers.
 
-import { applicability } from "../../compiler/analysis/applicability.ts";
+import { applicability } from "../../compiler/applicability.ts";
 import type { MethodName, Problem } from "../../compiler/problem.ts";
 import { DivergenceError } from "../errors.ts";
 import { refusal } from "../methods/sampling/plan.ts";

@@ -5,8 +5,8 @@ import { afterOpening } from "../opening.ts";
 import { withEndChoices } from "./error/choices.ts";
 import { evaluate } from "./evaluate.ts";
 import { orRegion, withExtras } from "./extras.ts";
-import { withSteering } from "./policy/steer.ts";
 import { solve } from "./solve.ts";
+import { withSteering } from "./steer.ts";
 
 export const guided: Method = withSteering({
   name: "guided",

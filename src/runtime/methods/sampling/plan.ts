@@ -1,5 +1,5 @@
 // What a solver without a network hands to the sampler: u(0, x0) as a sum of means, one for each stratum.
-import { applicability } from "../../../compiler/analysis/applicability.ts";
+import { applicability } from "../../../compiler/applicability.ts";
 import { type Equation, METHOD_NAMES, type MethodName } from "../../../compiler/problem.ts";
 import { UsageError } from "../../errors.ts";
 import type { Cost } from "../../paths/work.ts";

@@ -5,11 +5,11 @@ import { horizonOf } from "../../../../compiler/problem.ts";
 import { pathsStay } from "../../../paths/unpaid.ts";
 import { unresolvedInTime } from "../../../search/doubts.ts";
 import type { Outcome, Settings, Warning } from "../../method.ts";
-import { withControls } from "../policy/controls.ts";
 import type { Loaded } from "../procedures/program.ts";
 import type { Assessment } from "./assess.ts";
 import type { Bracket } from "./bracket.ts";
 import { type Hedge, hedgeOf } from "./hedge.ts";
+import { withControls } from "./policy/controls.ts";
 import type { Survey } from "./survey.ts";
 
 /** Z0 gets a warning if the paths confirm it to no better than this share of its size. */

@@ -1,7 +1,7 @@
 // What the host finds out about an equation before any program is built.
 
 import { isExactInOneStep, linearDriver } from "../../../../compiler/analysis/driver.ts";
-import type { Steered } from "../../../../compiler/control/steering.ts";
+import { type Steered, withControls } from "../../../../compiler/control/steering.ts";
 import { gradient } from "../../../../compiler/graph/differentiate.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
@@ -13,7 +13,6 @@ import { type Motion, motionOf } from "../../../paths/rounding.ts";
 import { type Bounds, boundsOf } from "../../../search/bounds.ts";
 import { type Scouting, scout } from "../../../search/scouts/index.ts";
 import { type TimeGrid, timeGridOf } from "../../../search/time.ts";
-import { learntFindings } from "../policy/findings.ts";
 import { withoutObstacles } from "./obstacle.ts";
 
 /** An even horizon starts as this many cells, which every level splits further. */
@@ -73,6 +72,16 @@ export function isUnstable(equation: Equation, { growth }: Reaction): boolean {
 function openAbove({ low, high, start }: Bounds): Bounds {
   const none = high.map(() => Number.POSITIVE_INFINITY);
   return { low, high: none, start: { low: start.low, high: none } };
+}
+
+/** For a policy that is yet to be learnt. `nominal` is for the controls at their nominal values, so only what no other control could change is kept. */
+function learntFindings(equation: Steered, nominal: Findings): Findings {
+  const { controls, f } = withControls(equation) ?? equation;
+  const symbols = controls?.variables.map(({ symbol }) => symbol) ?? [];
+  // The bounds come from f and g over every x, or over those of one sign for a geometric motion under any controls.
+  const none = { low: [Number.NEGATIVE_INFINITY], high: [Number.POSITIVE_INFINITY] };
+  const bounds = dependsOn(f, ...symbols) ? { ...none, start: none } : nominal.bounds;
+  return { ...nominal, exact: false, byCostate: false, quadratic: 0, bounds };
 }
 
 /** The pushes are for paths from x0, so a model that is evaluated elsewhere goes without `scouts`. */

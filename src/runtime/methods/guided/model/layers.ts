@@ -6,8 +6,8 @@ import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import * as P from "../../../../compiler/program.ts";
-import { hessianHead } from "../policy/hessian.ts";
 import { createFeatures, type Features } from "./features.ts";
+import { hessianHead } from "./hessian.ts";
 import { CURVATURES, type Network, Parameters, type Scales } from "./network.ts";
 import { designRule } from "./rule.ts";
 

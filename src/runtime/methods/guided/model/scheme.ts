@@ -12,10 +12,10 @@ import { aliveOf } from "../../../../compiler/process/events.ts";
 import { type Moment, type PathState, type Process, toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
 import { type Settlement, settle } from "../events/settle.ts";
-import type { Departure } from "../policy/policy.ts";
 import { applied, type Driver, diagonalIndices } from "./driver.ts";
 import type { Guess } from "./guess.ts";
 import type { Network } from "./network.ts";
+import type { Departure } from "./policy.ts";
 
 /** A nonlinear f may move Γ by these powers of e in a step. A grid that reaches them is too coarse, and its levels will differ. */
 const [FASTEST_DECAY, FASTEST_GROWTH] = [-10, 1.5];

@@ -7,7 +7,7 @@ import type { EngineName, Machine } from "../../../engines/engine.ts";
 import type { Context, Settings } from "../../method.ts";
 import { findingsOf } from "../model/findings.ts";
 import { createModel, type Model } from "../model/model.ts";
-import { type Audit, createAudit } from "../policy/audit.ts";
+import { type Audit, createAudit } from "./audit.ts";
 import { type Course, trainingCourse } from "./course.ts";
 import { createEstimator, type Estimator } from "./estimator.ts";
 import { createPilot, type Pilot } from "./pilot.ts";

@@ -17,7 +17,7 @@ import { createStore } from "../../../paths/store.ts";
 import { timesFrom } from "../model/findings.ts";
 import type { Model } from "../model/model.ts";
 import type { State } from "../model/scheme.ts";
-import type { Plan } from "../procedures/plan.ts";
+import type { Plan } from "./plan.ts";
 
 /** The most paths in a call. */
 const CHUNK = 2048;

@@ -7,12 +7,12 @@ import { horizonOf } from "../../../../compiler/problem.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { Z95 } from "../../../paths/confidence.ts";
 import type { Point, Warning } from "../../method.ts";
-import type { Assessment } from "../error/assess.ts";
-import type { FreshPaths } from "../error/fresh.ts";
-import type { Look } from "../error/outcome.ts";
-import type { Audit, Visit } from "./audit.ts";
-import { type Gain, improverOf, streamsAt } from "./improve.ts";
-import type { Policy } from "./policy.ts";
+import type { Policy } from "../model/policy.ts";
+import type { Audit, Visit } from "../procedures/audit.ts";
+import type { Assessment } from "./assess.ts";
+import type { FreshPaths } from "./fresh.ts";
+import type { Look } from "./outcome.ts";
+import { type Gain, improverOf, streamsAt } from "./policy/improve.ts";
 
 /** Points on the policy's paths, and on paths that roamed first, which show a gain that the policy never comes near. */
 const POINTS = { own: 160, roaming: 48 };

@@ -1,7 +1,7 @@
 // Hands the rest of the method equations without controls.
-import { steered } from "../../../../compiler/control/steering.ts";
-import { UsageError } from "../../../errors.ts";
-import type { Axis, Method } from "../../method.ts";
+import { steered } from "../../../compiler/control/steering.ts";
+import { UsageError } from "../../errors.ts";
+import type { Axis, Method } from "../method.ts";
 
 function steeredAxis(axis: Axis): Axis {
   const at: Axis["at"] = (shift) => {

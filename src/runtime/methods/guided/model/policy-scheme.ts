@@ -5,9 +5,9 @@ import * as B from "../../../../compiler/graph/build.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import { type ProcessOptions, processOf } from "../../../../compiler/process/process.ts";
-import type { Network } from "../model/network.ts";
-import { createScheme, type Scheme, type SchemeParts, type Stage, type State, type Step } from "../model/scheme.ts";
+import type { Network } from "./network.ts";
 import { createPolicy, type Policy } from "./policy.ts";
+import { createScheme, type Scheme, type SchemeParts, type Stage, type State, type Step } from "./scheme.ts";
 
 const isNode = (value: object): value is Node => "op" in value && "args" in value;
 

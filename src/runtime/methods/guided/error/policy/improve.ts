@@ -1,18 +1,18 @@
 // One step of policy improvement at a point: the best controls for the measured ∇u and Hessian, and what they gain.
-import { inverse } from "../../../../compiler/check/expressions/algebra.ts";
-import { costOf, hamiltonianOf, symbolicHessian, variancesOf } from "../../../../compiler/control/hamiltonian.ts";
-import { leastOf } from "../../../../compiler/control/search.ts";
-import * as B from "../../../../compiler/graph/build.ts";
-import { evaluate } from "../../../../compiler/graph/evaluate.ts";
-import type { Node } from "../../../../compiler/graph/node.ts";
-import { substitute } from "../../../../compiler/graph/substitute.ts";
-import { toNoiseSpace } from "../../../../compiler/process/process.ts";
-import type { Machine } from "../../../engines/engine.ts";
-import type { Point } from "../../../paths/point.ts";
-import type { Network } from "../model/network.ts";
-import { type Audit, type Regression, streamsOf, type Trial } from "./audit.ts";
+import { inverse } from "../../../../../compiler/check/expressions/algebra.ts";
+import { costOf, hamiltonianOf, symbolicHessian, variancesOf } from "../../../../../compiler/control/hamiltonian.ts";
+import { leastOf } from "../../../../../compiler/control/search.ts";
+import * as B from "../../../../../compiler/graph/build.ts";
+import { evaluate } from "../../../../../compiler/graph/evaluate.ts";
+import type { Node } from "../../../../../compiler/graph/node.ts";
+import { substitute } from "../../../../../compiler/graph/substitute.ts";
+import { toNoiseSpace } from "../../../../../compiler/process/process.ts";
+import type { Machine } from "../../../../engines/engine.ts";
+import type { Point } from "../../../../paths/point.ts";
+import type { Network } from "../../model/network.ts";
+import { type Policy, unknownOf } from "../../model/policy.ts";
+import { type Audit, type Regression, streamsOf, type Trial } from "../../procedures/audit.ts";
 import { onHost } from "./host.ts";
-import { type Policy, unknownOf } from "./policy.ts";
 
 /** The host searches this many times as hard as the policy, and this many times as far where a bound is absent. */
 const [EFFORT, FURTHER] = [2, 2];

@@ -22,7 +22,7 @@ import { substitute } from "../../../../compiler/graph/substitute.ts";
 import { at, type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
-import type { Network } from "../model/network.ts";
+import type { Network } from "./network.ts";
 
 /** In training a control keeps within a unit of home at first, and that doubles every so many iterations. */
 const DOUBLING = 50;

@@ -1,12 +1,12 @@
 // The best controls at a point, from a trained model.
-import { evaluate, evaluateAll } from "../../../../compiler/graph/evaluate.ts";
-import type { Node } from "../../../../compiler/graph/node.ts";
-import { toNoiseSpace } from "../../../../compiler/process/process.ts";
-import type { Machine } from "../../../engines/engine.ts";
-import type { Outcome, Point, PointValue, Samples } from "../../method.ts";
-import type { Model } from "../model/model.ts";
-import type { Plan } from "../procedures/plan.ts";
-import type { Audit } from "./audit.ts";
+import { evaluate, evaluateAll } from "../../../../../compiler/graph/evaluate.ts";
+import type { Node } from "../../../../../compiler/graph/node.ts";
+import { toNoiseSpace } from "../../../../../compiler/process/process.ts";
+import type { Machine } from "../../../../engines/engine.ts";
+import type { Outcome, Point, PointValue, Samples } from "../../../method.ts";
+import type { Model } from "../../model/model.ts";
+import type { Audit } from "../../procedures/audit.ts";
+import type { Plan } from "../../procedures/plan.ts";
 import { onHost, type Reader } from "./host.ts";
 import { improverOf } from "./improve.ts";
 

@@ -7,7 +7,7 @@ import { laplacian } from "../../../../compiler/graph/laplacian.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
-import type { Features } from "../model/features.ts";
+import type { Features } from "./features.ts";
 
 /** Up to this d, each entry off the diagonal has an output of its own. */
 const LARGEST_FULL_HEAD = 12;

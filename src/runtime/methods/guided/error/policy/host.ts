@@ -1,9 +1,9 @@
 // Evaluates graphs of the network on the host, with the weights that a machine holds now.
-import { evaluate, evaluateAll } from "../../../../compiler/graph/evaluate.ts";
-import { type Node, topological } from "../../../../compiler/graph/node.ts";
-import type { Equation } from "../../../../compiler/problem.ts";
-import type { Machine } from "../../../engines/engine.ts";
-import type { Point } from "../../../paths/point.ts";
+import { evaluate, evaluateAll } from "../../../../../compiler/graph/evaluate.ts";
+import { type Node, topological } from "../../../../../compiler/graph/node.ts";
+import type { Equation } from "../../../../../compiler/problem.ts";
+import type { Machine } from "../../../../engines/engine.ts";
+import type { Point } from "../../../../paths/point.ts";
 
 export type Reader = Pick<Machine, "read">;
 

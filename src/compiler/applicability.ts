@@ -1,11 +1,11 @@
 // Which methods can solve an equation.
 
-import { controlRefusal } from "../control/refusal.ts";
-import { steered } from "../control/steering.ts";
-import { sizeOf } from "../graph/node.ts";
-import { type Equation, METHOD_NAMES, type MethodName } from "../problem.ts";
-import { unsupportedTrait } from "../process/traits.ts";
-import { driverWithoutZ, linearDriver, polynomialDriver, type Refusal } from "./driver.ts";
+import { driverWithoutZ, linearDriver, polynomialDriver, type Refusal } from "./analysis/driver.ts";
+import { controlRefusal } from "./control/refusal.ts";
+import { steered } from "./control/steering.ts";
+import { sizeOf } from "./graph/node.ts";
+import { type Equation, METHOD_NAMES, type MethodName } from "./problem.ts";
+import { unsupportedTrait } from "./process/traits.ts";
 
 export interface Applicability {
   readonly applies: boolean;
