@@ -56,7 +56,7 @@ interface Recording {
   readonly trace: Uint8Array[];
 }
 
-/** Of each program that the solve loads: a policy, early exercise and a region have several. */
+/** Of each program that the solve loads. A region has several. */
 async function record(problem: Problem, method: MethodName): Promise<Recording[]> {
   const recordings: Recording[] = [];
   const engine: Engine = {
