@@ -54,10 +54,17 @@ test("a steep diffusion is flagged, and named", async () => {
   expect(warnings[0].message).toContain("diffusion");
 });
 
-test("an answer outside the equation's own bounds is not ok", async () => {
+test("invasion is not ok before training either", async () => {
   const { status, y0 } = await solved(hard("invasion"), { iters: 5 });
   expect(status).toBe("unreliable");
   expect(Math.abs((y0 as number) - 0.656835)).toBeGreaterThan(0.01);
+});
+
+test("a front that the network's own error would seed is not ok, however well training seems to go", async () => {
+  const { status, warnings, y0, error } = await solved(hard("invasion"), { iters: 2500, tol: 0.9 });
+  expect(status).toBe("unreliable");
+  expect(warnings.map(({ code }) => code)).toContain("unstable-start");
+  expect(Math.abs((y0 as number) - 0.656835)).toBeLessThan(error as number);
 });
 
 test("a cycle that ruins the network leaves the best one", async () => {

@@ -14,6 +14,7 @@ import { hedgeOf } from "./error/hedge.ts";
 import { controllerOf } from "./error/policy/controls.ts";
 import { measureGap } from "./error/policy-gap.ts";
 import { timesFrom } from "./model/findings.ts";
+import { valueErrorOf } from "./model/guess.ts";
 import { withLastChoice } from "./model/obstacle.ts";
 import { createAudit } from "./procedures/audit.ts";
 import { createEstimator } from "./procedures/estimator.ts";
@@ -78,7 +79,7 @@ export async function evaluate(
       let survey = await fresh.settle(grids, fit.y0);
       if (model.findings.exact) survey = await fresh.onLattice(survey, { seed: settings.seed, rotation, widened });
       else await fresh.grow(survey, paths);
-      const ruled = fresh.assess(survey, fit.costateMiss);
+      const ruled = fresh.assess(survey, fit.costateMiss, valueErrorOf(fit)[0]);
       const gap = model.exercise && new DualityGap(fresh, model.exercise);
       await gap?.measure(survey, fresh.ledger.spent, EFFORT.forGap);
       const both = gap && bracket(model, point, survey, ruled[0], gap);

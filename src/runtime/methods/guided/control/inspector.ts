@@ -10,6 +10,7 @@ import { type Gap, measureGap, withGap } from "../error/policy-gap.ts";
 import type { Survey } from "../error/survey.ts";
 import { boundDoubts, doubts } from "../error/trust.ts";
 import { timesFrom } from "../model/findings.ts";
+import { valueErrorOf } from "../model/guess.ts";
 import type { Grids } from "../procedures/plan.ts";
 import type { Loaded } from "../procedures/program.ts";
 import type { Marks } from "../procedures/training.ts";
@@ -33,6 +34,8 @@ const NO_LIMIT = 1e15;
 export class Inspector {
   /** The misses of the present weights on a fine grid. */
   private fine: Pick<Marks, "valueMiss" | "costateMiss"> = { valueMiss: [], costateMiss: 0 };
+  /** Of the first component. */
+  private valueError = 0;
   private gap: DualityGap | undefined;
   private policyGap: Gap | undefined;
 
@@ -54,10 +57,9 @@ export class Inspector {
     this.fine = marks;
     this.fresh.spend(plan.iterationPrice(split, plan.batches.largest));
     const loss = fit.y0.map((_, a) => batchMoments(marks, a, NO_LIMIT)).map(([mean, square]) => square - mean ** 2);
-    model.guess.setValueError(machine, {
-      loss,
-      valueMiss: marks.valueMiss.map((miss, a) => Math.min(miss, fit.valueMiss[a])),
-    });
+    const misses = { loss, valueMiss: marks.valueMiss.map((miss, a) => Math.min(miss, fit.valueMiss[a])) };
+    model.guess.setValueError(machine, misses);
+    [this.valueError] = valueErrorOf(misses);
   }
 
   hasNoisyTargets(component: number): boolean {
@@ -67,7 +69,7 @@ export class Inspector {
   assess(survey: Survey): Look {
     const { model, plan } = this.solver;
     const { faintNoise } = this.trainer;
-    const parts = this.fresh.assess(survey, this.fine.costateMiss);
+    const parts = this.fresh.assess(survey, this.fine.costateMiss, this.valueError);
     const steps = (timesFrom(model.equation, model.findings, 0).length - 1) * plan.finestSplit(survey.grids);
     const found = parts.flatMap((part, component) => doubts({ model, survey, component, part, steps, faintNoise }));
     // An exact estimate must not depend on whether a network was trained.

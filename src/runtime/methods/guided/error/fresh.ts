@@ -3,6 +3,7 @@
 import { roundingOfPayoff } from "../../../paths/rounding.ts";
 import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import { type Edge, edgeOf } from "../../../search/edge.ts";
+import { seededError } from "../model/seed.ts";
 import type { Grids } from "../procedures/plan.ts";
 import { type Assessment, assess, excessLoss } from "./assess.ts";
 import { type Lattice, type Rig, Survey } from "./survey.ts";
@@ -161,8 +162,8 @@ export class FreshPaths {
     return survey;
   }
 
-  /** `costateMiss` is the squared error of ∇u, where the loss cannot show it. */
-  assess(survey: Survey, costateMiss: number): Assessment[] {
+  /** `costateMiss` is the squared error of ∇u, where the loss cannot show it, and `valueError` is that of V. */
+  assess(survey: Survey, costateMiss: number, valueError = 0): Assessment[] {
     const { model, plan } = this.rig;
     const { byCostate, scouting } = model.findings;
     const excesses = survey.tallies.map((tally) => Math.max(excessLoss(tally), byCostate ? costateMiss : 0));
@@ -174,6 +175,7 @@ export class FreshPaths {
     return survey.tallies.map((tally, a) =>
       assess(tally, {
         ...probed[a],
+        seeded: model.findings.seed ? seededError(model.findings.seed, valueError) : 0,
         excess: excesses[a],
         curvature: model.findings.quadratic || scouting.curvature,
         steps: this.cells * plan.finestSplit(survey.grids),

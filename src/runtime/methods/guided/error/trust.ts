@@ -99,8 +99,12 @@ const RULES: Readonly<Record<string, Rule>> = {
     levelsDiverge(part) &&
     `the time levels do not converge: halving the step changed the answer by ${figure(part.ratio)} times as much as the halving before, ` +
       `where 0.5 is expected, and leaves ± ${figure(part.certainTimeStep)}. Give --tol, or an N above ${steps}, to refine the grid further.`,
+  "unstable-start": ({ model, part }) =>
+    part.seeded > 0 &&
+    `on most paths g lies at an unstable state of f, from which an error grows ${figure(model.findings.seed?.amplification ?? 0)} times, ` +
+      `and the network's own may have grown to ${figure(part.seeded)}. Shorten T; or if the problem has one direction, state it with d = 1 and use --method fd.`,
   "training-stalled": ({ model, part, faintNoise }) => {
-    if (!trainingStalled(part, faintNoise)) return false;
+    if (part.seeded > 0 || !trainingStalled(part, faintNoise)) return false;
     const cause =
       part.unexplored > part.model / 2 && farPlace(model)
         ? `${farPlace(model)}, which the network has not learnt, and that may move the answer by ${figure(part.unexplored)}`

@@ -14,6 +14,7 @@ import { type Bounds, boundsOf } from "../../../search/bounds.ts";
 import { type Scouting, scout } from "../../../search/scouts/index.ts";
 import { type TimeGrid, timeGridOf } from "../../../search/time.ts";
 import { withoutObstacles } from "./obstacle.ts";
+import { type Seed, seedOf } from "./seed.ts";
 
 /** An even horizon starts as this many cells, which every level splits further. */
 const CELLS = 8;
@@ -38,6 +39,8 @@ export interface Findings {
   /** The c of an f that is c |z|² and terms linear in z, for which exponential weights leave no bias; else 0. */
   readonly quadratic: number;
   readonly reaction: Reaction;
+  /** If u has an unstable state. */
+  readonly seed: Seed | undefined;
   readonly grid: TimeGrid;
   readonly motion: Motion;
   readonly bounds: Bounds;
@@ -96,11 +99,13 @@ export function findingsOf(equation: Steered, scouts: boolean): Findings {
   // A path that has partly ended has a mean of corrections, whose exponential is not the mean of theirs.
   const form = byCostate || equation.domain ? undefined : linearDriver(equation);
   const bounds = hasObstacle(equation) ? openAbove(boundsOf(withoutObstacles(equation))) : boundsOf(equation);
+  const reaction = reactionOf(equation, bounds);
   return {
     exact: !hasObstacle(equation) && !equation.domain && isExactInOneStep(equation),
     byCostate,
     quadratic: form && "quadratic" in form ? form.quadratic : 0,
-    reaction: reactionOf(equation, bounds),
+    reaction,
+    seed: isUnstable(equation, reaction) ? seedOf(equation, reaction.fastest) : undefined,
     grid: timeGridOf(equation, CELLS),
     motion,
     bounds,

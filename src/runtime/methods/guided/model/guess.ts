@@ -34,7 +34,7 @@ export interface Guess {
 }
 
 /** The noise of the targets is taken out, but three quarters of the miss at most. */
-function valueErrorOf({ loss, valueMiss }: Omit<Misses, "trustsY">): number[] {
+export function valueErrorOf({ loss, valueMiss }: Omit<Misses, "trustsY">): number[] {
   return valueMiss.map((miss, a) => Math.sqrt(Math.max(miss - loss[a] / 2, miss / 4)) || 0);
 }
 
