@@ -109,7 +109,7 @@ export function decide(situation: Situation): Decision {
   );
   // On a grid that may have to be halved again, the cycle grows less.
   const iters = Math.min(Math.ceil((GROWTH * last * cycle.split) / split), affordableIters, MOST_ITERATIONS - cycle.to);
-  const learning = (situation.lossRatio < PROGRESS && worst.learnable > LEARNABLE) || stalled || model > 2 * leastNoise;
+  const learning = (situation.lossRatio < PROGRESS && worst.learnable > LEARNABLE) || stalled || model > leastNoise;
   // New weights make the paths so far worthless.
   const cheaperThanPaths = PAYBACK * (iters * cyclePrice(plan, split) + paths * price) < (needed - paths) * price;
   if (situation.mayTrain && iters >= (last * cycle.split) / split && learning && (stalled || cheaperThanPaths))

@@ -8,12 +8,14 @@ import type { Lattice, Survey } from "./survey.ts";
 
 /** For each path on every level, this many may run on the coarsest. */
 const MULTIPLES = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
-/** Trials are noisy, so another way must need this many times less work. A lattice's gain grows with its points, so it need not. */
+/** Trials are noisy, so another way must need this many times less work. */
 const CLEAR_GAIN = 1.15;
 /** If the loss falls by more than this for each halving of the step, it is mostly the scheme's own, and wider levels pay. */
 const FALLING_LOSS = 1.3;
 /** If it falls by more than this, it falls faster than the price of a path rises, and a finer grid is a cheaper one. */
 const PLUNGING_LOSS = 2.5;
+/** Beside a network a lattice gains no more as it grows, and it can only double, which overshoots by about this much. */
+const LATTICE_GAIN = 1.6;
 const MOST_TRIALS = 3;
 
 /** The work that would bring the noise of a component to 1. */
@@ -80,7 +82,11 @@ export async function cheapestPoints(
     // Widening pays where one direction carries the variance. A network has taken that part out already.
     const lattice: Lattice = { seed, rotation, widened: exact && (rotation !== undefined || model.equation.m === 1) };
     const trial = await fresh.onLattice(survey, lattice);
-    if (effortOf(fresh, trial, component, 1) < effortOf(fresh, best, component, best.multiple)) best = trial;
+    if (
+      (exact || best.lattice ? 1 : LATTICE_GAIN) * effortOf(fresh, trial, component, 1) <
+      effortOf(fresh, best, component, best.multiple)
+    )
+      best = trial;
   }
   return best;
 }
