@@ -115,7 +115,10 @@ export function decide(situation: Situation): Decision {
   if (situation.mayTrain && iters >= (last * cycle.split) / split && learning && (stalled || cheaperThanPaths))
     return { next: "train", iters, split };
 
-  const worthwhile = noise > NOISE_FLOOR.bias * (certainTimeStep + model) + NOISE_FLOOR.rounding * rounding;
+  // Below its floor the noise is still worth paths if they would reach the goal.
+  const worthwhile =
+    noise > NOISE_FLOOR.bias * (certainTimeStep + model) + NOISE_FLOOR.rounding * rounding ||
+    needed <= Math.min(affordable, GROWTH ** 2 * paths);
   // A lattice can only double.
   const wanted = survey.lattice
     ? affordable >= 2 * paths
