@@ -51,7 +51,7 @@ describe("the gradient agrees with finite differences of the loss", () => {
       // The second-order terms depend on the direction of Z, which training holds constant; so their weights stay at 0.
       const row = shape[1] ?? 1;
       return name.startsWith("output.")
-        ? values.fill(0, values.length - k * CURVATURES * row)
+        ? values.fill(0, values.length - k * CURVATURES.all * row)
         : name.includes("curvature")
           ? values.fill(0)
           : values;

@@ -27,6 +27,8 @@ const DOUBT_BUDGET = 1.5;
 const FEWEST_PATHS = 4096;
 /** The grid is refined once its bias is this share of the least noise that is within reach, or of the network's bias. */
 const REFINE_AT = { noise: 0.7, model: 0.5 };
+/** At once. Far from convergence the bias says little of how it will fall. */
+const MOST_HALVINGS = 3;
 /** More paths are not worth their work once the noise is below these shares of the biases and of the rounding. */
 const NOISE_FLOOR = { bias: 1 / 4, rounding: 1 / 2 };
 /** A round aims this much past the goal, since its noise is itself estimated; it adds at least a fifth, or is not run for under 5%. */
@@ -38,7 +40,7 @@ const MOST_ITERATIONS = 2 ** 20;
 
 export type Decision =
   | { readonly next: "paths"; readonly paths: number; readonly aim: number }
-  | { readonly next: "refine" }
+  | { readonly next: "refine"; readonly halvings: number }
   | { readonly next: "train"; readonly iters: number; readonly split: number }
   | { readonly next: "stop" };
 
@@ -87,16 +89,26 @@ export function decide(situation: Situation): Decision {
   const goal = Math.max(plan.tolerance * Math.abs(value), 2 * rounding);
   const bias = certainTimeStep + model + rounding;
   const affordable = paths + Math.max(0, left) / price;
-  const leastNoise = Math.max(noise * Math.sqrt(paths / affordable), goal / 2);
+  const reachableNoise = noise * Math.sqrt(paths / affordable);
+  const leastNoise = Math.max(reachableNoise, goal / 2);
   // If the error is within the goal, then a doubt is what is left, and no number of paths is known to settle it.
   const needed =
     bias < goal && error > goal ? paths * ((ROUND.margin * noise) / (goal - bias)) ** 2 : Number.POSITIVE_INFINITY;
 
-  const roomToRefine =
-    plan.levels > 1 && plan.finestSplit(grids) < plan.mostFinestSplit && left > FEWEST_PATHS * plan.pathPrice(grids);
+  const hasRoom = (halvings: number): boolean =>
+    plan.levels > 1 &&
+    2 ** halvings * plan.finestSplit(grids) <= plan.mostFinestSplit &&
+    left > 2 ** (halvings - 1) * FEWEST_PATHS * plan.pathPrice(grids);
   const unstable = survey.sums.lost[0] === 0 && survey.sums.lost.some((count) => count > 0);
-  const coarse = certainTimeStep > Math.max(REFINE_AT.noise * leastNoise, REFINE_AT.model * model);
-  if (roomToRefine && (unstable || levelsDiverge(worst) || coarse)) return { next: "refine" };
+  // Each halving of the step quarters what extrapolation leaves, and halves the paths that are within reach.
+  const isCoarse = (halvings: number): boolean =>
+    certainTimeStep / 4 ** halvings >
+    Math.max(REFINE_AT.noise * Math.max(reachableNoise * Math.SQRT2 ** halvings, goal / 2), REFINE_AT.model * model);
+  if (hasRoom(1) && (unstable || levelsDiverge(worst) || isCoarse(0))) {
+    let halvings = 1;
+    while (halvings < MOST_HALVINGS && hasRoom(halvings + 1) && isCoarse(halvings)) halvings++;
+    return { next: "refine", halvings };
+  }
 
   const last = Math.max(cycle.to - cycle.from, FIRST_CYCLE.fewest);
   const finer =

@@ -261,7 +261,7 @@ export class Run {
         ({ look, lossRatio } = await this.trainAndLook());
         triedLattice = false;
       } else if (decision.next === "refine") {
-        this.grids = { ...this.grids, split: 2 * this.grids.split };
+        this.grids = { ...this.grids, split: 2 ** decision.halvings * this.grids.split };
         look = await this.look();
         triedLattice = false;
       } else if (!triedLattice && decision.aim > (plan.levels === 1 ? 1 : LATTICE_PAYBACK) * latticeTrialPaths(fresh)) {

@@ -4,7 +4,7 @@ import type { Shape } from "../../../../compiler/graph/node.ts";
 import { identity, improveBasis, multiplyTransposed, transposeInto } from "../../../paths/matrix.ts";
 
 /** Of the running means: of the gradient, and of its squares. The second is short because the loss falls fast. */
-const [BETA1, BETA2] = [0.9, 0.95];
+const [BETA1, BETA2] = [0.85, 0.95];
 /** The eigenvectors change slowly, and need many batches to be known. */
 const BASIS_MEMORY = 0.98;
 /** Directions whose gradient is below this share of the typical one hold rounding noise, and must not get a full step. */

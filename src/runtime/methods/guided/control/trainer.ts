@@ -10,7 +10,7 @@ import type { Lesson, Marks } from "../procedures/training.ts";
 import type { Cycle, Fit, TrainingState } from "./state.ts";
 import { Weights } from "./weights.ts";
 
-const PEAK_RATE = 1.5e-2;
+const PEAK_RATE = 3e-2;
 /** The rate rises over this many iterations, or a tenth of a short cycle, while the optimiser's means fill. */
 const WARM_UP = 30;
 /** Iterations take turns at these multiples of the cycle's split, so that the network learns what the step does to Z. */

@@ -13,6 +13,7 @@ import { type Motion, motionOf } from "../../../paths/rounding.ts";
 import { type Bounds, boundsOf } from "../../../search/bounds.ts";
 import { type Scouting, scout } from "../../../search/scouts/index.ts";
 import { type TimeGrid, timeGridOf } from "../../../search/time.ts";
+import { graded } from "./grading.ts";
 import { withoutObstacles } from "./obstacle.ts";
 import { type Seed, seedOf } from "./seed.ts";
 
@@ -106,7 +107,7 @@ export function findingsOf(equation: Steered, scouts: boolean): Findings {
     quadratic: form && "quadratic" in form ? form.quadratic : 0,
     reaction,
     seed: isUnstable(equation, reaction) ? seedOf(equation, reaction.fastest) : undefined,
-    grid: timeGridOf(equation, CELLS),
+    grid: graded(equation, timeGridOf(equation, CELLS)),
     motion,
     bounds,
     scouting: scouts ? scout(equation) : { pushes: [], curvature: 0, doubts: [] },

@@ -44,8 +44,9 @@ export interface LayerOptions {
   readonly withHessian?: boolean;
 }
 
-function silu(a: Node): Node {
-  return B.mul(a, B.unary("sigmoid", a));
+/** A smooth max(a, 0) (Barron, 2021). It learns as well here as one built on exp, at a third of the work. */
+function squareplus(a: Node): Node {
+  return B.mul(0.5, B.add(a, B.sqrt(B.add(1, B.square(a)))));
 }
 
 function limited(a: Node): Node {
@@ -68,7 +69,7 @@ function trunk(inputs: Node, features: Features, hidden: readonly number[], para
       const direct = parameters.add("layer0.x", [width, d], d > 8 ? 0.3 : 1);
       sum = B.add(sum, B.mul(1 / Math.sqrt(d), B.matvec(direct, features.standardX)));
     }
-    return silu(sum);
+    return squareplus(sum);
   }, inputs);
 }
 
@@ -84,10 +85,10 @@ function separateTrunk({ standardX, dense }: Features, clock: Node, hidden: Node
     B.mul(1 / Math.sqrt(hidden.shape[0]), B.matvec(parameters.add("each.context", [width, hidden.shape[0]]), hidden)),
   );
   const slope = B.mul(B.extend(limited(standardX), [width]), B.add(each("slope", SEPARATE_SLOPE), own("slope")));
-  const first = silu(
+  const first = squareplus(
     B.add(B.add(slope, B.add(each("bias0", SEPARATE_SLOPE), own("bias"))), B.spread(context, [d, width])),
   );
-  return silu(
+  return squareplus(
     B.add(B.matvec(parameters.add("each.weights", [width, width], Math.sqrt(2 / width)), first), each("bias1", 0)),
   );
 }
@@ -144,7 +145,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
       1 / Math.sqrt(below.shape[1] * d),
       B.dot(B.spread(parameters.add(name, [below.shape[1]]), below.shape), below),
     );
-  const output = lastLayer("output", k * (count + CURVATURES + (features.dense ? 3 : 0)), hidden);
+  const output = lastLayer("output", k * (count + CURVATURES.all + (features.dense ? 3 : 0)), hidden);
   const entries: Node[] = [];
   const nextEntry = (): Node => {
     entries.push(B.stop(B.slice(output, entries.length, [])));
@@ -176,9 +177,11 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
         separate: separate && B.mul(SEPARATE_CURVATURE * Math.sqrt(d), separateLayer("hessian.each", separate)),
       })
     : undefined;
+  const bending = B.mul(1 / horizon, sharpening);
+  // The cubic has Z as a factor, and so needs no scale of u.
   const curvatures = yScales.map((scale) =>
-    Array.from({ length: CURVATURES }, () =>
-      hessian ? B.scalar(0) : B.mul(B.mul(B.mul(1 / horizon, sharpening), scale), nextEntry()),
+    Array.from({ length: CURVATURES.all }, (_, j) =>
+      hessian ? B.scalar(0) : B.mul(B.mul(bending, j < CURVATURES.quadratic ? scale : sharpening), nextEntry()),
     ),
   );
 

@@ -8,8 +8,8 @@ import { type Buffer, type Node, type Shape, topological } from "../../../../com
 import type { Equation } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
 
-/** The second-order terms of a step; see `quadraticTerms`. */
-export const CURVATURES = 3;
+/** The terms of a step beyond Z ΔW; see `hermiteTerms`. A saved network may weight the quadratic ones alone. */
+export const CURVATURES = { quadratic: 3, all: 4 };
 
 export interface Network {
   /** What training changes, each with the deviation of its normal starting values. */
@@ -18,7 +18,7 @@ export interface Network {
   readonly gradients: readonly Node[];
   /** u, in the shape of y. */
   readonly value: Node;
-  /** For each component, the weights of the second-order terms. */
+  /** For each component, the weights of the first so many of `hermiteTerms`. */
   readonly curvatures: readonly (readonly Node[])[];
   /** For each component, the weights of ΔWⱼ² − Δt, one for each noise; often 0. */
   readonly diagonals: readonly Node[];

@@ -72,7 +72,7 @@ export interface Step extends Settlement<State> {
   /** ΔW with the lean, and the likelihood ratio of that. */
   readonly dW: Node;
   readonly likelihood: Node;
-  /** For each component, the second-order terms that the network's curvatures weight. */
+  /** For each component, the terms that the network's curvatures weight. */
   readonly terms: readonly (readonly Node[])[];
 }
 
@@ -101,11 +101,11 @@ export interface SchemeParts {
 }
 
 /**
- * Quadratics in ΔW with mean zero and like variance: the whole of it, its part along z, and its coordinates weighted by
- * z. They stand in for ½ ΔWᵀ (∂Z/∂W) ΔW, which is most of the loss that a perfect Z leaves. Any weights on them
- * leave the estimate unbiased.
+ * Polynomials in ΔW with mean zero, so that any weights on them leave the estimate unbiased. Three quadratics of like
+ * variance stand in for ½ ΔWᵀ (∂Z/∂W) ΔW, which is most of the loss that a perfect Z leaves: the whole of ΔW, its part
+ * along z, and its coordinates weighted by z. A cubic along z takes most of what is then left on a coarse grid.
  */
-function quadraticTerms(z: Node, dW: Node, dt: Node): Node[] {
+function hermiteTerms(z: Node, dW: Node, dt: Node): Node[] {
   const excess = B.sub(B.square(dW), dt);
   const inverse = B.finiteOr(B.div(1, B.sqrt(B.dot(z, z))), 0);
   const along = B.mul(inverse, B.dot(z, dW));
@@ -113,6 +113,7 @@ function quadraticTerms(z: Node, dW: Node, dt: Node): Node[] {
     B.mul(1 / Math.sqrt(dW.shape[0]), B.sum(excess)),
     B.select(B.lt(0, inverse), B.sub(B.square(along), dt), 0),
     B.mul(inverse, B.dot(z, excess)),
+    B.mul(B.dot(z, dW), B.sub(B.square(along), B.mul(3, dt))),
   ];
 }
 
@@ -194,7 +195,7 @@ export function createScheme({ equation, process, driver, guess, network }: Sche
     const discounted = k === 1 ? B.mul(state.weight, B.mul(likelihood, growth)) : B.matmul(state.weight, growth);
 
     const rows = componentsOf(equation, tangent.z);
-    const terms = rows.map((row) => quadraticTerms(row, dW, dt));
+    const terms = rows.map((row) => hermiteTerms(row, dW, dt).slice(0, network?.curvatures[0].length));
     const moves = rows.map((row, a) => {
       const curvatures = at(network?.curvatures[a] ?? [], state, stage);
       const linear = B.add(B.dot(row, driven), k === 1 ? B.mul(dt, B.dot(tangent.gradient, drift)) : 0);

@@ -22,6 +22,8 @@ interface Description {
   readonly tensors: readonly TensorData[];
   readonly nodes: readonly NodeData[];
   readonly roots: readonly number[];
+  /** For each component, if they are not the quadratic ones alone. */
+  readonly curvatures?: number;
   /** How many of the last roots are parts of the Hessian. */
   readonly hessian?: number;
 }
@@ -34,8 +36,9 @@ export function storeNetwork(network: Network, graphs = rootsOf(network)): Store
   const tensors = tensorsOf(network).map(
     (each): TensorData => [each.name, each.slots, each.shape, network.parameters.get(each) ?? null],
   );
+  const curvatures = network.curvatures[0].length;
   return {
-    description: { tensors, nodes, roots, ...(network.hessian && { hessian: network.hessian.length }) },
+    description: { tensors, nodes, roots, curvatures, ...(network.hessian && { hessian: network.hessian.length }) },
     tensors: Object.fromEntries(tables.map((data, index) => [tableName(index), { shape: [data.length], data }])),
   };
 }
@@ -50,7 +53,9 @@ export function storedNetworkOf(description: Json, tensors: Checkpoint["tensors"
 
 function decode(equation: Equation, stored: StoredNetwork, known: readonly Buffer[]): Network {
   const { d, k, m, symbols } = equation;
-  const { tensors, nodes, roots, hessian: parts = 0 } = stored.description as unknown as Description;
+  const description = stored.description as unknown as Description;
+  const { tensors, nodes, roots, curvatures: terms = CURVATURES.quadratic, hessian: parts = 0 } = description;
+  if (!Object.values(CURVATURES).includes(terms)) throw new Error("outputs of other shapes");
   const buffers = new Map<string, Buffer>();
   const parameters = new Map<Buffer, number>();
   for (const [name, slots, shape, deviation] of tensors) {
@@ -77,7 +82,7 @@ function decode(equation: Equation, stored: StoredNetwork, known: readonly Buffe
   const several = <T>(length: number, make: () => T): T[] => Array.from({ length }, make);
   const [output, spread, value] = [take(undefined), take([d]), take(symbols.y.shape)];
   const gradients = several(k, () => take([d]));
-  const curvatures = several(k, () => several(CURVATURES, () => take([])));
+  const curvatures = several(k, () => several(terms, () => take([])));
   const diagonals = several(k, () => take([m]));
   const rule = hasObstacle(equation) ? take([]) : undefined;
   const entries = several(graphs.length - parts, () => take([]));

@@ -18,7 +18,7 @@ import { createStore } from "../../../paths/store.ts";
 import { createJumpTape } from "../jumps/tape.ts";
 import { applied } from "../model/driver.ts";
 import type { Model } from "../model/model.ts";
-import { CURVATURES, parameterGradients } from "../model/network.ts";
+import { parameterGradients } from "../model/network.ts";
 import type { State } from "../model/scheme.ts";
 import { createCostate } from "./costate.ts";
 import type { Course } from "./course.ts";
@@ -109,7 +109,7 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
         innovation: shape,
         aboveValue: shape,
         guess: shape,
-        terms: [k * CURVATURES],
+        terms: [network.curvatures.flat().length],
       },
       ...(costate && { gradient: [d] }),
       ...(policy && { controls: [policy.size] }),
@@ -256,9 +256,9 @@ export function createTraining(model: Model, { clock, brownian }: Course, batche
     const [forecasts, rows] = [ofForecast, ofZ].map((each) => componentsOf(equation, B.gate(P.load(sound), each)));
     const seeds: Seed[] = [
       ...componentsOf(equation, scheme.z).map((row, a): Seed => [row, rows[a]]),
-      ...network.curvatures
-        .flat()
-        .map((each, j): Seed => [each, B.gate(forecasts[Math.floor(j / CURVATURES)], B.slice(note.terms, j, []))]),
+      ...network.curvatures.flatMap((row, a) =>
+        row.map((each, j): Seed => [each, B.gate(forecasts[a], B.slice(note.terms, a * row.length + j, []))]),
+      ),
       ...network.diagonals.map((each, a): Seed => [each, B.mul(forecasts[a], B.sub(B.square(dW), dt))]),
       [network.value, B.mul(B.mul(-VALUE_WEIGHT, B.mul(emphasis, share)), B.mul(perValue, miss))],
       ...(policy ? [[policy.secondOrder(dW, dt), forecasts[0]] as const] : []),

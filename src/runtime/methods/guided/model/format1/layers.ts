@@ -72,7 +72,7 @@ export function networkOfFormat1(equation: Equation, known: Scales, given: reado
   const hidden = trunk(B.concat([standard, ...clock]), features, widths, parameters);
 
   // The last layer starts at zero, so training starts from Z = 0.
-  const size = k * (count + CURVATURES + 1 + (features.dense ? 3 : 0));
+  const size = k * (count + CURVATURES.quadratic + 1 + (features.dense ? 3 : 0));
   const last = B.matvec(parameters.add("output.weights", [size, hidden.shape[0]]), hidden);
   const output = B.add(B.mul(1 / Math.sqrt(hidden.shape[0]), last), parameters.add("output.bias", [size]));
   const taken: Node[] = [];
@@ -93,7 +93,7 @@ export function networkOfFormat1(equation: Equation, known: Scales, given: reado
     return B.mul(B.mul(1 / Math.sqrt(horizon), scale), gradient);
   });
   const curvatures = scales.map((scale) =>
-    Array.from({ length: CURVATURES }, () => B.mul(B.mul(1 / horizon, scale), nextOutput())),
+    Array.from({ length: CURVATURES.quadratic }, () => B.mul(B.mul(1 / horizon, scale), nextOutput())),
   );
 
   const [first, final] = [P.load(baseline, 0), P.load(baseline, 1)];
