@@ -31,8 +31,10 @@ const REFINE_AT = { noise: 0.7, model: 0.5 };
 const MOST_HALVINGS = 3;
 /** More paths are not worth their work once the noise is below these shares of the biases and of the rounding. */
 const NOISE_FLOOR = { bias: 1 / 4, rounding: 1 / 2 };
-/** A round aims this much past the goal, since its noise is itself estimated; it adds at least a fifth, or is not run for under 5%. */
-const ROUND = { margin: 1.1, least: 1.2, worthwhile: 1.05 };
+/** A round aims this much past the goal, since its noise is itself estimated; it adds at least a tenth, or is not run for under 5%. */
+const ROUND = { margin: 1.04, least: 1.1, worthwhile: 1.05 };
+/** After a cycle this long on the first grid, an iteration on a finer one teaches more than two on that. */
+const COARSE_CYCLE = 500;
 /** A duality gap that a cycle of this many iterations leaves is mostly due to the grid of training. */
 const LONG_CYCLE = 2000;
 /** The iteration's number must be exact in float32, as a stream of noise. */
@@ -106,7 +108,8 @@ export function decide(situation: Situation): Decision {
     Math.max(REFINE_AT.noise * Math.max(reachableNoise * Math.SQRT2 ** halvings, goal / 2), REFINE_AT.model * model);
   if (hasRoom(1) && (unstable || levelsDiverge(worst) || isCoarse(0))) {
     let halvings = 1;
-    while (halvings < MOST_HALVINGS && hasRoom(halvings + 1) && isCoarse(halvings)) halvings++;
+    while (halvings < (levelsDiverge(worst) ? 1 : MOST_HALVINGS) && hasRoom(halvings + 1) && isCoarse(halvings))
+      halvings++;
     return { next: "refine", halvings };
   }
 
@@ -114,6 +117,7 @@ export function decide(situation: Situation): Decision {
   const finer =
     ((worst.overfitted || situation.noisyTargets) && worst.newtonBias > leastNoise / 2) ||
     ((worst.dualityGap ?? 0) > leastNoise && last >= LONG_CYCLE) ||
+    (cycle.split === plan.split && last >= COARSE_CYCLE) ||
     cycle.split < grids.split / 8;
   const split = Math.min(finer ? 2 * cycle.split : cycle.split, plan.mostTrainingSplit);
   const affordableIters = Math.floor(
