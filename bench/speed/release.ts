@@ -3,11 +3,12 @@ import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { componentsOf, type Result } from "../../src/runtime/solve/result.ts";
 import { atLeast, type Bench, interleave, median, show } from "./measure.ts";
-import { runCommand, solvingSeconds } from "./problems.ts";
+import { type Finished, runCommand, solvingSeconds } from "./problems.ts";
 import { RELEASE, releasedFolder, runReleased, scaled } from "./released.ts";
 
 const SLOW_SECONDS = 5;
 const MEAN_GAIN = 3;
+const TIGHTENING = 0.9;
 
 /** By name. */
 function problemsIn(root: string): Map<string, string> {
@@ -27,7 +28,8 @@ function relativeErrors({ y0, error }: Result): number[] {
 /** The released time over ours, which is 0 if we miss its ±. Undefined for a problem that does not count. */
 async function compare({ report, rounds }: Bench, name: string, path: string): Promise<number | undefined> {
   const { result: released } = await runReleased(path);
-  const tol = Math.min(...relativeErrors(released));
+  const goals = relativeErrors(released);
+  let tol = Math.max(...goals);
   const isSlow = solvingSeconds(released) > (await scaled(SLOW_SECONDS));
   const isTrusted = released.status === "ok" && tol > 0 && tol < 1;
   if (!(isSlow && isTrusted)) {
@@ -35,12 +37,21 @@ async function compare({ report, rounds }: Bench, name: string, path: string): P
     report({ label: name, figure: `left out: ${why} (${show(solvingSeconds(released), "s")})` });
     return undefined;
   }
+  const solve = (): Promise<Finished> => runCommand(path, ["--engine", "native", "--tol", `${tol}`]);
+  const shortfall = ({ result }: Finished): number =>
+    Math.max(...relativeErrors(result).map((error, a) => error / goals[a]));
+  // One --tol serves all components of a system, so it is lowered until each of them has its own ±.
+  let first = await solve();
+  while (shortfall(first) > 1 && tol > Math.min(...goals)) {
+    tol = Math.max(Math.min(...goals), (TIGHTENING * tol) / shortfall(first));
+    first = await solve();
+  }
   // A solve's work is fixed by its seed, so ours, which is short, is the one that needs repeating.
-  const [runs] = await interleave(rounds(3), [path], () => runCommand(path, ["--engine", "native", "--tol", `${tol}`]));
+  const runs = [first, ...(await interleave(rounds(3) - 1, [path], solve)).flat()];
   const [before, after] = [solvingSeconds(released), median(runs.map(({ result }) => solvingSeconds(result)))];
-  const { result } = runs[0];
+  const { result } = first;
   const errors = relativeErrors(result);
-  const reached = result.status === "ok" && relativeErrors(released).every((error, a) => errors[a] <= error);
+  const reached = result.status === "ok" && shortfall(first) <= 1;
   const miss = reached ? "" : `, but ours is ${show(Math.max(...errors))} and ${result.status}`;
   const gain = reached ? before / after : 0;
   report(

@@ -43,8 +43,7 @@ export class CompiledMachine<Name extends string> implements Machine<Name> {
     this.copy(buffer, data instanceof Float32Array ? data : new Float32Array(data), slot, false);
   }
 
-  read(buffer: Buffer, slot?: number): Float32Array {
-    const paths = this.manifest.places.get(buffer)?.paths || 1;
+  read(buffer: Buffer, slot?: number, paths = this.manifest.places.get(buffer)?.paths || 1): Float32Array {
     const data = new Float32Array(sizeOf(buffer.shape) * paths * (slot === undefined ? buffer.slots : 1));
     this.copy(buffer, data, slot, true);
     return data;

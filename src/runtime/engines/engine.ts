@@ -14,8 +14,8 @@ export interface Machine<Name extends string = string> {
   run(procedure: Name, paths?: number): void;
   /** Shorter data fills the first whole slots, or with `slot` given the first paths. */
   write(buffer: Buffer, data: ArrayLike<number>, slot?: number): void;
-  /** A copy. */
-  read(buffer: Buffer, slot?: number): Float32Array;
+  /** A copy. With `slot`, `paths` asks for the first so many alone. */
+  read(buffer: Buffer, slot?: number, paths?: number): Float32Array;
   /** Frees memory and threads. */
   dispose(): void;
 }

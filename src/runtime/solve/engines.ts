@@ -29,7 +29,7 @@ export async function withMachines<T>(
     return {
       run: (procedure, paths) => machine.run(procedure, paths),
       write: (buffer, data, slot) => machine.write(buffer, data, slot),
-      read: (buffer, slot) => machine.read(buffer, slot),
+      read: (buffer, slot, paths) => machine.read(buffer, slot, paths),
       dispose: () => {
         if (live.delete(machine)) machine.dispose();
       },

@@ -3,7 +3,7 @@
 import { matrixOf } from "../../../compiler/backends/tfjs/operands.ts";
 import type { Environment, Tensorflow } from "../../../compiler/backends/tfjs/routine.ts";
 import { Runner } from "../../../compiler/backends/tfjs/runner.ts";
-import type { Buffer, Node } from "../../../compiler/graph/node.ts";
+import { type Buffer, type Node, sizeOf } from "../../../compiler/graph/node.ts";
 import { capacitiesOf, type Program } from "../../../compiler/program.ts";
 import type { Machine } from "../engine.ts";
 import { normalDraws } from "../random.ts";
@@ -40,9 +40,10 @@ export class TfjsMachine<Name extends string> implements Machine<Name> {
     this.storage.write(buffer, data, slot);
   }
 
-  read(buffer: Buffer, slot?: number): Float32Array {
+  read(buffer: Buffer, slot?: number, paths?: number): Float32Array {
     this.checkLive();
-    return this.storage.read(buffer, slot);
+    const data = this.storage.read(buffer, slot);
+    return paths === undefined ? data : data.subarray(0, paths * sizeOf(buffer.shape));
   }
 
   dispose(): void {

@@ -74,7 +74,7 @@ async function solve(
     layout.jumps?.faults.check(machine);
     const batch = { values: machine.read(results), count, stride: capacity * equation.k, copies: signs.length };
     const isWeighted = pushes.length > 0 || points?.widened;
-    return weights.weigh(coleHopf?.weigh(batch) ?? batch, isWeighted ? machine.read(logWeights) : undefined);
+    return weights.weigh(coleHopf?.weigh(batch) ?? batch, isWeighted ? machine.read(logWeights, 0, count) : undefined);
   }
 
   /** `beside` is further work on the host, for each observation. */

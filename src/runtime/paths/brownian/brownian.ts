@@ -37,6 +37,8 @@ export interface LatticeDraw {
   readonly seed: number;
   readonly randomisation: number;
   readonly coset: number;
+  /** The points in it, if that is a larger power of 2 than the lattice's own. */
+  readonly size?: number;
   readonly rotation: Rotation | undefined;
   readonly widened: boolean;
 }
@@ -145,6 +147,7 @@ export function createBrownian(clock: Clock, options: BrownianOptions): Brownian
   let bridge = bridgeOver([0, 1]);
   /** What the machine holds for a lattice, so that it is written only when it changes. */
   let held: { bridge: Bridge; rotation: Rotation | undefined; dimensions: number[] } | undefined;
+  let indexed = 0;
 
   function setTimes(machine: Writer, times: readonly number[], effort = 1): void {
     const cells = times.length - 1;
@@ -173,7 +176,9 @@ export function createBrownian(clock: Clock, options: BrownianOptions): Brownian
   function setDraw(machine: Writer, chosen?: LatticeDraw): void {
     if (lattice === undefined) return;
     const rotation = chosen?.rotation;
-    if (held === undefined) machine.write(index, [...new Array(lattice.size).keys()]);
+    const size = chosen?.size ?? lattice.size;
+    if (size > indexed) machine.write(index, [...new Array(size).keys()]);
+    indexed = Math.max(indexed, size);
     if (held?.bridge !== bridge || held.rotation !== rotation) {
       const directions = rotation?.importances ?? new Array<number>(m).fill(1);
       held = { bridge, rotation, dimensions: dimensionsOf(bridge, directions, mixture && CHOICE_DIMENSION) };
@@ -182,7 +187,7 @@ export function createBrownian(clock: Clock, options: BrownianOptions): Brownian
     const dimensions = chosen ? held.dimensions : held.dimensions.map(() => -1);
     const shifts = chosen && shiftsOf(chosen.seed, chosen.randomisation);
     const coset = (dimension: number): readonly number[] =>
-      chosen && shifts && dimension >= 0 ? cosetOf(dimension, lattice.size, chosen.coset, shifts[dimension]) : [0, 0];
+      chosen && shifts && dimension >= 0 ? cosetOf(dimension, size, chosen.coset, shifts[dimension]) : [0, 0];
     const cosets = dimensions.map(coset);
     const slots = bridge.importances.map((_, slot) => dimensions.slice(slot * m, (slot + 1) * m));
     machine.write(

@@ -1,5 +1,6 @@
 // Runs the estimator: settles Y0 by Newton steps, adds paths, and assesses them.
 
+import { LARGEST_COSET } from "../../../paths/brownian/lattice.ts";
 import { roundingOfPayoff } from "../../../paths/rounding.ts";
 import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import { type Edge, edgeOf } from "../../../search/edge.ts";
@@ -109,7 +110,11 @@ export class FreshPaths {
         const count = Math.min(this.callSize(coarse), lacking());
         survey.addCoarseOnly(this.charge(count * coarse), count, this.watcher.iter());
       } else if (survey.lattice) {
-        const [count, coset] = [round / RANDOMISATIONS, survey.paths / round];
+        // Cosets join into larger ones as the rule grows, which saves calls.
+        const [least, each] = [round / RANDOMISATIONS, survey.paths / RANDOMISATIONS];
+        const fitting = 2 ** Math.floor(Math.log2(Math.min(each, this.callSize(full), LARGEST_COSET)));
+        const count = Math.max(least, fitting);
+        const coset = each / count;
         for (let randomisation = 0; randomisation < RANDOMISATIONS; randomisation++) {
           survey.add(this.charge(count * full), count, this.watcher.iter(), { randomisation, coset });
         }

@@ -19,7 +19,7 @@ export interface Rig {
 }
 
 /** How a lattice is laid over the noise. */
-export type Lattice = Omit<LatticeDraw, "randomisation" | "coset">;
+export type Lattice = Omit<LatticeDraw, "randomisation" | "coset" | "size">;
 
 /** Y ran away, which training at a lower rate on a finer grid may cure. */
 export class Runaway extends DivergenceError {
@@ -94,11 +94,11 @@ export class Survey {
     const { model, estimator, machine } = this.rig;
     const { k } = model.equation;
     const data = [
-      machine.read(estimator.terminal),
-      ...this.starts.slice(-levels).map((_, level) => machine.read(estimator.corrections, level)),
+      machine.read(estimator.terminal, 0, count),
+      ...this.starts.slice(-levels).map((_, level) => machine.read(estimator.corrections, level, count)),
     ];
     const weighted = model.findings.scouting.pushes.length > 0 || this.lattice?.widened;
-    const logWeights = weighted ? machine.read(estimator.logWeights) : undefined;
+    const logWeights = weighted ? machine.read(estimator.logWeights, 0, count) : undefined;
     return this.tallies.map((_, a) => {
       const [terminal, ...corrections] = data.map((from, at) => {
         const column = new Float64Array(count);
@@ -114,10 +114,10 @@ export class Survey {
     });
   }
 
-  /** With a lattice, the paths are one coset of one randomisation. */
+  /** With a lattice, the paths are one whole coset of one randomisation. */
   add(stream: number, paths: number, iter: number, place?: Pick<LatticeDraw, "randomisation" | "coset">): void {
     const { plan, estimator, machine } = this.rig;
-    this.run(stream, paths, plan.levels, place && this.lattice && { ...this.lattice, ...place });
+    this.run(stream, paths, plan.levels, place && this.lattice && { ...this.lattice, ...place, size: paths });
     for (const [a, batch] of this.batches(paths, plan.levels, iter, place?.randomisation).entries())
       this.tallies[a].add(batch);
     const addInto = (total: Float64Array, part: Float32Array): void => {
