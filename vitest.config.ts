@@ -1,12 +1,16 @@
 import { defineConfig } from "vitest/config";
 
+/** These change or measure their process. The others share one, which saves loading the source for each file. */
+const ISOLATED = ["test/library/*.test.ts", "test/native/*.test.ts", "test/engines/fallback.test.ts"];
+// Much of the time goes to the C compiler, which uses one core.
+const COMMON = { maxWorkers: "100%", testTimeout: 300_000, hookTimeout: 120_000 };
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
     globalSetup: "test/support/build.ts",
-    // Much of the time goes to the C compiler, which uses one core.
-    maxWorkers: "100%",
-    testTimeout: 300_000,
-    hookTimeout: 120_000,
+    projects: [
+      { test: { ...COMMON, name: "shared", include: ["test/**/*.test.ts"], exclude: ISOLATED, isolate: false } },
+      { test: { ...COMMON, name: "isolated", include: ISOLATED } },
+    ],
   },
 });

@@ -1,8 +1,10 @@
 // Runs each of the README's two commands alone, in a fresh clone of the last commit with an empty build cache, on
 // Node 20 and on the newest Node and npm. Other versions may be given instead: npm run test:readme -- 22 24
+// With --no-compiler, the PATH has everything but the C compilers.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { parseArgs } from "node:util";
 import { installNode, inTemporaryFolder, NEWEST, ROOT, run } from "./support.ts";
 
 const COMMANDS: readonly (readonly [command: string, expected: RegExp])[] = [
@@ -10,8 +12,27 @@ const COMMANDS: readonly (readonly [command: string, expected: RegExp])[] = [
   ["npm ci && npm test", /Tests .*\d+ passed.*/],
 ];
 
+const COMPILER = /(^|-)(cc|c\+\+|gcc|g\+\+|clang|clang\+\+)(-\d+)?$/;
+
+const { values: flags, positionals } = parseArgs({
+  options: { "no-compiler": { type: "boolean" } },
+  allowPositionals: true,
+});
+
+/** A folder of links to every other program on the PATH. */
+function withoutCompilers(folder: string, { PATH = "" }: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const programs = PATH.split(delimiter)
+    .filter((each) => existsSync(each))
+    .flatMap((each) => readdirSync(each).map((name) => [name, join(each, name)] as const));
+  mkdirSync(folder);
+  for (const [name, target] of new Map(programs.reverse()))
+    if (!COMPILER.test(name)) symlinkSync(target, join(folder, name));
+  return { PATH: folder, CC: undefined, CI: undefined };
+}
+
 function checkVersion(folder: string, wanted: string): void {
-  const path = installNode(join(folder, "node"), wanted);
+  const whole = installNode(join(folder, "node"), wanted);
+  const path = flags["no-compiler"] ? withoutCompilers(join(folder, "bin"), whole) : whole;
   const version = run(folder, ["node", "--version"], path).trim();
   for (const [index, [command, expected]] of COMMANDS.entries()) {
     const clone = join(folder, `clone-${index}`);
@@ -27,6 +48,5 @@ function checkVersion(folder: string, wanted: string): void {
   }
 }
 
-const given = process.argv.slice(2);
-for (const wanted of given.length > 0 ? given : ["20", NEWEST])
+for (const wanted of positionals.length > 0 ? positionals : ["20", NEWEST])
   inTemporaryFolder((folder) => checkVersion(folder, wanted));

@@ -1,4 +1,5 @@
 // The method as a whole. These run on tfjs, which needs no build, unless they train for long.
+
 import { beforeAll, describe, expect, it } from "vitest";
 import type { Engine } from "../../src/runtime/engines/engine.ts";
 import { DivergenceError, UsageError } from "../../src/runtime/errors.ts";
@@ -9,6 +10,7 @@ import { planOf } from "../../src/runtime/methods/classic/plan.ts";
 import { historyStride } from "../../src/runtime/methods/classic/solve.ts";
 import type { Checkpoint, Point, Settings } from "../../src/runtime/methods/method.ts";
 import { ENGINES, expectClose, problemOf } from "../engines/support.ts";
+import { FASTEST } from "../support/compiler.ts";
 import { network, weightsOf } from "./oracle.ts";
 import { type Run, run, settingsOf } from "./support.ts";
 
@@ -147,7 +149,7 @@ describe("a trained model", () => {
     train { iters = 1500, rate = if iter <= 1000 then 1e-2 else 1e-3 }`);
   let trained: Run;
   beforeAll(async () => {
-    trained = await run(problem, await ENGINES.native(), {}, { wantSamples: true });
+    trained = await run(problem, await ENGINES[FASTEST](), {}, { wantSamples: true });
   });
 
   it("has the closed form's Y0 and Z0", () => {

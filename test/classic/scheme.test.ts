@@ -1,7 +1,9 @@
 // A few iterations on each engine, against the plain scheme and against each other.
+
 import { beforeAll, describe, expect, it } from "vitest";
 import type { Checkpoint } from "../../src/runtime/methods/method.ts";
 import { ENGINES, expectClose, largest, problemOf } from "../engines/support.ts";
+import { FASTEST } from "../support/compiler.ts";
 import { scheme, weightsOf } from "./oracle.ts";
 import { CASES, type Run, run, settingsOf } from "./support.ts";
 
@@ -18,10 +20,10 @@ describe.each(Object.entries(CASES))("%s", (_name, source) => {
   const { equation } = problem;
   const batch = settingsOf(problem).batch as (iter: number) => number;
   let tfjs: Run;
-  let native: Run;
+  let compiled: Run;
   beforeAll(async () => {
     tfjs = await run(problem, await ENGINES.tfjs(), { iters: ITERS }, { keep: ITERS });
-    native = await run(problem, await ENGINES.native(), { iters: ITERS }, { keep: ITERS });
+    compiled = await run(problem, await ENGINES[FASTEST](), { iters: ITERS }, { keep: ITERS });
   });
 
   it("has gradients that match finite differences of the loss, on both engines", () => {
@@ -30,7 +32,7 @@ describe.each(Object.entries(CASES))("%s", (_name, source) => {
       const moved = { ...weights, [name]: weights[name].with(at, weights[name][at] + step) };
       return scheme(equation, moved, batch(1), 1).loss;
     };
-    const others = new Map(firstGradients(native.states[1]));
+    const others = new Map(firstGradients(compiled.states[1]));
     // With d = 1 the first layers are normalised away but for ε, and their gradients are little more than rounding.
     const rounding = 3e-6 * largest([...others.values()].map(largest));
     for (const [name, gradient] of firstGradients(tfjs.states[1])) {
@@ -68,19 +70,19 @@ describe.each(Object.entries(CASES))("%s", (_name, source) => {
   it("gives the same losses and weights on both engines", () => {
     const losses = ({ history }: Run): number[] => history.map(({ loss }) => loss);
     expect(losses(tfjs)).toHaveLength(ITERS + 1);
-    expectClose(losses(native), losses(tfjs), { relative: 2e-4, label: "loss" });
+    expectClose(losses(compiled), losses(tfjs), { relative: 2e-4, label: "loss" });
     for (const [name, { data }] of Object.entries(tfjs.states[ITERS].tensors)) {
-      expectClose(native.states[ITERS].tensors[name].data, data, { absolute: 1e-3 * largest(data), label: name });
+      expectClose(compiled.states[ITERS].tensors[name].data, data, { absolute: 1e-3 * largest(data), label: name });
     }
   });
 
   it("resumes to the same digits, and on the other engine to the same result", async () => {
-    for (const [name, whole] of Object.entries({ tfjs, native })) {
+    for (const [name, whole] of Object.entries({ tfjs, [FASTEST]: compiled })) {
       const engine = await ENGINES[name as keyof typeof ENGINES]();
       const resumed = await run(problem, engine, { iters: ITERS }, { resume: whole.states[2] });
       expect(resumed.checkpoint).toEqual(whole.checkpoint);
       expect(resumed.history).toEqual(whole.history.slice(3));
-      const other = name === "tfjs" ? native : tfjs;
+      const other = name === "tfjs" ? compiled : tfjs;
       const crossed = await run(problem, engine, { iters: ITERS }, { resume: other.states[2] });
       expectClose([...crossed.y0, crossed.loss as number], [...whole.y0, whole.loss as number], { relative: 2e-4 });
     }

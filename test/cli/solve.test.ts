@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import type { Result } from "../../src/runtime/solve/result.ts";
 import { bsdec, ROOT, scratch } from "../support/command.ts";
+import { FASTEST } from "../support/compiler.ts";
 import { SMALL, SMALL_CLASSIC, SMALL_EXACT } from "../support/small.ts";
 
 const CLASSIC = ["-", "--method", "classic"];
@@ -33,7 +34,7 @@ test("--json gives one object with the fields of the stored format", async () =>
   const types = (object: object): object =>
     Object.fromEntries(Object.entries(object).map(([key, value]) => [key, typeof value]));
   expect(types(result)).toMatchObject(types(stored));
-  expect(result).toMatchObject({ format: stored.format, method: "classic", engine: "native", seed: 1, iters: 400 });
+  expect(result).toMatchObject({ format: stored.format, method: "classic", engine: FASTEST, seed: 1, iters: 400 });
   expect(result).toMatchObject({ error: null, status: "ok", warnings: [], referenceFrom: "exact" });
   expect(result.y0).toBeCloseTo(SMALL_CLASSIC.y0, 1);
   expect(result.gradient).toEqual([expect.closeTo(SMALL_CLASSIC.slope, 1), expect.closeTo(SMALL_CLASSIC.slope, 1)]);
@@ -75,7 +76,7 @@ test("every file may have spaces and other scripts in its path", async () => {
     env,
   });
   const { y0, loss, engine } = JSON.parse(stdout);
-  expect([code, engine]).toEqual([0, "native"]);
+  expect([code, engine]).toEqual([0, FASTEST]);
   const lines = readFileSync(join(cwd, outputs[1]), "utf8").trimEnd().split("\n");
   expect(lines[0]).toBe(readFileSync(join(ROOT, "test/fixtures/history-1.csv"), "utf8").split("\n")[0]);
   expect(lines.at(-1)?.split(",").slice(0, 3).map(Number)).toEqual([400, y0, loss]);

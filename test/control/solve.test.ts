@@ -44,7 +44,7 @@ describe("a closed form", () => {
 
 describe("a learnt policy", () => {
   test("finds Merton's weights, clipped", async () => {
-    const result = await solve(sourceOf("examples/merton") + NARROW, { ...QUICK, iters: 200 });
+    const result = await solve(sourceOf("examples/merton") + NARROW, { ...QUICK, iters: 400 });
     expectWithin(result, Number(result.reference), 2e-3);
     const found = result.controls?.w as number[];
     expect(found).toHaveLength(10);

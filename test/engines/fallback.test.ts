@@ -1,4 +1,5 @@
 // Each way in which the native engine cannot be had gives one true line, and an answer.
+
 import { spawnSync } from "node:child_process";
 import { chmodSync, cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
@@ -7,6 +8,7 @@ import * as P from "../../src/compiler/program.ts";
 import { withEngine } from "../../src/io/engines.ts";
 import type { EngineChoice } from "../../src/runtime/solve/settings.ts";
 import { bsdec, ROOT, scratch } from "../support/command.ts";
+import { HAS_COMPILER } from "../support/compiler.ts";
 import { SMALL, SMALL_EXACT } from "../support/small.ts";
 
 afterEach(() => {
@@ -46,7 +48,7 @@ describe("compilers", () => {
     vi.stubEnv("BSDEC_CACHE", join(folder, "cache"));
   }
 
-  test.each([
+  test.runIf(HAS_COMPILER).each([
     ["GCC 8", { cc: OLD, gcc: OLD, clang: WORKING }],
     ["GCC 8, under its version", { cc: OLD, "gcc-8": OLD, "gcc-11": WORKING }],
     ["one that preprocesses but cannot build", { cc: NO_HEADERS, gcc: NO_HEADERS, clang: WORKING }],

@@ -136,6 +136,7 @@ describe.each(Object.entries(engines))("%s", (name, create) => {
     machine.write(x, inputs);
     machine.write(x, [-1, -2, -3, -4], 1);
     expect(read(x)).toEqual(inputs.toSpliced(2 * PATHS, 4, -1, -2, -3, -4));
+    expect(read(x, 1, 2)).toEqual([-1, -2, -3, -4]);
     expect(() => machine.write(table, range(8))).toThrow(/do not fit/);
   });
 

@@ -6,10 +6,12 @@ import { createNativeEngine } from "../../src/runtime/engines/native/engine.ts";
 import { createTfjsEngine } from "../../src/runtime/engines/tfjs/engine.ts";
 import { createNodeWasmEngine } from "../../src/runtime/engines/wasm/node.ts";
 import { TARGETS, withTarget } from "../native/targets.ts";
+import { HAS_COMPILER } from "../support/compiler.ts";
 
-export const ENGINES: Record<EngineName, () => Promise<Engine>> = {
+/** Those that can run here. */
+export const ENGINES: Partial<Record<EngineName, () => Promise<Engine>>> = {
   tfjs: () => createTfjsEngine(),
-  native: () => createNativeEngine({ threads: 2 }),
+  ...(HAS_COMPILER && { native: () => createNativeEngine({ threads: 2 }) }),
   wasm: async () => createNodeWasmEngine({ threads: 2 }),
 };
 

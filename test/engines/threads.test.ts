@@ -6,13 +6,14 @@ import type { Problem } from "../../src/compiler/problem.ts";
 import { solveProblem } from "../../src/io/solve.ts";
 import { classicProgram } from "../../src/runtime/methods/classic/program.ts";
 import { guidedProgram } from "../../src/runtime/methods/guided/procedures/program.ts";
+import { runnable } from "../support/compiler.ts";
 
 function example(name: string, set: Record<string, string> = {}) {
   const source = readFileSync(new URL(`../../examples/${name}.bsde`, import.meta.url), "utf8");
   return check(source, { set: new Map(Object.entries(set)) }).problem as Problem;
 }
 
-const CASES = (["native", "wasm"] as const).flatMap((engine) =>
+const CASES = runnable("native", "wasm").flatMap((engine) =>
   (["guided", "classic"] as const).map((method) => ({ engine, method })),
 );
 

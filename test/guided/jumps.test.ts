@@ -41,7 +41,7 @@ diffusion = 0.6
 jump { rate = (1 + t) * 2 * x^2 / (1 + x^2), size = 0.3 * normal() - x }
 f = [y[2] - y[1]^3, -y[1] * y[2] - z[2, 1]^2 / 2]
 g = [cos(x[1]), 1 + sin(x[1])]`;
-    const [result, oracle] = [await guided(source), await fd(source)];
+    const [result, oracle] = [await solved(source, { ...QUICK, iters: 200, tol: 0.5 }), await fd(source)];
     expectRight(result, 7e-2, oracle.y0);
     const [z, error, known] = [result.z0, result.z0Error, oracle.z0].map((each) => each.flat());
     for (const a of [0, 1]) expect(Math.abs(z[a] - known[a])).toBeLessThan(Math.min(1.5 * error[a], 0.05));

@@ -3,6 +3,7 @@ import { expect } from "vitest";
 import { solveProblem } from "../../src/io/solve.ts";
 import { componentsOf, type Result } from "../../src/runtime/solve/result.ts";
 import type { SolverOptions } from "../../src/runtime/solve/solve.ts";
+import { FASTEST } from "../support/compiler.ts";
 import { problemWith } from "../support/formulas.ts";
 
 export function sourceOf(path: string) {
@@ -10,7 +11,7 @@ export function sourceOf(path: string) {
 }
 
 export async function solved(source: string, options: SolverOptions = {}) {
-  return (await solveProblem(problemWith(source), { engine: "native", ...options })).result;
+  return (await solveProblem(problemWith(source), { engine: FASTEST, ...options })).result;
 }
 
 /** The known value lies within the bar, with some room for chance, and the bar is at most `widest` of it. */

@@ -1,4 +1,5 @@
 // The hand-written backward sweep. The Newton correction would hide a wrong gradient, so it is checked by itself.
+
 import { describe, expect, test } from "vitest";
 import { sizeOf } from "../../src/compiler/graph/node.ts";
 import { createRandom } from "../../src/runtime/engines/random.ts";
@@ -9,6 +10,7 @@ import { createModel } from "../../src/runtime/methods/guided/model/model.ts";
 import { CURVATURES } from "../../src/runtime/methods/guided/model/network.ts";
 import { createSolver } from "../../src/runtime/methods/guided/procedures/program.ts";
 import { ENGINES, expectClose, largest } from "../engines/support.ts";
+import { runnable } from "../support/compiler.ts";
 import { problemWith } from "../support/formulas.ts";
 
 const PATHS = 32;
@@ -107,8 +109,8 @@ test.each([
   ["a nonlinear f", "d = 4\nf = y - y^3 - norm(z)^2 / 2\ng = cos(sum(x)) + max(x) / 4"],
   ["a system", "f = [y[1] * y[2] / 4, -sum(z[1]) * y[2] / 4]\ng = [cos(x[1]), sin(sum(x))]"],
 ])("%s trains alike on every engine", async (_, source) => {
-  const [native, ...others] = await Promise.all(
-    (["native", "wasm", "tfjs"] as const).map(async (engine) => {
+  const [first, ...others] = await Promise.all(
+    runnable("native", "wasm", "tfjs").map(async (engine) => {
       const { trainer, machine } = await rig(source, engine);
       const course = [];
       while (trainer.state.iter < 8) {
@@ -120,5 +122,5 @@ test.each([
       return course;
     }),
   );
-  for (const other of others) expectClose(other, native, { relative: 2e-3, absolute: 1e-5 * largest(native) });
+  for (const other of others) expectClose(other, first, { relative: 2e-3, absolute: 1e-5 * largest(first) });
 });

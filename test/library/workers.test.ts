@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { ROOT, scratch } from "../support/command.ts";
+import { HAS_COMPILER } from "../support/compiler.ts";
 import { SMALL } from "../support/small.ts";
 
 const LIBRARY = pathToFileURL(join(ROOT, "dist", "index.js"));
@@ -43,11 +44,14 @@ const MAIN = `
   console.log(threads() - before);
   process.exit();`;
 
-test("a worker that ends in the middle of a solve takes its threads with it, and disturbs no other", async () => {
-  const cwd = scratch({ "main.mjs": MAIN, "worker.mjs": WORKER });
-  const env = { ...process.env, FORCE_COLOR: "0" };
-  expect(await promisify(execFile)(process.execPath, ["main.mjs"], { cwd, env })).toEqual({
-    stdout: "0\n",
-    stderr: "",
-  });
-});
+test.runIf(HAS_COMPILER)(
+  "a worker that ends in the middle of a solve takes its threads with it, and disturbs no other",
+  async () => {
+    const cwd = scratch({ "main.mjs": MAIN, "worker.mjs": WORKER });
+    const env = { ...process.env, FORCE_COLOR: "0" };
+    expect(await promisify(execFile)(process.execPath, ["main.mjs"], { cwd, env })).toEqual({
+      stdout: "0\n",
+      stderr: "",
+    });
+  },
+);

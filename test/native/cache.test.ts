@@ -5,6 +5,7 @@ import * as B from "../../src/compiler/graph/build.ts";
 import * as P from "../../src/compiler/program.ts";
 import { BuildError, UsageError } from "../../src/runtime/errors.ts";
 import { bsdec, scratch } from "../support/command.ts";
+import { HAS_COMPILER } from "../support/compiler.ts";
 import { SMALL } from "../support/small.ts";
 import { withTarget } from "./targets.ts";
 
@@ -24,7 +25,7 @@ function multiply(env: Record<string, string>, factor = 7) {
   });
 }
 
-describe("the build cache", () => {
+describe.runIf(HAS_COMPILER)("the build cache", () => {
   test("reuses a build for other constants, but not for other flags", async () => {
     const env = { BSDEC_CACHE: scratch() };
     expect(await multiply(env)).toEqual({ product: 42, built: true });
@@ -72,14 +73,14 @@ describe("the build cache", () => {
   });
 });
 
-test("a header in the user's folder is never compiled in", async () => {
+test.runIf(HAS_COMPILER)("a header in the user's folder is never compiled in", async () => {
   const cwd = scratch({ "small.bsde": SMALL, "machine.h": "#error not ours", "pool.h": "#error not ours" });
   const flags = ["small.bsde", "--json", "--engine", "native", "--method", "montecarlo", "--tol", "0.05"];
   const { stdout } = await bsdec(flags, { cwd, env: { BSDEC_CACHE: join(cwd, "cache") } });
   expect(JSON.parse(stdout).y0).toBeCloseTo(2 * Math.exp(-0.5), 1);
 });
 
-test("a compiler that fails only when it builds is reported in its own words", async () => {
+test.runIf(HAS_COMPILER)("a compiler that fails only when it builds is reported in its own words", async () => {
   const folder = scratch();
   mkdirSync(join(folder, "cache"));
   const script = 'case "$*" in *-shared*) echo "cc1: error: out of luck" >&2; exit 1;; esac\nexec cc "$@"\n';
@@ -92,7 +93,7 @@ test("a compiler that fails only when it builds is reported in its own words", a
   expect(readdirSync(join(folder, "cache"))).toEqual([]);
 });
 
-test("a program that cannot fit is refused before it is built", async () => {
+test.runIf(HAS_COMPILER)("a program that cannot fit is refused before it is built", async () => {
   const huge = P.buffer("huge", "path", [1e6], 1e4);
   const program = { main: { paths: 1e4, body: [P.assign(P.write(huge, 1))] } };
   const failure = await withTarget({ env: {} }, (engine) => engine.load(program, 1)).catch((error) => error);

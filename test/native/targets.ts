@@ -1,8 +1,8 @@
-import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { vi } from "vitest";
 import type { Engine } from "../../src/runtime/engines/engine.ts";
 import { createNativeEngine } from "../../src/runtime/engines/native/engine.ts";
+import { HAS_COMPILER, isInstalled } from "../support/compiler.ts";
 
 export interface Target {
   name: string;
@@ -11,16 +11,16 @@ export interface Target {
 
 const x64Linux = process.arch === "x64" && process.platform === "linux";
 const hasAvx2 = x64Linux && /\bavx2\b/.test(readFileSync("/proc/cpuinfo", "utf8"));
-// CI installs Clang, so there its absence is a failure.
-const hasClang = process.env.CI !== undefined || spawnSync("clang", ["--version"]).status === 0;
 
 /** Each compiler and vector width that this machine can run. */
-export const TARGETS: Target[] = [
-  { name: "the default compiler", env: {} },
-  ...(hasClang ? [{ name: "Clang", env: { CC: "clang" } }] : []),
-  ...(hasAvx2 ? [{ name: "AVX2", env: { BSDEC_CFLAGS: "-march=haswell" } }] : []),
-  ...(x64Linux ? [{ name: "128-bit vectors", env: { BSDEC_CFLAGS: "-march=x86-64" } }] : []),
-];
+export const TARGETS: Target[] = !HAS_COMPILER
+  ? []
+  : [
+      { name: "the default compiler", env: {} },
+      ...(isInstalled("clang") ? [{ name: "Clang", env: { CC: "clang" } }] : []),
+      ...(hasAvx2 ? [{ name: "AVX2", env: { BSDEC_CFLAGS: "-march=haswell" } }] : []),
+      ...(x64Linux ? [{ name: "128-bit vectors", env: { BSDEC_CFLAGS: "-march=x86-64" } }] : []),
+    ];
 
 export async function withTarget<T>(
   { env }: Pick<Target, "env">,

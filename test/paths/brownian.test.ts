@@ -4,7 +4,7 @@ import * as B from "../../src/compiler/graph/build.ts";
 import { evaluate } from "../../src/compiler/graph/evaluate.ts";
 import * as P from "../../src/compiler/program.ts";
 import { createBrownian } from "../../src/runtime/paths/brownian/brownian.ts";
-import { normalOf } from "../../src/runtime/paths/brownian/lattice.ts";
+import { cosetOf, normalOf } from "../../src/runtime/paths/brownian/lattice.ts";
 import type { Push } from "../../src/runtime/paths/brownian/mixture.ts";
 import { createClock } from "../../src/runtime/paths/clock.ts";
 import { simulate } from "../../src/runtime/paths/simulate.ts";
@@ -96,4 +96,15 @@ test("normalOf inverts the normal distribution function, after the tent", () => 
   const uniforms = [1e-6, 1e-4, 0.01, 0.1, 0.25, 0.4, 0.4999];
   const back = evaluate(B.unary("normcdf", normalOf(B.constant(uniforms))));
   for (const [i, u] of uniforms.entries()) expect(back[i] / (2 * u)).toBeCloseTo(1, 4);
+});
+
+test("a coset of four times the size holds the points of four small ones", () => {
+  const pointsOf = (size: number, coset: number) => {
+    const [first, second] = [1, 5].map((dimension) => cosetOf(dimension, size, coset, 0.3));
+    const place = (i: number, [stride, offset]: number[]) => ((i * stride + offset) % 1).toFixed(6);
+    return Array.from({ length: size }, (_, i) => `${place(i, first)} ${place(i, second)}`);
+  };
+  const small = [12, 13, 14, 15].flatMap((coset) => pointsOf(16, coset));
+  expect(new Set(small).size).toBe(64);
+  expect(pointsOf(64, 3).sort()).toEqual(small.sort());
 });

@@ -1,4 +1,5 @@
 // The law of the jumps, with no diffusion and no method around them.
+
 import { describe, expect, it } from "vitest";
 import * as B from "../../src/compiler/graph/build.ts";
 import { jumpsCommute } from "../../src/compiler/process/jumps.ts";
@@ -8,6 +9,7 @@ import { createFaults } from "../../src/runtime/paths/jumps/faults.ts";
 import { createJumper } from "../../src/runtime/paths/jumps/jumper.ts";
 import { largestCount, pacesOf } from "../../src/runtime/paths/jumps/pace.ts";
 import { evenGrid, plainNoise, simulate } from "../../src/runtime/paths/simulate.ts";
+import { runnable } from "../support/compiler.ts";
 import { problemWith } from "../support/formulas.ts";
 
 const LEVELS = 3;
@@ -167,7 +169,7 @@ jump { rate = 6 * ones(3), size = 0.1 * x * (uniform() - 0.3) }`;
     for (const paths of others) expectSame(finest, paths);
   });
 
-  it.each(["native", "tfjs"])("fall on the %s engine as on wasm", async (engine) => {
+  it.each(runnable("native", "tfjs"))("fall on the %s engine as on wasm", async (engine) => {
     const [[expected], [paths]] = [await run(source, { paths: 32 }), await run(source, { paths: 32, engine })];
     expectSame(expected, paths);
   });

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { createRandom } from "../../src/runtime/engines/random.ts";
 import { Masses } from "../../src/runtime/methods/branching/masses.ts";
 import { rowsOf, type Sizes, smallShapes, weightOf } from "../../src/runtime/methods/branching/trees.ts";
+import { FASTEST } from "../support/compiler.ts";
 import { problemWith } from "../support/formulas.ts";
 import { codesOf, expectClosedForm, MEAN_REVERTING, manufactured, solveBy } from "./support.ts";
 
@@ -50,7 +51,7 @@ test("coefficients that depend on t and x", async () => {
 });
 
 test("Euler steps, whose bias is extrapolated away", async () => {
-  const result = await expectClosedForm("branching", problemWith(MEAN_REVERTING), { engine: "native" });
+  const result = await expectClosedForm("branching", problemWith(MEAN_REVERTING), { engine: FASTEST });
   expect(result.errorParts?.timeStep).toBeGreaterThan(0);
 });
 

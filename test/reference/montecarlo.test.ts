@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { DivergenceError } from "../../src/runtime/errors.ts";
+import { FASTEST } from "../support/compiler.ts";
 import { problemWith } from "../support/formulas.ts";
 import { codesOf, expectClosedForm, miss, solveBy } from "./support.ts";
 
@@ -57,7 +58,7 @@ let q = x^2 + 1
 f = [(y[2] - q) + (z[2, 1] - 2 * x) / 2 - 1, t * (p - y[1]) + (z[1, 1] - 1) / 4 - 1]
 g = [p, q]
 exact = [p, q]`);
-    await expectClosedForm("montecarlo", problem, { engine: "native", tol: 0.05 });
+    await expectClosedForm("montecarlo", problem, { engine: FASTEST, tol: 0.05 });
   });
 });
 

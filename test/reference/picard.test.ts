@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { COLUMNS, countsOf, OPERATIONS, scheduleOf } from "../../src/runtime/methods/picard/schedule.ts";
+import { FASTEST } from "../support/compiler.ts";
 import { problemWith } from "../support/formulas.ts";
 import { codesOf, expectClosedForm, MEAN_REVERTING, manufactured, solveBy } from "./support.ts";
 
@@ -31,7 +32,7 @@ test("a rotation, whose levels alternate between the components, with the trunca
 });
 
 test("Euler steps, whose bias is extrapolated away", async () => {
-  const result = await expectClosedForm("picard", problemWith(MEAN_REVERTING), { engine: "native" });
+  const result = await expectClosedForm("picard", problemWith(MEAN_REVERTING), { engine: FASTEST });
   expect(result.errorParts?.timeStep).toBeGreaterThan(0);
 });
 

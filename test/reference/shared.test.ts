@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { UsageError } from "../../src/runtime/errors.ts";
 import type { SolverOptions } from "../../src/runtime/solve/solve.ts";
+import { FASTEST } from "../support/compiler.ts";
 import { problemWith } from "../support/formulas.ts";
 import { miss, solveBy } from "./support.ts";
 
@@ -13,24 +14,24 @@ function problemFor(method: string): ReturnType<typeof problemWith> {
 
 describe.each(["montecarlo", "branching", "picard"] as const)("%s", (method) => {
   const problem = problemFor(method);
-  const native = (options: SolverOptions): ReturnType<typeof solveBy> =>
-    solveBy(method, problem, { engine: "native", ...options });
+  const solved = (options: SolverOptions): ReturnType<typeof solveBy> =>
+    solveBy(method, problem, { engine: FASTEST, ...options });
 
   test("gives the same digits on any number of threads, and others for another seed", async () => {
-    const { y0, error } = await native({ threads: 1 });
-    expect(await native({ threads: 3 })).toMatchObject({ y0, error });
-    expect((await native({ seed: 2 })).y0).not.toBe(y0);
+    const { y0, error } = await solved({ threads: 1 });
+    expect(await solved({ threads: 3 })).toMatchObject({ y0, error });
+    expect((await solved({ seed: 2 })).y0).not.toBe(y0);
   });
 
   test("is right on both engines", async () => {
-    expect(miss(problem, await native({}))).toBeLessThan(1.5);
+    expect(miss(problem, await solved({}))).toBeLessThan(1.5);
     expect(miss(problem, await solveBy(method, problem))).toBeLessThan(1.5);
   });
 
   test("works on until it meets a tolerance", async () => {
-    const loose = await native({});
+    const loose = await solved({});
     const tol = Number(loose.error) / Number(loose.y0) / 3;
-    const tight = await native({ tol });
+    const tight = await solved({ tol });
     expect(tight.warnings).toEqual([]);
     expect(tight.error).toBeLessThanOrEqual(tol * Number(tight.y0));
     expect(miss(problem, tight)).toBeLessThan(1.5);
@@ -39,7 +40,7 @@ describe.each(["montecarlo", "branching", "picard"] as const)("%s", (method) => 
   test("stops when aborted", async () => {
     const controller = new AbortController();
     const onProgress = (): void => controller.abort(new Error("enough"));
-    await expect(native({ tol: 1e-9, signal: controller.signal, onProgress })).rejects.toThrow("enough");
+    await expect(solved({ tol: 1e-9, signal: controller.signal, onProgress })).rejects.toThrow("enough");
   });
 
   test("refuses an f that it cannot take, and says why", async () => {
@@ -57,7 +58,7 @@ describe("a volatility that jumps inside a step", () => {
   const problem = problemWith("d = 1\ndiffusion = if t < 0.345 then 1 else 3\ng = x^2\nreference = 0.345 + 9 * 0.655");
 
   test("montecarlo puts a point at the jump", async () => {
-    expect(miss(problem, await solveBy("montecarlo", problem, { engine: "native", tol: 1e-3 }))).toBeLessThan(1.5);
+    expect(miss(problem, await solveBy("montecarlo", problem, { engine: FASTEST, tol: 1e-3 }))).toBeLessThan(1.5);
   });
 
   test.each(["branching", "picard"] as const)("%s is flagged", async (method) => {

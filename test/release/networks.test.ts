@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { lint, loadModel } from "../../src/index.ts";
+import { runnable } from "../support/compiler.ts";
 import { rawZ } from "../support/raw-z.ts";
 import { MODELS } from "./support.ts";
 
@@ -10,7 +11,7 @@ describe.each(MODELS)("the released model $name", ({ source: saved, bytes, point
     expect(lint(source)).toEqual([]);
   });
 
-  test.each(["native", "wasm", "tfjs"] as const)("gives the same Z on %s", async (engine) => {
+  test.each(runnable("native", "wasm", "tfjs"))("gives the same Z on %s", async (engine) => {
     const found = await rawZ(bytes, points, engine);
     for (const [at, { z }] of points.entries()) {
       expect(found[at]).toHaveLength(z.length);

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { loadModel } from "../../src/index.ts";
 import { decodeModel } from "../../src/io/model/file.ts";
 import { componentsOf } from "../../src/runtime/solve/result.ts";
+import { FASTEST } from "../support/compiler.ts";
 import { rawZ } from "../support/raw-z.ts";
 import { MODELS } from "./support.ts";
 
@@ -11,7 +12,7 @@ const MORE_ITERS = 3;
 test.each(MODELS)("the released model $name trains on from its weights", async ({ bytes, points, y0 }) => {
   const stored = decodeModel(bytes);
   const iters = stored.checkpoint.iter + MORE_ITERS;
-  const result = await (await loadModel(bytes)).resume({ iters, engine: "native", threads: 1 });
+  const result = await (await loadModel(bytes)).resume({ iters, engine: FASTEST, threads: 1 });
   expect([result.iters, result.model?.iters]).toEqual([iters, iters]);
   expect(result.history[0].slice(0, stored.history.length)).toEqual(stored.history);
   if (stored.overrides.method === "guided") {

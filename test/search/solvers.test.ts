@@ -3,6 +3,7 @@ import { hedgeWarnings } from "../../src/runtime/methods/classic/convergence.ts"
 import { boundsOf } from "../../src/runtime/search/bounds.ts";
 import { outOfBounds } from "../../src/runtime/search/doubts.ts";
 import { codesOf, solveBy } from "../reference/support.ts";
+import { FASTEST } from "../support/compiler.ts";
 import { problemWith } from "../support/formulas.ts";
 import { brownian, equationOf, hard, sourceOf } from "./support.ts";
 
@@ -16,7 +17,7 @@ test("a tail that no path reached is flagged with its place", async () => {
 
 test("montecarlo steps through a pulse", async () => {
   const quiet = problemWith(`${sourceOf("bench/problems/hard/pulse").replace("diffusion = 1", "diffusion = 0.01")}`);
-  const result = await solveBy("montecarlo", quiet, { engine: "native", tol: 1e-4 });
+  const result = await solveBy("montecarlo", quiet, { engine: FASTEST, tol: 1e-4 });
   expect(codesOf(result)).toEqual(["ok"]);
   expect(Math.abs((result.y0 as number) - 1 - Math.exp(-5e-5))).toBeLessThan(1e-4);
 });
@@ -39,7 +40,7 @@ test("branching samples a pulse that its pilot barely touches", async () => {
 
 test("a steep diffusion is flagged, and its remedy helps", async () => {
   const source = sourceOf("bench/problems/hard/steep-volatility");
-  const options = { engine: "native", tol: 0.1, threads: 1 } as const;
+  const options = { engine: FASTEST, tol: 0.1, threads: 1 } as const;
   expect(codesOf(await solveBy("montecarlo", problemWith(source), options))).toContain("steep-diffusion");
   const bounded = problemWith(source.replace("max(x - 2.3, 0)", "clamp(max(x - 2.3, 0), -100, 100)"));
   // With the tests' small budget, other seeds stop at a few thousand paths, too few to see that the tail is bounded.

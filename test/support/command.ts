@@ -5,12 +5,15 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
+import { HAS_COMPILER } from "./compiler.ts";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const BSDEC = join(ROOT, "dist", "bsdec.js");
 
 /** Reading extra certificates, which the command never needs, can double the time that Node takes to start. */
 const PLAIN = { NO_COLOR: "1", NODE_EXTRA_CA_CERTS: undefined };
+
+const FALLBACK_NOTE = /^note: no C compiler was found .*\n/m;
 
 export interface CommandOptions {
   /** The repository's root by default. */
@@ -42,8 +45,12 @@ export function startBsdec(
   }
   // The command may end without reading its input.
   child.stdin.on("error", () => {});
+  // A test that hides the compiler itself wants to see the note.
+  const expected = HAS_COMPILER || env?.PATH !== undefined || env?.CC ? "" : FALLBACK_NOTE;
   const finished = new Promise<Finished>((resolve, reject) => {
-    child.on("error", reject).on("close", (code) => resolve({ code, ...text }));
+    child
+      .on("error", reject)
+      .on("close", (code) => resolve({ code, ...text, stderr: text.stderr.replace(expected, "") }));
   });
   return { child, finished };
 }

@@ -1,10 +1,12 @@
 // `--slurm` against stand-ins for sbatch and squeue, which keep a file for each cluster's queue.
+
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { checkSbatchOptions, requestedClusters } from "../../src/io/sweep/slurm.ts";
 import { bsdec, scratch, startBsdec } from "../support/command.ts";
+import { HAS_COMPILER } from "../support/compiler.ts";
 import { readResults } from "./support.ts";
 
 const SOURCE = "d = 1\nx0 = 1\ngrid { T = 1, N = 2 }\ndiffusion = 1\ng = x^2\n";
@@ -82,22 +84,25 @@ test.each([
   expect(await site().gather([], { REFUSAL })).toMatchObject({ code: 2, stderr: expect.stringContaining(help) });
 });
 
-test("a node with no compiler runs what the cache has, and otherwise the gathering run tells of it", async () => {
-  const { cwd, gather } = site();
-  const script = join(folderIn((await gather()).stderr), "job.sh");
-  const BSDEC_CACHE = join(cwd, "cache");
-  const task = (index: string) =>
-    execFileSync("/bin/sh", [script], { env: { PATH: cwd, BSDEC_CACHE, SLURM_ARRAY_TASK_ID: index }, stdio: "pipe" });
-  task("1");
-  await bsdec(["p.bsde", ...QUICK, "--set", "T=3"], { cwd, env: { BSDEC_CACHE, CC: "", BSDEC_CFLAGS: "" } });
-  task("2");
-  expect((await gather()).stderr).toMatch(/1 of 2 cases ran on the slower \w+ engine/);
-  const rows = readResults(join(cwd, "out"));
-  expect(rows.map(({ engine, y0 }) => [engine === "native", Math.round(Number(y0))])).toEqual([
-    [false, 2],
-    [true, 3],
-  ]);
-});
+test.runIf(HAS_COMPILER)(
+  "a node with no compiler runs what the cache has, and otherwise the gathering run tells of it",
+  async () => {
+    const { cwd, gather } = site();
+    const script = join(folderIn((await gather()).stderr), "job.sh");
+    const BSDEC_CACHE = join(cwd, "cache");
+    const task = (index: string) =>
+      execFileSync("/bin/sh", [script], { env: { PATH: cwd, BSDEC_CACHE, SLURM_ARRAY_TASK_ID: index }, stdio: "pipe" });
+    task("1");
+    await bsdec(["p.bsde", ...QUICK, "--set", "T=3"], { cwd, env: { BSDEC_CACHE, CC: "", BSDEC_CFLAGS: "" } });
+    task("2");
+    expect((await gather()).stderr).toMatch(/1 of 2 cases ran on the slower \w+ engine/);
+    const rows = readResults(join(cwd, "out"));
+    expect(rows.map(({ engine, y0 }) => [engine === "native", Math.round(Number(y0))])).toEqual([
+      [false, 2],
+      [true, 3],
+    ]);
+  },
+);
 
 test("a case that is killed goes last, fails when it is killed with a task to itself, and can be retried", async () => {
   const source = `param work = 1\n${SOURCE}train { iters = work, hidden = [2] }\n`;

@@ -174,7 +174,7 @@ function plot(chart: Chart, marginLeft: number): Element {
     marginBottom: 42,
     marginLeft,
     x: { ...axis, ...scaleOf(chart.x, xs), label: chart.x.label, labelOffset: 37 },
-    y: { ...axis, ...scaleOf(chart.y, ys), label: chart.y.label, labelOffset: marginLeft - 1, grid: true },
+    y: { ...axis, ...scaleOf(chart.y, ys), label: chart.y.label, labelOffset: marginLeft - 3, grid: true },
     ...(chart.colorLabel && { color: { type: "linear", scheme: "viridis" } as const }),
     marks: [...chart.layers.map(markOf), Plot.frame({ strokeWidth: 0.8 }), ...legend.marks],
   };

@@ -13,6 +13,7 @@ import { FreshPaths } from "./error/fresh.ts";
 import { hedgeOf } from "./error/hedge.ts";
 import { controllerOf } from "./error/policy/controls.ts";
 import { measureGap } from "./error/policy-gap.ts";
+import { latticeOf } from "./error/survey.ts";
 import { timesFrom } from "./model/findings.ts";
 import { valueErrorOf } from "./model/guess.ts";
 import { withLastChoice } from "./model/obstacle.ts";
@@ -55,8 +56,7 @@ export async function evaluate(
     writeTo(machine);
     const isOutside = extent.measure(machine);
     const values: PointValue[] = [];
-    const rotation = model.findings.exact && estimator.course.lattice?.rotates ? rotationOf(equation) : undefined;
-    const widened = rotation !== undefined || equation.m === 1;
+    const rotation = model.findings.oneStep && estimator.course.lattice?.rotates ? rotationOf(equation) : undefined;
     const unspent = { spent: 0, stream: 0 };
     const fresh = new FreshPaths({ model, plan, estimator, machine }, unspent, {
       iter: () => resume.iter,
@@ -77,7 +77,7 @@ export async function evaluate(
       }
       fresh.startAt(timesFrom(equation, model.findings, point.t), point.x, unspent);
       let survey = await fresh.settle(grids, fit.y0);
-      if (model.findings.exact) survey = await fresh.onLattice(survey, { seed: settings.seed, rotation, widened });
+      if (model.findings.oneStep) survey = await fresh.onLattice(survey, latticeOf(model, settings.seed, rotation));
       else await fresh.grow(survey, paths);
       const ruled = fresh.assess(survey, fit.costateMiss, valueErrorOf(fit)[0]);
       const gap = model.exercise && new DualityGap(fresh, model.exercise);

@@ -73,7 +73,7 @@ export class Inspector {
     const steps = (timesFrom(model.equation, model.findings, 0).length - 1) * plan.finestSplit(survey.grids);
     const found = parts.flatMap((part, component) => doubts({ model, survey, component, part, steps, faintNoise }));
     // An exact estimate must not depend on whether a network was trained.
-    const scales = model.findings.exact
+    const scales = model.findings.oneStep
       ? parts.map(({ loss }) => Math.sqrt(loss))
       : [...this.solver.machine.read(model.scales.y)];
     const both = this.gap && bracket(model, { t: 0, x: [...model.equation.x0] }, survey, parts[0], this.gap);
@@ -121,7 +121,7 @@ export class Inspector {
   async look(grids: Grids): Promise<Look> {
     const { plan, model } = this.solver;
     const { y0 } = this.trainer.state.fit;
-    const survey = await this.fresh.settle(grids, model.findings.exact ? y0.map(() => 0) : y0);
+    const survey = await this.fresh.settle(grids, model.findings.oneStep ? y0.map(() => 0) : y0);
     await this.audit();
     const look = await this.grow(
       survey,

@@ -142,7 +142,7 @@ export class Run {
     this.trained = undefined;
     while (trainer.state.iter < trainer.state.cycle.to) {
       const work = trainer.iterate();
-      if (!this.solver.model.findings.exact) this.fresh.spend(work);
+      if (!this.solver.model.findings.oneStep) this.fresh.spend(work);
       if (this.mayRescale() && trainer.strayCentre) this.startAfresh(trainer.strayCentre);
       const { iter, cycle, fit } = trainer.state;
       if (isRecorded(iter) || iter === cycle.to) this.record();

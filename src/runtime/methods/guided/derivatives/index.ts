@@ -144,9 +144,12 @@ export async function withDerivatives(
   const readers = new Map<boolean, { reader: Reader; centres: Map<number, Reading[]> }>();
 
   async function along(axis: Axis): Promise<Table | string> {
-    const exact = model.findings.exact && isExactInOneStep(axis.near);
-    const { reader, centres } = readers.get(exact) ?? { reader: new Reader(trained, exact, pause), centres: new Map() };
-    readers.set(exact, { reader, centres });
+    const oneStep = model.findings.oneStep && isExactInOneStep(axis.near);
+    const { reader, centres } = readers.get(oneStep) ?? {
+      reader: new Reader(trained, oneStep, pause),
+      centres: new Map(),
+    };
+    readers.set(oneStep, { reader, centres });
     async function centre(rounds: number): Promise<Reading[]> {
       centres.set(rounds, centres.get(rounds) ?? (await reader.read(equation, rounds)));
       return centres.get(rounds);

@@ -9,7 +9,7 @@ import type { Context, Outcome, Settings } from "../../method.ts";
 import type { RunState } from "../control/state.ts";
 import { DualityGap } from "../error/duality.ts";
 import { FreshPaths } from "../error/fresh.ts";
-import { type Rig, Survey } from "../error/survey.ts";
+import { latticeOf, type Rig, Survey } from "../error/survey.ts";
 import { timesFrom } from "../model/findings.ts";
 import { fixedTensorsOf, type Model, writeSaved } from "../model/model.ts";
 import { obstacleAt } from "../model/obstacle.ts";
@@ -53,7 +53,7 @@ export interface Trained {
   readonly context: Context;
 }
 
-/** Reads with one step where `exact`, and else on the levels that the solve ended with. */
+/** Reads with one step where `oneStep`, and else on the levels that the solve ended with. */
 export class Reader {
   readonly plan: Plan;
   readonly grids: Grids;
@@ -66,20 +66,20 @@ export class Reader {
 
   constructor(
     private readonly trained: Trained,
-    private readonly exact: boolean,
+    private readonly oneStep: boolean,
     private readonly pause: (paths: number) => Promise<void>,
   ) {
     const { model: base, outcome, settings, context } = trained;
-    const model = exact === base.findings.exact ? base : shiftedModel(base, base.equation, exact);
+    const model = oneStep === base.findings.oneStep ? base : shiftedModel(base, base.equation, oneStep);
     this.plan = planOf(model, { seed: settings.seed }, context.engine.name);
     const cells = timesFrom(model.equation, model.findings, 0).length - 1;
     let { grids } = trained.state ?? this.plan;
-    while (!exact && cells * this.plan.finestSplit(grids) < (outcome.steps ?? 0))
+    while (!oneStep && cells * this.plan.finestSplit(grids) < (outcome.steps ?? 0))
       grids = { ...grids, split: 2 * grids.split };
     this.grids = grids;
     const { lattice } = createEstimator(model, this.plan).course;
     this.round = lattice?.size ?? model.block;
-    this.rotation = exact && lattice?.rotates ? rotationOf(base.equation) : undefined;
+    this.rotation = oneStep && lattice?.rotates ? rotationOf(base.equation) : undefined;
   }
 
   /** The paths in a reading of so many rounds. */
@@ -97,8 +97,8 @@ export class Reader {
     if (this.open?.symbols === equation.symbols) return this.open.fresh;
     this.close();
     const { model: base, state, outcome, settings, context } = this.trained;
-    const model = shiftedModel(base, equation, this.exact);
-    if (model.findings.exact !== this.exact) return undefined;
+    const model = shiftedModel(base, equation, this.oneStep);
+    if (model.findings.oneStep !== this.oneStep) return undefined;
     const estimator = createEstimator(model, this.plan);
     const machine = await context.engine.load({ estimate: estimator.procedure }, settings.seed);
     if (state && outcome.checkpoint) {
@@ -132,8 +132,7 @@ export class Reader {
     restart(STREAMS.settling);
     const settled = await fresh.settle(this.grids, outcome.y0);
     this.exponential ??= settled.exponential;
-    const widened = this.exact && (this.rotation !== undefined || equation.m === 1);
-    const lattice = estimator.course.lattice && { seed: settings.seed, rotation: this.rotation, widened };
+    const lattice = estimator.course.lattice && latticeOf(model, settings.seed, this.rotation);
     const exponential = this.exponential && model.findings.quadratic !== 0;
     const survey = new Survey(fresh.rig, this.grids, settled.corrected, exponential, lattice);
 

@@ -50,9 +50,9 @@ function retimed({ equation, network }: Model, knots: readonly number[], own: re
 
 /**
  * Its paths have the same cells, stretched with the dates, and the same pushes, so that they follow those of `base`
- * closely. One step is taken for exact only if `exact` allows it.
+ * closely. One step is taken for exact only if `oneStep` allows it.
  */
-export function shiftedModel(base: Model, stated: Equation, exact: boolean): Model {
+export function shiftedModel(base: Model, stated: Equation, oneStep: boolean): Model {
   // The horizon of a stationary problem is only a scale, which the network has learnt.
   const equation = stated.stationary
     ? { ...withLastChoice(stated), times: base.equation.times }
@@ -64,7 +64,7 @@ export function shiftedModel(base: Model, stated: Equation, exact: boolean): Mod
   else if (own.length === knots.length)
     grid = { ...grid, times: base.findings.grid.times.map((time) => carried(time, own, knots)) };
   else [own, knots] = [base.equation, equation].map((each) => [0, horizonOf(each)]);
-  const findings = { ...found, exact: exact && found.exact, grid, scouting: base.findings.scouting };
+  const findings = { ...found, oneStep: oneStep && found.oneStep, grid, scouting: base.findings.scouting };
   const saved = knots.every((knot, n) => knot === own[n]) ? base.stored : retimed(base, knots, own);
   return createModel(equation, findings, { saved });
 }

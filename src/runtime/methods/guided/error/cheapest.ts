@@ -4,7 +4,7 @@ import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import type { Grids } from "../procedures/plan.ts";
 import { noisePerPath } from "./assess.ts";
 import type { FreshPaths } from "./fresh.ts";
-import type { Lattice, Survey } from "./survey.ts";
+import { latticeOf, type Survey } from "./survey.ts";
 
 /** For each path on every level, this many may run on the coarsest. */
 const MULTIPLES = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
@@ -87,15 +87,13 @@ export async function cheapestPoints(
   seed: number,
 ): Promise<Survey> {
   const { model, estimator } = fresh.rig;
-  const { exact } = model.findings;
+  const { oneStep } = model.findings;
   const rotations = estimator.course.lattice?.rotates ? [rotationOf(model.equation), undefined] : [undefined];
   let best = survey;
   for (const rotation of rotations) {
-    // Widening pays where one direction carries the variance. A network has taken that part out already.
-    const lattice: Lattice = { seed, rotation, widened: exact && (rotation !== undefined || model.equation.m === 1) };
-    const trial = await fresh.onLattice(survey, lattice);
+    const trial = await fresh.onLattice(survey, latticeOf(model, seed, rotation));
     if (
-      (exact || best.lattice ? 1 : LATTICE_GAIN) * effortOf(fresh, trial, component, 1) <
+      (oneStep || best.lattice ? 1 : LATTICE_GAIN) * effortOf(fresh, trial, component, 1) <
       effortOf(fresh, best, component, best.multiple)
     )
       best = trial;

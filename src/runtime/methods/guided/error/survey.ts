@@ -21,6 +21,11 @@ export interface Rig {
 /** How a lattice is laid over the noise. */
 export type Lattice = Omit<LatticeDraw, "randomisation" | "coset" | "size">;
 
+/** Widening pays where one direction carries the variance. A network has taken that part out already. */
+export function latticeOf({ findings, equation }: Model, seed: number, rotation: Lattice["rotation"]): Lattice {
+  return { seed, rotation, widened: findings.oneStep && (rotation !== undefined || equation.m === 1) };
+}
+
 /** Y ran away, which training at a lower rate on a finer grid may cure. */
 export class Runaway extends DivergenceError {
   override name = "DivergenceError";

@@ -34,7 +34,7 @@ export interface Reaction {
 
 export interface Findings {
   /** Whether one step from each date to the next, or from 0 to T, has no bias, so that the estimate needs neither a grid nor the network. */
-  readonly exact: boolean;
+  readonly oneStep: boolean;
   /** Whether ∇u must be learnt and judged by the costate, since the noise does not reveal all of it that f uses. */
   readonly byCostate: boolean;
   /** The c of an f that is c |z|² and terms linear in z, for which exponential weights leave no bias; else 0. */
@@ -85,7 +85,7 @@ function learntFindings(equation: Steered, nominal: Findings): Findings {
   // The bounds come from f and g over every x, or over those of one sign for a geometric motion under any controls.
   const none = { low: [Number.NEGATIVE_INFINITY], high: [Number.POSITIVE_INFINITY] };
   const bounds = dependsOn(f, ...symbols) ? { ...none, start: none } : nominal.bounds;
-  return { ...nominal, exact: false, byCostate: false, quadratic: 0, bounds };
+  return { ...nominal, oneStep: false, byCostate: false, quadratic: 0, bounds };
 }
 
 /** The pushes are for paths from x0, so a model that is evaluated elsewhere goes without `scouts`. */
@@ -102,7 +102,7 @@ export function findingsOf(equation: Steered, scouts: boolean): Findings {
   const bounds = hasObstacle(equation) ? openAbove(boundsOf(withoutObstacles(equation))) : boundsOf(equation);
   const reaction = reactionOf(equation, bounds);
   return {
-    exact: !hasObstacle(equation) && !equation.domain && isExactInOneStep(equation),
+    oneStep: !hasObstacle(equation) && !equation.domain && isExactInOneStep(equation),
     byCostate,
     quadratic: form && "quadratic" in form ? form.quadratic : 0,
     reaction,
@@ -115,9 +115,9 @@ export function findingsOf(equation: Steered, scouts: boolean): Findings {
 }
 
 /** The times of the estimate's cells, for paths that start at `from`. */
-export function timesFrom(equation: Equation, { exact, grid: { times } }: Findings, from: number): number[] {
+export function timesFrom(equation: Equation, { oneStep, grid: { times } }: Findings, from: number): number[] {
   const dates = new Set([...datesOf(equation), times[times.length - 1]].filter((time) => time > from));
-  if (exact) return [from, ...dates];
+  if (oneStep) return [from, ...dates];
   // A sliver of a cell joins the next one, since Z is read from the first step.
   const isKept = (end: number, n: number): boolean =>
     end > from && (dates.has(end) || end - from > (end - times[n - 1]) / 2);

@@ -89,7 +89,7 @@ export function createLeaps(equation: Equation, findings: Findings, network: Net
       longest: findings.grid.times.at(-1),
       faults: purpose === "estimate" ? faults : undefined,
     });
-    const knowledge = findings.exact && purpose === "estimate" ? undefined : knowledgeAt(state, stage);
+    const knowledge = findings.oneStep && purpose === "estimate" ? undefined : knowledgeAt(state, stage);
     return jumper(stage, { x: state.x, alive: aliveOf(state), knowledge });
   }
 

@@ -62,7 +62,7 @@ export interface ModelOptions {
 }
 
 export function createModel(equation: Steered, findings: Findings, { hidden, saved }: ModelOptions): Model {
-  const options = { compensated: findings.motion.quiet.includes(true) && !findings.exact };
+  const options = { compensated: findings.motion.quiet.includes(true) && !findings.oneStep };
   const process = processOf(equation, options);
   const open = withControls(equation);
   const driver = open ? { ...createDriver(open, findings), steers: false } : createDriver(equation, findings);
@@ -96,7 +96,7 @@ export function createModel(equation: Steered, findings: Findings, { hidden, sav
     isDesigned: stored === designed || JSON.stringify(stored.description) === JSON.stringify(designed.description),
     exercise,
     scheme,
-    estimateScheme: findings.exact ? createScheme({ ...parts, network: undefined }) : scheme,
+    estimateScheme: findings.oneStep ? createScheme({ ...parts, network: undefined }) : scheme,
     leaps: jumps ? createLeaps(equation, findings, network, scales) : undefined,
     starts: P.buffer("y.starts", "shared", equation.symbols.y.shape, LEVELS),
     ...underPolicy({ ...parts, network }, options),

@@ -105,7 +105,7 @@ export interface SchemeParts {
  * variance stand in for ½ ΔWᵀ (∂Z/∂W) ΔW, which is most of the loss that a perfect Z leaves: the whole of ΔW, its part
  * along z, and its coordinates weighted by z. A cubic along z takes most of what is then left on a coarse grid.
  */
-function hermiteTerms(z: Node, dW: Node, dt: Node): Node[] {
+export function hermiteTerms(z: Node, dW: Node, dt: Node): Node[] {
   const excess = B.sub(B.square(dW), dt);
   const inverse = B.finiteOr(B.div(1, B.sqrt(B.dot(z, z))), 0);
   const along = B.mul(inverse, B.dot(z, dW));

@@ -9,7 +9,7 @@ import type { Plan } from "./plan.ts";
 /** What the network leaves of the variance is spread over all the noises, so with more than these no lattice helps. */
 const MOST_NOISES_FOR_A_LATTICE = 8;
 /** Points in a coset of the lattice. Exact paths are cheap, so their calls must be larger. */
-const COSET = { exact: 512, stepped: 128 };
+const COSET = { oneStep: 512, stepped: 128 };
 
 export type { Course };
 
@@ -23,16 +23,16 @@ export function trainingCourse({ equation, findings }: Model, plan: Plan): Cours
 
 export function estimateCourse({ equation, findings }: Model, plan: Plan): Course {
   const { d, m } = equation;
-  const { exact, grid, scouting } = findings;
+  const { oneStep, grid, scouting } = findings;
   const clock = createClock(d, grid.times.length, datesOf(equation));
-  const size = Math.min(plan.chunk, exact ? COSET.exact : COSET.stepped);
+  const size = Math.min(plan.chunk, oneStep ? COSET.oneStep : COSET.stepped);
   const lattice =
-    exact || m <= MOST_NOISES_FOR_A_LATTICE ? { size, rotates: m > 1 && m <= MOST_ROTATED_NOISES } : undefined;
+    oneStep || m <= MOST_NOISES_FOR_A_LATTICE ? { size, rotates: m > 1 && m <= MOST_ROTATED_NOISES } : undefined;
   const options = {
     m,
     channel: CHANNEL.estimate,
     pushes: scouting.pushes,
-    ...segmentsFor(exact, timesFrom(equation, findings, 0)),
+    ...segmentsFor(oneStep, timesFrom(equation, findings, 0)),
     lattice,
   };
   return createCourse(clock, options);

@@ -106,7 +106,7 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
   const { times } = findings.grid;
   const [cells, easy, rates] = [times.length - 1, BUDGET[engine], RATES[engine]];
   const training = stepCost(model, model.scheme);
-  const estimating = findings.exact ? stepCost(model, model.estimateScheme) : training;
+  const estimating = findings.oneStep ? stepCost(model, model.estimateScheme) : training;
   const busy = busyShare(equation, times);
   const price = (cost: Cost, steps: number, paths: number): number =>
     busy * steps * (paths * cost.work + cost.operations * rates.operation);
@@ -124,9 +124,9 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
   // Training needs only to be stable, not to converge at first order.
   const split = Math.max(stableSplit / 2, atLeast((equation.obstacle ? FEWEST_CHANCES : FEWEST_STEPS) / cells));
   const exactSteps = timesFrom(equation, findings, 0).length - 1;
-  const levels = findings.exact ? 1 : LEVELS;
+  const levels = findings.oneStep ? 1 : LEVELS;
   const levelSteps = ({ split: parts, ratio }: Grids, count: number): number =>
-    findings.exact ? exactSteps : (cells * parts * (ratio ** count - 1)) / (ratio - 1);
+    findings.oneStep ? exactSteps : (cells * parts * (ratio ** count - 1)) / (ratio - 1);
   // A share of the budget, as a number of paths on this many steps.
   const pathsFor = (share: number, steps: number, cost = training): number =>
     (share * easy) / (steps * cost.work + levels * ofJumps("estimate", steps).work);
@@ -172,7 +172,7 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
     LATTICE_WORK * equation.m + Math.min(equation.m, MOST_ROTATED_NOISES) ** 2 + LATTICE_HOST_WORK * rates.host;
   // Each path's values go to the host, and it ends with g.
   const ending =
-    equation.k * (LEVELS + 1) * 4 * rates.host + costOf(equation.g).work + (findings.exact ? onLattice : 0);
+    equation.k * (LEVELS + 1) * 4 * rates.host + costOf(equation.g).work + (findings.oneStep ? onLattice : 0);
   return {
     budgets,
     tolerance: settings.tol ?? settings.enough ?? DEFAULT_TOLERANCE,
@@ -189,7 +189,7 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
     pilotPaths: powerOfTwo(pathsFor(SHARES.pilot, cells * split), 128, 1024),
     chunk,
     batch,
-    finestSplit: ({ split: parts, ratio }) => (findings.exact ? 1 : parts * ratio ** (LEVELS - 1)),
+    finestSplit: ({ split: parts, ratio }) => (findings.oneStep ? 1 : parts * ratio ** (LEVELS - 1)),
     iterationPrice,
     pathPrice: (grids, count = levels) => {
       const finest = levelSteps(grids, 1) * grids.ratio ** (count - 1);

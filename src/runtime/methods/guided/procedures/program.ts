@@ -44,7 +44,7 @@ export function createSolver(
   wanted: Pick<Context, "wantSamples" | "answerOnly"> = {},
 ): Solver {
   const { wantSamples, answerOnly } = wanted;
-  const trains = !(model.findings.exact && answerOnly && settings.iters === undefined);
+  const trains = !(model.findings.oneStep && answerOnly && settings.iters === undefined);
   const plan = planOf(model, settings, engine);
   const course = trainingCourse(model, plan);
   const pilot = createPilot(model, course, plan.pilotPaths);

@@ -87,7 +87,7 @@ export function findingsOver({ equation, corners, low, high }: Family): Findings
     Math.max(...[own, ...others].map(({ reaction }) => reaction[name]));
   return {
     ...own,
-    exact: own.exact && corners.every(isExactInOneStep),
+    oneStep: own.oneStep && corners.every(isExactInOneStep),
     reaction: { fastest: most("fastest"), growth: most("growth") },
     bounds: { ...limits, start: limits },
   };

@@ -11,7 +11,7 @@ import { bracket } from "../error/bracket.ts";
 import { DualityGap } from "../error/duality.ts";
 import { FreshPaths } from "../error/fresh.ts";
 import { hedgeOf, unbiasedHedge } from "../error/hedge.ts";
-import { type Lattice, type Rig, Survey } from "../error/survey.ts";
+import { type Lattice, latticeOf, type Rig, Survey } from "../error/survey.ts";
 import { timesFrom } from "../model/findings.ts";
 import type { Grids } from "../procedures/plan.ts";
 import type { Site } from "./box.ts";
@@ -57,7 +57,7 @@ export class Corrector {
     const { equation, findings } = model;
     const { lattice } = estimator.course;
     this.round = lattice?.size ?? model.block;
-    this.rotation = findings.exact && lattice?.rotates ? rotationOf(equation) : undefined;
+    this.rotation = findings.oneStep && lattice?.rotates ? rotationOf(equation) : undefined;
     const [up, level, down] = [1, 0, -1].map((entry) => {
       const z = B.scatter(B.spread(entry, [1]), [0], equation.symbols.z.shape);
       return at(equation, equation.f, { y: B.spread(0, equation.g.shape), z });
@@ -100,7 +100,7 @@ export class Corrector {
   private startAt({ t, x }: Omit<Site, "values">, stream: number): number[] {
     const { equation, findings } = this.rig.model;
     this.fresh.startAt(timesFrom(equation, findings, t), x, { spent: 0, stream });
-    const guess = findings.exact
+    const guess = findings.oneStep
       ? [...evaluate(equation.g, new Map([[equation.symbols.x, x]]))]
       : this.guide.valueAt(t, x);
     return guess.map((each) => (Number.isFinite(each) ? each : 0));
@@ -108,8 +108,7 @@ export class Corrector {
 
   private lattice(seed: number): Lattice | undefined {
     const { model, estimator } = this.rig;
-    const widened = model.findings.exact && (this.rotation !== undefined || model.equation.m === 1);
-    return estimator.course.lattice && { seed, rotation: this.rotation, widened };
+    return estimator.course.lattice && latticeOf(model, seed, this.rotation);
   }
 
   /** Without a Newton step first. The guide's V is near enough to u, and the probe sees what it is off by. */
@@ -135,7 +134,7 @@ export class Corrector {
       survey.add((index * rounds + done) % STREAMS, paths, 0, lattice && { randomisation: 0, coset: done });
     }
     const times = timesFrom(model.equation, model.findings, point.t);
-    const step = (times[1] - times[0]) / (model.findings.exact ? 1 : grids.split * grids.ratio ** 2);
+    const step = (times[1] - times[0]) / (model.findings.oneStep ? 1 : grids.split * grids.ratio ** 2);
     const u = survey.tallies.map(({ estimate }) => estimate.mean);
     return { site: { ...site, ...point }, u, z: unbiasedHedge(survey), step };
   }
@@ -152,7 +151,7 @@ export class Corrector {
     const guess = this.startAt(point, STREAMS - (test + 1) * 2 ** 12);
     let survey = test > 0 ? this.surveyFrom(guess, this.testGrids) : await fresh.settle(guide.grids, guess);
     const lattice = this.lattice(Math.abs(this.seed - test * STREAMS));
-    if (lattice && (findings.exact || paths >= RANDOMISATIONS * this.round))
+    if (lattice && (findings.oneStep || paths >= RANDOMISATIONS * this.round))
       survey = await fresh.onLattice(survey, lattice);
     await fresh.grow(survey, Math.max(FEWEST_PATHS, lattice ? 2 ** Math.floor(Math.log2(paths)) : paths));
     const ruled = fresh.assess(survey, guide.fit.costateMiss);

@@ -108,7 +108,7 @@ export class Guide {
     const training = createTraining({ ...model, scheme: { ...model.scheme, initial } }, course, plan.batches);
     const [time, value] = [P.buffer("region.t", "shared", []), P.buffer("region.value", "shared", equation.g.shape)];
     const idle = { paths: 1, body: [] };
-    const hasNetwork = !model.findings.exact;
+    const hasNetwork = !model.findings.oneStep;
     const reading = [P.assign(P.write(value, networkAt(P.load(time), estimator.course.clock.x0, 0)))];
     const machine: Machine<ProcedureName | "value"> = await engine.load(
       {
@@ -147,12 +147,12 @@ export class Guide {
   /** Of one iteration. */
   get price(): number {
     const { plan, model } = this.solver;
-    return model.findings.exact ? 0 : plan.iterationPrice(FINENESS_PRICE * plan.split, plan.batches.largest);
+    return model.findings.oneStep ? 0 : plan.iterationPrice(FINENESS_PRICE * plan.split, plan.batches.largest);
   }
 
   async train(iters: number, pause: (done: number) => Promise<void>): Promise<void> {
     const { trainer, family, solver } = this;
-    if (solver.model.findings.exact) return;
+    if (solver.model.findings.oneStep) return;
     const { iter, cycle, fit } = trainer.state;
     trainer.reset(fit);
     trainer.beginCycle({ ...cycle, to: iter + iters, guidedTo: iter === 0 ? Math.ceil(GUIDED_SHARE * iters) : 0 });
