@@ -3,7 +3,7 @@ import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readModel } from "../../src/io/model/file.ts";
-import { BSDEC, bsdec, scratch, startBsdec } from "../support/command.ts";
+import { BSDEC, bsdec, scratch, startBsdec, withoutFallbackNote } from "../support/command.ts";
 import { SMALL, SMALL_CLASSIC } from "../support/small.ts";
 
 const SOLVE = ["p.bsde", "--method", "classic", "--json", "--quiet"];
@@ -67,7 +67,7 @@ test("a write that fails halfway keeps the old model, and the answer is still pr
   // A limit on the size of files stops a write as a full disk does, and needs no privilege.
   const { status, stdout, stderr } = inShell('ulimit -f 2 && exec "$@"', [...SOLVE, "--save", "m"], cwd);
   expect([status, JSON.parse(stdout).y0]).toEqual([2, JSON.parse(first.stdout).y0]);
-  expect(stderr).toMatch(/^note: cannot write m: .*goes on.*\nerror: cannot write m: .*\n$/);
+  expect(withoutFallbackNote(stderr)).toMatch(/^note: cannot write m: .*goes on.*\nerror: cannot write m: .*\n$/);
   expect(readFileSync(join(cwd, "m"))).toEqual(old);
   expect(readdirSync(cwd).sort()).toEqual(["m", "p.bsde"]);
 });

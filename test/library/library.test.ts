@@ -45,6 +45,8 @@ test("200 solves, some of them aborted, leave memory and threads as they were", 
       });
       // V8 sizes its heap and optimises over the first 200 or so, so those do not count.
       if (n % 200 !== 0) continue;
+      // The workers of the wasm engine end a moment after their solve.
+      await new Promise((resolve) => setTimeout(resolve, 500));
       gc();
       const { rss, heapUsed } = process.memoryUsage();
       samples.push({ rss, heapUsed, threads: existsSync("/proc/self/task") ? readdirSync("/proc/self/task").length : 0 });

@@ -13,7 +13,9 @@ export const BSDEC = join(ROOT, "dist", "bsdec.js");
 /** Reading extra certificates, which the command never needs, can double the time that Node takes to start. */
 const PLAIN = { NO_COLOR: "1", NODE_EXTRA_CA_CERTS: undefined };
 
-const FALLBACK_NOTE = /^note: no C compiler was found .*\n/m;
+export function withoutFallbackNote(stderr: string) {
+  return HAS_COMPILER ? stderr : stderr.replace(/^note: no C compiler was found .*\n/m, "");
+}
 
 export interface CommandOptions {
   /** The repository's root by default. */
@@ -46,11 +48,9 @@ export function startBsdec(
   // The command may end without reading its input.
   child.stdin.on("error", () => {});
   // A test that hides the compiler itself wants to see the note.
-  const expected = HAS_COMPILER || env?.PATH !== undefined || env?.CC ? "" : FALLBACK_NOTE;
+  const told = env?.PATH !== undefined || env?.CC ? String : withoutFallbackNote;
   const finished = new Promise<Finished>((resolve, reject) => {
-    child
-      .on("error", reject)
-      .on("close", (code) => resolve({ code, ...text, stderr: text.stderr.replace(expected, "") }));
+    child.on("error", reject).on("close", (code) => resolve({ code, ...text, stderr: told(text.stderr) }));
   });
   return { child, finished };
 }
