@@ -10,7 +10,8 @@ import type { Lesson, Marks } from "../procedures/training.ts";
 import type { Cycle, Fit, TrainingState } from "./state.ts";
 import { Weights } from "./weights.ts";
 
-const PEAK_RATE = 3e-2;
+/** Lower where the network sets its own targets, as a learnt policy and V at an unstable state do, so that its jitter feeds back. */
+const PEAK_RATE = { usual: 3e-2, feedback: 1.5e-2 };
 /** The rate rises over this many iterations, or a tenth of a short cycle, while the optimiser's means fill. */
 const WARM_UP = 30;
 /** Iterations take turns at these multiples of the cycle's split, so that the network learns what the step does to Z. */
@@ -66,16 +67,18 @@ export class Trainer {
   /** Where the paths of the last sound batch lay. */
   private centre: Float32Array | undefined;
   private readonly continuous: boolean;
+  private readonly peakRate: number;
 
   constructor(
     private readonly solver: Loaded,
     private readonly settings: Settings,
     state: TrainingState,
   ) {
-    const { equation, network, driver } = solver.model;
+    const { equation, network, driver, policy, findings } = solver.model;
     this.weights = new Weights(network, solver.machine, settings.optimizer ?? "soap");
     this.current = state;
     this.continuous = isContinuous(equation, equation.g, driver.f, equation.step.next);
+    this.peakRate = PEAK_RATE[policy || isUnstable(equation, findings.reaction) ? "feedback" : "usual"];
   }
 
   get state(): TrainingState {
@@ -177,7 +180,7 @@ export class Trainer {
     this.current = { ...this.current, iter };
     const sound =
       marks.errors.some(Number.isFinite) &&
-      this.descend(lesson.paths, this.settings.rate?.(iter) ?? PEAK_RATE * cycle.caution * pace);
+      this.descend(lesson.paths, this.settings.rate?.(iter) ?? this.peakRate * cycle.caution * pace);
     this.failures = sound ? 0 : this.failures + 1;
     if (this.failures > MOST_FAILURES) throw runaway(iter);
     if (sound) {
