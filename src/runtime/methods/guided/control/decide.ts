@@ -33,7 +33,7 @@ const MOST_HALVINGS = 3;
 const NOISE_FLOOR = { bias: 1 / 4, rounding: 1 / 2 };
 /** A round aims this much past the goal, since its noise is itself estimated; it adds at least a tenth, or is not run for under 5%. */
 const ROUND = { margin: 1.04, least: 1.1, worthwhile: 1.05 };
-/** After a cycle this long on the first grid, an iteration on a finer one teaches more than two on that. */
+/** After a cycle this long, one iteration on a finer grid teaches more than two on the first, or on any that leaves the network's bias too large. */
 const COARSE_CYCLE = 500;
 /** A duality gap that a cycle of this many iterations leaves is mostly due to the grid of training. */
 const LONG_CYCLE = 2000;
@@ -117,7 +117,7 @@ export function decide(situation: Situation): Decision {
   const finer =
     ((worst.overfitted || situation.noisyTargets) && worst.newtonBias > leastNoise / 2) ||
     ((worst.dualityGap ?? 0) > leastNoise && last >= LONG_CYCLE) ||
-    (cycle.split === plan.split && last >= COARSE_CYCLE) ||
+    (last >= COARSE_CYCLE && (cycle.split === plan.split || model - (worst.dualityGap ?? 0) > leastNoise)) ||
     cycle.split < grids.split / 8;
   const split = Math.min(finer ? 2 * cycle.split : cycle.split, plan.mostTrainingSplit);
   const affordableIters = Math.floor(

@@ -10,7 +10,7 @@ import type { Lesson, Marks } from "../procedures/training.ts";
 import type { Cycle, Fit, TrainingState } from "./state.ts";
 import { Weights } from "./weights.ts";
 
-/** Lower where the network sets its own targets, as a learnt policy and V at an unstable state do, so that its jitter feeds back. */
+/** Lower where the network sets its own targets, so that its jitter feeds back: a learnt policy, and V at an unstable state or over a region. */
 const PEAK_RATE = { usual: 3e-2, feedback: 1.5e-2 };
 /** The rate rises over this many iterations, or a tenth of a short cycle, while the optimiser's means fill. */
 const WARM_UP = 30;
@@ -78,7 +78,8 @@ export class Trainer {
     this.weights = new Weights(network, solver.machine, settings.optimizer ?? "soap");
     this.current = state;
     this.continuous = isContinuous(equation, equation.g, driver.f, equation.step.next);
-    this.peakRate = PEAK_RATE[policy || isUnstable(equation, findings.reaction) ? "feedback" : "usual"];
+    const feedsBack = policy || equation.dials || isUnstable(equation, findings.reaction);
+    this.peakRate = PEAK_RATE[feedsBack ? "feedback" : "usual"];
   }
 
   get state(): TrainingState {
