@@ -1,5 +1,6 @@
 // One problem of each hard kind, with its true value. bench:accuracy runs them all with no flags.
 import { expect, test } from "vitest";
+import { drawProblem } from "../../bench/random/families.ts";
 import { expectRight, solved, sourceOf } from "./support.ts";
 
 const hard = (name: string) => sourceOf(`bench/problems/hard/${name}`);
@@ -12,6 +13,14 @@ test.each([
   ["singular-correlation", 6.692444, 1e-4],
 ])("%s", async (name, truth, tol) => {
   expectRight(await solved(hard(name), { tol }), tol, truth);
+});
+
+test.each([
+  ["a far source that one of the scouts' own noisy paths lies near", 33, 96],
+  ["a near well that the network steers every path away from", 21, 138],
+])("%s", async (_, seed, number) => {
+  const { source, truth } = drawProblem(seed, number);
+  expectRight(await solved(source, { tol: 1e-2, seed: seed + number }), 1e-2, truth);
 });
 
 test("runaway, with the seed that threw a good answer away", async () => {

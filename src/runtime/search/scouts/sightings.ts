@@ -41,10 +41,13 @@ export const density = (r: number): number => Math.exp((-r * r) / 2) / Math.sqrt
 /** The chance of an event of constant size with the same mass and variance. */
 export const chanceOf = ({ mass, variance }: Weight): number => (mass > 0 ? mass * (mass / variance) : 0);
 
-export function largestOf(weights: readonly Weight[]): Weight {
-  const most = (key: keyof Weight): number => weights.reduce((value, each) => Math.max(value, each[key]), 0);
-  return { peak: most("peak"), mass: most("mass"), variance: most("variance") };
+function extremeOf(weights: readonly Weight[], pick: (...values: number[]) => number): Weight {
+  const of = (key: keyof Weight): number => Math.max(0, pick(...weights.map((each) => each[key])));
+  return { peak: of("peak"), mass: of("mass"), variance: of("variance") };
 }
+
+export const largestOf = (weights: readonly Weight[]): Weight => extremeOf(weights, Math.max);
+export const smallestOf = (weights: readonly Weight[]): Weight => extremeOf(weights, Math.min);
 
 function weigh({ stations, excess }: Stretch): Weight & Pick<Sighting, "station" | "excess" | "isBand"> {
   let [peak, mass, variance, best, station] = [0, 0, 0, -1, stations[0]];

@@ -4,7 +4,17 @@ import { type Bearing, bearingsOf } from "./bearings.ts";
 import { type Find, LEAST_SHARE } from "./find.ts";
 import type { Landmarks } from "./landmarks.ts";
 import { type Ray, survey } from "./ray.ts";
-import { chanceOf, density, largestOf, RARE, type Sighting, sightingsOn, standsOut, type Weight } from "./sightings.ts";
+import {
+  chanceOf,
+  density,
+  largestOf,
+  RARE,
+  type Sighting,
+  sightingsOn,
+  smallestOf,
+  standsOut,
+  type Weight,
+} from "./sightings.ts";
 import type { Terrain } from "./terrain.ts";
 import { confirm } from "./trial.ts";
 import { across, distance, dot, mean, norm, plus, quantile, scaled } from "./vectors.ts";
@@ -52,21 +62,24 @@ function sightAll(
   const { m } = walker.equation;
   const all: Sighting[] = [];
   let common = plain;
-  const look = (noiseAt: Ray["noiseAt"], bearing: Bearing | undefined, noiseless: boolean): void => {
+  /** Gives what is common on the ray. */
+  const look = (noiseAt: Ray["noiseAt"], bearing: Bearing | undefined, noiseless: boolean): Weight => {
     const ray = { noiseAt, quantityOf, steps: bearing?.steps ?? walker.steps };
     const seen = sightingsOn(survey(ray, walker, landmarks), { ray, bearing, noiseless });
-    // In many dimensions the noiseless path is far from typical, and says nothing of what is common.
-    if (!noiseless) common = largestOf([common, seen.common]);
     all.push(...seen.sightings.filter(({ mass }) => mass > least));
+    return seen.common;
   };
-  if (m > 1) look((r) => walker.widened(typical[0], scaleAt(r, m)), undefined, false);
+  // One noisy path may by luck lie near a rare event, so what is common on it counts only as far as its opposite agrees.
+  const widening = (noise: Float64Array): Weight => look((r) => walker.widened(noise, scaleAt(r, m)), undefined, false);
+  if (m > 1) common = largestOf([common, smallestOf(typical.map(widening))]);
   for (const bearing of bearingsOf(terrain, landmarks, () => all.some((each) => standsOut(each, common)))) {
     const { direction } = bearing;
-    look((r) => scaled(r, direction), bearing, walker.size > 1);
-    for (const noise of walker.size > 1 ? typical : []) {
-      const base = across(noise, direction);
-      look((r) => plus(base, r, direction), bearing, false);
-    }
+    const bare = look((r) => scaled(r, direction), bearing, walker.size > 1);
+    const noisy = (walker.size > 1 ? typical : [])
+      .map((noise) => across(noise, direction))
+      .map((base) => look((r) => plus(base, r, direction), bearing, false));
+    // In many dimensions the noiseless path is far from typical, and says nothing of what is common.
+    common = largestOf([common, noisy.length > 0 ? smallestOf(noisy) : bare]);
   }
   return all.filter((each) => standsOut(each, common));
 }

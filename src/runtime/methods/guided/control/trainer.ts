@@ -10,7 +10,10 @@ import type { Lesson, Marks } from "../procedures/training.ts";
 import type { Cycle, Fit, TrainingState } from "./state.ts";
 import { Weights } from "./weights.ts";
 
-/** Lower where the network sets its own targets, so that its jitter feeds back: a learnt policy, and V at an unstable state or over a region. */
+/**
+ * Lower where the network sets its own targets, so that its jitter feeds back: a learnt policy, a tilt that outweighs the
+ * noise, and V at an unstable state or over a region.
+ */
 const PEAK_RATE = { usual: 3e-2, feedback: 1.5e-2 };
 /** The rate rises over this many iterations, or a tenth of a short cycle, while the optimiser's means fill. */
 const WARM_UP = 30;
@@ -67,7 +70,7 @@ export class Trainer {
   /** Where the paths of the last sound batch lay. */
   private centre: Float32Array | undefined;
   private readonly continuous: boolean;
-  private readonly peakRate: number;
+  private readonly feedsBack: boolean;
 
   constructor(
     private readonly solver: Loaded,
@@ -78,8 +81,7 @@ export class Trainer {
     this.weights = new Weights(network, solver.machine, settings.optimizer ?? "soap");
     this.current = state;
     this.continuous = isContinuous(equation, equation.g, driver.f, equation.step.next);
-    const feedsBack = policy || equation.dials || isUnstable(equation, findings.reaction);
-    this.peakRate = PEAK_RATE[feedsBack ? "feedback" : "usual"];
+    this.feedsBack = Boolean(policy ?? equation.dials) || isUnstable(equation, findings.reaction);
   }
 
   get state(): TrainingState {
@@ -179,9 +181,10 @@ export class Trainer {
     const marks = training.run(machine, lesson);
 
     this.current = { ...this.current, iter };
+    const peakRate = PEAK_RATE[this.feedsBack || this.faintNoise ? "feedback" : "usual"];
     const sound =
       marks.errors.some(Number.isFinite) &&
-      this.descend(lesson.paths, this.settings.rate?.(iter) ?? this.peakRate * cycle.caution * pace);
+      this.descend(lesson.paths, this.settings.rate?.(iter) ?? peakRate * cycle.caution * pace);
     this.failures = sound ? 0 : this.failures + 1;
     if (this.failures > MOST_FAILURES) throw runaway(iter);
     if (sound) {

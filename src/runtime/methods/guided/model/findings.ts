@@ -11,6 +11,7 @@ import { isInterrupted } from "../../../../compiler/process/events.ts";
 import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import { type Motion, motionOf } from "../../../paths/rounding.ts";
 import { type Bounds, boundsOf } from "../../../search/bounds.ts";
+import { LEAST_SHARE } from "../../../search/scouts/find.ts";
 import { type Scouting, scout } from "../../../search/scouts/index.ts";
 import { type TimeGrid, timeGridOf } from "../../../search/time.ts";
 import { graded } from "./grading.ts";
@@ -88,6 +89,19 @@ function learntFindings(equation: Steered, nominal: Findings): Findings {
   return { ...nominal, oneStep: false, byCostate: false, quadratic: 0, bounds };
 }
 
+/**
+ * If another well holds most of the answer, the network learns to steer every path there, and the well of the plain paths
+ * becomes the one that is missed. The opposite push brings some of them back.
+ */
+function withWayBack(scouting: Scouting): Scouting {
+  const { pushes, curvature } = scouting;
+  const [deepest] = pushes;
+  const share = pushes.reduce((rest, each) => rest - each.share, 1);
+  if (curvature === 0 || deepest?.scale !== 1 || deepest.share < share || share < LEAST_SHARE) return scouting;
+  const back = { ...deepest, share, shift: (t: number): Float64Array => deepest.shift(t).map((each) => -each) };
+  return { ...scouting, pushes: [...pushes, back] };
+}
+
 /** The pushes are for paths from x0, so a model that is evaluated elsewhere goes without `scouts`. */
 export function findingsOf(equation: Steered, scouts: boolean): Findings {
   if (equation.steering?.kind === "learnt")
@@ -110,7 +124,7 @@ export function findingsOf(equation: Steered, scouts: boolean): Findings {
     grid: graded(equation, timeGridOf(equation, CELLS)),
     motion,
     bounds,
-    scouting: scouts ? scout(equation) : { pushes: [], curvature: 0, doubts: [] },
+    scouting: scouts ? withWayBack(scout(equation)) : { pushes: [], curvature: 0, doubts: [] },
   };
 }
 
