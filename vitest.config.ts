@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 /** These change or measure their process. The others share one, which saves loading the source for each file. */
-const ISOLATED = ["test/library/*.test.ts", "test/native/*.test.ts", "test/engines/fallback.test.ts"];
+const ISOLATED = ["test/{library,native,tfjs}/*.test.ts", "test/engines/fallback.test.ts"];
 // Much of the time goes to the C compiler, which uses one core.
 const COMMON = { maxWorkers: "100%", testTimeout: 300_000, hookTimeout: 120_000 };
 
