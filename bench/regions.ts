@@ -1,5 +1,6 @@
 // Regions and derivatives against closed forms, with their times. It exits with 1 if a line fails.
 //   npm run bench:regions [-- regions derivatives]
+
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -12,6 +13,7 @@ import { createRandom } from "../src/runtime/engines/random.ts";
 import { formatEstimate } from "../src/runtime/solve/digits.ts";
 import type { Result } from "../src/runtime/solve/result.ts";
 import { markdownTable } from "./markdown.ts";
+import { scaled } from "./speed/released.ts";
 
 type Row = readonly [line: string, figure: string, target: string, holds: boolean];
 
@@ -56,7 +58,7 @@ const CASES: readonly Case[] = [
     },
   },
 ];
-const MOST_SECONDS = { solve: 60, fast: 10 };
+const MOST_SECONDS = { solve: await scaled(60), fast: await scaled(10) };
 /** By the Cole-Hopf formula, with quadrature over the χ² law. */
 const HJB_SLOPE = -0.01154476;
 
@@ -99,7 +101,7 @@ function region({ name, box, until, points, target, exact }: Case, folder: strin
   const timed = (line: string, taken: number, most: number): Row => [
     `${name}: ${line}`,
     `${taken.toFixed(1)} s`,
-    `${most} s`,
+    `${most.toFixed(0)} s`,
     taken <= most,
   ];
   return [
