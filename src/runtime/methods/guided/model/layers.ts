@@ -44,7 +44,7 @@ export interface LayerOptions {
   readonly withHessian?: boolean;
 }
 
-/** A smooth max(a, 0) (Barron, 2021). It learns as well here as one built on exp, at a third of the work. */
+/** A smooth max(a, 0). It learns as well here as one built on exp, with fewer operations. */
 function squareplus(a: Node): Node {
   return B.mul(0.5, B.add(a, B.sqrt(B.add(1, B.square(a)))));
 }

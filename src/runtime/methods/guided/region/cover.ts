@@ -26,7 +26,7 @@ const FEWEST_ITERATIONS = 100;
 const TARGET_WORK = 1e7;
 /** More targets than this, or than hold that many numbers, gain nothing over more paths for each. */
 const MOST_TARGETS = { count: 2 ** 15, numbers: 2 ** 22 };
-/** Points that measure the error: as many as get `paths` paths each, within these limits. A few corners hold most of it, and 24 points often missed them. */
+/** Points that measure the error: as many as get `paths` paths each, within these limits. Too few points can read it low, and end the work early. */
 const TESTS = { fewest: 64, most: 128, paths: 16384, mostPaths: 2 ** 18 };
 /** The grid is refined once the bound on the bias of the tests, on their finer one, is this share of the error. */
 const REFINE_AT = 0.5;
