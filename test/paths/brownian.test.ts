@@ -4,7 +4,7 @@ import * as B from "../../src/compiler/graph/build.ts";
 import { evaluate } from "../../src/compiler/graph/evaluate.ts";
 import * as P from "../../src/compiler/program.ts";
 import { createBrownian } from "../../src/runtime/paths/brownian/brownian.ts";
-import { cosetOf, normalOf } from "../../src/runtime/paths/brownian/lattice.ts";
+import { cosetOf, placeNormals } from "../../src/runtime/paths/brownian/lattice.ts";
 import type { Push } from "../../src/runtime/paths/brownian/mixture.ts";
 import { createClock } from "../../src/runtime/paths/clock.ts";
 import { simulate } from "../../src/runtime/paths/simulate.ts";
@@ -92,9 +92,21 @@ test("a push finds a tail that plain paths do not reach", async () => {
   expect(mean / 2.8665e-7).toBeCloseTo(1, 0.9);
 });
 
-test("normalOf inverts the normal distribution function, after the tent", () => {
-  const uniforms = [1e-6, 1e-4, 0.01, 0.1, 0.25, 0.4, 0.4999];
-  const back = evaluate(B.unary("normcdf", normalOf(B.constant(uniforms))));
+test("placeNormals inverts the normal distribution function, after the tent", async () => {
+  const uniforms = [2 ** -20, 2 ** -13, 2 ** -7, 0.1, 0.25, 0.4, 0.4999];
+  const [given, normals] = ["given", "normals"].map((name) => P.buffer(name, "path", [uniforms.length]));
+  const body = [
+    P.forPaths(
+      16,
+      [],
+      placeNormals(normals, P.load(given), (placed) => placed),
+    ),
+  ];
+  const machine = await (await ENGINES.wasm()).load({ run: { paths: 1, body } }, 1);
+  machine.write(given, uniforms);
+  machine.run("run");
+  const back = evaluate(B.unary("normcdf", B.constant(machine.read(normals))));
+  machine.dispose();
   for (const [i, u] of uniforms.entries()) expect(back[i] / (2 * u)).toBeCloseTo(1, 4);
 });
 

@@ -102,18 +102,28 @@ export function varianceAcross(means: readonly number[]): number {
 /** Samples that are independent, or that come in randomisations of equal size which are. */
 export class Mean extends Moments {
   private readonly totals: number[] = [];
+  private controls: readonly number[] = [];
 
   override add(values: Float64Array, count: number, randomisation?: number): void {
-    const before = this.count * this.mean;
+    const before = this.count * super.mean;
     super.add(values, count);
     if (randomisation !== undefined)
-      this.totals[randomisation] = (this.totals[randomisation] ?? 0) + this.count * this.mean - before;
+      this.totals[randomisation] = (this.totals[randomisation] ?? 0) + this.count * super.mean - before;
+  }
+
+  /** Takes a control variate from the mean of each randomisation, in place of any before. */
+  subtract(controls: readonly number[]): void {
+    this.controls = controls;
+  }
+
+  override get mean(): number {
+    return this.controls.reduce((mean, each) => mean - each / this.controls.length, super.mean);
   }
 
   override get varianceOfMean(): number {
-    const { totals, count } = this;
+    const { totals, controls, count } = this;
     return totals.length === 0
       ? super.varianceOfMean
-      : varianceAcross(totals.map((total) => (total * totals.length) / count));
+      : varianceAcross(totals.map((total, at) => (total * totals.length) / count - (controls[at] ?? 0)));
   }
 }

@@ -6,7 +6,7 @@ import * as P from "../../../compiler/program.ts";
 import type { Clock, Writer } from "../clock.ts";
 import { type Noise, plainNoise } from "../simulate.ts";
 import { type Bridge, bridgeOver } from "./bridge.ts";
-import { cosetOf, GENERATING_VECTOR, latticeUniform, normalOf, shiftsOf } from "./lattice.ts";
+import { cosetOf, GENERATING_VECTOR, latticeUniform, placeNormals, shiftsOf } from "./lattice.ts";
 import { createMixture, type Push } from "./mixture.ts";
 import type { Rotation } from "./rotation.ts";
 
@@ -95,11 +95,13 @@ export function createBrownian(clock: Clock, options: BrownianOptions): Brownian
     const generated = P.write(normals, P.normal(m, channel + OF_SEGMENTS, clock.stream, slot));
     if (lattice === undefined) return [P.assign(generated)];
     const stride = P.load(strides, slot);
-    const placed = normalOf(latticeUniform(P.load(index), stride, P.load(offsets, slot)));
+    const uniform = latticeUniform(P.load(index), stride, P.load(offsets, slot));
     const [first, factor] = [B.slice(P.load(normals), 0, []), P.load(widening)];
     return [
       when(P.load(fromGenerator, slot), generated),
-      when(P.load(fromLattice, slot), P.write(normals, B.select(stride, placed, P.load(normals)))),
+      P.loop(P.load(fromLattice, slot), () =>
+        placeNormals(normals, uniform, (placed) => B.select(stride, placed, P.load(normals))),
+      ),
       when(
         B.eq(slot, 0),
         P.write(normals, B.add(P.load(normals), B.scatter(B.mul(B.sub(factor, 1), first), [0], [m]))),

@@ -2,7 +2,8 @@
 //
 // Point i of 2^n is frac(i z / 2^n + shift). That needs no integer operations, so every engine computes it as a graph.
 import * as B from "../../../compiler/graph/build.ts";
-import type { Node } from "../../../compiler/graph/node.ts";
+import type { Buffer, Node } from "../../../compiler/graph/node.ts";
+import * as P from "../../../compiler/program.ts";
 import { createRandom } from "../../engines/random.ts";
 import { CHANNEL } from "../clock.ts";
 import { RANDOMISATIONS } from "../statistics.ts";
@@ -76,12 +77,29 @@ const TAIL = [
 /** 1 − x² is at least this, the spacing of the uniform points, so a draw is at most 5.4 in size. */
 const NEAREST_TO_THE_END = 2 ** -23;
 
-/** A standard normal draw from a uniform one. The tent transform on the way makes the rule antithetic and the integrand periodic. */
-export function normalOf(uniform: Node): Node {
-  const x = B.sub(1, B.mul(4, B.abs(B.sub(uniform, 0.5))));
-  const w = B.neg(B.log(B.max(B.mul(B.sub(1, x), B.add(1, x)), NEAREST_TO_THE_END)));
-  const polynomial = (coefficients: readonly number[], at: Node): Node =>
-    coefficients.reduce((sum: Node, each) => B.add(B.mul(sum, at), each), B.scalar(0));
+const tent = (uniform: Node): Node => B.sub(1, B.mul(4, B.abs(B.sub(uniform, 0.5))));
+const depthOf = (x: Node): Node => B.neg(B.log(B.max(B.mul(B.sub(1, x), B.add(1, x)), NEAREST_TO_THE_END)));
+
+/** By Horner's rule in the square, on pairs of terms, which halves the chain of operations that wait for each other. */
+function polynomial(coefficients: readonly number[], at: Node): Node {
+  let sum = B.scalar(coefficients[0]);
+  for (let n = 1; n < coefficients.length; n += 2)
+    sum = B.add(B.mul(sum, B.square(at)), B.add(B.mul(coefficients[n], at), coefficients[n + 1]));
+  return sum;
+}
+
+/**
+ * Fills `target` with standard normal draws from uniform ones. The tent transform on the way makes the rule antithetic and
+ * the integrand periodic. `chosen` may put other draws in the place of some. A core overlaps the rounds of three short
+ * loops, and not those of one long one.
+ */
+export function placeNormals(target: Buffer, uniform: Node, chosen: (placed: Node) => Node): P.Statement[] {
+  const [points, depths] = ["points", "depths"].map((name) => P.buffer(`lattice.${name}`, "local", target.shape));
+  const [x, w] = [P.load(points), P.load(depths)];
   const ratio = B.select(B.lt(w, 5), polynomial(CENTRAL, B.sub(w, 2.5)), polynomial(TAIL, B.sub(B.sqrt(w), 3)));
-  return B.mul(Math.SQRT2, B.mul(ratio, x));
+  return [
+    P.assign(P.write(points, tent(uniform))),
+    P.assign(P.write(depths, depthOf(x))),
+    P.assign(P.write(target, chosen(B.mul(Math.SQRT2, B.mul(ratio, x))))),
+  ];
 }

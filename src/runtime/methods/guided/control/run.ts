@@ -265,7 +265,7 @@ export class Run {
         look = await this.look();
         triedLattice = false;
       } else if (!triedLattice && decision.aim > (plan.levels === 1 ? 1 : LATTICE_PAYBACK) * latticeTrialPaths(fresh)) {
-        look = this.inspector.assess(await cheapestPoints(fresh, survey, component, settings.seed));
+        look = this.inspector.assess(await cheapestPoints(fresh, solver, survey, component, settings.seed));
         triedLattice = true;
       } else {
         look = await this.inspector.grow(survey, decision.paths, decision.aim);

@@ -72,6 +72,8 @@ export interface Circumstances {
   readonly discount: number;
   /** The bias in g from rounding X. */
   readonly roundingOfPayoff: number;
+  /** The bias from noise that the paths cannot have. More of them would not help, so it counts with the rounding. */
+  readonly cutOff: number;
   readonly edge: Edge;
 }
 
@@ -138,10 +140,10 @@ export function timeStepOf(
 }
 
 export function assess(tally: Tally, circumstances: Circumstances): Assessment {
-  const { bias, relativeError, excess, curvature, steps, discount, roundingOfPayoff } = circumstances;
+  const { bias, relativeError, excess, curvature, steps, discount, roundingOfPayoff, cutOff } = circumstances;
   const { estimate, terminal } = tally;
   const size = Math.max(Math.abs(estimate.mean), discount * terminal.rootMeanSquare);
-  const rounding = ROUNDING * Math.sqrt(steps) * size + discount * roundingOfPayoff;
+  const rounding = ROUNDING * Math.sqrt(steps) * size + discount * roundingOfPayoff + cutOff;
   // The normal interval is too short for skewed samples, so it is widened by the pull of the most extreme one.
   const pull = tally.tail.index > SKEWED_TAIL ? tally.tail.largest[0] / tally.value.count : 0;
   const sampling = Z95 * standardError(estimate) + pull + rounding;

@@ -1,8 +1,11 @@
 // Finds the cheapest way to sample, by small trials: the ratio of the levels, the share of coarse paths, and a lattice.
+
 import { rotationOf } from "../../../paths/brownian/rotation.ts";
 import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import type { Grids } from "../procedures/plan.ts";
+import type { Loaded } from "../procedures/program.ts";
 import { noisePerPath } from "./assess.ts";
+import { CombedSurvey } from "./combed.ts";
 import type { FreshPaths } from "./fresh.ts";
 import { latticeOf, type Survey } from "./survey.ts";
 
@@ -19,10 +22,12 @@ const PLUNGING_LOSS = 2.5;
 /** Beside a network a lattice gains no more as it grows, and it can only double, which overshoots by about this much. */
 const LATTICE_GAIN = 1.6;
 const MOST_TRIALS = 3;
+/** A comb has at most the variance of one of its teeth, so while it costs less than this many they need no trial. */
+const CHEAP_COMB = 2;
 
 /** The work that would bring the noise of a component to 1. */
 function effortOf({ rig: { plan } }: FreshPaths, survey: Survey, component: number, multiple: number): number {
-  const price = plan.pathPrice(survey.grids) + (multiple - 1) * plan.pathPrice(survey.grids, 1);
+  const price = survey.pathPrice + (multiple - 1) * plan.pathPrice(survey.grids, 1);
   return noisePerPath(survey.tallies[component], multiple) ** 2 * price;
 }
 
@@ -79,24 +84,24 @@ export function latticeTrialPaths({ rig: { estimator } }: FreshPaths): number {
   return lattice ? RANDOMISATIONS * lattice.size * (lattice.rotates ? 2 : 1) : Number.POSITIVE_INFINITY;
 }
 
-/** The survey, or one on a lattice, with the noise rotated or as it is. */
+/** The survey, or one on a lattice: combed, with the noise rotated, or with it as it is. */
 export async function cheapestPoints(
   fresh: FreshPaths,
+  { comb, machine }: Loaded,
   survey: Survey,
   component: number,
   seed: number,
 ): Promise<Survey> {
   const { model, estimator } = fresh.rig;
-  const { oneStep } = model.findings;
-  const rotations = estimator.course.lattice?.rotates ? [rotationOf(model.equation), undefined] : [undefined];
-  let best = survey;
-  for (const rotation of rotations) {
-    const trial = await fresh.onLattice(survey, latticeOf(model, seed, rotation));
-    if (
-      (oneStep || best.lattice ? 1 : LATTICE_GAIN) * effortOf(fresh, trial, component, 1) <
-      effortOf(fresh, best, component, best.multiple)
-    )
-      best = trial;
-  }
-  return best;
+  const rotation = estimator.course.lattice?.rotates ? rotationOf(model.equation) : undefined;
+  const combed = comb && rotation && new CombedSurvey({ ...fresh.rig, comb, machine }, survey, seed, rotation);
+  if (combed) await fresh.grow(combed, 1);
+  const trials: Survey[] = combed?.isDefined ? [combed] : [];
+  const isOutdone = trials.some(({ pathPrice }) => pathPrice < CHEAP_COMB * survey.pathPrice);
+  for (const each of rotation && !isOutdone ? [rotation, undefined] : [undefined])
+    trials.push(await fresh.onLattice(survey, latticeOf(model, seed, each)));
+  return trials.reduce((best, trial) => {
+    const gain = model.findings.oneStep || best.lattice ? 1 : LATTICE_GAIN;
+    return gain * effortOf(fresh, trial, component, 1) < effortOf(fresh, best, component, best.multiple) ? trial : best;
+  }, survey);
 }

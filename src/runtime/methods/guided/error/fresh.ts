@@ -103,7 +103,7 @@ export class FreshPaths {
         Math.max(total, Math.ceil(aim)),
         survey.tallies.map(({ estimate }) => estimate.mean),
       );
-    const [full, coarse] = [plan.pathPrice(survey.grids), plan.pathPrice(survey.grids, 1)];
+    const [full, coarse] = [survey.pathPrice, plan.pathPrice(survey.grids, 1)];
     const lacking = (): number => (survey.multiple - 1) * survey.paths - survey.tallies[0].coarseOnly.count;
     while (survey.paths < total || lacking() > 0) {
       if (lacking() > 0) {
@@ -186,6 +186,7 @@ export class FreshPaths {
         steps: this.cells * plan.finestSplit(survey.grids),
         discount: survey.sums.discount[a] / survey.paths,
         roundingOfPayoff: this.rounding[a],
+        cutOff: survey.cutOff(a),
         edge: this.edge,
       }),
     );

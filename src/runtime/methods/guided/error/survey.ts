@@ -21,6 +21,8 @@ export interface Rig {
 /** How a lattice is laid over the noise. */
 export type Lattice = Omit<LatticeDraw, "randomisation" | "coset" | "size">;
 
+export type Place = Pick<LatticeDraw, "randomisation" | "coset">;
+
 /** Widening pays where one direction carries the variance. A network has taken that part out already. */
 export function latticeOf({ findings, equation }: Model, seed: number, rotation: Lattice["rotation"]): Lattice {
   return { seed, rotation, widened: findings.oneStep && (rotation !== undefined || equation.m === 1) };
@@ -36,6 +38,10 @@ export function runaway(iter: number): Runaway {
   return new Runaway(`Y stopped being finite at iteration ${iter}, most likely through f`, iter, help, "f");
 }
 
+export function addInto(total: Float64Array, part: ArrayLike<number>): void {
+  for (let i = 0; i < part.length; i++) total[i] += part[i];
+}
+
 export class Survey {
   readonly tallies: readonly Tally[];
   /** Y0 as each level's paths start from it, [level][component]. */
@@ -49,7 +55,7 @@ export class Survey {
   multiple = 1;
 
   constructor(
-    private readonly rig: Rig,
+    protected readonly rig: Rig,
     readonly grids: Grids,
     starts: readonly (readonly number[])[],
     readonly exponential: boolean,
@@ -74,9 +80,19 @@ export class Survey {
     return this.starts.map((row, level) => row.map((start, a) => start + this.tallies[a].corrections[level].mean));
   }
 
-  /** The work for each path on every level. */
+  /** The work of one path on every level. */
+  get pathPrice(): number {
+    return this.rig.plan.pathPrice(this.grids);
+  }
+
+  /** The same, with its share of the paths that run on the coarsest alone. */
   get price(): number {
-    return this.rig.plan.pathPrice(this.grids) + (this.multiple - 1) * this.rig.plan.pathPrice(this.grids, 1);
+    return this.pathPrice + (this.multiple - 1) * this.rig.plan.pathPrice(this.grids, 1);
+  }
+
+  /** A bound on the bias from noise that its paths cannot have. */
+  cutOff(_component: number): number {
+    return 0;
   }
 
   private run(stream: number, paths: number, levels: number, draw?: LatticeDraw): void {
@@ -95,7 +111,7 @@ export class Survey {
   }
 
   /** A batch for each component, from the last run. `iter` is for the message if a value is not finite. */
-  private batches(count: number, levels: number, iter: number, randomisation?: number): Batch[] {
+  protected batches(count: number, levels: number, iter: number, randomisation?: number): Batch[] {
     const { model, estimator, machine } = this.rig;
     const { k } = model.equation;
     const data = [
@@ -120,14 +136,11 @@ export class Survey {
   }
 
   /** With a lattice, the paths are one whole coset of one randomisation. */
-  add(stream: number, paths: number, iter: number, place?: Pick<LatticeDraw, "randomisation" | "coset">): void {
+  add(stream: number, paths: number, iter: number, place?: Place): void {
     const { plan, estimator, machine } = this.rig;
     this.run(stream, paths, plan.levels, place && this.lattice && { ...this.lattice, ...place, size: paths });
     for (const [a, batch] of this.batches(paths, plan.levels, iter, place?.randomisation).entries())
       this.tallies[a].add(batch);
-    const addInto = (total: Float64Array, part: Float32Array): void => {
-      for (let i = 0; i < part.length; i++) total[i] += part[i];
-    };
     for (const name of SUMS) addInto(this.sums[name], machine.read(estimator.sums[name]));
     if (place) {
       this.zByRandomisation[place.randomisation] ??= new Float64Array(this.sums.zCorrections.length);

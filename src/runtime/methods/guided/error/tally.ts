@@ -16,6 +16,8 @@ export interface Batch {
   /** Absent if every weight is 1. */
   readonly logWeights: Float32Array | undefined;
   readonly randomisation: number | undefined;
+  /** If each correction is a mean over several paths, the sum of the means of their squares. */
+  readonly squares?: number;
 }
 
 export class Tally {
@@ -93,6 +95,7 @@ export class Tally {
     const { count, starts, corrections, terminal, randomisation } = batch;
     this.addHigherOrders(batch);
     this.weigh(batch, this.weightedSquares);
+    this.weightedSquares[0] += batch.squares ?? 0;
     for (const [level, values] of corrections.entries()) this.corrections[level].add(values, count, randomisation);
     this.terminal.add(terminal, count);
     const [a, b, c] = corrections;

@@ -8,6 +8,7 @@ import type { Context, Settings } from "../../method.ts";
 import { findingsOf } from "../model/findings.ts";
 import { createModel, type Model } from "../model/model.ts";
 import { type Audit, createAudit } from "./audit.ts";
+import { type Comb, createComb } from "./comb.ts";
 import { type Course, trainingCourse } from "./course.ts";
 import { createEstimator, type Estimator } from "./estimator.ts";
 import { createPilot, type Pilot } from "./pilot.ts";
@@ -15,7 +16,7 @@ import { type Plan, planOf } from "./plan.ts";
 import { createSampler, type Sampler } from "./samples.ts";
 import { createTraining, type Training } from "./training.ts";
 
-export type ProcedureName = "pilot" | "train" | "estimate" | "sample" | "audit";
+export type ProcedureName = "pilot" | "train" | "estimate" | "comb" | "sample" | "audit";
 
 /** The program, with the parts through which the host drives it. */
 export interface Solver {
@@ -26,6 +27,7 @@ export interface Solver {
   readonly pilot: Pilot;
   readonly training: Training;
   readonly estimator: Estimator;
+  readonly comb: Comb | undefined;
   readonly sampler: Sampler | undefined;
   readonly audit: Audit | undefined;
   /** If not, the program has the estimate alone. */
@@ -50,6 +52,7 @@ export function createSolver(
   const pilot = createPilot(model, course, plan.pilotPaths);
   const training = createTraining(model, course, plan.batches);
   const estimator = createEstimator(model, plan);
+  const comb = createComb(model, estimator);
   const sampler = wantSamples ? createSampler(model) : undefined;
   const audit = createAudit(model, plan);
   const idle = { paths: 1, body: [] };
@@ -57,10 +60,11 @@ export function createSolver(
     pilot: trains ? pilot.procedure : idle,
     train: trains ? training.procedure : idle,
     estimate: estimator.procedure,
+    comb: comb?.procedure ?? idle,
     sample: sampler?.procedure ?? idle,
     audit: audit?.procedure ?? idle,
   };
-  return { model, plan, course, pilot, training, estimator, sampler, audit, trains, program };
+  return { model, plan, course, pilot, training, estimator, comb, sampler, audit, trains, program };
 }
 
 export function guidedProgram(stated: Equation, settings: Settings): Program<ProcedureName> {
