@@ -1,8 +1,7 @@
-#!/usr/bin/env node
+// The command. Everything imported here is loaded on every start, so the commands import their work lazily.
 import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { fileError } from "../io/files.ts";
-// The command. Everything imported here is loaded on every start, so the commands import their work lazily.
 import { VERSION } from "../runtime/version.ts";
 import * as evaluate from "./commands/eval.ts";
 import * as fmt from "./commands/fmt.ts";
@@ -55,11 +54,13 @@ function watchStreams(): void {
   });
 }
 
-watchStreams();
-try {
-  const program = createProgram();
-  await program.parseAsync(withCommand(program, process.argv.slice(2)), { from: "user" });
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
-  else process.exitCode = reportError(error);
+export async function main(): Promise<void> {
+  watchStreams();
+  try {
+    const program = createProgram();
+    await program.parseAsync(withCommand(program, process.argv.slice(2)), { from: "user" });
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+    else process.exitCode = reportError(error);
+  }
 }

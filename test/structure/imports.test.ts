@@ -10,6 +10,7 @@ import { ROOT } from "../../scripts/support.ts";
 const LAYERS = [
   "grammar/",
   "src/package.ts",
+  "src/cache.ts",
   "src/compiler/",
   "src/runtime/",
   "src/io/",

@@ -1,8 +1,8 @@
-// The per-user cache of built programs. Entries appear by atomic rename, so there is no lock to go stale.
-import { createHash, randomUUID } from "node:crypto";
+// Built programs, in the user's cache.
 import * as fs from "node:fs";
-import { homedir, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { digest, pruneEntries, putEntry, trustedFolder } from "../../../cache.ts";
 import { BuildError } from "../../errors.ts";
 import { recallToolchain, toolchainFile } from "./prebuilt.ts";
 import { buildLibrary, findToolchain, includeFolder, type Toolchain } from "./toolchain.ts";
@@ -10,30 +10,11 @@ import { buildLibrary, findToolchain, includeFolder, type Toolchain } from "./to
 /** Beyond this many files, the oldest go. A program takes two, and about 60 kB. */
 const MOST_FILES = 2000;
 
-function digest(...parts: (string | Uint8Array)[]): string {
-  const hash = createHash("sha256");
-  for (const part of parts) hash.update(part).update("\0");
-  return hash.digest("hex");
-}
-
 /** Everything that decides the machine code. */
 export function cacheKey(toolchain: Toolchain, source: string): string {
   const headers = fs.readdirSync(includeFolder()).sort();
   const fixed = headers.map((name) => fs.readFileSync(join(includeFolder(), name)));
   return digest(source, JSON.stringify(toolchain), process.platform, process.arch, ...fixed).slice(0, 32);
-}
-
-/** Code is loaded only from a folder that nobody else can write to. */
-function trustedFolder(): string | undefined {
-  try {
-    const base = process.platform === "darwin" ? "Library/Caches" : ".cache";
-    const folder = process.env.BSDEC_CACHE || join(process.env.XDG_CACHE_HOME || join(homedir(), base), "bsdec");
-    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const { uid, mode } = fs.statSync(folder);
-    return uid === process.getuid?.() && (mode & 0o022) === 0 ? fs.realpathSync(folder) : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Loading a damaged library can crash the process, so each has its checksum beside it. */
@@ -45,29 +26,15 @@ function isIntact(library: string): boolean {
   }
 }
 
-function prune(folder: string): void {
-  const names = fs.readdirSync(folder).filter((name) => /^[0-9a-f]{32}\.so/.test(name));
-  if (names.length <= MOST_FILES) return;
-  const age = (name: string): number => fs.statSync(join(folder, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const oldest = names.map((name) => ({ name, time: age(name) })).sort((a, b) => a.time - b.time);
-  for (const { name } of oldest.slice(0, MOST_FILES / 2)) fs.rmSync(join(folder, name), { force: true });
-}
-
 function publish(built: string, library: string, folder: string, toolchain: Toolchain): void {
-  const draft = `${library}.${randomUUID()}`;
   try {
     const bytes = fs.readFileSync(built);
-    const put = (target: string, content: string | Uint8Array): void => {
-      fs.writeFileSync(draft, content, { mode: 0o700 });
-      fs.renameSync(draft, target);
-    };
-    put(library, bytes);
-    put(`${library}.sha256`, digest(bytes));
-    prune(folder);
-    put(toolchainFile(folder), JSON.stringify(toolchain));
+    putEntry(library, bytes);
+    putEntry(`${library}.sha256`, digest(bytes));
+    pruneEntries(folder, /^[0-9a-f]{32}\.so/, MOST_FILES);
+    putEntry(toolchainFile(folder), JSON.stringify(toolchain));
   } catch {
     // A cache that cannot be written costs only the next build.
-    fs.rm(draft, { force: true }, () => {});
   }
 }
 
