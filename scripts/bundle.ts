@@ -7,6 +7,9 @@ import { ROOT } from "./support.ts";
 /** Dependencies that load too slowly as loose files. The others stay beside their binaries and data. */
 const BUNDLED = ["chevrotain", "cli-progress", "commander", "fastest-levenshtein", "mathjs", "picocolors"];
 
+/** Half of the text, and a solve without a report never loads them. */
+const FOR_REPORTS = ["@observablehq/plot", "linkedom", "mathjs"];
+
 function externals(): string[] {
   const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
   const names = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
@@ -34,7 +37,7 @@ async function solveScript(): Promise<OutputFile> {
     entryNames: "[name]-[hash]",
     outExtension: { ".js": ".cjs" },
     format: "cjs",
-    external: [...externals(), "mathjs"],
+    external: [...externals(), ...FOR_REPORTS],
     // A script from cached bytecode cannot import, so it requires.
     supported: { "dynamic-import": false },
     define: { "import.meta.url": "__url$" },

@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 // Starts the command. A solve runs so much code once that compiling it is a third of a short run, so it takes a copy of
-// the command in one script, whose bytecode is cached. Either copy can run any command.
+// the command in one script, whose bytecode is cached.
 
 /** The script's path from dist/, which holds a hash of its text. The build defines it. */
 declare const SOLVE_SCRIPT: string;
 
-/** The script leaves out mathjs, which a report needs, and which is slow to load from its own files. */
+/** The script leaves out the packages that a report needs. */
 function isPlainSolve([first = "", ...rest]: readonly string[]): boolean {
   return (first === "solve" || first.endsWith(".bsde")) && !rest.some((word) => word.startsWith("--report"));
 }

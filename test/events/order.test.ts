@@ -2,11 +2,11 @@
 import { expect, test } from "vitest";
 import * as B from "../../src/compiler/graph/build.ts";
 import { evaluate } from "../../src/compiler/graph/evaluate.ts";
+import { Tape } from "../../src/compiler/graph/tape.ts";
 import { throughEvents } from "../../src/compiler/process/events.ts";
 import { processOf } from "../../src/compiler/process/process.ts";
 import { timeStepOf } from "../../src/runtime/methods/guided/error/assess.ts";
 import { Mean } from "../../src/runtime/paths/statistics.ts";
-import { Tape } from "../../src/runtime/search/tape.ts";
 import { equationOf } from "../search/support.ts";
 
 /** Ornstein and Uhlenbeck's process is a Brownian motion in other time, so it stays above 0 for a time 1 with this chance. */

@@ -74,7 +74,7 @@ describe("the gradient agrees with finite differences of the loss", () => {
         guidance: false,
         forgetting: 0,
       };
-      const { errors } = training.run(machine, lesson);
+      const { errors } = training().run(machine, lesson);
       let total = 0;
       for (let path = 0; path < PATHS; path++) {
         // A system's loss is the plain mismatch, which the sweep has carried back by (I − Δt ∂f/∂y)⁻¹ at each step.
@@ -87,7 +87,7 @@ describe("the gradient agrees with finite differences of the loss", () => {
     }
 
     loss(weights);
-    const gradients = training.gradients.map((each) => machine.read(each));
+    const gradients = training().gradients.map((each) => machine.read(each));
     const checked = parameters.flatMap(({ name }, i) => (name.startsWith("value") ? [] : [i]));
     expect(checked.length).toBeGreaterThan(6);
     for (const i of checked) {

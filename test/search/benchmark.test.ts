@@ -4,9 +4,9 @@ import { drawProblem, FAMILIES, familyOf } from "../../bench/random/families.ts"
 import { expectation, lognormalCall, normalCall, reactionDiffusion } from "../../bench/random/references.ts";
 import { firstLineOf } from "../../bench/targets.ts";
 import * as B from "../../src/compiler/graph/build.ts";
+import { Tape } from "../../src/compiler/graph/tape.ts";
 import { at, type Equation, horizonOf } from "../../src/compiler/problem.ts";
 import { toNoiseSpace } from "../../src/compiler/process/process.ts";
-import { Tape } from "../../src/runtime/search/tape.ts";
 import { timeGridOf } from "../../src/runtime/search/time.ts";
 import { equationOf } from "./support.ts";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { evaluate } from "../../src/compiler/graph/evaluate.ts";
+import { Tape } from "../../src/compiler/graph/tape.ts";
 import { boundsOf } from "../../src/runtime/search/bounds.ts";
 import { Enclosure } from "../../src/runtime/search/interval.ts";
-import { Tape } from "../../src/runtime/search/tape.ts";
 import { randomExpression } from "../support/expressions.ts";
 import { seeded } from "../support/seeded.ts";
 import { brownian, equationOf, hard, ORDINARY, sourceOf } from "./support.ts";

@@ -19,20 +19,45 @@ export function viewIndices(from: Shape, axes: readonly number[], to: Shape): In
   return indices;
 }
 
-function matvec(
+/** Four sums at a time do not wait for each other. Past the last output, the last is taken again. */
+function fourOutputs(
   out: Float64Array,
   a: Float64Array,
   x: Float64Array,
-  [rows, columns]: Shape,
-  transposed: boolean,
+  first: number,
+  down: number,
+  across: number,
 ): void {
-  const [outputs, inputs, down, across] = transposed ? [columns, rows, 1, columns] : [rows, columns, columns, 1];
-  for (let at = 0; at < out.length; at++) {
-    const row = (at % outputs) * down;
-    const start = Math.floor(at / outputs) * inputs;
-    let total = 0;
-    for (let i = 0; i < inputs; i++) total += a[row + i * across] * x[start + i];
-    out[at] = total;
+  const last = out.length - 1;
+  const second = Math.min(first + 1, last);
+  const third = Math.min(first + 2, last);
+  const fourth = Math.min(first + 3, last);
+  let s0 = 0;
+  let s1 = 0;
+  let s2 = 0;
+  let s3 = 0;
+  for (let i = 0, at = 0; i < x.length; i++, at += across) {
+    const factor = x[i];
+    s0 += a[first * down + at] * factor;
+    s1 += a[second * down + at] * factor;
+    s2 += a[third * down + at] * factor;
+    s3 += a[fourth * down + at] * factor;
+  }
+  out[first] = s0;
+  out[second] = s1;
+  out[third] = s2;
+  out[fourth] = s3;
+}
+
+/** out = A x, or Aᵀ x, along the last axis of x. */
+export function matvec(out: Float64Array, a: Float64Array, x: Float64Array, shape: Shape, transposed: boolean): void {
+  const outputs = shape[transposed ? 1 : 0];
+  const inputs = shape[transposed ? 0 : 1];
+  for (let n = 0; n * outputs < out.length; n++) {
+    const to = out.subarray(n * outputs, (n + 1) * outputs);
+    const from = x.subarray(n * inputs, (n + 1) * inputs);
+    for (let first = 0; first < outputs; first += 4)
+      fourOutputs(to, a, from, first, transposed ? 1 : inputs, transposed ? outputs : 1);
   }
 }
 
@@ -100,7 +125,7 @@ export function evaluateAll(roots: readonly Node[], bindings: Bindings = new Map
   const values = new Map<Node, Float64Array>();
   for (const node of topological(roots, (node) => bindings.has(node))) {
     const bound = bindings.get(node);
-    if (bound !== undefined) values.set(node, Float64Array.from(typeof bound === "number" ? [bound] : bound));
+    if (bound !== undefined) values.set(node, new Float64Array(typeof bound === "number" ? [bound] : bound));
     else {
       const args = node.args.map((arg) => values.get(arg) as Float64Array);
       values.set(node, applyOperation(node, args));

@@ -1,6 +1,8 @@
 // Paths of the forward process on the host, in float64, for lint and for the looks that a solver takes before it runs.
+
 import { evaluate } from "../graph/evaluate.ts";
 import type { Node } from "../graph/node.ts";
+import { Tape } from "../graph/tape.ts";
 import type { Equation } from "../problem.ts";
 
 /** A point of a path, with the step that leaves it. */
@@ -32,6 +34,16 @@ export function inputsAt({ symbols }: Equation, { t, x, dt, dW }: PathPoint): Ma
     [symbols.x, x],
     [symbols.dW, dW],
   ]);
+}
+
+/** A `step` that pays once there are dozens to take, and its `Tape.cost`. */
+export function tapedStep({ step, symbols }: Equation): Required<Pick<HostWalk, "step">> & { readonly cost: number } {
+  const inputs = [symbols.t, symbols.dt, symbols.x, symbols.dW];
+  const tape = new Tape([step.next], inputs);
+  return {
+    step: (values) => tape.run(...inputs.map((input) => values.get(input) as Float64Array))[0].slice(),
+    cost: tape.cost,
+  };
 }
 
 export function hostPath(equation: Equation, walk: HostWalk): HostPath {

@@ -42,13 +42,21 @@ export function transposeInto(out: Float32Array, a: Float32Array, rows: number):
 }
 
 export function identity(n: number): Float32Array {
-  return new Float32Array(n * n).map((_, at) => Number(at % (n + 1) === 0));
+  const matrix = new Float32Array(n * n);
+  for (let i = 0; i < n; i++) matrix[i * (n + 1)] = 1;
+  return matrix;
 }
 
 function dot(a: Float64Array, b: Float64Array): number {
   let total = 0;
   for (let at = 0; at < a.length; at++) total += a[at] * b[at];
   return total;
+}
+
+/** A function of its own, since V8 optimises a small one much sooner. */
+function removePart(row: Float64Array, unit: Float64Array): void {
+  const along = dot(row, unit);
+  for (let at = 0; at < row.length; at++) row[at] -= along * unit[at];
 }
 
 /** Added to the diagonal, as a share of the trace, so that a singular matrix still has a whole basis. */
@@ -77,11 +85,7 @@ export function improveBasis(
   for (let at = 0; at < n * n; at++) images[at] = images[at] / trace + RIDGE * basis[at];
   const rows = from.map((i) => rowOf(images, i));
   for (const [i, row] of rows.entries()) {
-    for (let j = 0; j < i; j++) {
-      const earlier = rows[j];
-      const along = dot(row, earlier);
-      for (let at = 0; at < n; at++) row[at] -= along * earlier[at];
-    }
+    for (let j = 0; j < i; j++) removePart(row, rows[j]);
     const length = Math.sqrt(dot(row, row));
     for (let at = 0; at < n; at++) row[at] /= length;
     basis.set(row, i * n);

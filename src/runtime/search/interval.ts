@@ -3,7 +3,7 @@ import { applyOperation } from "../../compiler/graph/evaluate.ts";
 import { dependents, type Node, type NodeOf, sizeOf, topological } from "../../compiler/graph/node.ts";
 import { binaryRange, lookupRange, type Range, settled, squareRange, unaryRange } from "../../compiler/graph/ranges.ts";
 import { REDUCE } from "../../compiler/graph/scalar.ts";
-import { costOf } from "./tape.ts";
+import { costOf } from "../../compiler/graph/tape.ts";
 
 /** An interval for each element. */
 export interface Box {

@@ -10,11 +10,11 @@ import * as B from "../../compiler/graph/build.ts";
 import { pullback } from "../../compiler/graph/differentiate.ts";
 import { dependsOn } from "../../compiler/graph/node.ts";
 import { substitute } from "../../compiler/graph/substitute.ts";
+import { Tape } from "../../compiler/graph/tape.ts";
 import { at, type Equation, horizonOf } from "../../compiler/problem.ts";
 import { createRandom } from "../engines/random.ts";
 import { CHANNEL } from "../paths/clock.ts";
 import { JumpWalker } from "./jumps/walker.ts";
-import { Tape } from "./tape.ts";
 
 const PATHS = 32;
 /** The walk ends after this many steps, or that many operations. */

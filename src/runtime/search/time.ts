@@ -35,7 +35,7 @@ const LATE_SHARES = [1 / 2, 1 / 4, 1 / 16];
 const SAME_TIME = 1e-6;
 
 /** Whether the times are even, but for the dates among them and the points that gave way to those. */
-function isEven(times: readonly number[], dates: readonly number[]): boolean {
+export function isEven(times: readonly number[], dates: readonly number[]): boolean {
   if (dates.length === 0) return times.every((time, n) => Math.abs(time - n * times[1]) <= 1e-6 * times[1]);
   const dated = new Set(dates);
   const own = times.filter((time) => !dated.has(time));

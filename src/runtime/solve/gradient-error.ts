@@ -1,6 +1,5 @@
 // Carries the errors of z through to ∇u = σ⁻ᵀz, which is linear in z.
-import { evaluate } from "../../compiler/graph/evaluate.ts";
-import type { Node } from "../../compiler/graph/node.ts";
+import { Tape } from "../../compiler/graph/tape.ts";
 import type { Equation } from "../../compiler/problem.ts";
 import { createRandom } from "../engines/random.ts";
 
@@ -8,8 +7,8 @@ import { createRandom } from "../engines/random.ts";
 const MOST_PROBES = 128;
 
 /** Vectors v of m whose Σ v vᵀ is the identity: the axes, or random signs, for which it is so in the mean. */
-function probesOf(m: number): number[][] {
-  if (m <= MOST_PROBES) return Array.from({ length: m }, (_, j) => new Array<number>(m).fill(0).with(j, 1));
+function probesOf(m: number): ArrayLike<number>[] {
+  if (m <= MOST_PROBES) return Array.from({ length: m }, (_, j) => new Float64Array(m).fill(1, j, j + 1));
   const [random, size] = [createRandom(0, 0), 1 / Math.sqrt(MOST_PROBES)];
   return Array.from({ length: MOST_PROBES }, () =>
     Array.from(random.uniform(m, -1, 1), (each) => (each < 0 ? -size : size)),
@@ -21,11 +20,12 @@ export function gradientErrorOf(equation: Equation, zError: readonly number[]): 
   const { diffusion, symbols, x0, d, k, m } = equation;
   const { gradient } = diffusion;
   if (gradient === undefined) return undefined;
-  const point = new Map<Node, ArrayLike<number>>([[symbols.t, [0]]]).set(symbols.x, x0);
-  const squares = new Array<number>(k * d).fill(0);
+  const tape = new Tape([gradient], [symbols.t, symbols.x, symbols.z]);
+  const [z, squares] = [new Float64Array(k * m), new Float64Array(k * d)];
   for (const probe of probesOf(m)) {
-    const z = zError.map((error, entry) => error * probe[entry % m]);
-    for (const [entry, value] of evaluate(gradient, point.set(symbols.z, z)).entries()) squares[entry] += value ** 2;
+    for (let entry = 0; entry < z.length; entry++) z[entry] = zError[entry] * probe[entry % m];
+    const [values] = tape.run(0, x0, z);
+    for (let entry = 0; entry < squares.length; entry++) squares[entry] += values[entry] * values[entry];
   }
-  return squares.map(Math.sqrt);
+  return Array.from(squares, Math.sqrt);
 }

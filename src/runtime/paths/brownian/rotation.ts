@@ -3,10 +3,9 @@
 import { structureOf } from "../../../compiler/analysis/structure.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
-import { evaluate } from "../../../compiler/graph/evaluate.ts";
-import type { Node } from "../../../compiler/graph/node.ts";
+import { Tape } from "../../../compiler/graph/tape.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { hostPath } from "../../../compiler/process/host.ts";
+import { hostPath, tapedStep } from "../../../compiler/process/host.ts";
 import { hasExactStep, toNoiseSpace } from "../../../compiler/process/process.ts";
 import { createRandom } from "../../engines/random.ts";
 import { CHANNEL } from "../clock.ts";
@@ -28,8 +27,9 @@ export function rotationOf(equation: Equation): Rotation {
   const steps = hasExactStep(equation) ? 1 : EULER_STEPS;
   const times = Array.from({ length: steps + 1 }, (_, n) => (n * horizonOf(equation)) / steps);
   const random = createRandom(0, CHANNEL.rotation);
-  const noise = (_: number, dt: number): Float64Array => Float64Array.from(random.normal(m, Math.sqrt(dt)));
-  const ends = Array.from({ length: PATHS }, () => hostPath(equation, { times, noise }).end ?? equation.x0);
+  const noise = (_: number, dt: number): Float64Array => new Float64Array(random.normal(m, Math.sqrt(dt)));
+  const { step } = tapedStep(equation);
+  const ends = Array.from({ length: PATHS }, () => hostPath(equation, { times, noise, step }).end ?? equation.x0);
 
   // Where g is flat, as a digital is, the scalars through which x enters it stand in.
   const { terminals, reductions } = structureOf(equation);
@@ -43,17 +43,13 @@ export function rotationOf(equation: Equation): Rotation {
       )[0],
     );
     const slopes = new Float32Array(PATHS * m);
-    for (const [path, x] of ends.entries()) {
-      const point = new Map<Node, number | Float64Array>([[symbols.t, times[steps] / 2]]).set(symbols.x, x);
-      slopes.set(evaluate(B.finiteOr(slope, 0), point), path * m);
-    }
+    const tape = new Tape([B.finiteOr(slope, 0)], [symbols.t, symbols.x]);
+    for (const [path, x] of ends.entries()) slopes.set(tape.run(times[steps] / 2, x)[0], path * m);
     // Their squares must fit float32.
-    const largest = slopes.reduce((most, each) => Math.max(most, Math.abs(each)), 0) || 1;
-    const byNoise = transposeInto(
-      new Float32Array(PATHS * m),
-      slopes.map((each) => each / largest),
-      PATHS,
-    );
+    let largest = 0;
+    for (let at = 0; at < slopes.length; at++) largest = Math.max(largest, Math.abs(slopes[at]));
+    for (let at = 0; at < slopes.length; at++) slopes[at] /= largest || 1;
+    const byNoise = transposeInto(new Float32Array(PATHS * m), slopes, PATHS);
     multiplyTransposed(covariance, byNoise, byNoise, PATHS);
     if (covariance.some((each) => each !== 0)) break;
   }

@@ -1,9 +1,9 @@
 // The jumps of a step on the host, one by one, for a search that must know how soon they take paths out of the domain.
 import * as B from "../../../compiler/graph/build.ts";
+import { Tape } from "../../../compiler/graph/tape.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import { isInside, sizeDraws, withDraws } from "../../../compiler/process/jumps.ts";
 import type { Random } from "../../engines/random.ts";
-import { Tape } from "../tape.ts";
 
 /** The most jumps of a block in one step; the most operations in all; and the overhead of a jump. */
 const [MOST_IN_A_STEP, WORK, OVERHEAD] = [1000, 1e8, 200];

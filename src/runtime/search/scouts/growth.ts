@@ -1,9 +1,9 @@
 // A diffusion that grows faster than x. X can then come arbitrarily far at a finite cost, and the mean of an unbounded g
 // depends on paths that no sample holds: Euler's steps keep a martingale, where the process itself is a strict local one.
 import * as B from "../../../compiler/graph/build.ts";
+import { Tape } from "../../../compiler/graph/tape.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../compiler/process/process.ts";
-import { Tape } from "../tape.ts";
 import { brief, type Warning } from "../warning.ts";
 import { LEAST_SHARE } from "./find.ts";
 import { norm } from "./vectors.ts";

@@ -4,7 +4,7 @@ import { structureOf } from "../../../compiler/analysis/structure.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
 import { dependents, type Node, sizeOf, topological } from "../../../compiler/graph/node.ts";
-import { Tape } from "../tape.ts";
+import { Tape } from "../../../compiler/graph/tape.ts";
 import type { Terrain } from "./terrain.ts";
 import { mean } from "./vectors.ts";
 

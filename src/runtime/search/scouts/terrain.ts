@@ -2,12 +2,12 @@
 import { stiffnessOf } from "../../../compiler/analysis/grid.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { dependsOn } from "../../../compiler/graph/node.ts";
+import { Tape } from "../../../compiler/graph/tape.ts";
 import { normalDraws } from "../../../compiler/lint/paths.ts";
 import { allFinite } from "../../../compiler/lint/probe.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { hostPath } from "../../../compiler/process/host.ts";
+import { hostPath, tapedStep } from "../../../compiler/process/host.ts";
 import { hasExactStep } from "../../../compiler/process/process.ts";
-import { Tape } from "../tape.ts";
 import { timeGridOf } from "../time.ts";
 import { linearise } from "./linearised.ts";
 import { norm, quantile, scaled } from "./vectors.ts";
@@ -47,9 +47,7 @@ type Draws = (count: number) => Float64Array;
 
 /** The ends of a few paths, on as many steps as keep them finite. Undefined if no affordable number does. */
 function pilot(equation: Equation, draw: Draws): { steps: number; ends: Float64Array[] } | undefined {
-  const { t, dt, x, dW } = equation.symbols;
-  const inputs = [t, dt, x, dW];
-  const tape = new Tape([equation.step.next], inputs);
+  const { step } = tapedStep(equation);
   const stepsFrom = (x0: Float64Array): number =>
     STEPS_PER_RATE * stiffnessOf({ ...equation, x0 }) * horizonOf(equation);
   let steps = hasExactStep(equation) ? 1 : Math.ceil(Math.max(FEWEST_STEPS, stepsFrom(equation.x0)));
@@ -60,7 +58,7 @@ function pilot(equation: Equation, draw: Draws): { steps: number; ends: Float64A
       return hostPath(equation, {
         times,
         noise: (_, length) => scaled(Math.sqrt(length), draw(equation.m)),
-        step: (values) => tape.run(...inputs.map((input) => values.get(input) as Float64Array))[0].slice(),
+        step,
       }).end as Float64Array;
     });
     if (ends.every(allFinite) && stepsFrom(ends[0]) <= STEPS_PER_RATE * steps) return { steps, ends };

@@ -4,8 +4,8 @@
 // log-likelihood.
 import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
+import { Tape } from "../../../compiler/graph/tape.ts";
 import type { Equation } from "../../../compiler/problem.ts";
-import { Tape } from "../tape.ts";
 import type { Linearised } from "./linearised.ts";
 
 export class Walker {

@@ -1,8 +1,8 @@
 // The times at which a formula jumps or has a kink, whatever x is.
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
+import { Tape } from "../../../compiler/graph/tape.ts";
 import { boxOf, Enclosure } from "../interval.ts";
-import { Tape } from "../tape.ts";
 
 /** As a share of T: a point goes this far past its break, so that float32 finds it on the later side. */
 export const NUDGE = 1e-6;

@@ -1,7 +1,7 @@
 // How well five even samples of a cell of time describe each signal.
 import type { Node } from "../../../compiler/graph/node.ts";
+import { Tape } from "../../../compiler/graph/tape.ts";
 import { boxOf, Enclosure } from "../interval.ts";
-import { Tape } from "../tape.ts";
 import { NUDGE } from "./breaks.ts";
 
 /** Each array has an entry for each signal. One that is not finite in the cell has zeros. */

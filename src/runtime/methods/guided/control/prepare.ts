@@ -68,7 +68,7 @@ export function prepare(
   const { driver, guess, scales, findings } = model;
   trainer.weights.initialise(settings.seed);
   trainer.setGrid(plan.split, 0);
-  const ends = pilot.run(machine, target);
+  const ends = pilot().run(machine, target);
   const means = ends.map(meanOf);
   const deviations = ends.map((column, a) => Math.sqrt(meanOf(column.map((each) => (each - means[a]) ** 2))));
   let y0 = means.map((mean) => (settings.y0 ? (settings.y0[0] + settings.y0[1]) / 2 : mean));

@@ -140,7 +140,7 @@ export class Trainer {
     const { machine, course, training, plan } = this.solver;
     this.setGrid(split, 0);
     course.clock.set(machine, stream, 1);
-    const marks = training.run(machine, {
+    const marks = training().run(machine, {
       ...lesson,
       paths: plan.batches.largest,
       split,
@@ -178,7 +178,7 @@ export class Trainer {
     const exploring = model.driver.linear || !model.driver.steers || iter <= cycle.exploringTo;
     this.setGrid(split, JITTER * (2 * ((iter * GOLDEN_RATIO) % 1) - 1), exploring ? 1 : PUSHES_ONCE_STEERED);
     course.clock.set(machine, iter, 1);
-    const marks = training.run(machine, lesson);
+    const marks = training().run(machine, lesson);
 
     this.current = { ...this.current, iter };
     const peakRate = PEAK_RATE[this.feedsBack || this.faintNoise ? "feedback" : "usual"];
@@ -199,7 +199,7 @@ export class Trainer {
   /** A step of the optimiser, unless the gradient is not finite. */
   private descend(paths: number, rate: number): boolean {
     const { machine, training } = this.solver;
-    const gradients = training.gradients.map((each) => machine.read(each));
+    const gradients = training().gradients.map((each) => machine.read(each));
     let squares = 0;
     for (const gradient of gradients)
       for (let at = 0; at < gradient.length; at++) squares += gradient[at] * gradient[at];

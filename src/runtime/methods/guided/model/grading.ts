@@ -1,14 +1,14 @@
 // Moves even cells toward the end of the horizon that needs them: the start if f has a transient, or T if g has a kink.
 import * as B from "../../../../compiler/graph/build.ts";
 import { dependents, dependsOn, type Node, topological } from "../../../../compiler/graph/node.ts";
+import { Tape } from "../../../../compiler/graph/tape.ts";
 import { normalDraws } from "../../../../compiler/lint/paths.ts";
 import { at, type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { hasEvents } from "../../../../compiler/process/events.ts";
-import { hostPath } from "../../../../compiler/process/host.ts";
+import { hostPath, tapedStep } from "../../../../compiler/process/host.ts";
 import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import { Moments } from "../../../paths/statistics.ts";
-import { Tape } from "../../../search/tape.ts";
-import type { TimeGrid } from "../../../search/time.ts";
+import { isEven, type TimeGrid } from "../../../search/time.ts";
 
 /** Paths on which the mean of f is taken: as many as this work pays for, within these limits. */
 const PATHS = { work: 4e5, fewest: 4, most: 32 };
@@ -30,16 +30,15 @@ function hasTransient(equation: Equation, times: readonly number[]): boolean {
   const y = at(equation, equation.g, { x: B.constant(x0, symbols.x.shape) });
   const source = B.total(at(equation, equation.writtenF, { y, z: zero(symbols.z), gradient: zero(symbols.gradient) }));
   if (!dependsOn(source, symbols.x)) return false;
-  const inputs = [symbols.t, symbols.dt, symbols.x, symbols.dW];
-  const [f, step] = [new Tape([source], [symbols.t, symbols.x]), new Tape([equation.step.next], inputs)];
-  const affordable = Math.floor(PATHS.work / (times.length * (f.cost + step.cost)));
+  const [f, { step, cost }] = [new Tape([source], [symbols.t, symbols.x]), tapedStep(equation)];
+  const affordable = Math.floor(PATHS.work / (times.length * (f.cost + cost)));
   const draw = normalDraws(16_180_339);
   const moves = times.slice(2).map(() => new Moments());
   for (let path = 0; path < Math.max(PATHS.fewest, Math.min(affordable, PATHS.most)); path++) {
     const { points } = hostPath(equation, {
       times,
       noise: (_, dt) => draw(m).map((each) => each * Math.sqrt(dt)),
-      step: (values) => step.run(...inputs.map((input) => values.get(input) as Float64Array))[0].slice(),
+      step,
     });
     const values = points.map(({ t, x }) => f.run(t, x)[0][0]);
     for (const [n, move] of moves.entries()) move.add(Float64Array.of(values[n + 1] - values[n]), 1);
@@ -56,8 +55,8 @@ function hasTransient(equation: Equation, times: readonly number[]): boolean {
 export function graded(equation: Equation, grid: TimeGrid): TimeGrid {
   const [{ times }, horizon] = [grid, horizonOf(equation)];
   const cells = times.length - 1;
-  const isEven = cells > 2 && times.every((time, n) => Math.abs(time - (n * horizon) / cells) <= 1e-6 * horizon);
-  if (!isEven || grid.fixed.length > 0 || hasEvents(equation) || hasObstacle(equation)) return grid;
+  const isShaped = !isEven(times, []) || grid.fixed.length > 0 || hasEvents(equation) || hasObstacle(equation);
+  if (cells <= 2 || isShaped) return grid;
   if (hasTransient(equation, times)) return { ...grid, times: times.map((_, n) => horizon * (n / cells) ** 2) };
   return hasKink(equation) ? { ...grid, times: times.map((_, n) => horizon * (1 - (1 - n / cells) ** 2)) } : grid;
 }

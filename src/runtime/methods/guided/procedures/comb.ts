@@ -3,13 +3,13 @@
 
 import * as B from "../../../../compiler/graph/build.ts";
 import { type Buffer, type Node, sizeOf } from "../../../../compiler/graph/node.ts";
+import { Tape } from "../../../../compiler/graph/tape.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
 import { isInterrupted } from "../../../../compiler/process/events.ts";
 import * as P from "../../../../compiler/program.ts";
 import { cosetOf, GENERATING_VECTOR, latticeUniform, placeNormals } from "../../../paths/brownian/lattice.ts";
 import { CHANNEL, type Writer } from "../../../paths/clock.ts";
 import { costOf } from "../../../paths/work.ts";
-import { Tape } from "../../../search/tape.ts";
 import type { Model } from "../model/model.ts";
 import type { Estimator } from "./estimator.ts";
 

@@ -24,8 +24,9 @@ export interface Solver {
   readonly plan: Plan;
   /** Of the pilot and of training. */
   readonly course: Course;
-  readonly pilot: Pilot;
-  readonly training: Training;
+  /** These two are built when first used. */
+  readonly pilot: () => Pilot;
+  readonly training: () => Training;
   readonly estimator: Estimator;
   readonly comb: Comb | undefined;
   readonly sampler: Sampler | undefined;
@@ -39,6 +40,11 @@ export interface Loaded extends Solver {
   readonly machine: Machine<ProcedureName>;
 }
 
+function once<T>(create: () => T): () => T {
+  let made: T | undefined;
+  return () => (made ??= create());
+}
+
 export function createSolver(
   model: Model,
   settings: Settings,
@@ -49,16 +55,16 @@ export function createSolver(
   const trains = !(model.findings.oneStep && answerOnly && settings.iters === undefined);
   const plan = planOf(model, settings, engine);
   const course = trainingCourse(model, plan);
-  const pilot = createPilot(model, course, plan.pilotPaths);
-  const training = createTraining(model, course, plan.batches);
+  const pilot = once(() => createPilot(model, course, plan.pilotPaths));
+  const training = once(() => createTraining(model, course, plan.batches));
   const estimator = createEstimator(model, plan);
   const comb = createComb(model, estimator);
   const sampler = wantSamples ? createSampler(model) : undefined;
   const audit = createAudit(model, plan);
   const idle = { paths: 1, body: [] };
   const program = {
-    pilot: trains ? pilot.procedure : idle,
-    train: trains ? training.procedure : idle,
+    pilot: trains ? pilot().procedure : idle,
+    train: trains ? training().procedure : idle,
     estimate: estimator.procedure,
     comb: comb?.procedure ?? idle,
     sample: sampler?.procedure ?? idle,

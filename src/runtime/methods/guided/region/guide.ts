@@ -113,6 +113,7 @@ export class Guide {
     const machine: Machine<ProcedureName | "value"> = await engine.load(
       {
         ...plain.program,
+        comb: idle,
         pilot: hasNetwork && trains ? pilot.procedure : idle,
         train: hasNetwork && trains ? training.procedure : idle,
         value: hasNetwork ? { paths: 1, body: reading } : idle,
@@ -125,7 +126,14 @@ export class Guide {
       machine.run("value");
       return [...machine.read(value)];
     }
-    const guide = new Guide(family, { ...plain, course, pilot, training, machine }, aim, valueAt, settings, state);
+    const guide = new Guide(
+      family,
+      { ...plain, course, pilot: () => pilot, training: () => training, machine },
+      aim,
+      valueAt,
+      settings,
+      state,
+    );
     course.clock.setStart(machine, equation.x0);
     turnDials(
       family.dials,

@@ -1,7 +1,7 @@
 // Evaluates the same graphs at thousands of points, in float64. Unlike the interpreter, it allocates nothing as it runs.
-import { applyOperation, viewIndices } from "../../compiler/graph/evaluate.ts";
-import { dependents, type Node, type NodeOf, sizeOf, topological } from "../../compiler/graph/node.ts";
-import { BINARY, REDUCE, unaryOf } from "../../compiler/graph/scalar.ts";
+import { applyOperation, matvec, viewIndices } from "./evaluate.ts";
+import { dependents, type Node, type NodeOf, sizeOf, topological } from "./node.ts";
+import { BINARY, REDUCE, unaryOf } from "./scalar.ts";
 
 type Instruction = () => void;
 
@@ -62,6 +62,8 @@ function instructionOf(node: Node, out: Float64Array, args: readonly Float64Arra
         }
       };
     }
+    case "matvec":
+      return () => matvec(out, a, b, node.args[0].shape, node.transposed);
     default:
       return () => out.set(applyOperation(node, args));
   }
