@@ -23,6 +23,13 @@ test.each([
   expect(result.paths).toBeLessThanOrEqual(rounds * ROUND);
 });
 
+test("the known means of the squared normals take out most of what a quadratic leaves", async () => {
+  const source = "d = 12\ndiffusion = 1\ngrid { T = 1 }\ng = 30 * max(x[1], 0) + dot([i / d for i in 1..d], x^2)";
+  const result = await solved(source, { ...QUICK, tol: 5e-6 });
+  expectRight(result, 5e-6, 30 / Math.sqrt(2 * Math.PI) + 6.5);
+  expect(result.paths).toBeLessThanOrEqual(32 * ROUND);
+});
+
 test.each(["call and digital", "bent call in 150"])("%s is right", async (name) => {
   expectRight(await solved(EXACT_STEP_PROBLEMS[name], { ...QUICK, tol: 3e-4 }), 3e-4);
 });

@@ -127,21 +127,27 @@ export function determinant(a: Float64Array, n: number): number {
   return product !== 0 && Number.isFinite(product) ? product : sign * Math.exp(logarithm);
 }
 
+function divide(row: Float64Array, divisor: number): Float64Array {
+  for (let k = 0; k < row.length; k++) row[k] /= divisor;
+  return row;
+}
+
 /** By Gauss-Jordan elimination with scaled partial pivoting. Undefined if the matrix is singular up to rounding. */
 export function inverse(a: Float64Array, n: number): Float64Array | undefined {
   const rows = Array.from({ length: n }, (_, i) => {
     const row = new Float64Array(2 * n);
     row.set(a.subarray(i * n, (i + 1) * n));
-    const scale = row.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
+    let scale = 0;
+    for (let k = 0; k < n; k++) scale = Math.max(scale, Math.abs(row[k]));
     row[n + i] = 1;
-    return row.map((entry) => entry / scale);
+    return divide(row, scale);
   });
   for (let j = 0; j < n; j++) {
     let best = j;
     for (let i = j + 1; i < n; i++) if (Math.abs(rows[i][j]) > Math.abs(rows[best][j])) best = i;
     const pivot = rows[best][j];
     if (!(Math.abs(pivot) > 4 * n * Number.EPSILON)) return undefined;
-    const top = rows[best].map((entry) => entry / pivot);
+    const top = divide(rows[best], pivot);
     rows[best] = rows[j];
     rows[j] = top;
     const end = top.findLastIndex((entry) => entry !== 0) + 1;

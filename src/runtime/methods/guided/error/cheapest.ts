@@ -24,6 +24,8 @@ const LATTICE_GAIN = 1.6;
 const MOST_TRIALS = 3;
 /** A comb has at most the variance of one of its teeth, so while it costs less than this many they need no trial. */
 const CHEAP_COMB = 2;
+/** After a trial that saves this factor of the work, another could save little more than it costs. */
+const DECISIVE_GAIN = 1e4;
 
 /** The work that would bring the noise of a component to 1. */
 function effortOf({ rig: { plan } }: FreshPaths, survey: Survey, component: number, multiple: number): number {
@@ -96,12 +98,14 @@ export async function cheapestPoints(
   const rotation = estimator.course.lattice?.rotates ? rotationOf(model.equation) : undefined;
   const combed = comb && rotation && new CombedSurvey({ ...fresh.rig, comb, machine }, survey, seed, rotation);
   if (combed) await fresh.grow(combed, 1);
-  const trials: Survey[] = combed?.isDefined ? [combed] : [];
-  const isOutdone = trials.some(({ pathPrice }) => pathPrice < CHEAP_COMB * survey.pathPrice);
-  for (const each of rotation && !isOutdone ? [rotation, undefined] : [undefined])
-    trials.push(await fresh.onLattice(survey, latticeOf(model, seed, each)));
-  return trials.reduce((best, trial) => {
-    const gain = model.findings.oneStep || best.lattice ? 1 : LATTICE_GAIN;
-    return gain * effortOf(fresh, trial, component, 1) < effortOf(fresh, best, component, best.multiple) ? trial : best;
-  }, survey);
+  const effort = (each: Survey): number => effortOf(fresh, each, component, each.multiple);
+  const isSound = combed?.isDefined === true;
+  const isOutdone = isSound && combed.pathPrice < CHEAP_COMB * survey.pathPrice;
+  let best = isSound && effort(combed) < effort(survey) ? combed : survey;
+  for (const each of rotation && !isOutdone ? [rotation, undefined] : [undefined]) {
+    if (DECISIVE_GAIN * effort(best) < effort(survey)) break;
+    const trial = await fresh.onLattice(survey, latticeOf(model, seed, each));
+    if ((model.findings.oneStep || best.lattice ? 1 : LATTICE_GAIN) * effort(trial) < effort(best)) best = trial;
+  }
+  return best;
 }
