@@ -57,7 +57,9 @@ export async function runCommand(
   const preload = `data:text/javascript,${encodeURIComponent(REPORT_MEMORY)}`;
   const args = ["--import", preload, command, pathOf(name), "--json", "--quiet", ...flags];
   const start = performance.now();
-  const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "pipe", "pipe"] });
+  // Node would read these certificates, which the command never needs, as it starts.
+  const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
+  const child = spawn(process.execPath, args, { env, stdio: ["ignore", "pipe", "pipe", "pipe"] });
   const ended = new Promise((resolve, reject) => child.on("close", resolve).on("error", reject));
   const [stdout, stderr, kilobytes] = await Promise.all([1, 2, 3].map((at) => text(child.stdio[at] as Readable)));
   if ((await ended) !== 0) throw new Error(`bsdec ${name} ${flags.join(" ")} failed: ${stderr.trim()}`);

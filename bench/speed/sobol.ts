@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { packageFile } from "../../src/package.ts";
 import { distancesOf, firstLineOf, type Target } from "../targets.ts";
 import { atMost, type Bench, interleave, median, show } from "./measure.ts";
-import { runCommand, solvingSeconds } from "./problems.ts";
+import { runCommand } from "./problems.ts";
 import { PYTHON, pythonEnvironment } from "./python.ts";
 
 const BASKET = packageFile("bench/problems/speed/basket-100.bsde");
@@ -31,7 +31,7 @@ function script(): Priced {
 async function command(flags: readonly string[]): Promise<Priced> {
   const { seconds, result } = await runCommand(BASKET, flags);
   const error = result.status === "ok" ? (result.error as number) : Number.POSITIVE_INFINITY;
-  return { value: result.y0 as number, error, whole: seconds, seconds: solvingSeconds(result) };
+  return { value: result.y0 as number, error, whole: seconds, seconds: seconds - result.seconds.compile };
 }
 
 function describe({ value, error, whole, seconds }: Priced): string {
@@ -65,7 +65,7 @@ export async function sobol({ report, rounds }: Bench): Promise<void> {
           command(flags),
     ),
   ];
-  const [theirs, ...medians] = (await interleave(rounds(3), runs, (run) => run())).map((samples) => ({
+  const [theirs, ...medians] = (await interleave(rounds(7), runs, (run) => run())).map((samples) => ({
     ...samples[0],
     whole: median(samples.map(({ whole }) => whole)),
     seconds: median(samples.map(({ seconds }) => seconds)),

@@ -5,9 +5,12 @@
 /** The script's path from dist/, which holds a hash of its text. The build defines it. */
 declare const SOLVE_SCRIPT: string;
 
+/** Anything else starts a solve: a path, or one of its flags. */
+const OTHER_COMMAND = /^([a-z]*|-h|--help|-V|--version)$/i;
+
 /** The script leaves out the packages that a report needs. */
 function isPlainSolve([first = "", ...rest]: readonly string[]): boolean {
-  return (first === "solve" || first.endsWith(".bsde")) && !rest.some((word) => word.startsWith("--report"));
+  return (first === "solve" || !OTHER_COMMAND.test(first)) && !rest.some((word) => word.startsWith("--report"));
 }
 
 const script = isPlainSolve(process.argv.slice(2))

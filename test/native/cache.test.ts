@@ -67,9 +67,9 @@ describe.runIf(HAS_COMPILER)("the build cache", () => {
     expect(values[0]).toBeCloseTo(2 * Math.exp(-0.5), 1);
     expect(
       readdirSync(env.BSDEC_CACHE)
-        .map((name) => name.replace(/^\w+/, ""))
+        .map((name) => name.replace(/^solve-.*(?=\.bytecode$)|^\w+/, ""))
         .sort(),
-    ).toEqual([".json", ".so", ".so.sha256"]);
+    ).toEqual([".bytecode", ".json", ".so", ".so.sha256"]);
   });
 });
 

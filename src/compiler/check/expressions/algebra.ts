@@ -132,6 +132,12 @@ function divide(row: Float64Array, divisor: number): Float64Array {
   return row;
 }
 
+/** Clears entry j of a row by one that has 1 there, and nothing before it or from `end` on. */
+function eliminate(row: Float64Array, top: Float64Array, j: number, end: number): void {
+  const factor = row[j];
+  for (let k = j; k < end; k++) row[k] -= factor * top[k];
+}
+
 /** By Gauss-Jordan elimination with scaled partial pivoting. Undefined if the matrix is singular up to rounding. */
 export function inverse(a: Float64Array, n: number): Float64Array | undefined {
   const rows = Array.from({ length: n }, (_, i) => {
@@ -151,10 +157,7 @@ export function inverse(a: Float64Array, n: number): Float64Array | undefined {
     rows[best] = rows[j];
     rows[j] = top;
     const end = top.findLastIndex((entry) => entry !== 0) + 1;
-    for (const row of rows) {
-      const factor = row[j];
-      if (row !== top && factor !== 0) for (let k = j; k < end; k++) row[k] -= factor * top[k];
-    }
+    for (const row of rows) if (row !== top && row[j] !== 0) eliminate(row, top, j, end);
   }
   const result = new Float64Array(n * n);
   for (const [i, row] of rows.entries()) result.set(row.subarray(n), i * n);

@@ -29,9 +29,11 @@ export async function createNativeEngine({ threads = defaultThreads() }: NativeO
       "Use --engine wasm, or run bsdec in WSL.",
     );
   }
-  // koffi comes first, since without it a compiler cannot help.
+  // koffi loads while the compiler answers. Its fault comes first, since without it a compiler cannot help.
+  const finding = findOrRecallToolchain();
+  finding.catch(() => {});
   const openLibrary = await findLoader();
-  let toolchain = await findOrRecallToolchain();
+  let toolchain = await finding;
   let builds = 0;
 
   /** A compiler may preprocess and yet not build: it may lack the C library's headers, or a linker. */

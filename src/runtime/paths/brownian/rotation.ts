@@ -15,6 +15,8 @@ import { identity, improveBasis, multiplyTransposed, transposeInto } from "../ma
 const PATHS = 96;
 const EULER_STEPS = 8;
 const ROUNDS = 4;
+/** From this many noises on, a sum of signs is as good as a normal draw. */
+const MANY_NOISES = 32;
 
 export interface Rotation {
   /** m × m, with a direction in each row, in falling order of importance. */
@@ -22,19 +24,40 @@ export interface Rotation {
   readonly importances: readonly number[];
 }
 
-export function rotationOf(equation: Equation): Rotation {
-  const { m, symbols } = equation;
+/** Entry of Sylvester's Hadamard matrix, whose columns are orthogonal, and have mean 0 but for the first. */
+function hadamard(row: number, column: number): number {
+  let sign = 1;
+  for (let bits = row & column; bits > 0; bits &= bits - 1) sign = -sign;
+  return sign;
+}
+
+/**
+ * X at T on a few paths. So few random ones would show many noises as correlated, which mixes the directions, and so one
+ * exact step takes noises whose covariance is exact.
+ */
+function endsOf(equation: Equation): Float64Array[] {
+  const { m } = equation;
   const steps = hasExactStep(equation) ? 1 : EULER_STEPS;
   const times = Array.from({ length: steps + 1 }, (_, n) => (n * horizonOf(equation)) / steps);
-  const random = createRandom(0, CHANNEL.rotation);
-  const noise = (_: number, dt: number): Float64Array => new Float64Array(random.normal(m, Math.sqrt(dt)));
-  const { step } = tapedStep(equation);
-  const ends = Array.from({ length: PATHS }, () => hostPath(equation, { times, noise, step }).end ?? equation.x0);
+  const [random, { step }] = [createRandom(0, CHANNEL.rotation), tapedStep(equation)];
+  const signs = steps === 1 && m >= MANY_NOISES ? new Float64Array(random.normal(m, 1)).map(Math.sign) : undefined;
+  return Array.from({ length: signs ? 2 ** Math.ceil(Math.log2(m + 1)) : PATHS }, (_, path) => {
+    const noise = (_n: number, dt: number): Float64Array =>
+      signs?.map((sign, i) => sign * hadamard(path, i + 1) * Math.sqrt(dt)) ??
+      new Float64Array(random.normal(m, Math.sqrt(dt)));
+    return hostPath(equation, { times, noise, step }).end ?? equation.x0;
+  });
+}
 
-  // Where g is flat, as a digital is, the scalars through which x enters it stand in.
+export function rotationOf(equation: Equation): Rotation {
+  const { m, symbols } = equation;
+  const ends = endsOf(equation);
+  const paths = ends.length;
+  // Where g is flat, as a digital is, the scalars through which x enters it stand in. If there is one, it has the
+  // direction of g, and on every path.
   const { terminals, reductions } = structureOf(equation);
   const covariance = new Float32Array(m * m);
-  for (const outputs of [terminals, reductions]) {
+  for (const outputs of reductions.length === 1 ? [reductions] : [terminals, reductions]) {
     const slope = toNoiseSpace(
       equation,
       pullback(
@@ -42,15 +65,15 @@ export function rotationOf(equation: Equation): Rotation {
         [symbols.x],
       )[0],
     );
-    const slopes = new Float32Array(PATHS * m);
+    const slopes = new Float32Array(paths * m);
     const tape = new Tape([B.finiteOr(slope, 0)], [symbols.t, symbols.x]);
-    for (const [path, x] of ends.entries()) slopes.set(tape.run(times[steps] / 2, x)[0], path * m);
+    for (const [path, x] of ends.entries()) slopes.set(tape.run(horizonOf(equation) / 2, x)[0], path * m);
     // Their squares must fit float32.
     let largest = 0;
     for (let at = 0; at < slopes.length; at++) largest = Math.max(largest, Math.abs(slopes[at]));
     for (let at = 0; at < slopes.length; at++) slopes[at] /= largest || 1;
-    const byNoise = transposeInto(new Float32Array(PATHS * m), slopes, PATHS);
-    multiplyTransposed(covariance, byNoise, byNoise, PATHS);
+    const byNoise = transposeInto(new Float32Array(paths * m), slopes, paths);
+    multiplyTransposed(covariance, byNoise, byNoise, paths);
     if (covariance.some((each) => each !== 0)) break;
   }
 
