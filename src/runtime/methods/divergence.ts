@@ -2,8 +2,10 @@
 import type { Equation } from "../../compiler/problem.ts";
 import { DivergenceError } from "../errors.ts";
 
-export function inTerminal(iter: number): DivergenceError {
-  const help = "Check g for a log, root or division outside its domain, or a value beyond 1e38.";
+/** `steered` says that a network chooses where the paths go. */
+export function inTerminal(iter: number, steered = false): DivergenceError {
+  const ofNetwork = " If g is sound, the network has steered the paths too far: give --tol, or a smaller --rate.";
+  const help = `Check g for a log, root or division outside its domain, or a value beyond 1e38.${steered ? ofNetwork : ""}`;
   return new DivergenceError(`g(X_N) is not finite on some path at iteration ${iter}`, iter, help, "g");
 }
 

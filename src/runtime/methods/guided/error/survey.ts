@@ -128,7 +128,7 @@ export class Survey {
           column[path] = from[path * k + a];
           total += column[path];
         }
-        if (!Number.isFinite(total)) throw at === 0 ? inTerminal(iter) : runaway(iter);
+        if (!Number.isFinite(total)) throw at === 0 ? inTerminal(iter, model.driver.steers) : runaway(iter);
         return column;
       });
       return { count, starts: this.starts.map((row) => row[a]), corrections, terminal, logWeights, randomisation };
