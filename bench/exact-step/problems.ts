@@ -42,6 +42,15 @@ reference = black(100, 90, sqrt(2 * (vol[1]^2 + vol[2]^2 - 2 * C[1, 2] * vol[1] 
   "geometric call": `d = 30\n${DISCOUNTED}\n${GEOMETRIC}
 g = max(exp(mean(log(x))) - 100, 0)
 reference = exp(-0.08) * black(exp(centre + s^2 / 2), 100, s)`,
+  // Rounding is most of its error, and none of a few plain paths ends where g has a slope.
+  "far out of the money": `d = 3
+x0 = 202.46
+grid { T = 1 }
+diffusion = 0.2 * x
+g = max(exp(mean(log(x))) - 257.45, 0)
+let s = 0.2 / sqrt(3)
+let lead = (log(202.46 / 257.45) - 0.02) / s
+reference = 202.46 * exp(s^2 / 2 - 0.02) * normcdf(lead + s) - 257.45 * normcdf(lead)`,
   "call and digital": `d = 10\n${ASSETS}\n${GEOMETRIC}
 g = [max(exp(mean(log(x))) - 110, 0), mean(log(x)) > log(110)]
 reference = [black(exp(centre + s^2 / 2), 110, s), normcdf((centre - log(110)) / s)]`,

@@ -91,3 +91,13 @@ describe("a bar that cannot be trusted is flagged", () => {
     expect(outcome instanceof DivergenceError || outcome.status === "unreliable").toBe(true);
   });
 });
+
+// At these seeds, every randomisation of the lattice has as many points beyond the jump as every other.
+test.each([
+  [1, -0.005984653253108263, 1283],
+  [1, 1.6715, 96],
+  [3, 1.6715, 96],
+])("the bar of a digital holds where the randomisations agree by chance: d = %d, at %d", async (d, strike, seed) => {
+  const source = `d = ${d}\ndiffusion = 1\ngrid { T = 1 }\ng = sum(x) / sqrt(d) > ${strike}\nreference = normcdf(-(${strike}))`;
+  expectRight(await solved(source, { seed, tol: 1e-3, answerOnly: true }), 1e-3);
+});

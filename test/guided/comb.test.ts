@@ -13,6 +13,7 @@ const ROUND = 16_384;
 test.each([
   ["exchange", 1e-4, 1],
   ["geometric call", 2e-6, 1],
+  ["far out of the money", 2e-5, 1],
   ["squared basket", 1e-4, 2],
   ["bent call", 1e-4, 8],
   ["tilted, with a source", 1e-6, 1],

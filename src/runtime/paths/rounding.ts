@@ -15,7 +15,7 @@ import { Moments } from "./statistics.ts";
 import { costOf } from "./work.ts";
 
 /** The distance from 1 to the next float32. */
-const SPACING = 2 ** -23;
+export const SPACING = 2 ** -23;
 /** A coordinate is quiet if the noise moves it by less than this share of its size. Its rounding may then not average out. */
 const QUIET = 1e-2;
 /** Noise of this many spacings spreads the last rounding evenly, so that its mean is nothing. */

@@ -92,6 +92,17 @@ const STUDENT = 2.04;
 /** A run picks the lattice whose spread came out least, and stops when that is small, so the spread reads low by about this factor. */
 const SELECTION = 1.1;
 
+/** An event that no sample shows may still be this many samples' worth, at 95%. */
+export const RULE_OF_THREE = 3;
+
+/**
+ * The least half-width of a mean over a lattice, if the samples may jump. In one dimension only one point of each
+ * randomisation can fall on either side of a jump, and now and then all of them fall on the same.
+ */
+export function grainOf(tail: Tail, count: number): number {
+  return (RULE_OF_THREE * (tail.largest[0] ?? 0)) / count;
+}
+
 /** The variance of the mean of the randomisations, enlarged so that Z95 standard errors make Student's interval. */
 export function varianceAcross(means: readonly number[]): number {
   const moments = new Moments();
@@ -111,6 +122,10 @@ export class Mean extends Moments {
       this.totals[randomisation] = (this.totals[randomisation] ?? 0) + this.count * super.mean - before;
   }
 
+  get isOnLattice(): boolean {
+    return this.totals.length > 0;
+  }
+
   /** Takes a control variate from the mean of each randomisation, in place of any before. */
   subtract(controls: readonly number[]): void {
     this.controls = controls;
@@ -122,7 +137,7 @@ export class Mean extends Moments {
 
   override get varianceOfMean(): number {
     const { totals, controls, count } = this;
-    return totals.length === 0
+    return !this.isOnLattice
       ? super.varianceOfMean
       : varianceAcross(totals.map((total, at) => (total * totals.length) / count - (controls[at] ?? 0)));
   }

@@ -1,5 +1,6 @@
 // Monte Carlo, for an equation that is linear, or that the Cole-Hopf transform makes linear.
 
+import { payoffMayJump } from "../../../compiler/analysis/continuity.ts";
 import { type LinearDriver, linearDriver } from "../../../compiler/analysis/driver.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import type { LatticeDraw } from "../../paths/brownian/brownian.ts";
@@ -127,6 +128,7 @@ async function solve(
         ofPayoff: layout.roundingOfPayoff,
         further: pushes.length > 0 ? ROUNDINGS_OF_A_WEIGHT : 0,
       }),
+      mayJump: payoffMayJump(equation),
       roughEdge: edgeOf(equation) === "rough",
       strata: [plain],
       rivals: lattice && (lattice.rotates ? [true, false] : [false]).map((each) => onLattice(lattice.size, each)),

@@ -1,7 +1,7 @@
 // From the tallies to an estimate of one component, its error, and the reasons to doubt that error.
 
 import { Z95 } from "../../paths/confidence.ts";
-import { HEAVIEST_TAIL, type Moments } from "../../paths/statistics.ts";
+import { grainOf, HEAVIEST_TAIL, type Moments } from "../../paths/statistics.ts";
 import type { SamplingPlan } from "./plan.ts";
 import type { StratumTally } from "./tally.ts";
 
@@ -67,7 +67,9 @@ export function assess(
 
   // The normal interval is too short for skewed samples, so it gains how far the most extreme one moves the mean.
   const pull = Math.max(...tallies.map(({ tail, value: { count } }) => (tail.largest[0] ?? 0) / count));
-  const sampling = slope * (estimate.noise + pull);
+  const [first] = tallies;
+  const grain = plan.mayJump && first.value.isOnLattice ? grainOf(first.tail, first.value.count) : 0;
+  const sampling = slope * Math.max(estimate.noise + pull, grain);
   const size = plan.transform ? Math.abs(value) : total(tallies, (tally) => tally.value.rootMeanSquare);
   const rounding = plan.pilot.rounding(component, size, steps);
 

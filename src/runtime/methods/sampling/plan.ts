@@ -37,6 +37,8 @@ export interface Truncation {
 export interface SamplingPlan {
   /** Whether the domain has an edge at which the grids converge slowly, however they seem to. */
   readonly roughEdge?: boolean;
+  /** Whether a sample may jump as its noise varies, which matters on a lattice. */
+  readonly mayJump?: boolean;
   readonly grids: Grids;
   readonly pilot: SamplingPilot;
   /** Those to start with. */

@@ -1,6 +1,7 @@
 // Central differences of five readings, at 0, ±h and ±2h, with the parts of their errors.
+
 import { Z95 } from "../../../paths/confidence.ts";
-import { Mean } from "../../../paths/statistics.ts";
+import { Mean, RULE_OF_THREE } from "../../../paths/statistics.ts";
 import { certainPart, standardError, timeStepOf } from "../error/assess.ts";
 import type { Reading } from "./readings.ts";
 
@@ -17,9 +18,6 @@ const TRUNCATION = 2 / 3;
 const BIAS_STEPS = 4;
 /** On the growth of that bias with the shift, since the probe may blame the network for only a part of a growing loss. */
 const GROWTH_MARGIN = 2;
-
-/** An event that n samples have not shown may still have a chance of this over n, at 95%. */
-const RULE_OF_THREE = 3;
 
 export interface Spacing {
   readonly step: number;

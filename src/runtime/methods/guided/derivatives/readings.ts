@@ -1,6 +1,5 @@
 // Corrected estimates of nearby equations, all on the same noise and in groups whose differences give an error bar.
-import { isContinuous } from "../../../../compiler/analysis/continuity.ts";
-import { featureGraphs } from "../../../../compiler/features.ts";
+import { payoffMayJump } from "../../../../compiler/analysis/continuity.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import { type Rotation, rotationOf } from "../../../paths/brownian/rotation.ts";
 import { openingAt } from "../../../paths/opening.ts";
@@ -158,11 +157,7 @@ export class Reader {
     const obstacle = gap && obstacleAt(model.equation, point);
     if (gap && obstacle && obstacle.u > parts[0].value)
       return [known(obstacle.u + paid[0], Math.max(0, parts[0].value + parts[0].error + gap.width - obstacle.u))];
-    const smooth =
-      !gap &&
-      !equation.domain &&
-      equation.jumps.length === 0 &&
-      isContinuous(equation, equation.g, ...featureGraphs(equation));
+    const smooth = !gap && equation.jumps.length === 0 && !payoffMayJump(equation);
     return parts.map(({ value, rounding, model: bias }, a) => ({
       value: value + paid[a],
       rounding,

@@ -1,7 +1,7 @@
 // Turns a tally into a value and the three parts of its error.
 
 import { Z95 } from "../../../paths/confidence.ts";
-import type { Moments } from "../../../paths/statistics.ts";
+import { grainOf, type Moments } from "../../../paths/statistics.ts";
 import type { Edge } from "../../../search/edge.ts";
 import type { Tally } from "./tally.ts";
 
@@ -75,6 +75,8 @@ export interface Circumstances {
   /** The bias from noise that the paths cannot have. More of them would not help, so it counts with the rounding. */
   readonly cutOff: number;
   readonly edge: Edge;
+  /** Whether the value of a path may jump as its noise varies. */
+  readonly mayJump: boolean;
 }
 
 export function standardError({ varianceOfMean }: Pick<Moments, "varianceOfMean">): number {
@@ -146,7 +148,8 @@ export function assess(tally: Tally, circumstances: Circumstances): Assessment {
   const rounding = ROUNDING * Math.sqrt(steps) * size + discount * roundingOfPayoff + cutOff;
   // The normal interval is too short for skewed samples, so it is widened by the pull of the most extreme one.
   const pull = tally.tail.index > SKEWED_TAIL ? tally.tail.largest[0] / tally.value.count : 0;
-  const sampling = Z95 * standardError(estimate) + pull + rounding;
+  const grain = circumstances.mayJump && tally.value.isOnLattice ? grainOf(tally.tail, tally.value.count) : 0;
+  const sampling = Math.max(Z95 * standardError(estimate), grain) + pull + rounding;
   const { timeStep, certainTimeStep, ratio } = timeStepOf(tally, rounding, steps, circumstances.edge);
   const beyond = tally.beyondSecondOrder / tally.value.count;
   const unexplored = beyond === 0 ? 0 : (PROBE_MARGIN * Math.log1p(2 * curvature * beyond)) / Math.abs(2 * curvature);

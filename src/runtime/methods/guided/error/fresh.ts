@@ -1,7 +1,9 @@
 // Runs the estimator: settles Y0 by Newton steps, adds paths, and assesses them.
 
+import { payoffMayJump } from "../../../../compiler/analysis/continuity.ts";
 import { LARGEST_COSET } from "../../../paths/brownian/lattice.ts";
 import { roundingOfPayoff } from "../../../paths/rounding.ts";
+import { roundingAlong } from "../../../paths/rounding-line.ts";
 import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import { type Edge, edgeOf } from "../../../search/edge.ts";
 import { seededError } from "../model/seed.ts";
@@ -33,7 +35,10 @@ export class FreshPaths {
   /** Paths for a rough answer. */
   readonly few: number;
   private readonly rounding: readonly number[];
+  /** The same along the main direction, once a lattice has one. */
+  private roundingFarOut: readonly number[] | undefined;
   private readonly edge: Edge;
+  private readonly mayJump: boolean;
   /** Of the grid that the paths now run on. */
   cells = 1;
 
@@ -45,6 +50,7 @@ export class FreshPaths {
     const { equation, process, findings } = rig.model;
     this.few = Math.min(FEW_PATHS, rig.plan.chunk);
     this.edge = edgeOf(equation);
+    this.mayJump = payoffMayJump(equation);
     this.rounding = roundingOfPayoff(equation, process, findings.motion);
   }
 
@@ -167,6 +173,15 @@ export class FreshPaths {
     return survey;
   }
 
+  /** Only a lattice in one exact step comes near the rounding. That of a quiet motion is measured already. */
+  private roundingOf({ lattice }: Survey): readonly number[] {
+    const { equation, findings } = this.rig.model;
+    const direction = equation.m === 1 ? [1] : lattice?.rotation?.basis;
+    if (!lattice || !direction || !findings.oneStep || findings.motion.quiet.includes(true)) return this.rounding;
+    this.roundingFarOut ??= roundingAlong(equation, direction).map((each, a) => Math.max(each, this.rounding[a]));
+    return this.roundingFarOut;
+  }
+
   /** `costateMiss` is the squared error of ∇u, where the loss cannot show it, and `valueError` is that of V. */
   assess(survey: Survey, costateMiss: number, valueError = 0): Assessment[] {
     const { model, plan } = this.rig;
@@ -185,9 +200,10 @@ export class FreshPaths {
         curvature: model.findings.quadratic || scouting.curvature,
         steps: this.cells * plan.finestSplit(survey.grids),
         discount: survey.sums.discount[a] / survey.paths,
-        roundingOfPayoff: this.rounding[a],
+        roundingOfPayoff: this.roundingOf(survey)[a],
         cutOff: survey.cutOff(a),
         edge: this.edge,
+        mayJump: this.mayJump,
       }),
     );
   }
