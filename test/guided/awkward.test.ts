@@ -94,10 +94,14 @@ describe("a bar that cannot be trusted is flagged", () => {
 
 // At these seeds, every randomisation of the lattice has as many points beyond the jump as every other.
 test.each([
-  [1, -0.005984653253108263, 1283],
-  [1, 1.6715, 96],
-  [3, 1.6715, 96],
-])("the bar of a digital holds where the randomisations agree by chance: d = %d, at %d", async (d, strike, seed) => {
-  const source = `d = ${d}\ndiffusion = 1\ngrid { T = 1 }\ng = sum(x) / sqrt(d) > ${strike}\nreference = normcdf(-(${strike}))`;
+  [-0.005984653253108263, 1283],
+  [1.6715, 96],
+])("the bar of a digital holds where the randomisations agree by chance: at %d", async (strike, seed) => {
+  const source = `d = 1\ndiffusion = 1\ngrid { T = 1 }\ng = x[1] > ${strike}\nreference = normcdf(-(${strike}))`;
   expectRight(await solved(source, { seed, tol: 1e-3, answerOnly: true }), 1e-3);
+});
+
+test("an event that is too common for a push is found, though the first look misses it", async () => {
+  const source = "d = 2\ndiffusion = 1\ngrid { T = 1 }\ng = sum(x) / sqrt(2) > 3.15\nreference = normcdf(-3.15)";
+  expectRight(await solved(source, { seed: 1, tol: 1e-2, answerOnly: true }), 1e-2);
 });

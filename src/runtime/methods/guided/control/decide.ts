@@ -25,6 +25,8 @@ const EASY_ERROR = 2e-4;
 const DOUBT_BUDGET = 1.5;
 /** A finer grid must leave room for this many paths of the present one. */
 const FEWEST_PATHS = 4096;
+/** An event too common for a push shows among this many paths, though a first look may miss it. */
+const SILENT_PATHS = 1e5;
 /** The grid is refined once its bias is this share of the least noise that is within reach, or of the network's bias. */
 const REFINE_AT = { noise: 0.7, model: 0.5 };
 /** At once. Far from convergence the bias says little of how it will fall. */
@@ -96,6 +98,9 @@ export function decide(situation: Situation): Decision {
   // If the error is within the goal, then a doubt is what is left, and no number of paths is known to settle it.
   const needed =
     bias < goal && error > goal ? paths * ((ROUND.margin * noise) / (goal - bias)) ** 2 : Number.POSITIVE_INFINITY;
+
+  if (situation.doubtful && noise === 0 && GROWTH * paths <= Math.min(affordable, GROWTH * SILENT_PATHS))
+    return { next: "paths", paths: GROWTH * paths, aim: 0 };
 
   const hasRoom = (halvings: number): boolean =>
     plan.levels > 1 &&
