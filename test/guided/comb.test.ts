@@ -14,6 +14,7 @@ test.each([
   ["exchange", 1e-4, 1],
   ["geometric call", 2e-6, 1],
   ["far out of the money", 2e-5, 1],
+  ["beyond plain paths", 2e-5, 1],
   ["squared basket", 1e-4, 2],
   ["bent call", 1e-4, 8],
   ["tilted, with a source", 1e-6, 1],
@@ -68,6 +69,11 @@ test("teeth at which g has no value are passed over only where no path would go"
   const terms = [1, -1 / 8, -(5 / 128) * 3, -(21 / 1024) * 15, -(429 / 32768) * 105, -(2431 / 262144) * 945];
   expectRight(await root(14), 1e-6, Math.sqrt(14) * terms.reduce((sum, term, n) => sum + term / 49 ** n, 0));
   await expect(root(8)).rejects.toThrow("g(X_N) is not finite");
+});
+
+test("a tail across the main direction keeps its push", async () => {
+  const source = "d = 2\ndiffusion = 1\ngrid { T = 1 }\ng = 10 + 1e5 * x[1] + 1e6 * (x[2] > 5)";
+  expectRight(await solved(source, { ...QUICK, tol: 0.02 }), 0.02, 10 + 1e6 * UNARY.normcdf(-5));
 });
 
 test("a control variate moves the mean of the randomisations, and their spread", () => {

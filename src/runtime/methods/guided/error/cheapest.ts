@@ -96,7 +96,10 @@ export async function cheapestPoints(
 ): Promise<Survey> {
   const { model, estimator } = fresh.rig;
   const rotation = estimator.course.lattice?.rotates ? rotationOf(model.equation) : undefined;
-  const combed = comb && rotation && new CombedSurvey({ ...fresh.rig, comb, machine }, survey, seed, rotation);
+  const combed =
+    rotation && comb?.reaches(rotation.basis)
+      ? new CombedSurvey({ ...fresh.rig, comb, machine }, survey, seed, rotation)
+      : undefined;
   if (combed) await fresh.grow(combed, 1);
   const effort = (each: Survey): number => effortOf(fresh, each, component, each.multiple);
   const isSound = combed?.isDefined === true;

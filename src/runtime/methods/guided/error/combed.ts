@@ -75,7 +75,7 @@ export class CombedSurvey extends Survey {
     // As many plain paths would have met such a place.
     if (this.totals.undefined.some((weight) => weight >= 1)) throw inTerminal(iter);
     for (const [a, batch] of this.batches(paths, 1, iter, randomisation).entries())
-      this.tallies[a].add({ ...batch, squares: found.squares[a] });
+      this.tallies[a].add({ ...batch, logWeights: undefined, squares: found.squares[a] });
     addInto(this.sums.discount, machine.read(estimator.sums.discount));
     this.paths += paths;
     if (randomisation === RANDOMISATIONS - 1) this.endRound();

@@ -13,8 +13,10 @@ import { costOf } from "../../../paths/work.ts";
 import type { Model } from "../model/model.ts";
 import type { Estimator } from "./estimator.ts";
 
-/** The teeth span ±8 deviations. Closer ones gain little beside what the other directions leave. */
-const [TEETH, SPACING] = [20, 0.8];
+/** The teeth span ±8 deviations, at places that float32 holds. Closer ones gain little beside what the other directions leave. */
+const [TEETH, SPACING] = [20, 13 / 16];
+/** The teeth do the work of a push that goes at most this far along the main direction, and that far across it. */
+const REACH = { along: 5.5, across: 1 };
 /** The most entries of the matrix from the normals to X, which is dense whatever σ is. */
 const LARGEST_LOADINGS = 2 ** 16;
 
@@ -33,13 +35,14 @@ export interface Comb {
   readonly sums: Readonly<Record<(typeof COMB_SUMS)[number], Buffer>>;
   /** What the teeth add to the work of a path. */
   readonly price: number;
-  /** `basis` has a direction in each row, the main one first. */
+  /** Whether its paths, which take no pushes, go to all that the scouts found. `basis` has a direction in each row, the main one first. */
+  reaches(basis: Float32Array): boolean;
   setBasis(machine: Writer, basis: Float32Array): void;
   /** Call before each run, for coset number `coset` of `size` points. */
   setCoset(machine: Writer, size: number, coset: number, shifts: readonly number[]): void;
 }
 
-/** An event or a push would act on each tooth differently, and the table of the teeth cannot hold a quiet motion. */
+/** An event would act on each tooth differently, and the table of the teeth cannot hold a quiet motion. */
 function mayComb({ equation, findings }: Model, { course }: Estimator): boolean {
   const isPlain = !isInterrupted(equation) && equation.controls === undefined && equation.dials === undefined;
   return (
@@ -47,9 +50,18 @@ function mayComb({ equation, findings }: Model, { course }: Estimator): boolean 
     isPlain &&
     course.lattice?.rotates === true &&
     equation.d * equation.m <= LARGEST_LOADINGS &&
-    findings.scouting.pushes.length === 0 &&
     !findings.motion.quiet.includes(true)
   );
+}
+
+function reaches({ equation, findings }: Model, basis: Float32Array): boolean {
+  const horizon = horizonOf(equation);
+  return findings.scouting.pushes.every(({ shift, scale }) => {
+    const push = shift(horizon).map((each) => each / Math.sqrt(horizon));
+    const along = push.reduce((total, each, i) => total + each * basis[i], 0);
+    const across = Math.hypot(...push.map((each, i) => each - along * basis[i]));
+    return scale === 1 && Math.abs(along) <= REACH.along && across <= REACH.across;
+  });
 }
 
 /** For each direction, how one deviation of W(T) along it moves X, or ln X if the motion is geometric. */
@@ -187,5 +199,12 @@ export function createComb(model: Model, estimator: Estimator): Comb | undefined
   }
 
   const price = TEETH * (costOf(equation.g).work + d + totals.length * sizeOf([k]));
-  return { procedure: { ...estimator.procedure, body }, sums, price, setBasis, setCoset };
+  return {
+    procedure: { ...estimator.procedure, body },
+    sums,
+    price,
+    reaches: (basis) => reaches(model, basis),
+    setBasis,
+    setCoset,
+  };
 }
