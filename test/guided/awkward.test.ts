@@ -1,6 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { DivergenceError } from "../../src/runtime/errors.ts";
-import { expectRight, solved, sourceOf } from "./support.ts";
+import { expectRight, solved as solvedOn, sourceOf } from "./support.ts";
+
+// Most of these are so small that compiling their C would take longer than solving them.
+const solved = (source: string, options = {}) => solvedOn(source, { engine: "wasm", threads: 1, ...options });
 
 const ASSET = "d = 1\nx0 = 100\ndrift = 0.05 * x\ndiffusion = 0.2 * x\nf = -0.05 * y";
 
@@ -49,7 +52,7 @@ test("a drift too stiff for the given grid", async () => {
 });
 
 test("an answer of zero gets a bar that holds zero", async () => {
-  const result = await solved("f = sin(y)\ng = tanh(sum(x))\nreference = 0", { iters: 200 });
+  const result = await solvedOn("f = sin(y)\ng = tanh(sum(x))\nreference = 0", { iters: 200 });
   expectRight(result, 5e-3);
 });
 

@@ -12,7 +12,7 @@ test.each([
   ["no-noise", 1.2293607, 1e-4],
   ["singular-correlation", 6.692444, 1e-4],
 ])("%s", async (name, truth, tol) => {
-  expectRight(await solved(hard(name), { tol }), tol, truth);
+  expectRight(await solved(hard(name), { tol, answerOnly: true }), tol, truth);
 });
 
 test.each([
@@ -28,7 +28,7 @@ test("runaway, with the seed that threw a good answer away", async () => {
 });
 
 test("a far digital has the right Z0, within its own bar", async () => {
-  const result = await solved(hard("far-digital"), { tol: 2e-3 });
+  const result = await solved(hard("far-digital"), { tol: 2e-3, answerOnly: true });
   expectRight(result, 2e-3, 1.743048e-4);
   const [gradient, error, z0Error] = [result.gradient, result.gradientError, result.z0Error].flat() as number[];
   expect(Math.abs(gradient + 1.66175e-5)).toBeLessThan(1.5 * error);
@@ -83,7 +83,7 @@ test("a cycle that ruins the network leaves the best one", async () => {
 });
 
 test("a linear problem with an exact step takes one step and a lattice", async () => {
-  const result = await solved(sourceOf("bench/problems/speed/basket-100"), { tol: 2e-4 });
+  const result = await solved(sourceOf("bench/problems/speed/basket-100"), { tol: 2e-4, answerOnly: true });
   expectRight(result, 2e-4, 7.94287);
   expect(result.steps).toBe(1);
   // Independent paths would need 1e8.
