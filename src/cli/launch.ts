@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// Starts the command. A solve runs so much code once that compiling it is a third of a short run, so it takes a copy of
+// Starts the command. A solve runs so much code once that compiling it is much of a short run, so it takes a copy of
 // the command in one script, whose bytecode is cached.
 
 /** The script's path from dist/, which holds a hash of its text. The build defines it. */
