@@ -86,7 +86,7 @@ function createBar(): ProgressDisplay {
 
 function createLines(): ProgressDisplay {
   const pace = createPace();
-  let last = { label: "", tenth: -1, time: performance.now() / 1000 };
+  let last = { label: "", tenth: -1, time: 0 };
   const update = (progress: SolveProgress): void => {
     const left = pace(progress);
     const next = {
@@ -97,8 +97,6 @@ function createLines(): ProgressDisplay {
     const waited = next.time - last.time;
     const moved =
       next.tenth !== last.tenth && (waited >= LINE_WAIT[0] || (next.tenth === 10 && progress.phase === "train"));
-    // An estimate opens with a rough look at a few paths, which would read as 100% and a wrong Y0.
-    if (progress.phase === "estimate" && waited < LINE_WAIT[0]) return;
     if (next.label === last.label && !moved && waited < LINE_WAIT[1]) return;
     last = next;
     process.stderr.write(`${[next.label, ...detailsOf(progress, left)].join("  ").trimEnd()}\n`);
