@@ -1,5 +1,6 @@
 // The bias that float32 leaves in the mean of g, by quadrature along one direction of the noise. A few plain paths miss
 // it where g varies only far out, as an option out of the money does, and a lattice is then accurate enough to show it.
+
 import { isContinuous } from "../../compiler/analysis/continuity.ts";
 import { componentsOf } from "../../compiler/analysis/structure.ts";
 import * as B from "../../compiler/graph/build.ts";
@@ -8,6 +9,7 @@ import { type Node, topological } from "../../compiler/graph/node.ts";
 import { substitute } from "../../compiler/graph/substitute.ts";
 import { Tape } from "../../compiler/graph/tape.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
+import { hostPath, tapedStep } from "../../compiler/process/host.ts";
 import { createRandom } from "../engines/random.ts";
 import { CHANNEL } from "./clock.ts";
 import { SPACING } from "./rounding.ts";
@@ -24,7 +26,7 @@ function withRoundedConstants(graph: Node): Node {
 
 /** For each component, for an equation with an exact step. `direction` is a unit vector of m. */
 export function roundingAlong(equation: Equation, direction: ArrayLike<number>): number[] {
-  const { m, x0, g, step, symbols } = equation;
+  const { m, x0, g, symbols } = equation;
   const horizon = horizonOf(equation);
   const parts = componentsOf(equation, g);
   // One spacing in each coordinate, and the rounding of the constants.
@@ -34,7 +36,7 @@ export function roundingAlong(equation: Equation, direction: ArrayLike<number>):
       B.abs(B.sub(withRoundedConstants(part), part)),
     ),
   );
-  const stepper = new Tape([step.next], [symbols.t, symbols.dt, symbols.x, symbols.dW]);
+  const { step } = tapedStep(equation);
   const reader = new Tape([B.finiteOr(B.concat(slopes), 0), B.finiteOr(g, 0)], [symbols.x]);
   const random = createRandom(0, CHANNEL.rounding);
   const width = (2 * REACH) / POINTS;
@@ -42,7 +44,7 @@ export function roundingAlong(equation: Equation, direction: ArrayLike<number>):
     const [along, dW] = [width * (n + 0.5) - REACH, new Float64Array(random.normal(m, 1))];
     const drawn = dW.reduce((total, each, i) => total + each * direction[i], 0);
     for (let i = 0; i < m; i++) dW[i] = Math.sqrt(horizon) * (dW[i] + (along - drawn) * direction[i]);
-    const x = stepper.run(0, horizon, x0, dW)[0].slice();
+    const x = hostPath(equation, { times: [0, horizon], noise: () => dW, step }).end ?? x0;
     const [slope, payoff] = reader.run(x).map((each) => each.slice());
     return { along, x, slope, payoff, weight: (width * Math.exp(-(along ** 2) / 2)) / Math.sqrt(2 * Math.PI) };
   });

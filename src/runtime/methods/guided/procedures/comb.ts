@@ -2,7 +2,7 @@
 // at random (preintegration). A kink of g then lies across that rule, and the lattice meets a nearly smooth function.
 
 import * as B from "../../../../compiler/graph/build.ts";
-import { type Buffer, type Node, sizeOf } from "../../../../compiler/graph/node.ts";
+import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { Tape } from "../../../../compiler/graph/tape.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
 import { isInterrupted } from "../../../../compiler/process/events.ts";
@@ -107,28 +107,15 @@ export function createComb(model: Model, estimator: Estimator): Comb | undefined
   const stage = { t: B.scalar(0), dt: B.scalar(horizonOf(equation)), dW: B.spread(0, [m]), coarseness: B.scalar(1) };
   const end = scheme.step(scheme.initial(B.constant(equation.x0)), { ...stage, start }).state;
 
-  const uniform = (of: (row: Node) => Node): Node =>
-    latticeUniform(P.load(index), of(P.load(strides)), of(P.load(offsets)));
+  const [stride, offset] = [P.load(strides), P.load(offsets)];
+  const shift = latticeUniform(P.load(index), B.slice(stride, 0, []), B.slice(offset, 0, []));
   const move = B.add(B.matvec(P.load(loadings), P.load(normals), true), B.mul(P.load(phase), P.load(main)));
   const generated = P.normal(m, CHANNEL.estimate, estimator.course.clock.stream, 0);
   const draw = [
-    ...placeNormals(
-      normals,
-      uniform((row) => row),
-      (placed) => (m > GENERATING_VECTOR.length ? B.select(P.load(strides), placed, generated) : placed),
+    ...placeNormals(normals, latticeUniform(P.load(index), stride, offset), (placed) =>
+      m > GENERATING_VECTOR.length ? B.select(stride, placed, generated) : placed,
     ),
-    P.assign(
-      P.write(
-        phase,
-        B.mul(
-          SPACING,
-          B.sub(
-            uniform((row) => B.slice(row, 0, [])),
-            0.5,
-          ),
-        ),
-      ),
-    ),
+    P.assign(P.write(phase, B.mul(SPACING, B.sub(shift, 0.5)))),
     P.assign(P.write(base, moved(P.load(centre), isGeometric ? B.exp(move) : move))),
   ];
 
@@ -198,7 +185,7 @@ export function createComb(model: Model, estimator: Estimator): Comb | undefined
     }
   }
 
-  const price = TEETH * (costOf(equation.g).work + d + totals.length * sizeOf([k]));
+  const price = TEETH * (costOf(equation.g).work + d + totals.length * k);
   return {
     procedure: { ...estimator.procedure, body },
     sums,
