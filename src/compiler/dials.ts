@@ -1,4 +1,6 @@
 // The params of a region, as values that a running program may change. One program then serves the whole box.
+
+import { GOLDEN_RATIO } from "../numerics/sequences.ts";
 import type { Buffer, Node } from "./graph/node.ts";
 import { load } from "./program.ts";
 
@@ -16,11 +18,9 @@ export interface Dial extends Range {
   readonly value: Node;
 }
 
-/** Makes the nominal values neither round nor related, so that no identity holds at them by chance. */
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
-
 export function dialsOf(params: ReadonlyMap<string, Range>): Dial[] {
   return [...params].map(([name, { low, high }], index) => {
+    // The golden ratio makes these values neither round nor related, so that no identity holds at them by chance.
     const nominal = low + (high - low) * (0.4 + 0.2 * (((index + 1) * GOLDEN_RATIO) % 1));
     const mirror = Float64Array.of(nominal);
     const buffer = { name: `dial${index}`, scope: "shared" as const, shape: [], slots: 1, mirror };

@@ -1,4 +1,6 @@
 // The largest problem that the checker accepts. Each limit is far above real use, and keeps a refusal quick.
+import { formatCount } from "./numbers.ts";
+
 export const LIMITS = {
   /** d, and the number of noises. */
   dimension: 100_000,
@@ -41,3 +43,5 @@ export const LIMITS = {
   /** Diagnostics reported for one file. */
   diagnostics: 200,
 } as const;
+
+export const MANY_JUMPS_HELP = `The limit is ${formatCount(LIMITS.jumps)}. So many small jumps act as a drift of rate · E[size] and a variance of rate · E[size²].`;

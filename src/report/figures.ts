@@ -3,6 +3,7 @@
 import { evaluate } from "../compiler/graph/evaluate.ts";
 import type { Node } from "../compiler/graph/node.ts";
 import { type Problem, statedTime } from "../compiler/problem.ts";
+import { meanOf } from "../numerics/summaries.ts";
 import type { HistoryRow, Samples } from "../runtime/methods/method.ts";
 import { relativeErrorOf } from "../runtime/solve/result.ts";
 import { extent, sub } from "./chart/axis.ts";
@@ -24,17 +25,13 @@ function thinned<T>(items: readonly T[]): T[] {
   return items.filter((_, i) => i % stride === 0 || i === items.length - 1);
 }
 
-function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
 /** At each iteration, the mean and the range over the runs that recorded it. */
 export function overRuns(histories: Histories, measure: (row: HistoryRow) => number): Datum[] {
   const byIteration = new Map<number, number[]>();
   for (const row of histories.flat()) byIteration.set(row.iter, [...(byIteration.get(row.iter) ?? []), measure(row)]);
   const data = [...byIteration].map(([x, values]) => {
     const [low, high] = extent(values);
-    return { x, y: mean(values), low, high };
+    return { x, y: meanOf(values), low, high };
   });
   return thinned(data.filter(({ y }) => Number.isFinite(y)).sort((a, b) => a.x - b.x));
 }
@@ -92,7 +89,7 @@ export function trainingFigures({ histories, y0, estimates, truth }: Training): 
     const kind = truth.some((value) => value !== 0) ? "Relative" : "Absolute";
     const errors = overRuns(histories, (row) => errorOf(row.y0, truth));
     const caption = html`${kind} error of ${math("Y_0")} during training.${corrected}`;
-    const final = estimates && mean(estimates.map((estimate) => errorOf(estimate, truth)));
+    const final = estimates && meanOf(estimates.map((estimate) => errorOf(estimate, truth)));
     return [trainingFigure("error", { label: `${kind} error`, log: true }, errors, runs, caption, final), loss];
   }
   const components = y0 ?? histories.flat()[0].y0;

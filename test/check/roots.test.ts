@@ -1,13 +1,9 @@
 // `chol` and `sqrtm`, and the advice that leads to them.
 import { expect, test } from "vitest";
-import {
-  semidefiniteCholesky,
-  semidefiniteFactor,
-  symmetricRoot,
-} from "../../src/compiler/check/expressions/algebra.ts";
-import { smallestEigenvalue } from "../../src/compiler/check/expressions/eigen.ts";
 import { lint } from "../../src/compiler/lint/lint.ts";
-import { normalDraws } from "../../src/compiler/lint/paths.ts";
+import { smallestEigenvalue } from "../../src/numerics/eigen.ts";
+import { semidefiniteCholesky, semidefiniteFactor, symmetricRoot } from "../../src/numerics/factorisations.ts";
+import { normalDraws } from "../../src/numerics/sequences.ts";
 import { completed, formula } from "../support/formulas.ts";
 
 function timesTranspose(r, n) {

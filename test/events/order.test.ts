@@ -5,8 +5,8 @@ import { evaluate } from "../../src/compiler/graph/evaluate.ts";
 import { Tape } from "../../src/compiler/graph/tape.ts";
 import { throughEvents } from "../../src/compiler/process/events.ts";
 import { processOf } from "../../src/compiler/process/process.ts";
+import { Mean } from "../../src/numerics/statistics.ts";
 import { timeStepOf } from "../../src/runtime/methods/guided/error/assess.ts";
-import { Mean } from "../../src/runtime/paths/statistics.ts";
 import { equationOf } from "../search/support.ts";
 
 /** Ornstein and Uhlenbeck's process is a Brownian motion in other time, so it stays above 0 for a time 1 with this chance. */

@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { EXACT_STEP_PROBLEMS } from "../../bench/exact-step/problems.ts";
 import { UNARY } from "../../src/compiler/graph/scalar.ts";
-import { Mean } from "../../src/runtime/paths/statistics.ts";
+import { Mean } from "../../src/numerics/statistics.ts";
 import { expectRight, solved } from "./support.ts";
 
 const QUICK = { engine: "wasm", threads: 1, answerOnly: true } as const;

@@ -28,14 +28,14 @@ async function run(source, { engine = "wasm", paths = 16384, steps = 4, fewest =
     const from = P.load(x, tick.level);
     const value = (at) => B.dot(at, at);
     const knowledge = { before: value(from), value, slopes: (at) => [B.mul(2, at)], reach: B.scalar(1e6) };
-    const leap = jumper(tick, { x: from, knowledge: controlled ? knowledge : undefined });
+    const drawn = jumper(tick, { x: from, knowledge: controlled ? knowledge : undefined });
     return [
-      ...leap.statements,
+      ...drawn.statements,
       P.assign(
-        P.write(x, leap.x, tick.level),
-        P.increase(count, leap.count, tick.level),
-        P.increase(log, leap.logLikelihood, tick.level),
-        P.increase(control, leap.control, tick.level),
+        P.write(x, drawn.x, tick.level),
+        P.increase(count, drawn.count, tick.level),
+        P.increase(log, drawn.logLikelihood, tick.level),
+        P.increase(control, drawn.control, tick.level),
       ),
     ];
   };

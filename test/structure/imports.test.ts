@@ -11,6 +11,8 @@ const LAYERS = [
   "grammar/",
   "src/package.ts",
   "src/cache.ts",
+  "src/once.ts",
+  "src/numerics/",
   "src/compiler/",
   "src/runtime/",
   "src/io/",
@@ -22,7 +24,7 @@ const LAYERS = [
   "src/cli/",
 ];
 
-const PORTABLE = /^(grammar|src\/compiler|src\/runtime)\//;
+const PORTABLE = /^(grammar|src\/(numerics|compiler|runtime))\/|^src\/once/;
 /** The parts of the runtime that only `src/io/` and those above it may load. */
 const NODE_ENGINES = /^src\/runtime\/engines\/(cores\.ts|native\/|wasm\/node\.ts|tfjs\/(load|engine)\.ts)/;
 

@@ -1,5 +1,5 @@
 import { featureGraphs } from "../features.ts";
-import { isContinuousIn } from "../graph/continuity.ts";
+import { isContinuousIn } from "../graph/kinks.ts";
 import type { Node } from "../graph/node.ts";
 import type { Equation } from "../problem.ts";
 

@@ -1,11 +1,11 @@
 // How short a step must be for the drift to be stable.
 
+import { spectralRadius } from "../../numerics/spectrum.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { evaluate } from "../graph/evaluate.ts";
 import { type Node, sizeOf } from "../graph/node.ts";
 import type { Equation } from "../problem.ts";
-import { spectralRadius } from "./spectrum.ts";
 
 /** Enough for a rate that is then rounded to a power of 2. */
 const POWER_ITERATIONS = 4;

@@ -1,5 +1,6 @@
 // Optimises the Hamiltonian in closed form, where no control moves the diffusion and each enters it as a parabola.
-import { inverse } from "../check/expressions/algebra.ts";
+
+import { cholesky, inverse } from "../../numerics/factorisations.ts";
 import type { Control } from "../features.ts";
 import * as B from "../graph/build.ts";
 import { evaluate } from "../graph/evaluate.ts";
@@ -30,19 +31,6 @@ export function boxOf({ symbol, low, high }: Control): Box {
   return { low: constantOf(low, symbol), high: constantOf(high, symbol) };
 }
 
-/** Whether elimination without pivoting meets only positive pivots. */
-function isPositiveDefinite(matrix: Float64Array, n: number): boolean {
-  const rest = matrix.slice();
-  for (let k = 0; k < n; k++) {
-    if (!(rest[k * n + k] > 0)) return false;
-    for (let i = k + 1; i < n; i++) {
-      const factor = rest[i * n + k] / rest[k * n + k];
-      for (let j = k + 1; j < n; j++) rest[i * n + j] -= factor * rest[k * n + j];
-    }
-  }
-  return true;
-}
-
 /** Q of a parabola whose entries interact, if it is constant. */
 function constantMatrix({ product }: Parabola, control: Node): Float64Array | undefined {
   const n = sizeOf(control.shape);
@@ -65,7 +53,7 @@ function optimum(control: Control, parabola: Parabola, time: Node): { value: Nod
   });
   if (curvature === undefined) {
     const [matrix, n] = [isFree ? constantMatrix(parabola, control.symbol) : undefined, control.low.length];
-    const inverted = matrix && isPositiveDefinite(matrix, n) ? inverse(matrix, n) : undefined;
+    const inverted = matrix && cholesky(matrix, n) ? inverse(matrix, n) : undefined;
     return inverted && atVertex(B.neg(B.matvec(B.constant(inverted, [n, n]), slope)));
   }
   if (!ends.every(Number.isFinite) && positivity(curvature, time) < 2) return undefined;

@@ -1,6 +1,7 @@
 // Why `guided` cannot take an equation's controls, if it cannot.
+
+import { inverse } from "../../numerics/factorisations.ts";
 import { expand } from "../analysis/expand.ts";
-import { inverse } from "../check/expressions/algebra.ts";
 import type { Control } from "../features.ts";
 import * as B from "../graph/build.ts";
 import { gradient } from "../graph/differentiate.ts";

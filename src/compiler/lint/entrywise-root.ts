@@ -1,12 +1,12 @@
 // A square root of each entry of a covariance matrix, where the root of the matrix was meant.
+
 import type { Expr } from "../../../grammar/ast.ts";
-import { asymmetry, isDiagonal } from "../check/expressions/algebra.ts";
+import { asymmetry, isDiagonal } from "../../numerics/factorisations.ts";
 import { diagonalOf } from "../check/expressions/factors.ts";
 import type { Origin, Value } from "../check/expressions/value.ts";
 import { replacement } from "../check/fault.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
-
 import { inputsAt } from "./inputs.ts";
 import { FormulaProbe } from "./probe.ts";
 import type { RuleContext } from "./rule.ts";

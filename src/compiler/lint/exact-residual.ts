@@ -1,9 +1,10 @@
 // Whether `exact` satisfies the PDE, and if not, which of the usual slips would explain it.
 
+import { largest } from "../../numerics/vectors.ts";
 import type { Diagnostic, Fix } from "../diagnostics/diagnostic.ts";
 import { formatNumber } from "../numbers.ts";
 import { horizonOf, statedTime } from "../problem.ts";
-import { FormulaProbe, largest } from "./probe.ts";
+import { FormulaProbe } from "./probe.ts";
 import { type Balance, balancesOf } from "./residual.ts";
 import { type RuleContext, spanOf } from "./rule.ts";
 

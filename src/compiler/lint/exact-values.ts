@@ -1,12 +1,12 @@
 // Whether `exact` agrees with g at T, and with `reference` at the start.
 
+import { largest } from "../../numerics/vectors.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { formatNumber, roundTo } from "../numbers.ts";
 import { horizonOf } from "../problem.ts";
 import { justBefore } from "./features/dates.ts";
-
 import { inputsAt } from "./inputs.ts";
-import { affordable, FormulaProbe, largest } from "./probe.ts";
+import { affordable, FormulaProbe } from "./probe.ts";
 import { type RuleContext, spanOf } from "./rule.ts";
 
 const TERMINAL_TOLERANCE = 1e-5;

@@ -1,15 +1,15 @@
 // Finds the subexpression that first stops being finite along the paths.
 
+import { allFinite } from "../../numerics/vectors.ts";
 import type { CheckResult } from "../check/check.ts";
 import type { Origin, Value } from "../check/expressions/value.ts";
 import { listOf } from "../check/fault.ts";
 import type { Diagnostic, Span } from "../diagnostics/diagnostic.ts";
-import type { Node } from "../graph/node.ts";
-import { sameShape, topological } from "../graph/node.ts";
+import { type Node, sameShape, topological } from "../graph/node.ts";
 import { formatNumber } from "../numbers.ts";
 import { statedTime } from "../problem.ts";
 import { inputsAt } from "./inputs.ts";
-import { affordable, allFinite, FLOAT32_MAX, FormulaProbe, type Inputs, unlessTooCostly } from "./probe.ts";
+import { affordable, FLOAT32_MAX, FormulaProbe, type Inputs, unlessTooCostly } from "./probe.ts";
 import { type RuleContext, ruleContextOf, spanOf } from "./rule.ts";
 import { notSemidefinite } from "./semidefinite.ts";
 import { stepTooLong } from "./stability.ts";

@@ -1,24 +1,17 @@
 // A few seeded paths of X, from which every mathematical check takes its points.
 
+import { normalDraws } from "../../numerics/sequences.ts";
+import { allFinite, largest } from "../../numerics/vectors.ts";
 import type { Elaborated } from "../check/statements/elaborate.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { type Node, sizeOf } from "../graph/node.ts";
 import { type Equation, horizonOf } from "../problem.ts";
-import { hostPath, type PathPoint } from "../process/host.ts";
+import type { PathPoint } from "../process/host.ts";
 import { hasExactStep, toNoiseSpace } from "../process/process.ts";
-import { Course } from "./course.ts";
 import { inputsAt } from "./inputs.ts";
-import {
-  affordable,
-  allFinite,
-  FLOAT32_MAX,
-  FormulaProbe,
-  type Inputs,
-  largest,
-  TooCostly,
-  unlessTooCostly,
-} from "./probe.ts";
+import { affordable, FLOAT32_MAX, FormulaProbe, type Inputs, TooCostly, unlessTooCostly } from "./probe.ts";
+import { LintWalker } from "./walker.ts";
 
 export interface Sample {
   readonly start: PathPoint;
@@ -41,29 +34,10 @@ export interface Effort {
 /** Points kept from the inside of each path. */
 const POINTS_ON_A_PATH = 3;
 
-/** Standard normal draws, by Box-Muller from the minimal standard generator of Park and Miller. */
-export function normalDraws(seed: number): (count: number) => Float64Array {
-  let state = seed;
-  const uniform = (): number => {
-    state = (state * 48271) % 2147483647;
-    return state / 2147483647;
-  };
-  return (count) => {
-    const draws = new Float64Array(count + 1);
-    for (let i = 0; i < count; i += 2) {
-      const [radius, angle] = [Math.sqrt(-2 * Math.log(uniform())), 2 * Math.PI * uniform()];
-      draws[i] = radius * Math.cos(angle);
-      draws[i + 1] = radius * Math.sin(angle);
-    }
-    return draws.subarray(0, count);
-  };
-}
-
 export function samplePaths(equation: Equation, { paths, work }: Effort): Sample {
   const horizon = horizonOf(equation);
-  const step = new FormulaProbe([equation.step.next]);
-  const course = new Course(equation, work);
-  const cost = step.cost + course.cost + 3 * equation.m;
+  const walker = new LintWalker(equation, work);
+  const cost = walker.stepCost + 3 * equation.m;
   // An exact step may stride. Any other keeps to the grid, where it may be stable although a longer one is not.
   const strides = hasExactStep(equation);
   const times = strides ? [0, 0.2, 0.55, 0.9, 1].map((share) => share * horizon) : equation.times;
@@ -75,15 +49,13 @@ export function samplePaths(equation: Equation, { paths, work }: Effort): Sample
   let start: PathPoint | undefined;
   let escaped: PathPoint | undefined;
   for (const _ of affordable(Array.from({ length: paths }), cost * steps, work)) {
-    const { points: path, end: x } = hostPath(
-      { ...equation, x0: course.start },
-      {
-        times: times.slice(0, steps + 1),
-        noise: (_, dt) => draw(equation.m).map((value) => value * Math.sqrt(dt)),
-        step: (inputs) => course.advance(step, inputs).find((next) => allFinite(next) && largest(next) <= FLOAT32_MAX),
-      },
-    );
-    const exit = course.exitOf(path, x);
+    const { points: path, end: x } = walker.path({
+      times: times.slice(0, steps + 1),
+      noise: (_, dt) => draw(equation.m).map((value) => value * Math.sqrt(dt)),
+      acrossDates: true,
+      accept: (next) => allFinite(next) && largest(next) <= FLOAT32_MAX,
+    });
+    const exit = walker.exitOf(path, x);
     if (exit) {
       start ??= path[0];
       inside.push(...affordable(exit.before, 1, POINTS_ON_A_PATH));

@@ -1,4 +1,6 @@
 // Evaluates the same graphs at many points, in float64.
+
+import { largest } from "../../numerics/vectors.ts";
 import { applyOperation } from "../graph/evaluate.ts";
 import { type Node, sizeOf, topological } from "../graph/node.ts";
 
@@ -69,24 +71,6 @@ export class FormulaProbe {
 function narrowed(values: Float64Array): Float64Array {
   if (!(largest(values) > FLOAT32_MAX)) return values;
   return values.map((value) => (Math.abs(value) > FLOAT32_MAX ? value * Number.POSITIVE_INFINITY : value));
-}
-
-/** The greatest magnitude, passing over NaN. */
-export function largest(values: ArrayLike<number>): number {
-  let most = 0;
-  for (let i = 0; i < values.length; i++) if (Math.abs(values[i]) > most) most = Math.abs(values[i]);
-  return most;
-}
-
-export function allFinite(values: Float64Array): boolean {
-  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return false;
-  return true;
-}
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
 }
 
 /** As many of the items, evenly spread and at least one, as `work` pays for at `cost` each. */

@@ -1,5 +1,6 @@
 // The terms of the PDE for u = `exact`, at points inside the paths.
 
+import { allFinite, dot } from "../../numerics/vectors.ts";
 import * as B from "../graph/build.ts";
 import { gradient, pullback } from "../graph/differentiate.ts";
 import { jacobianDiagonal } from "../graph/laplacian.ts";
@@ -10,7 +11,7 @@ import { nonLocalTerm } from "./features/jumps.ts";
 import { isStopped } from "./features/obstacle.ts";
 import { inputsAt } from "./inputs.ts";
 import { componentOf, unknownsOf } from "./paths.ts";
-import { affordable, allFinite, dot, FormulaProbe, type Inputs, TooCostly } from "./probe.ts";
+import { affordable, FormulaProbe, type Inputs, TooCostly } from "./probe.ts";
 import type { RuleContext } from "./rule.ts";
 
 /** A sum, with the sum of its parts' magnitudes, which is what its rounding error scales with. */

@@ -1,6 +1,7 @@
 // Whether the time step is short enough for f and for the drift.
 
-import { spectralRadius } from "../analysis/spectrum.ts";
+import { normalDraws } from "../../numerics/sequences.ts";
+import { spectralRadius } from "../../numerics/spectrum.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
@@ -8,7 +9,6 @@ import { dependsOn, type Node, sizeOf } from "../graph/node.ts";
 import { formatNumber, roundTo } from "../numbers.ts";
 import { horizonOf } from "../problem.ts";
 import { inputsAt } from "./inputs.ts";
-import { normalDraws } from "./paths.ts";
 import { affordable, FormulaProbe, type Inputs } from "./probe.ts";
 import { type RuleContext, spanOf } from "./rule.ts";
 

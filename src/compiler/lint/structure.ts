@@ -1,11 +1,12 @@
 // Problems that are well formed, but probably not what was meant.
+
 import { withoutParentheses } from "../../../grammar/ast.ts";
+import { normalDraws } from "../../numerics/sequences.ts";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import * as B from "../graph/build.ts";
 import { pullback } from "../graph/differentiate.ts";
 import { dependsOn } from "../graph/node.ts";
 import { inputsAt } from "./inputs.ts";
-import { normalDraws } from "./paths.ts";
 import { affordable, FormulaProbe } from "./probe.ts";
 import { type RuleContext, spanOf } from "./rule.ts";
 

@@ -5,9 +5,9 @@
 
 import { type Domain, depthOf, type Faces } from "../features.ts";
 import * as B from "../graph/build.ts";
-import { isContinuousIn } from "../graph/continuity.ts";
 import { pullback, type Seed } from "../graph/differentiate.ts";
 import { pushforward } from "../graph/forward.ts";
+import { isContinuousIn } from "../graph/kinks.ts";
 import { type Node, sizeOf } from "../graph/node.ts";
 import { at, type Equation } from "../problem.ts";
 import { aliveOf, type EventRule, type Exit, type Passage, type PathEvent, survivorsOf } from "./events.ts";

@@ -1,11 +1,13 @@
 // The forward process: the one owner of what a path holds, how it steps, and what it pays at the end.
 
+import type { Jump } from "../features.ts";
 import * as B from "../graph/build.ts";
 import type { Node, Shape } from "../graph/node.ts";
 import { at, type Equation } from "../problem.ts";
 import { crossingRule, outsideRule } from "./boundary.ts";
 import { dateRule, datesOf } from "./dates.ts";
 import { aliveOf, type EventRule, hasExits } from "./events.ts";
+import { isInside, landingAt } from "./jumps.ts";
 import { type Fields, type Moment, type PathState, toNoiseSpace } from "./state.ts";
 
 export { type Fields, type Moment, type PathState, toNoiseSpace };
@@ -16,6 +18,14 @@ export interface Process {
   start(x0: Node): PathState;
   /** `drift` is a further one, beside the equation's own. */
   advance(state: PathState, moment: Moment, drift?: Node): PathState;
+  /** The jumps that open each step, and the event of landing at x after them. The time loop runs both. */
+  readonly jumps: readonly Jump[];
+  landing(x: Node): EventRule;
+  /** Whether a path may end before T, and whether it may do so in the middle of a step. */
+  readonly mayEnd: boolean;
+  readonly endsMidStep: boolean;
+  /** 1 where a path may go on, and 0 where it has ended. */
+  isInside(t: Node, x: Node): Node;
   /** What happens after each step, in order. `advance` leaves these out. */
   readonly events: readonly EventRule[];
   /** 1 if X has run away or is not finite, as an Euler path may where the true process does not. */
@@ -78,6 +88,11 @@ export function processOf(equation: Equation, { compensated }: ProcessOptions = 
   return {
     fields: { x: [d], ...Object.fromEntries(Object.entries(atStart).map(([name, { shape }]) => [name, shape])) },
     start: (x): PathState => ({ x, ...atStart }),
+    jumps: equation.jumps,
+    landing: (x) => landingAt(equation, x),
+    mayEnd: hasExits(equation),
+    endsMidStep: equation.domain !== undefined,
+    isInside: (t, x) => isInside(equation, t, x),
     events: eventsOf(equation),
     advance,
     isLost: ({ x }) => (hasExactStep(equation) ? B.scalar(0) : B.sub(1, B.lt(B.sum(B.abs(x)), farthest))),
@@ -88,4 +103,9 @@ export function processOf(equation: Equation, { compensated }: ProcessOptions = 
 /** Whether a step of any length has the law of the process. */
 export function hasExactStep({ step }: Pick<Equation, "step">): boolean {
   return step.scheme === "constant" || step.scheme === "geometric";
+}
+
+/** Whether X is random at all. */
+export function isRandom({ diffusion, jumps }: Equation): boolean {
+  return B.uniformValue(diffusion.times) !== 0 || jumps.length > 0;
 }

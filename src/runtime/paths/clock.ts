@@ -5,7 +5,7 @@ import type { Node } from "../../compiler/graph/node.ts";
 import { dateNumbers } from "../../compiler/process/dates.ts";
 import * as P from "../../compiler/program.ts";
 import type { Machine } from "../engines/engine.ts";
-import type { Grid } from "./simulate.ts";
+import type { Grid } from "./grid.ts";
 
 /** The channels of noise, which keep its uses apart. */
 export const CHANNEL = {

@@ -7,9 +7,10 @@ import { throughEvents } from "../../compiler/process/events.ts";
 import { type PathState, processOf } from "../../compiler/process/process.ts";
 import { assign, buffer, forPaths, load, type Procedure, write } from "../../compiler/program.ts";
 import type { Machine } from "../engines/engine.ts";
-import { plainJumps } from "./jumps/plain.ts";
+import type { Grid } from "./grid.ts";
+import { plainJumps } from "./plain-jumps.ts";
 import type { Point } from "./point.ts";
-import { type Grid, plainNoise, simulate } from "./simulate.ts";
+import { plainNoise, simulate } from "./simulate.ts";
 import { createStore } from "./store.ts";
 
 const PATHS = 1024;
@@ -40,10 +41,11 @@ export function createExtent(equation: Equation): Extent {
     length: (n) => load(lengthTable, n),
     date: (n) => B.lookup(Float64Array.from(dateNumbers(datesOf(equation), times)), n),
   };
-  const leap = plainJumps(equation, { channel: CHANNEL, stream: 0, steps: grid.steps }, states);
+
   const steps = simulate({
     grid,
     noise: plainNoise(grid, m, CHANNEL, 0),
+    jumps: plainJumps(equation, { channel: CHANNEL, stream: 0, steps: grid.steps }, states),
     step(tick) {
       const [moved, next] = [B.sub(states.read().x, start), B.add(tick.first, 1)];
       const { state } = throughEvents(process.events, process.advance(states.read(), tick), {
@@ -51,7 +53,6 @@ export function createExtent(equation: Equation): Extent {
         from: states.read(),
       });
       return [
-        ...leap(tick),
         assign(...states.write(state)),
         assign(write(sums, B.pathsum(moved), next), write(squares, B.pathsum(B.square(moved)), next)),
       ];

@@ -9,7 +9,7 @@ import { type Node, topological } from "../../compiler/graph/node.ts";
 import { substitute } from "../../compiler/graph/substitute.ts";
 import { Tape } from "../../compiler/graph/tape.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
-import { hostPath, tapedStep } from "../../compiler/process/host.ts";
+import { HostWalker } from "../../compiler/process/host.ts";
 import { createRandom } from "../engines/random.ts";
 import { CHANNEL } from "./clock.ts";
 import { SPACING } from "./rounding.ts";
@@ -36,7 +36,7 @@ export function roundingAlong(equation: Equation, direction: ArrayLike<number>):
       B.abs(B.sub(withRoundedConstants(part), part)),
     ),
   );
-  const { step } = tapedStep(equation);
+  const walker = new HostWalker(equation);
   const reader = new Tape([B.finiteOr(B.concat(slopes), 0), B.finiteOr(g, 0)], [symbols.x]);
   const random = createRandom(0, CHANNEL.rounding);
   const width = (2 * REACH) / POINTS;
@@ -44,7 +44,7 @@ export function roundingAlong(equation: Equation, direction: ArrayLike<number>):
     const [along, dW] = [width * (n + 0.5) - REACH, new Float64Array(random.normal(m, 1))];
     const drawn = dW.reduce((total, each, i) => total + each * direction[i], 0);
     for (let i = 0; i < m; i++) dW[i] = Math.sqrt(horizon) * (dW[i] + (along - drawn) * direction[i]);
-    const x = hostPath(equation, { times: [0, horizon], noise: () => dW, step }).end ?? x0;
+    const x = walker.path({ times: [0, horizon], noise: () => dW }).end ?? x0;
     const [slope, payoff] = reader.run(x).map((each) => each.slice());
     return { along, x, slope, payoff, weight: (width * Math.exp(-(along ** 2) / 2)) / Math.sqrt(2 * Math.PI) };
   });

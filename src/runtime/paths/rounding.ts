@@ -1,4 +1,5 @@
 // What float32 does to the paths, found by running a few on the host both with its rounding and without.
+
 import { isContinuous } from "../../compiler/analysis/continuity.ts";
 import { componentsOf } from "../../compiler/analysis/structure.ts";
 import * as B from "../../compiler/graph/build.ts";
@@ -6,12 +7,11 @@ import { pullback } from "../../compiler/graph/differentiate.ts";
 import { applyOperation, evaluate } from "../../compiler/graph/evaluate.ts";
 import { type Node, topological } from "../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
-import { hostPath } from "../../compiler/process/host.ts";
+import { HostWalker, type PathPoint } from "../../compiler/process/host.ts";
 import { hasExactStep, type PathState, type Process } from "../../compiler/process/process.ts";
+import { Moments, Z95 } from "../../numerics/statistics.ts";
 import { createRandom } from "../engines/random.ts";
 import { CHANNEL } from "./clock.ts";
-import { Z95 } from "./confidence.ts";
-import { Moments } from "./statistics.ts";
 import { costOf } from "./work.ts";
 
 /** The distance from 1 to the next float32. */
@@ -46,7 +46,7 @@ export interface Motion {
 }
 
 /** Even times that float32 holds exactly, as the clock's do. */
-function evenTimes(equation: Equation, steps: number): number[] {
+function float32Times(equation: Equation, steps: number): number[] {
   const horizon = horizonOf(equation);
   return Array.from({ length: steps + 1 }, (_, n) => (n === steps ? horizon : Math.fround((n * horizon) / steps)));
 }
@@ -81,7 +81,7 @@ function momentsOf(values: readonly number[]): Moments {
 function roundedEnd(
   equation: Equation,
   process: Process,
-  points: ReturnType<typeof hostPath>["points"],
+  points: readonly PathPoint[],
   next: PathState,
   held: PathState,
 ): Float64Array {
@@ -113,9 +113,9 @@ export function roundingOfPayoff(equation: Equation, process: Process, motion: M
   const cost = costOf(equation.step.next);
   const affordable = CLOSE.work / CLOSE.steps / (cost.work + OVERHEAD * cost.operations);
   const count = quiet ? Math.max(ROUGH.paths, Math.min(CLOSE.paths, Math.floor(affordable))) : ROUGH.paths;
-  const times = evenTimes(equation, quiet ? CLOSE.steps : hasExactStep(equation) ? 1 : ROUGH.steps);
-  const noise = noiseOf(equation);
-  const paths = Array.from({ length: count }, () => hostPath(equation, { times, noise }));
+  const times = float32Times(equation, quiet ? CLOSE.steps : hasExactStep(equation) ? 1 : ROUGH.steps);
+  const [noise, walker] = [noiseOf(equation), new HostWalker(equation)];
+  const paths = Array.from({ length: count }, () => walker.path({ times, noise }));
   const ends = paths.map(({ end }) => end ?? equation.x0);
   const at = (graph: Node, x: Float64Array): Float64Array => evaluate(graph, new Map([[symbols.x, x]]));
 

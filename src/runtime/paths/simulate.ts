@@ -1,17 +1,10 @@
 // The time loop. It takes paths across a grid, and at once across coarser grids that share their Brownian path.
+
 import * as B from "../../compiler/graph/build.ts";
 import type { Node } from "../../compiler/graph/node.ts";
-import type { Moment } from "../../compiler/process/process.ts";
 import * as P from "../../compiler/program.ts";
-
-/** The finest grid. Steps that a coarser level joins into one have equal lengths. */
-export interface Grid {
-  readonly steps: Node;
-  time(n: Node): Node;
-  length(n: Node): Node;
-  /** The number of the date at which step n ends, or 0. Absent if there are no dates. */
-  date?(n: Node): Node;
-}
+import type { Grid, Tick } from "./grid.ts";
+import type { Jumper, JumpStart, StepJumps } from "./jumps/jumper.ts";
 
 /** ΔW of step n of the finest grid, and what must be stored with it for the next draw. */
 export type Noise = (n: Node) => { readonly dW: Node; readonly writes?: readonly P.Write[] };
@@ -25,11 +18,11 @@ export interface Levels {
   readonly ratio: B.Operand;
 }
 
-export interface Tick extends Moment {
-  readonly level: Node;
-  /** The first step of the finest grid that this step covers, and how many it covers. */
-  readonly first: Node;
-  readonly span: Node;
+/** The jumps that open each step. The loop draws them, and the method says where they start from and what they do. */
+export interface JumpStage {
+  readonly jumper: Jumper;
+  from(tick: Tick): JumpStart;
+  land(tick: Tick, jumps: StepJumps): P.Statement[];
 }
 
 export interface Simulation {
@@ -37,7 +30,9 @@ export interface Simulation {
   readonly noise: Noise;
   /** One, if absent. */
   readonly levels?: Levels;
-  /** What a step of one level does. Its code stands once, whatever the levels. */
+  /** If the process has any. */
+  readonly jumps?: JumpStage;
+  /** What a step of one level does, after its jumps. Its code stands once, whatever the levels. */
   step(tick: Tick): P.Statement[];
   /** The share of a path that is alive after that step, if paths may end. A block stops once all of its paths have. */
   alive?(tick: Tick): Node;
@@ -95,7 +90,20 @@ function stepOf(simulation: Simulation): (n: Node) => P.Statement[] {
   };
 }
 
-export function simulate(simulation: Simulation): P.Statement[] {
+function withJumps(simulation: Simulation): Simulation {
+  const { jumps, step } = simulation;
+  if (jumps === undefined) return simulation;
+  return {
+    ...simulation,
+    step(tick) {
+      const drawn = jumps.jumper(tick, jumps.from(tick));
+      return [...drawn.statements, ...jumps.land(tick, drawn), ...step(tick)];
+    },
+  };
+}
+
+export function simulate(given: Simulation): P.Statement[] {
+  const simulation = withJumps(given);
   const { grid, levels, step, alive } = simulation;
   if (alive === undefined) return [P.loop(grid.steps, stepOf(simulation))];
   const slots = [...new Array(levels?.most ?? 1).keys()];

@@ -2,22 +2,21 @@
 //
 // A few paths run on the host. One that leaves is replaced by a copy of another (Fleming and Viot), so that the chance of
 // staying is followed down to a millionth, however slowly it falls.
+
 import { linearDriver } from "../../compiler/analysis/driver.ts";
 import { stiffnessOf } from "../../compiler/analysis/grid.ts";
-import { evenTimes } from "../../compiler/check/statements/grid.ts";
-import { depthOf, typicalControls } from "../../compiler/features.ts";
+import { type Domain, depthOf } from "../../compiler/features.ts";
 import * as B from "../../compiler/graph/build.ts";
 import { pullback } from "../../compiler/graph/differentiate.ts";
-import { dependsOn } from "../../compiler/graph/node.ts";
-import { substitute } from "../../compiler/graph/substitute.ts";
-import { Tape } from "../../compiler/graph/tape.ts";
+import { dependsOn, type Node } from "../../compiler/graph/node.ts";
 import { at, type Equation, horizonOf } from "../../compiler/problem.ts";
+import { HostWalker } from "../../compiler/process/host.ts";
+import { evenTimes } from "../../numerics/sequences.ts";
 import { createRandom } from "../engines/random.ts";
 import { CHANNEL } from "../paths/clock.ts";
-import { JumpWalker } from "./jumps/walker.ts";
 
 const PATHS = 32;
-/** The walk ends after this many steps, or that many operations. */
+/** The walk ends after this many steps, or that many operations on steps or on jumps. */
 const [MOST_STEPS, WORK] = [1500, 1e8];
 /** The first step changes the depth of x0 by about this share. */
 const FIRST_CHANGE = 0.1;
@@ -55,10 +54,10 @@ interface Sample {
   readonly weight: number;
 }
 
-/** From t, dt, x and ΔW: the next X with the tilt of f, its depth in the domain, and ∂f/∂y. All at y = `boundary` and z = 0. */
-function tapeOf(equation: Equation, domain: NonNullable<Equation["domain"]>): Tape {
-  const { k, step, symbols } = equation;
-  const { t, dt, x, dW, y, z } = symbols;
+/** Its step has the tilt of f, and gives the next X and its depth in the domain, and ∂f/∂y. All at y = `boundary` and z = 0. */
+function walkerOf(equation: Equation, domain: Domain): HostWalker {
+  const { k, symbols } = equation;
+  const { t, dt, y, z } = symbols;
   const [rate, tilt] = (k === 1 ? pullback([[equation.f, 1]], [y, z]) : [B.scalar(0), B.scalar(0)]).map((slope) =>
     B.finiteOr(
       at(equation, slope, {
@@ -69,22 +68,18 @@ function tapeOf(equation: Equation, domain: NonNullable<Equation["domain"]>): Ta
       0,
     ),
   );
-  const next = at(equation, step.next, { dW: B.add(dW, B.mul(dt, tilt)) });
-  const controls = [...typicalControls(equation)].map(
-    ([symbol, value]) => [symbol, B.constant(value, symbol.shape)] as const,
-  );
-  const depth = at(equation, depthOf(domain.faces), { t: B.add(t, dt), x: next });
-  return new Tape(substitute([next, depth, rate], controls), [t, dt, x, dW]);
+  const depthAt = (x: Node): Node => at(equation, depthOf(domain.faces), { t: B.add(t, dt), x });
+  return new HostWalker(equation, { tilt, outputs: (next) => [depthAt(next), rate] });
 }
 
 /** The chance of staying in the domain, up to the time `until`. */
-function survivalOf(equation: Equation, tape: Tape, until: number): Sample[] {
+function survivalOf(equation: Equation, walker: HostWalker, until: number): Sample[] {
   const random = createRandom(0, CHANNEL.pilot);
-  const jumps = new JumpWalker(equation, random);
+
   function stepFrom(t: number, dt: number, x: Float64Array): readonly Float64Array[] {
-    const landed = jumps.leap(t, dt, x);
+    const landed = walker.afterJumps(t, dt, x, random);
     if (landed === undefined) return [x, Float64Array.of(-Infinity), Float64Array.of(0)];
-    return tape.run(t, dt, landed, Float64Array.from(random.normal(equation.m, Math.sqrt(dt))));
+    return walker.step(t, dt, landed, Float64Array.from(random.normal(equation.m, Math.sqrt(dt))));
   }
   const [depth] = stepFrom(0, 0, equation.x0)[1];
   const isGentle = (dt: number): boolean =>
@@ -97,10 +92,10 @@ function survivalOf(equation: Equation, tape: Tape, until: number): Sample[] {
   const samples: Sample[] = [{ t: 0, staying: 1, weight: 1 }];
   let paths: Float64Array[] = new Array(PATHS).fill(equation.x0);
   let [now, life] = [samples[0], 0];
-  const steps = Math.min(MOST_STEPS, Math.max(MOST_STEPS / 8, WORK / PATHS / tape.cost));
+  const steps = Math.min(MOST_STEPS, Math.max(MOST_STEPS / 8, WORK / PATHS / walker.cost));
   // The second test is for a source in f, which counts for as long as a path stays.
   const isSpent = (): boolean => now.weight < SPENT && now.weight * now.t < SPENT * life;
-  while (samples.length < steps && now.t < until && !isSpent() && !jumps.isSpent) {
+  while (samples.length < steps && now.t < until && !isSpent() && walker.jumpWork <= WORK) {
     let growth = 0;
     const stayed = paths.flatMap((x) => {
       const [next, [inside], [rate]] = stepFrom(now.t, dt, x);
@@ -120,8 +115,8 @@ function survivalOf(equation: Equation, tape: Tape, until: number): Sample[] {
   return samples;
 }
 
-function lifetimeAfresh(equation: Equation, domain: NonNullable<Equation["domain"]>): Lifetime {
-  const samples = survivalOf(equation, tapeOf(equation, domain), equation.stationary ? 1e25 : horizonOf(equation));
+function lifetimeAfresh(equation: Equation, domain: Domain): Lifetime {
+  const samples = survivalOf(equation, walkerOf(equation, domain), equation.stationary ? 1e25 : horizonOf(equation));
   const last = samples[samples.length - 1];
   const when = (share: number): number | undefined => samples.find(({ weight }) => weight < share)?.t;
   // If most paths never leave, time is measured by those that do.

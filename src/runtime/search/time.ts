@@ -1,11 +1,11 @@
 // A grid of times that suits the equation: a point at each jump or kink in t, and finer cells wherever it varies fast.
 
-import { evenTimes } from "../../compiler/check/statements/grid.ts";
 import { levelsOf } from "../../compiler/features.ts";
 import type { Node } from "../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../compiler/problem.ts";
 import { datesOf } from "../../compiler/process/dates.ts";
 import { jumpFormulas } from "../../compiler/process/jumps.ts";
+import { evenTimes } from "../../numerics/sequences.ts";
 import { gradedTimes, lifetimeOf } from "./lifetime.ts";
 import { breaksOf } from "./time/breaks.ts";
 import { CellGauge } from "./time/cells.ts";

@@ -1,7 +1,7 @@
 // Puts independent runs together: one estimate with its error, and the table of their course.
 
+import { Z95 } from "../../numerics/statistics.ts";
 import type { ErrorParts, Outcome, Warning } from "../methods/method.ts";
-import { Z95 } from "../paths/confidence.ts";
 import { combineSlopes } from "./derivatives.ts";
 import { relativeErrorOf, type Spread, type SummaryRow, type TimedRow, toValue } from "./result.ts";
 

@@ -1,7 +1,7 @@
 // The derivatives of `--wrt`: their public form, their mean over runs, and their rows in a table.
+
+import { Moments, Z95 } from "../../numerics/statistics.ts";
 import type { Slope } from "../methods/method.ts";
-import { Z95 } from "../paths/confidence.ts";
-import { Moments } from "../paths/statistics.ts";
 import { type Derivative, type Derivatives, toRows, toValue } from "./result.ts";
 
 const FIELDS = ["value", "error", "second", "secondError"] as const;

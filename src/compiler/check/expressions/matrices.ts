@@ -1,11 +1,12 @@
 // The matrix product and the functions of matrices.
+
+import { determinant, inverse } from "../../../numerics/factorisations.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { type Node, sizeOf } from "../../graph/node.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Budget } from "../budget.ts";
 import { Fault } from "../fault.ts";
-import { determinant, inverse } from "./algebra.ts";
 import { applyFactors, diagonalIndices, diagonalOf, factorsOf, productOf, transposed } from "./factors.ts";
 import { chol, sqrtm } from "./roots.ts";
 import {

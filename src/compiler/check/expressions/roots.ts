@@ -1,12 +1,12 @@
 // `chol` and `sqrtm`: two matrices R with R Rᵀ = A, for a constant positive semidefinite A.
 
+import { smallestEigenvalue } from "../../../numerics/eigen.ts";
+import { asymmetry, semidefiniteCholesky, symmetricRoot, unitDiagonal } from "../../../numerics/factorisations.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { formatNumber } from "../../numbers.ts";
 import type { Budget } from "../budget.ts";
 import { Fault } from "../fault.ts";
-import { asymmetry, semidefiniteCholesky, symmetricRoot, unitDiagonal } from "./algebra.ts";
-import { smallestEigenvalue } from "./eigen.ts";
 import { diagonalOf, productOf } from "./factors.ts";
 import { entriesOf, isKnown, sideOf, type Value, valueOfNode } from "./value.ts";
 

@@ -1,9 +1,10 @@
 // From the second-order terms ½ Σ Aᵢⱼ ∂ᵢⱼu to a diffusion σ with σσᵀ = A, in the cheapest form that A allows.
+
+import { isDiagonal, semidefiniteCholesky } from "../../../numerics/factorisations.ts";
 import * as B from "../../graph/build.ts";
 import type { Node } from "../../graph/node.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Budget } from "../budget.ts";
-import { isDiagonal, semidefiniteCholesky } from "../expressions/algebra.ts";
 import { factorsOf, productOf } from "../expressions/factors.ts";
 import type { Factor } from "../expressions/value.ts";
 import { Fault } from "../fault.ts";

@@ -1,5 +1,6 @@
 // The forward process: the structure of the diffusion, and the step that suits the coefficients.
 
+import { isDiagonal } from "../../../numerics/factorisations.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { type Node, topological } from "../../graph/node.ts";
@@ -7,7 +8,6 @@ import { LIMITS } from "../../limits.ts";
 import { formatCount } from "../../numbers.ts";
 import type { Diffusion, Step, Symbols } from "../../problem.ts";
 import { Budget } from "../budget.ts";
-import { isDiagonal } from "../expressions/algebra.ts";
 import {
   applyFactors,
   diagonalIndices,

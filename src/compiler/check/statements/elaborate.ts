@@ -1,4 +1,6 @@
 // Evaluates every item once, in order, and puts the equation together.
+
+import { evenTimes } from "../../../numerics/sequences.ts";
 import type { Control, Region } from "../../features.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
@@ -19,7 +21,7 @@ import { readControl } from "./features/controls.ts";
 import { withDates } from "./features/dates.ts";
 import { readFeatures } from "./features/features.ts";
 import { ItemValues } from "./features/reader.ts";
-import { DEFAULT_STEPS, evenTimes, readHorizon, readSteps, readTimes, reversedTimes } from "./grid.ts";
+import { DEFAULT_STEPS, readHorizon, readSteps, readTimes, reversedTimes } from "./grid.ts";
 import { usesLostGradient } from "./lost.ts";
 import { derivedValues, readResidual } from "./pde.ts";
 import {

@@ -51,10 +51,6 @@ export function readTimes(value: Value): number[] {
   );
 }
 
-export function evenTimes(horizon: number, steps: number): number[] {
-  return Array.from({ length: steps + 1 }, (_, n) => (n === steps ? horizon : (horizon * n) / steps));
-}
-
 /** The solvers' times for an initial value problem, whose own time runs the other way. */
 export function reversedTimes(times: readonly number[]): number[] {
   const reversed = times.map((time) => times[times.length - 1] - time).reverse();

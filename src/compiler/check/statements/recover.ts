@@ -1,10 +1,11 @@
 // Recovers ∇u from z = σᵀ∇u. Along a direction in which σ vanishes, z says nothing, and the result is 0.
+
+import { inverse } from "../../../numerics/factorisations.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import type { Node } from "../../graph/node.ts";
 import { LIMITS } from "../../limits.ts";
 import { Budget } from "../budget.ts";
-import { inverse } from "../expressions/algebra.ts";
 import { isDiagonalFactor, multiplyOut } from "../expressions/factors.ts";
 import type { Factor } from "../expressions/value.ts";
 import { Fault } from "../fault.ts";

@@ -1,10 +1,12 @@
 // Looks for a point at which two values of u differ.
+
+import { largest } from "../../../numerics/vectors.ts";
 import type { Node } from "../../graph/node.ts";
 import { formatNumber } from "../../numbers.ts";
 import { statedTime } from "../../problem.ts";
 import type { PathPoint } from "../../process/host.ts";
 import { inputsAt } from "../inputs.ts";
-import { affordable, FormulaProbe, largest } from "../probe.ts";
+import { affordable, FormulaProbe } from "../probe.ts";
 import type { RuleContext } from "../rule.ts";
 
 /** Of the size of u along the paths. It lets a constant be rounded to five digits. */

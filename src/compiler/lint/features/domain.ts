@@ -1,17 +1,18 @@
 // Whether paths start in the domain and leave it, and whether `exact` meets `boundary`.
+
+import { normalDraws } from "../../../numerics/sequences.ts";
+import { allFinite, largest } from "../../../numerics/vectors.ts";
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { depthOf } from "../../features.ts";
 import * as B from "../../graph/build.ts";
 import { gradient } from "../../graph/differentiate.ts";
 import { dependsOn } from "../../graph/node.ts";
 import { horizonOf } from "../../problem.ts";
-import { hostPath } from "../../process/host.ts";
 import { toNoiseSpace } from "../../process/process.ts";
-import { Course } from "../course.ts";
 import { inputsAt } from "../inputs.ts";
-import { normalDraws } from "../paths.ts";
-import { allFinite, FormulaProbe, largest } from "../probe.ts";
+import { FormulaProbe } from "../probe.ts";
 import { type RuleContext, spanOf } from "../rule.ts";
+import { LintWalker } from "../walker.ts";
 import { firstDifference } from "./compare.ts";
 
 /** The noise is multiplied by each of these, so that a boundary which few paths reach is not taken for one that none does. */
@@ -23,7 +24,7 @@ const BOLD_STEPS = 20;
 const FAINT = 1e-3;
 
 export function startsOutside(context: RuleContext): Diagnostic[] {
-  if (new Course(context.equation, context.work).isInside(0, context.equation.x0)) return [];
+  if (new LintWalker(context.equation, context.work).isInside(0, context.equation.x0)) return [];
   return [
     {
       code: "starts-outside",
@@ -39,8 +40,8 @@ export function neverLeaves(context: RuleContext): Diagnostic[] {
   const { equation, sample, work } = context;
   const { domain, jumps, dates, controls, stationary, symbols } = equation;
   if (!domain || sample.edges.length > 0 || controls || jumps.length > 0 || dates.some(({ x }) => x)) return [];
-  const [course, step] = [new Course(equation, work), new FormulaProbe([equation.step.next])];
-  if (dependsOn(domain.condition, symbols.t) || BOLD_STEPS * (step.cost + course.cost) > work) return [];
+  const walker = new LintWalker(equation, work);
+  if (dependsOn(domain.condition, symbols.t) || BOLD_STEPS * walker.stepCost > work) return [];
   // A stationary problem has no scale of time, so its steps grow fourfold from 1e-4 to 1e8.
   const times = Array.from({ length: BOLD_STEPS + 1 }, (_, n) =>
     stationary ? 1e-4 * (4 ** n - 1) : (horizonOf(equation) * n) / BOLD_STEPS,
@@ -48,10 +49,10 @@ export function neverLeaves(context: RuleContext): Diagnostic[] {
   for (const scale of BOLDNESS.flatMap((each) => [each, -each])) {
     const draw = normalDraws(1_414_213);
     for (let path = 0; path < BOLD_PATHS; path++) {
-      const { end } = hostPath(equation, {
+      const { end } = walker.path({
         times,
         noise: (_, dt) => draw(equation.m).map((value) => scale * value * Math.sqrt(dt)),
-        step: (inputs) => step.at(inputs).find((next) => allFinite(next) && course.isInside(0, next)),
+        accept: (next) => allFinite(next) && walker.isInside(0, next),
       });
       if (!end) return [];
     }

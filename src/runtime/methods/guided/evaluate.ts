@@ -1,8 +1,8 @@
 // u and Z of a trained model at given points: the estimator runs from each, as it does from x0.
 
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
+import { Z95 } from "../../../numerics/statistics.ts";
 import { rotationOf } from "../../paths/brownian/rotation.ts";
-import { Z95 } from "../../paths/confidence.ts";
 import { createExtent } from "../../paths/extent.ts";
 import { openingAt } from "../../paths/opening.ts";
 import type { ModelContext, Point, PointValue, Settings } from "../method.ts";

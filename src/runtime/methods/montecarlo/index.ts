@@ -3,10 +3,10 @@
 import { payoffMayJump } from "../../../compiler/analysis/continuity.ts";
 import { type LinearDriver, linearDriver } from "../../../compiler/analysis/driver.ts";
 import type { Equation } from "../../../compiler/problem.ts";
+import { RANDOMISATIONS } from "../../../numerics/statistics.ts";
 import type { LatticeDraw } from "../../paths/brownian/brownian.ts";
 import type { Push } from "../../paths/brownian/mixture.ts";
 import { type Rotation, rotationOf } from "../../paths/brownian/rotation.ts";
-import { RANDOMISATIONS } from "../../paths/statistics.ts";
 import { type Cost, capacityOf, RATES, totalCost } from "../../paths/work.ts";
 import { edgeOf } from "../../search/edge.ts";
 import { scout } from "../../search/scouts/index.ts";

@@ -1,15 +1,10 @@
 // The jumps that open each step of montecarlo. They have no control variate.
-import type { Node } from "../../../compiler/graph/node.ts";
+
 import type { Equation } from "../../../compiler/problem.ts";
-import { aliveOf, throughEvents } from "../../../compiler/process/events.ts";
-import { landingAt } from "../../../compiler/process/jumps.ts";
-import type { PathState } from "../../../compiler/process/process.ts";
-import type { Statement } from "../../../compiler/program.ts";
 import type { Clock } from "../../paths/clock.ts";
 import { createFaults, type Faults } from "../../paths/jumps/faults.ts";
-import { createJumper } from "../../paths/jumps/jumper.ts";
+import { createJumper, type Jumper } from "../../paths/jumps/jumper.ts";
 import { pacesOf } from "../../paths/jumps/pace.ts";
-import type { Tick } from "../../paths/simulate.ts";
 import type { Cost } from "../../paths/work.ts";
 import { unvisitedByJumps } from "../../search/jumps/places.ts";
 import { lifetimeOf } from "../../search/lifetime.ts";
@@ -19,18 +14,9 @@ import { CHANNELS } from "../sampling/walk.ts";
 /** Rare jumps are drawn this often on a path. The weight multiplies all of g, so its noise is the root of this times u. */
 const FEWEST_JUMPS = 1e-3;
 
-export interface Landing {
-  /** Run these first. */
-  readonly statements: readonly Statement[];
-  readonly state: PathState;
-  readonly logLikelihood: Node;
-  /** What a path that jumped out of the domain is paid. */
-  readonly income: Node;
-}
-
 export interface Jumps {
   readonly faults: Faults;
-  land(clock: Clock, tick: Tick, from: PathState): Landing;
+  jumperOn(clock: Clock): Jumper;
   /** Of one grid of a path whose finest has this many steps. */
   cost(steps: number): Cost;
 }
@@ -43,11 +29,8 @@ export function jumpsOf(equation: Equation): Jumps | undefined {
   const { t, dt, x } = equation.symbols;
   const { cost } = createJumper(equation, { ...options, stream: 0, steps: dt })({ t, dt, first: t, span: dt }, { x });
 
-  function land({ stream, steps }: Clock, tick: Tick, from: PathState): Landing {
-    const leap = createJumper(equation, { ...options, stream, steps })(tick, { x: from.x, alive: aliveOf(from) });
-    return { ...leap, ...throughEvents([landingAt(equation, leap.x)], from, { ...tick, from }) };
-  }
-  return { faults, land, cost };
+  const jumperOn = ({ stream, steps }: Clock): Jumper => createJumper(equation, { ...options, stream, steps });
+  return { faults, jumperOn, cost };
 }
 
 export function withJumpDoubts(equation: Equation, outcome: Outcome): Outcome {

@@ -8,7 +8,8 @@ import { aliveOf, hasEvents, hasExits, throughEvents } from "../../../compiler/p
 import type { PathState } from "../../../compiler/process/process.ts";
 import { assign, buffer, forPaths, load, type Program, type Statement, write } from "../../../compiler/program.ts";
 import type { Course } from "../../paths/course.ts";
-import { simulate, type Tick } from "../../paths/simulate.ts";
+import type { Tick } from "../../paths/grid.ts";
+import { type JumpStage, simulate } from "../../paths/simulate.ts";
 import { createStore } from "../../paths/store.ts";
 import { blockOf, type Cost, costOf, totalCost } from "../../paths/work.ts";
 import { busyShare } from "../../search/lifetime.ts";
@@ -81,17 +82,24 @@ export function feynmanKac(
   const slotOf = (side: number, level: Node): Node => B.sub(side * grids + grids - 1, level);
   const incomes = buffer("incomes", "local", equation.g.shape, signs.length);
 
-  function leap(tick: Tick): Statement[] {
-    if (jumps === undefined) return [];
-    const slot = B.sub(grids - 1, tick.level);
-    const { statements, state, logLikelihood, income } = jumps.land(clock, tick, states.read(slot));
-    return [
-      ...statements,
-      ...discount.scale(slot, logLikelihood),
-      ...(B.uniformValue(income) === 0 ? [] : discount.add(results, slot, income)),
-      assign(...states.write(state, slot)),
-    ];
-  }
+  // With jumps there is one sign.
+  const jumping: JumpStage | undefined = jumps && {
+    jumper: jumps.jumperOn(clock),
+    from({ level }) {
+      const state = states.read(slotOf(0, level));
+      return { x: state.x, alive: aliveOf(state) };
+    },
+    land(tick, { x, logLikelihood }) {
+      const slot = slotOf(0, tick.level);
+      const from = states.read(slot);
+      const { state, income } = throughEvents([process.landing(x)], from, { ...tick, from });
+      return [
+        ...discount.scale(slot, logLikelihood),
+        ...(B.uniformValue(income) === 0 ? [] : discount.add(results, slot, income)),
+        assign(...states.write(state, slot)),
+      ];
+    },
+  };
 
   function step({ level, t, dt, date, dW: increment }: Tick): Statement[] {
     const sides = signs.map((sign, side) => {
@@ -129,7 +137,8 @@ export function feynmanKac(
       grid: clock,
       noise: brownian.noise,
       levels: { most: grids, count: grids, ratio: 2 },
-      step: (tick) => [...leap(tick), ...step(tick)],
+      jumps: jumping,
+      step,
       alive: hasExits(equation) ? alive : undefined,
     }),
     ...each((slot) => {

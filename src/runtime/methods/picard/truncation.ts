@@ -1,5 +1,6 @@
 // Bounds the sum of the levels that were left out, as a geometric series that goes on from the last two.
-import type { Moments } from "../../paths/statistics.ts";
+
+import type { Moments } from "../../../numerics/statistics.ts";
 import type { Warning } from "../method.ts";
 import type { Truncation } from "../sampling/plan.ts";
 import type { StratumTally } from "../sampling/tally.ts";

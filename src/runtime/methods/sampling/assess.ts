@@ -1,7 +1,6 @@
 // From the tallies to an estimate of one component, its error, and the reasons to doubt that error.
 
-import { Z95 } from "../../paths/confidence.ts";
-import { grainOf, HEAVIEST_TAIL, type Moments } from "../../paths/statistics.ts";
+import { grainOf, HEAVIEST_TAIL, type Moments, Z95 } from "../../../numerics/statistics.ts";
 import type { SamplingPlan } from "./plan.ts";
 import type { StratumTally } from "./tally.ts";
 

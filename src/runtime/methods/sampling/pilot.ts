@@ -3,7 +3,7 @@
 import { evaluate } from "../../../compiler/graph/evaluate.ts";
 import { type Node, sizeOf } from "../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { hostPath } from "../../../compiler/process/host.ts";
+import { HostWalker, inputsAt } from "../../../compiler/process/host.ts";
 import { hasExactStep } from "../../../compiler/process/process.ts";
 import { createRandom } from "../../engines/random.ts";
 import { evaluateRounded, type Values } from "../../paths/rounding.ts";
@@ -60,14 +60,14 @@ export class SamplingPilot {
     const random = createRandom(seed, CHANNELS.pilot);
     const dt = horizonOf(equation) / this.steps;
     const times = Array.from({ length: this.steps + 1 }, (_, n) => n * dt);
+    const walker = new HostWalker(equation);
+    const noise = (): Float64Array => Float64Array.from(random.normal(equation.m, Math.sqrt(dt)));
     for (let path = 0; path < paths; path++) {
-      const noises = times.slice(1).map(() => Float64Array.from(random.normal(equation.m, Math.sqrt(dt))));
-      const walk = { times, noise: (n: number): Float64Array => noises[n] };
-      const { points, end: x = equation.x0 } = hostPath(equation, walk);
-      const { end: rounded = x } = hostPath(equation, {
-        ...walk,
-        step: (inputs) => evaluateRounded([step.next], inputs)[0],
-      });
+      const { points, end: x = equation.x0 } = walker.path({ times, noise });
+      const rounded = points.reduce(
+        (from, point) => evaluateRounded([step.next], inputsAt(equation, { ...point, x: from }))[0],
+        equation.x0,
+      );
       const n = path % this.steps;
       const visit: Values = new Map([
         [symbols.z, new Float64Array(sizeOf(symbols.z.shape))],

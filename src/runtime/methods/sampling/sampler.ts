@@ -1,7 +1,8 @@
 // Draws from a plan's strata and keeps their tallies and the count of work.
+
 import type { Equation } from "../../../compiler/problem.ts";
 import { LANES } from "../../../compiler/program.ts";
-import { RANDOMISATIONS } from "../../paths/statistics.ts";
+import { RANDOMISATIONS } from "../../../numerics/statistics.ts";
 import { RATES, type Rates } from "../../paths/work.ts";
 import type { Context } from "../method.ts";
 import { GAP_NOISE_SHARE } from "./assess.ts";

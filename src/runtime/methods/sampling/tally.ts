@@ -1,5 +1,5 @@
 // Running statistics of samples, in float64 and in constant memory.
-import { Mean, Tail } from "../../paths/statistics.ts";
+import { Mean, Tail } from "../../../numerics/statistics.ts";
 import type { Grids } from "./walk.ts";
 
 /** Samples as [copy][grid][observation][component], where `stride` leads from one grid to the next. */

@@ -4,9 +4,9 @@
 import * as B from "../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
 import * as P from "../../../compiler/program.ts";
+import { RANDOMISATIONS } from "../../../numerics/statistics.ts";
 import { createRandom } from "../../engines/random.ts";
 import { CHANNEL } from "../clock.ts";
-import { RANDOMISATIONS } from "../statistics.ts";
 
 /** From scripts/lattice.ts. */
 export const GENERATING_VECTOR: readonly number[] = [

@@ -5,11 +5,11 @@ import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
 import { Tape } from "../../../compiler/graph/tape.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { hostPath, tapedStep } from "../../../compiler/process/host.ts";
+import { HostWalker } from "../../../compiler/process/host.ts";
 import { hasExactStep, toNoiseSpace } from "../../../compiler/process/process.ts";
+import { identity, improveBasis, multiplyTransposed, transposeInto } from "../../../numerics/matrices.ts";
 import { createRandom } from "../../engines/random.ts";
 import { CHANNEL } from "../clock.ts";
-import { identity, improveBasis, multiplyTransposed, transposeInto } from "../matrix.ts";
 
 /** Any rotation leaves the estimate unbiased, so rough directions will do. */
 const PATHS = 96;
@@ -39,13 +39,13 @@ function endsOf(equation: Equation): Float64Array[] {
   const { m } = equation;
   const steps = hasExactStep(equation) ? 1 : EULER_STEPS;
   const times = Array.from({ length: steps + 1 }, (_, n) => (n * horizonOf(equation)) / steps);
-  const [random, { step }] = [createRandom(0, CHANNEL.rotation), tapedStep(equation)];
+  const [random, walker] = [createRandom(0, CHANNEL.rotation), new HostWalker(equation)];
   const signs = steps === 1 && m >= MANY_NOISES ? new Float64Array(random.normal(m, 1)).map(Math.sign) : undefined;
   return Array.from({ length: signs ? 2 ** Math.ceil(Math.log2(m + 1)) : PATHS }, (_, path) => {
     const noise = (_n: number, dt: number): Float64Array =>
       signs?.map((sign, i) => sign * hadamard(path, i + 1) * Math.sqrt(dt)) ??
       new Float64Array(random.normal(m, Math.sqrt(dt)));
-    return hostPath(equation, { times, noise, step }).end ?? equation.x0;
+    return walker.path({ times, noise }).end ?? equation.x0;
   });
 }
 

@@ -14,7 +14,7 @@ import {
   withOthersHeld,
 } from "../../../compiler/process/jumps.ts";
 import * as P from "../../../compiler/program.ts";
-import type { Tick } from "../simulate.ts";
+import type { Tick } from "../grid.ts";
 import { type Cost, costOf, normalsCost, totalCost } from "../work.ts";
 import { bySlopes, byValue, type Knowledge } from "./control.ts";
 import type { Faults } from "./faults.ts";
@@ -48,8 +48,8 @@ export interface JumperOptions {
   readonly faults?: Faults;
 }
 
-/** The nodes hold after the statements, until those of the next leap. */
-export interface Leap {
+/** The nodes hold after the statements, until those of the next step. */
+export interface StepJumps {
   readonly statements: readonly P.Statement[];
   readonly x: Node;
   /** How many jumps there were. */
@@ -61,14 +61,14 @@ export interface Leap {
   cost(steps: number, slices?: number): Cost;
 }
 
-export interface Departure {
+export interface JumpStart {
   readonly x: Node;
   /** 0 on a path that has ended. */
   readonly alive?: Node;
   readonly knowledge?: Knowledge;
 }
 
-export type Jumper = (tick: Pick<Tick, "t" | "dt" | "first" | "span">, departure: Departure) => Leap;
+export type Jumper = (tick: Pick<Tick, "t" | "dt" | "first" | "span">, start: JumpStart) => StepJumps;
 
 export function createJumper(equation: Equation, options: JumperOptions): Jumper {
   const { d, k, jumps, domain, symbols } = equation;
@@ -85,7 +85,7 @@ export function createJumper(equation: Equation, options: JumperOptions): Jumper
     index: number,
     tick: Parameters<Jumper>[0],
     knowledge: Knowledge | undefined,
-  ): Pick<Leap, "statements" | "cost"> {
+  ): Pick<StepJumps, "statements" | "cost"> {
     const [jump, pace] = [jumps[index], paces[index]];
     const channel = options.channel + OF_BLOCK * (index + 1);
     const [clocks, draws] = [sizeOf(jump.rate.shape), sizeDraws(jump)];

@@ -1,13 +1,13 @@
 // How often the clocks ring, roughly, from a few paths on the host. It sets prices and ways of sampling, never a value.
+
 import { stiffnessOf } from "../../../compiler/analysis/grid.ts";
-import { MANY_JUMPS_HELP } from "../../../compiler/check/statements/features/jumps.ts";
 import { evaluate } from "../../../compiler/graph/evaluate.ts";
 import { dependsOn, type Node, sizeOf } from "../../../compiler/graph/node.ts";
-import { LIMITS } from "../../../compiler/limits.ts";
+import { LIMITS, MANY_JUMPS_HELP } from "../../../compiler/limits.ts";
 import { formatCount } from "../../../compiler/numbers.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { hasEvents } from "../../../compiler/process/events.ts";
-import { hostPath, inputsAt } from "../../../compiler/process/host.ts";
+import { HostWalker, inputsAt } from "../../../compiler/process/host.ts";
 import { createRandom } from "../../engines/random.ts";
 import { RateError } from "../../errors.ts";
 import { CHANNEL } from "../clock.ts";
@@ -44,7 +44,8 @@ export function pacesOf(equation: Equation): Pace[] {
     times: Array.from({ length: STEPS + 1 }, (_, n) => (n * horizon) / STEPS),
     noise: (_: number, dt: number) => Float64Array.from(random.normal(equation.m, Math.sqrt(dt))),
   };
-  const paths = Array.from({ length: PATHS }, () => hostPath(equation, walk).points);
+  const walker = new HostWalker(equation);
+  const paths = Array.from({ length: PATHS }, () => walker.path(walk).points);
   return equation.jumps.map((jump, block) => {
     const means = paths.map((points) => {
       const totals = points.map((point) =>

@@ -1,5 +1,5 @@
 // The push that gains most, net of its cost ½|push|², near a given one: L-BFGS with a backtracking line search.
-import { dot, norm, plus, scaled } from "./vectors.ts";
+import { dot, norm, plus, scaled } from "../../../numerics/vectors.ts";
 
 export interface Gain {
   at(push: Float64Array): number;

@@ -1,8 +1,9 @@
 // The directions in which scouts go out, the most promising first.
+
 import { sizeOf } from "../../../compiler/graph/node.ts";
+import { dot, norm, plus, scaled, unit } from "../../../numerics/vectors.ts";
 import type { Landmark, Landmarks } from "./landmarks.ts";
 import type { Terrain } from "./terrain.ts";
-import { dot, norm, plus, scaled, unit } from "./vectors.ts";
 
 export interface Bearing {
   /** A unit vector in the space of the noise. Both it and its opposite are searched. */

@@ -4,10 +4,11 @@ import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import { Tape } from "../../../compiler/graph/tape.ts";
-import { normalDraws } from "../../../compiler/lint/paths.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../compiler/process/process.ts";
-import { norm, quantile, scaled } from "./vectors.ts";
+import { normalDraws } from "../../../numerics/sequences.ts";
+import { quantile } from "../../../numerics/summaries.ts";
+import { norm, scaled } from "../../../numerics/vectors.ts";
 
 /** Multiples of a typical z. If c falls by half from the first to the second, f grows more slowly than a square. */
 const LARGE = [1e2, 1e4];

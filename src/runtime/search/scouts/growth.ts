@@ -4,9 +4,9 @@ import * as B from "../../../compiler/graph/build.ts";
 import { Tape } from "../../../compiler/graph/tape.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../compiler/process/process.ts";
+import { norm } from "../../../numerics/vectors.ts";
 import { brief, type Warning } from "../warning.ts";
 import { LEAST_SHARE } from "./find.ts";
-import { norm } from "./vectors.ts";
 
 /** Coordinates that are tried: as many as this work pays for. */
 const WORK = 2e5;

@@ -3,6 +3,8 @@
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import { hasEvents } from "../../../compiler/process/events.ts";
+import { quantile } from "../../../numerics/summaries.ts";
+import { distance, norm } from "../../../numerics/vectors.ts";
 import { withEventsAtHorizon } from "../events.ts";
 import type { Warning } from "../warning.ts";
 import { curvatureOf } from "./curvature.ts";
@@ -11,7 +13,6 @@ import { steepDiffusion } from "./growth.ts";
 import { Landmarks } from "./landmarks.ts";
 import { searchTails } from "./tails.ts";
 import { type Terrain, terrainOf } from "./terrain.ts";
-import { distance, norm, quantile } from "./vectors.ts";
 import type { Walker } from "./walker.ts";
 import { searchWells } from "./wells.ts";
 import { whereIs } from "./where.ts";

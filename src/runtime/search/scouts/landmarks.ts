@@ -1,12 +1,14 @@
 // The scalars through which x enters the equation. A scout aims along their gradients, and watches them for changes of
 // sign, near which a narrow feature may hide between two of its steps.
+
 import { structureOf } from "../../../compiler/analysis/structure.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
+import { breakLevelOf } from "../../../compiler/graph/kinks.ts";
 import { dependents, type Node, sizeOf, topological } from "../../../compiler/graph/node.ts";
 import { Tape } from "../../../compiler/graph/tape.ts";
+import { meanOf } from "../../../numerics/summaries.ts";
 import type { Terrain } from "./terrain.ts";
-import { mean } from "./vectors.ts";
 
 /** Nodes of each kind, and elements of each vector. */
 const MOST_NODES = 16;
@@ -32,12 +34,15 @@ export interface Landmark {
   readonly deviation: number;
 }
 
+/** These switch where their argument is 0, as `sign` does, though they are smooth. */
+const SMOOTH_STEPS = new Set(["tanh", "sigmoid", "erf", "normcdf", "atan"]);
+
 function markedBy(node: Node): [LandmarkKind, Node] | undefined {
   const [a, b] = node.args;
   if (node.op === "reduce") return node.fn === "min" || node.fn === "max" ? ["reduction", a] : undefined;
   if (node.op !== "unary" && node.op !== "binary") return undefined;
-  if (["lt", "le", "min", "max"].includes(node.fn)) return ["condition", B.sub(a, b)];
-  if (["abs", "sign", "tanh", "sigmoid", "erf", "normcdf", "atan"].includes(node.fn)) return ["condition", a];
+  const level = SMOOTH_STEPS.has(node.fn) ? a : breakLevelOf(node);
+  if (level) return ["condition", level];
   if (node.fn === "exp" || node.fn === "cosh" || (node.fn === "mul" && a === b && a.shape.length === 0))
     return ["centre", a];
   return node.fn === "div" ? ["centre", b] : undefined;
@@ -74,8 +79,8 @@ export class Landmarks {
       const kind = kinds.get(node) as LandmarkKind;
       const elements = Array.from({ length: sizeOf(node.shape) }, (_, element) => {
         const values = samples.map((sample) => sample[n][element]);
-        const centre = mean(values);
-        const deviation = Math.sqrt(mean(values.map((value) => (value - centre) ** 2)));
+        const centre = meanOf(values);
+        const deviation = Math.sqrt(meanOf(values.map((value) => (value - centre) ** 2)));
         return { kind, node, element, mean: centre, deviation };
       });
       const standsFor = Math.max(1, elements.length / MOST_ELEMENTS);

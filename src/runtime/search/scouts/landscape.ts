@@ -1,7 +1,9 @@
 // The log-weight 2c · payoff of a path, less the cost of the push that leads there: its hills, valleys and needles.
+
+import { meanOf, quantile } from "../../../numerics/summaries.ts";
+import { across, distance, dot, plus, unit } from "../../../numerics/vectors.ts";
 import type { Gain, Summit } from "./ascent.ts";
 import type { Terrain } from "./terrain.ts";
-import { across, distance, dot, mean, plus, quantile, unit } from "./vectors.ts";
 
 /** Paths cross by themselves to a well that is nearer than this, unless the valley is deeper than this in log-weight. */
 const EASY = { distance: 3, depth: 3 };
@@ -31,7 +33,7 @@ export class Landscape {
     return {
       at: (push) => {
         latest = push;
-        return mean(noises.map((noise) => this.logWeight(plus(noise, 1, push))));
+        return meanOf(noises.map((noise) => this.logWeight(plus(noise, 1, push))));
       },
       slope: () =>
         noises.reduceRight((total: Float64Array, noise, n) => {

@@ -1,4 +1,7 @@
 // The search for parts of a mean that lie where plain paths do not go.
+
+import { meanOf, quantile } from "../../../numerics/summaries.ts";
+import { across, distance, dot, norm, plus, scaled } from "../../../numerics/vectors.ts";
 import { ascend } from "./ascent.ts";
 import { type Bearing, bearingsOf } from "./bearings.ts";
 import { type Find, LEAST_SHARE } from "./find.ts";
@@ -17,7 +20,6 @@ import {
 } from "./sightings.ts";
 import type { Terrain } from "./terrain.ts";
 import { confirm } from "./trial.ts";
-import { across, distance, dot, mean, norm, plus, quantile, scaled } from "./vectors.ts";
 import { Walker } from "./walker.ts";
 
 /** Pushes closer than this sample each other's places well enough. */
@@ -48,7 +50,7 @@ function plainWeight(values: readonly number[]): Weight {
     .map((value) => Math.abs(value - middle) || 0)
     .sort((a, b) => a - b)
     .slice(0, -1);
-  return { peak: sizes[sizes.length - 1], mass: mean(sizes), variance: mean(sizes.map((size) => size * size)) };
+  return { peak: sizes[sizes.length - 1], mass: meanOf(sizes), variance: meanOf(sizes.map((size) => size * size)) };
 }
 
 function sightAll(

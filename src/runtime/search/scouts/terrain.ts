@@ -1,16 +1,17 @@
 // What every search starts from: a walker on a grid that keeps it stable, and a sample of plain paths.
+
 import { stiffnessOf } from "../../../compiler/analysis/grid.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import { Tape } from "../../../compiler/graph/tape.ts";
-import { normalDraws } from "../../../compiler/lint/paths.ts";
-import { allFinite } from "../../../compiler/lint/probe.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { hostPath, tapedStep } from "../../../compiler/process/host.ts";
+import { HostWalker } from "../../../compiler/process/host.ts";
 import { hasExactStep } from "../../../compiler/process/process.ts";
+import { normalDraws } from "../../../numerics/sequences.ts";
+import { quantile } from "../../../numerics/summaries.ts";
+import { allFinite, norm, scaled } from "../../../numerics/vectors.ts";
 import { timeGridOf } from "../time.ts";
 import { linearise } from "./linearised.ts";
-import { norm, quantile, scaled } from "./vectors.ts";
 import { Walker } from "./walker.ts";
 
 /** Steps of a walk on which something happens before T. A scout needs the lie of the land, not digits. */
@@ -47,20 +48,15 @@ type Draws = (count: number) => Float64Array;
 
 /** The ends of a few paths, on as many steps as keep them finite. Undefined if no affordable number does. */
 function pilot(equation: Equation, draw: Draws): { steps: number; ends: Float64Array[] } | undefined {
-  const { step } = tapedStep(equation);
+  const walker = new HostWalker(equation);
   const stepsFrom = (x0: Float64Array): number =>
     STEPS_PER_RATE * stiffnessOf({ ...equation, x0 }) * horizonOf(equation);
   let steps = hasExactStep(equation) ? 1 : Math.ceil(Math.max(FEWEST_STEPS, stepsFrom(equation.x0)));
   for (; ; steps *= 4) {
     steps = Math.min(steps, MOST_STEPS);
     const { times } = timeGridOf(equation, steps, [equation.step.next]);
-    const ends = Array.from({ length: PILOT_PATHS }, () => {
-      return hostPath(equation, {
-        times,
-        noise: (_, length) => scaled(Math.sqrt(length), draw(equation.m)),
-        step,
-      }).end as Float64Array;
-    });
+    const noise = (_: number, length: number): Float64Array => scaled(Math.sqrt(length), draw(equation.m));
+    const ends = Array.from({ length: PILOT_PATHS }, () => walker.path({ times, noise }).end as Float64Array);
     if (ends.every(allFinite) && stepsFrom(ends[0]) <= STEPS_PER_RATE * steps) return { steps, ends };
     if (steps === MOST_STEPS) return undefined;
   }

@@ -1,7 +1,8 @@
 // Importance sampling in the small, for a sighting that one ray cannot size: a corner, a small ball or a shell.
+
+import { dot, plus, scaled } from "../../../numerics/vectors.ts";
 import type { Sighting } from "./sightings.ts";
 import type { Terrain } from "./terrain.ts";
-import { dot, plus, scaled } from "./vectors.ts";
 
 const PATHS = 32;
 const FEWEST_HITS = 3;

@@ -6,6 +6,7 @@ import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
 import { Tape } from "../../../compiler/graph/tape.ts";
 import type { Equation } from "../../../compiler/problem.ts";
+import { HostWalker } from "../../../compiler/process/host.ts";
 import type { Linearised } from "./linearised.ts";
 
 export class Walker {
@@ -19,7 +20,7 @@ export class Walker {
   readonly places: Float64Array[];
   private readonly discounts: Float64Array[];
   private readonly increments: Float64Array[];
-  private readonly step: Tape;
+  private readonly walker: HostWalker;
   private readonly payoff: Tape;
   private adjoints: { step: Tape; payoff: Tape } | undefined;
 
@@ -34,9 +35,9 @@ export class Walker {
     this.places = times.map(() => x0.slice());
     this.discounts = times.map(() => new Float64Array(k).fill(1));
     this.increments = times.map(() => new Float64Array(m));
-    this.step = new Tape(linearised.step, [symbols.t, symbols.dt, symbols.x, symbols.dW, linearised.discount]);
+    this.walker = new HostWalker(equation, linearised.step);
     this.payoff = new Tape([linearised.payoff], [symbols.x, linearised.discount]);
-    this.cost = this.steps * (this.step.cost + 4 * m) + this.payoff.cost;
+    this.cost = this.steps * (this.walker.cost + 4 * m) + this.payoff.cost;
   }
 
   /** The payoff. */
@@ -49,7 +50,7 @@ export class Walker {
       const dW = this.increments[n];
       const root = Math.sqrt(dt);
       for (let i = 0; i < m; i++) dW[i] = root * noise[n * m + i];
-      const next = this.step.run(times[n], dt, places[n], dW, discounts[n]);
+      const next = this.walker.step(times[n], dt, places[n], dW, discounts[n]);
       places[n + 1].set(next[0]);
       discounts[n + 1].set(next[1]);
       total += next[2][0];
@@ -113,7 +114,8 @@ export class Walker {
   private adjoint(): { step: Tape; payoff: Tape } {
     if (this.adjoints) return this.adjoints;
     const { t, dt, x, dW } = this.equation.symbols;
-    const { step, payoff, discount } = this.linearised;
+    const { payoff, discount } = this.linearised;
+    const step = this.walker.graphs;
     const weights = step.map((output) => B.symbol("weight", output.shape, true));
     // The gate keeps a source with no derivative at some place out of the slope of X, where its weight is 0.
     const seeds = step.map((output, i) => [i === 2 ? B.gate(weights[i], output) : output, weights[i]] as const);

@@ -2,6 +2,8 @@
 //
 // Training tilts the paths toward the optimum nearest to the plain ones: the main well. Another well is a local maximum
 // of the log-weight less the cost of its push, with a valley between it and the main one.
+
+import { distance, dot, norm, plus, scaled } from "../../../numerics/vectors.ts";
 import { ascend, type Gain, type Summit } from "./ascent.ts";
 import { bearingsOf } from "./bearings.ts";
 import { type Find, LEAST_SHARE } from "./find.ts";
@@ -10,7 +12,6 @@ import { Landscape, SCALES, SHALLOWEST_VALLEY } from "./landscape.ts";
 import { FARTHEST, type Station, type Stretch, survey } from "./ray.ts";
 import { density } from "./sightings.ts";
 import type { Terrain } from "./terrain.ts";
-import { distance, dot, norm, plus, scaled } from "./vectors.ts";
 
 /** In standard deviations: the longest step of an ascent that should keep to its hill. Summits closer than this are one. */
 const STRIDE = 1;

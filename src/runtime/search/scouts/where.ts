@@ -1,8 +1,9 @@
 // Says where a path went, in the terms of the problem file: "g is 100000 near sum(x) = 16".
+
 import { evaluate } from "../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
-import { largest } from "../../../compiler/lint/probe.ts";
 import { horizonOf } from "../../../compiler/problem.ts";
+import { largest } from "../../../numerics/vectors.ts";
 import { brief, moment } from "../warning.ts";
 import type { Landmark, Landmarks } from "./landmarks.ts";
 import type { Terrain } from "./terrain.ts";

@@ -1,5 +1,6 @@
 // The times at which a formula jumps or has a kink, whatever x is.
 import * as B from "../../../compiler/graph/build.ts";
+import { branchOf } from "../../../compiler/graph/kinks.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import { Tape } from "../../../compiler/graph/tape.ts";
 import { boxOf, Enclosure } from "../interval.ts";
@@ -12,16 +13,6 @@ const PRECISION = 1e-12;
 const MOST_BREAKS = 520;
 /** This ends the search where intervals cannot decide a condition, such as t == t. */
 const MOST_INTERVALS = 16 * MOST_BREAKS;
-
-/** A value that changes exactly where the node jumps or bends. */
-export function switchOf(node: Node): Node | undefined {
-  if (node.op !== "unary" && node.op !== "binary") return undefined;
-  const [a, b] = node.args;
-  if (node.fn === "mod") return B.unary("floor", B.div(a, b));
-  if (node.fn === "abs") return B.lt(a, 0);
-  if (node.fn === "min" || node.fn === "max") return B.lt(a, b);
-  return ["lt", "le", "eq", "ne", "sign", "floor"].includes(node.fn) ? node : undefined;
-}
 
 interface Change {
   readonly low: number;
@@ -111,7 +102,7 @@ const known = new WeakMap<Node, { readonly horizon: number; readonly breaks: Bre
 
 /** The nodes depend on t alone. The `outermost` of them are those that the rest of the equation sees. */
 export function breaksOf(nodes: readonly Node[], outermost: readonly Node[], t: Node, horizon: number): Breaks {
-  const switches = nodes.flatMap((node) => switchOf(node) ?? []);
+  const switches = nodes.flatMap((node) => branchOf(node) ?? []);
   if (switches.length === 0) return { times: [], jumps: [], unresolved: [] };
   const key = B.concat([...switches, ...outermost]);
   const earlier = known.get(key);

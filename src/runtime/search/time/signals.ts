@@ -4,11 +4,11 @@
 // that is 0 where we look, and interval arithmetic stays tight although f as a whole may cancel.
 import * as B from "../../../compiler/graph/build.ts";
 import { evaluate } from "../../../compiler/graph/evaluate.ts";
+import { branchOf } from "../../../compiler/graph/kinks.ts";
 import { dependents, type Node, sizeOf, topological } from "../../../compiler/graph/node.ts";
 import { substitute } from "../../../compiler/graph/substitute.ts";
-import { normalDraws } from "../../../compiler/lint/paths.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { switchOf } from "./breaks.ts";
+import { normalDraws } from "../../../numerics/sequences.ts";
 
 /** Elements watched of one vector: of t alone, where each may have its own pulse, and of t and x. */
 const MOST_ELEMENTS = { pure: 256, mixed: 8 };
@@ -69,7 +69,7 @@ export function signalsOf(equation: Equation, roots: readonly Node[]): Signals {
   const tabled = dependents(roots, entries);
   const isSignal = (node: Node): boolean =>
     isNonlinear(node) &&
-    !switchOf(node) &&
+    !branchOf(node) &&
     !entries.includes(node) &&
     !(tabled.has(node) && "fn" in node && node.fn === "div");
   const own = pure.filter((node) => used.has(node) || isSignal(node));

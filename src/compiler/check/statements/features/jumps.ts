@@ -1,4 +1,5 @@
 // `jump` blocks.
+
 import type { Jump } from "../../../features.ts";
 import * as B from "../../../graph/build.ts";
 import { evaluate } from "../../../graph/evaluate.ts";
@@ -12,7 +13,7 @@ import {
   topological,
 } from "../../../graph/node.ts";
 import { rebuild } from "../../../graph/substitute.ts";
-import { LIMITS } from "../../../limits.ts";
+import { LIMITS, MANY_JUMPS_HELP } from "../../../limits.ts";
 import { formatCount, formatNumber } from "../../../numbers.ts";
 import { drawsIn } from "../../expressions/draws.ts";
 import { isScalar, squeeze, type Value } from "../../expressions/value.ts";
@@ -25,8 +26,6 @@ const LONGEST_LIST = 64;
 
 export const NEGATIVE_RATE_HELP =
   "A rate is the mean number of jumps in unit time. Write `max(…, 0)`, or change the sign of `size`.";
-
-export const MANY_JUMPS_HELP = `The limit is ${formatCount(LIMITS.jumps)}. So many small jumps act as a drift of rate · E[size] and a variance of rate · E[size²].`;
 
 function readRate(value: Value, { symbols, x0, horizon }: Frame): Node {
   const rate = isScalar(value) ? squeeze(value).node : readCoordinates(value, "rate", symbols.x);

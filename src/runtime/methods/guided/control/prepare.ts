@@ -1,7 +1,9 @@
 // Before training: the scales of the features, the solution for Z = 0, and the spread of Y about it.
+
 import { typicalControls } from "../../../../compiler/features.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
+import { meanOf } from "../../../../numerics/summaries.ts";
 import type { Settings } from "../../method.ts";
 import type { Model } from "../model/model.ts";
 import type { Loaded } from "../procedures/program.ts";
@@ -55,8 +57,6 @@ function bandAround(
     }),
   );
 }
-
-const meanOf = (values: readonly number[]): number => values.reduce((total, each) => total + each, 0) / values.length;
 
 /** Sets every tensor of a new model, and the trainer's first fit. `target` is where tilted paths were seen to go. */
 export function prepare(

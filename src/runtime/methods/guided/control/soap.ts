@@ -1,7 +1,8 @@
 // Optimisers on the host. The default is SOAP (Vyas et al., 2024): Adam, in the eigenvectors of the running means of
 // G Gᵀ and Gᵀ G for each matrix of gradients G. A small network is badly conditioned, and this costs little beside a batch.
+
 import type { Shape } from "../../../../compiler/graph/node.ts";
-import { identity, improveBasis, multiplyTransposed, transposeInto } from "../../../paths/matrix.ts";
+import { identity, improveBasis, multiplyTransposed, transposeInto } from "../../../../numerics/matrices.ts";
 
 /** Of the running means: of the gradient, and of its squares. The second is short because the loss falls fast. */
 const [BETA1, BETA2] = [0.85, 0.95];

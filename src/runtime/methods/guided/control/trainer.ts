@@ -2,6 +2,7 @@
 
 import { isContinuous } from "../../../../compiler/analysis/continuity.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
+import { GOLDEN_RATIO } from "../../../../numerics/sequences.ts";
 import type { Settings } from "../../method.ts";
 import { runaway } from "../error/survey.ts";
 import { isUnstable } from "../model/findings.ts";
@@ -23,7 +24,7 @@ const FINENESS = [1, 2, 1, 1, 4, 1, 2, 1];
 export const FINENESS_PRICE = FINENESS.reduce((total, each) => total + each) / FINENESS.length;
 /** Points of the grid move by up to this share of a step, differently in each iteration, so that the network learns all times. */
 const JITTER = 0.9;
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
 /** Y0 takes this share of the Newton step that each batch gives: all the more while the costate moves the answer fast. */
 const NEWTON_SHARE = { usual: 0.1, guided: 0.5, atRest: 0.01 };
 /** Errors beyond this many scales of Y, or root mean squares if those are larger, are those of paths that ran away. */

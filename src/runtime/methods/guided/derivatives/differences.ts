@@ -1,7 +1,6 @@
 // Central differences of five readings, at 0, ±h and ±2h, with the parts of their errors.
 
-import { Z95 } from "../../../paths/confidence.ts";
-import { Mean, RULE_OF_THREE } from "../../../paths/statistics.ts";
+import { Mean, RULE_OF_THREE, Z95 } from "../../../../numerics/statistics.ts";
 import { certainPart, standardError, timeStepOf } from "../error/assess.ts";
 import type { Reading } from "./readings.ts";
 

@@ -1,9 +1,10 @@
 // Corrected estimates of nearby equations, all on the same noise and in groups whose differences give an error bar.
+
 import { payoffMayJump } from "../../../../compiler/analysis/continuity.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
+import { RANDOMISATIONS } from "../../../../numerics/statistics.ts";
 import { type Rotation, rotationOf } from "../../../paths/brownian/rotation.ts";
 import { openingAt } from "../../../paths/opening.ts";
-import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import type { Context, Outcome, Settings } from "../../method.ts";
 import type { RunState } from "../control/state.ts";
 import { DualityGap } from "../error/duality.ts";

@@ -1,7 +1,6 @@
 // Turns a tally into a value and the three parts of its error.
 
-import { Z95 } from "../../../paths/confidence.ts";
-import { grainOf, type Moments } from "../../../paths/statistics.ts";
+import { grainOf, type Moments, Z95 } from "../../../../numerics/statistics.ts";
 import type { Edge } from "../../../search/edge.ts";
 import type { Tally } from "./tally.ts";
 

@@ -1,7 +1,7 @@
 // Turns the value of the rule into an interval for u: up by the gap, and never below the obstacle at the start.
 
 import { formatNumber } from "../../../../compiler/numbers.ts";
-import { Z95 } from "../../../paths/confidence.ts";
+import { Z95 } from "../../../../numerics/statistics.ts";
 import type { Point, Warning } from "../../method.ts";
 import type { Model } from "../model/model.ts";
 import { obstacleAt } from "../model/obstacle.ts";

@@ -1,7 +1,7 @@
 // Finds the cheapest way to sample, by small trials: the ratio of the levels, the share of coarse paths, and a lattice.
 
+import { RANDOMISATIONS } from "../../../../numerics/statistics.ts";
 import { rotationOf } from "../../../paths/brownian/rotation.ts";
-import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import type { Grids } from "../procedures/plan.ts";
 import type { Loaded } from "../procedures/program.ts";
 import { noisePerPath } from "./assess.ts";

@@ -2,14 +2,15 @@
 
 import { sizeOf } from "../../../../compiler/graph/node.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
+import { multiplyTransposed, transposeInto } from "../../../../numerics/matrices.ts";
+import { RANDOMISATIONS } from "../../../../numerics/statistics.ts";
+import { addInto } from "../../../../numerics/vectors.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { shiftsOf } from "../../../paths/brownian/lattice.ts";
 import type { Rotation } from "../../../paths/brownian/rotation.ts";
-import { multiplyTransposed, transposeInto } from "../../../paths/matrix.ts";
-import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import { inTerminal } from "../../divergence.ts";
 import { COMB_SUMS, type Comb } from "../procedures/comb.ts";
-import { addInto, type Place, type Rig, Survey } from "./survey.ts";
+import { type Place, type Rig, Survey } from "./survey.ts";
 
 export interface CombRig extends Rig {
   readonly comb: Comb;

@@ -2,8 +2,7 @@
 //
 // Both come from the same path, so their difference needs few paths. It grows with the variance that Z leaves between
 // two chances to stop, much of which is the time step's. So these paths take many more steps than those of the estimate.
-import { Z95 } from "../../../paths/confidence.ts";
-import { Moments } from "../../../paths/statistics.ts";
+import { Moments, Z95 } from "../../../../numerics/statistics.ts";
 import type { Exercise } from "../model/stopping.ts";
 import { certainPart, standardError } from "./assess.ts";
 import type { FreshPaths } from "./fresh.ts";

@@ -1,10 +1,10 @@
 // Runs the estimator: settles Y0 by Newton steps, adds paths, and assesses them.
 
 import { payoffMayJump } from "../../../../compiler/analysis/continuity.ts";
+import { RANDOMISATIONS } from "../../../../numerics/statistics.ts";
 import { LARGEST_COSET } from "../../../paths/brownian/lattice.ts";
 import { roundingOfPayoff } from "../../../paths/rounding.ts";
 import { roundingAlong } from "../../../paths/rounding-line.ts";
-import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import { type Edge, edgeOf } from "../../../search/edge.ts";
 import { seededError } from "../model/seed.ts";
 import type { Grids } from "../procedures/plan.ts";

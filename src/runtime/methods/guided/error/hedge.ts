@@ -1,6 +1,7 @@
 // Z at the start of the paths, with its error: the network's value, corrected on the fresh paths as far as their noise allows.
-import { Z95 } from "../../../paths/confidence.ts";
-import { varianceAcross } from "../../../paths/statistics.ts";
+
+import { varianceAcross, Z95 } from "../../../../numerics/statistics.ts";
+import { sumOf } from "../../../../numerics/summaries.ts";
 import { type Assessment, SURELY } from "./assess.ts";
 import type { Survey } from "./survey.ts";
 
@@ -19,8 +20,6 @@ export interface Hedge {
 function trust(squared: number, noise: number): number {
   return squared > noise ? 1 - noise / squared : 0;
 }
-
-const sumOf = (values: readonly number[]): number => values.reduce((total, each) => total + each, 0);
 
 /** A combination of the levels' means of correction · ΔW₀/Δt₀, at one entry. The levels' noises count as independent. */
 function combined(

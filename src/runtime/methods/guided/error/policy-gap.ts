@@ -2,10 +2,12 @@
 //
 // The two differ by E ∫ Γ (the best Hamiltonian − that of the policy's controls) dt, along the policy's paths and with the
 // derivatives of the optimal u. We measure it with those of the policy's own u, which differ from them by a higher order.
+
 import { formatNumber } from "../../../../compiler/numbers.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
+import { Z95 } from "../../../../numerics/statistics.ts";
+import { sumOf } from "../../../../numerics/summaries.ts";
 import type { Machine } from "../../../engines/engine.ts";
-import { Z95 } from "../../../paths/confidence.ts";
 import type { Point, Warning } from "../../method.ts";
 import type { Policy } from "../model/policy.ts";
 import type { Audit, Visit } from "../procedures/audit.ts";
@@ -60,7 +62,6 @@ function samplesOf(visits: readonly Visit[], count: number, horizon: number): Sa
 
 /** An upper limit at 95% for the integral of the gain. */
 function totalGain(samples: readonly Sample[], gains: readonly Gain[]): number {
-  const sumOf = (values: readonly number[]): number => values.reduce((total, each) => total + each, 0);
   // In this blend the two biases from noise cancel.
   const terms = gains.map(({ gain, confirmed }, n) => (samples[n].mass * (2 * gain + confirmed)) / 3);
   const total = sumOf(terms);

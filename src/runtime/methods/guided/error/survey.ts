@@ -1,6 +1,7 @@
 // Fresh paths of one trained model on one set of grids, added up in float64 and in constant memory.
 
 import { sizeOf } from "../../../../compiler/graph/node.ts";
+import { addInto } from "../../../../numerics/vectors.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { DivergenceError } from "../../../errors.ts";
 import type { LatticeDraw } from "../../../paths/brownian/brownian.ts";
@@ -36,10 +37,6 @@ export class Runaway extends DivergenceError {
 export function runaway(iter: number): Runaway {
   const help = "Check that f is finite for any y and z, and that u exists over the whole horizon; or raise N.";
   return new Runaway(`Y stopped being finite at iteration ${iter}, most likely through f`, iter, help, "f");
-}
-
-export function addInto(total: Float64Array, part: ArrayLike<number>): void {
-  for (let i = 0; i < part.length; i++) total[i] += part[i];
 }
 
 export class Survey {

@@ -1,5 +1,5 @@
 // What the fresh paths have shown of one component. P₀, P₁ and P₂ are a path's values of Y0 on the levels, finest first.
-import { Mean, Moments, Tail } from "../../../paths/statistics.ts";
+import { Mean, Moments, Tail } from "../../../../numerics/statistics.ts";
 
 /** Below this 2c · correction, the Cole-Hopf weight is within a sixth of its second-order part, which the probe measures. */
 const SECOND_ORDER_RANGE = 0.5;

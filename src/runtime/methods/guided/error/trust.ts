@@ -4,7 +4,7 @@ import * as B from "../../../../compiler/graph/build.ts";
 import { dependsOn } from "../../../../compiler/graph/node.ts";
 import { formatCount, formatNumber } from "../../../../compiler/numbers.ts";
 import { eventGraphs } from "../../../../compiler/process/events.ts";
-import { HEAVIEST_TAIL } from "../../../paths/statistics.ts";
+import { HEAVIEST_TAIL } from "../../../../numerics/statistics.ts";
 import { outOfBounds } from "../../../search/doubts.ts";
 import { unvisitedByJumps } from "../../../search/jumps/places.ts";
 import type { Warning } from "../../method.ts";

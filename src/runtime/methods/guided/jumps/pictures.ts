@@ -1,10 +1,11 @@
 // Where the plain paths of a report jump.
+
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import type { Clock } from "../../../paths/clock.ts";
-import type { Tick } from "../../../paths/simulate.ts";
+import type { Tick } from "../../../paths/grid.ts";
 import type { Jumping } from "../../method.ts";
 import type { Landing } from "../model/leaps.ts";
 

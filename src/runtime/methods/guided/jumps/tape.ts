@@ -1,8 +1,9 @@
 // The jumps in the two sweeps of training.
+
 import type { Node } from "../../../../compiler/graph/node.ts";
 import * as P from "../../../../compiler/program.ts";
 import { CHANNEL, type Clock } from "../../../paths/clock.ts";
-import type { Tick } from "../../../paths/simulate.ts";
+import type { Tick } from "../../../paths/grid.ts";
 import { createStore, type Store } from "../../../paths/store.ts";
 import type { Landing, Leaps } from "../model/leaps.ts";
 import type { Stage, State } from "../model/scheme.ts";

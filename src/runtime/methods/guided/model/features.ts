@@ -4,6 +4,7 @@ import { expand } from "../../../../compiler/analysis/expand.ts";
 import { structureOf } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { pullback, type Seed } from "../../../../compiler/graph/differentiate.ts";
+import { breakLevelOf } from "../../../../compiler/graph/kinks.ts";
 import {
   type Buffer,
   dependents,
@@ -74,13 +75,9 @@ function softened(extreme: Node, sign: number, sharpness: Node): Node[] {
 /** The scalars at whose zeros the formulas have a kink or a jump. */
 function kinksOf({ symbols }: Equation, formulas: readonly Node[]): Node[] {
   const fromX = dependents(formulas, [symbols.x]);
-  const switches = topological(formulas).flatMap((node) => {
-    if (!fromX.has(node) || sizeOf(node.shape) !== 1) return [];
-    if (node.op === "unary" && ["abs", "sign"].includes(node.fn)) return [node.args[0]];
-    return node.op === "binary" && ["max", "min", "lt", "le"].includes(node.fn)
-      ? [B.sub(node.args[0], node.args[1])]
-      : [];
-  });
+  const switches = topological(formulas).flatMap((node) =>
+    fromX.has(node) && sizeOf(node.shape) === 1 ? (breakLevelOf(node) ?? []) : [],
+  );
   return [...new Set(switches)].slice(0, MOST_KINKS).map((each) => B.reshape(each, []));
 }
 

@@ -1,13 +1,14 @@
 // Moves even cells toward the end of the horizon that needs them: the start if f has a transient, or T if g has a kink.
 import * as B from "../../../../compiler/graph/build.ts";
-import { dependents, dependsOn, type Node, topological } from "../../../../compiler/graph/node.ts";
+import { isSmoothIn } from "../../../../compiler/graph/kinks.ts";
+import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
 import { Tape } from "../../../../compiler/graph/tape.ts";
-import { normalDraws } from "../../../../compiler/lint/paths.ts";
 import { at, type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import { hasEvents } from "../../../../compiler/process/events.ts";
-import { hostPath, tapedStep } from "../../../../compiler/process/host.ts";
+import { HostWalker } from "../../../../compiler/process/host.ts";
 import { hasObstacle } from "../../../../compiler/process/traits.ts";
-import { Moments } from "../../../paths/statistics.ts";
+import { normalDraws } from "../../../../numerics/sequences.ts";
+import { Moments } from "../../../../numerics/statistics.ts";
 import { isEven, type TimeGrid } from "../../../search/time.ts";
 
 /** Paths on which the mean of f is taken: as many as this work pays for, within these limits. */
@@ -16,12 +17,6 @@ const PATHS = { work: 4e5, fewest: 4, most: 32 };
 const TRANSIENT = 2;
 /** That first move must be this many standard errors. */
 const SURELY = 4;
-const ROUGH = new Set(["abs", "sign", "floor", "mod", "max", "min", "lt", "le"]);
-
-function hasKink({ g, symbols }: Equation): boolean {
-  const fromX = dependents([g], [symbols.x]);
-  return topological([g]).some((node) => fromX.has(node) && "fn" in node && ROUGH.has(node.fn));
-}
 
 /** In many dimensions the paths leave x0 all at once, so f may change much faster at first than any formula in t does. */
 function hasTransient(equation: Equation, times: readonly number[]): boolean {
@@ -30,16 +25,12 @@ function hasTransient(equation: Equation, times: readonly number[]): boolean {
   const y = at(equation, equation.g, { x: B.constant(x0, symbols.x.shape) });
   const source = B.total(at(equation, equation.writtenF, { y, z: zero(symbols.z), gradient: zero(symbols.gradient) }));
   if (!dependsOn(source, symbols.x)) return false;
-  const [f, { step, cost }] = [new Tape([source], [symbols.t, symbols.x]), tapedStep(equation)];
-  const affordable = Math.floor(PATHS.work / (times.length * (f.cost + cost)));
+  const [f, walker] = [new Tape([source], [symbols.t, symbols.x]), new HostWalker(equation)];
+  const affordable = Math.floor(PATHS.work / (times.length * (f.cost + walker.cost)));
   const draw = normalDraws(16_180_339);
   const moves = times.slice(2).map(() => new Moments());
   for (let path = 0; path < Math.max(PATHS.fewest, Math.min(affordable, PATHS.most)); path++) {
-    const { points } = hostPath(equation, {
-      times,
-      noise: (_, dt) => draw(m).map((each) => each * Math.sqrt(dt)),
-      step,
-    });
+    const { points } = walker.path({ times, noise: (_, dt) => draw(m).map((each) => each * Math.sqrt(dt)) });
     const values = points.map(({ t, x }) => f.run(t, x)[0][0]);
     for (const [n, move] of moves.entries()) move.add(Float64Array.of(values[n + 1] - values[n]), 1);
   }
@@ -58,5 +49,6 @@ export function graded(equation: Equation, grid: TimeGrid): TimeGrid {
   const isShaped = !isEven(times, []) || grid.fixed.length > 0 || hasEvents(equation) || hasObstacle(equation);
   if (cells <= 2 || isShaped) return grid;
   if (hasTransient(equation, times)) return { ...grid, times: times.map((_, n) => horizon * (n / cells) ** 2) };
-  return hasKink(equation) ? { ...grid, times: times.map((_, n) => horizon * (1 - (1 - n / cells) ** 2)) } : grid;
+  const hasKink = !isSmoothIn(equation.symbols.x, [equation.g]);
+  return hasKink ? { ...grid, times: times.map((_, n) => horizon * (1 - (1 - n / cells) ** 2)) } : grid;
 }

@@ -2,6 +2,7 @@
 //
 // The forecast moves by the control variate, which is what V says of the jumps less the mean of that. The next guess
 // then differs from it only by V's error. The likelihood of oversampled jumps goes into Γ.
+
 import { componentsOf } from "../../../../compiler/analysis/structure.ts";
 import { constrained } from "../../../../compiler/features.ts";
 import * as B from "../../../../compiler/graph/build.ts";
@@ -12,11 +13,11 @@ import { aliveOf } from "../../../../compiler/process/events.ts";
 import { landingAt } from "../../../../compiler/process/jumps.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Clock } from "../../../paths/clock.ts";
+import type { Tick } from "../../../paths/grid.ts";
 import type { Knowledge } from "../../../paths/jumps/control.ts";
 import { createFaults, type Faults } from "../../../paths/jumps/faults.ts";
-import { createJumper, type JumperOptions, type Leap } from "../../../paths/jumps/jumper.ts";
+import { createJumper, type JumperOptions, type StepJumps } from "../../../paths/jumps/jumper.ts";
 import { pacesOf } from "../../../paths/jumps/pace.ts";
-import type { Tick } from "../../../paths/simulate.ts";
 import type { Cost } from "../../../paths/work.ts";
 import { type Settlement, settle } from "../events/settle.ts";
 import { applied } from "./driver.ts";
@@ -80,7 +81,7 @@ export function createLeaps(equation: Equation, findings: Findings, network: Net
     stage: Omit<Stage & Tick, "dW" | "level">,
     purpose: Purpose,
     options: Pick<JumperOptions, "channel" | "stream" | "steps">,
-  ): Leap {
+  ): StepJumps {
     const jumper = createJumper(equation, {
       ...options,
       paces,
@@ -117,7 +118,7 @@ export function createLeaps(equation: Equation, findings: Findings, network: Net
 
   const { t, dt, x, y } = symbols;
   const stage = { t, dt, first: t, span: dt, coarseness: dt, start: y };
-  const priced = new Map<Purpose, Leap>();
+  const priced = new Map<Purpose, StepJumps>();
   function cost(purpose: Purpose, steps: number): Cost {
     const leap = priced.get(purpose) ?? leapFrom({ x, gain: y }, stage, purpose, { channel: 0, stream: 0, steps: dt });
     priced.set(purpose, leap);

@@ -2,11 +2,12 @@
 //
 // The network's own small error then seeds a growth that the true u does not have, as ahead of a Fisher-KPP front. It
 // settles on a solution that saturates early, about which Γ is small, so the probe sees nothing wrong.
+
 import { gradient } from "../../../../compiler/graph/differentiate.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
-import { hostPath } from "../../../../compiler/process/host.ts";
+import { HostWalker } from "../../../../compiler/process/host.ts";
 import { createRandom } from "../../../engines/random.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
 
@@ -33,8 +34,9 @@ export function seedOf(equation: Equation, fastest: number): Seed {
   const random = createRandom(0, CHANNEL.pilot);
   const times = Array.from({ length: PATH_STEPS + 1 }, (_, n) => (n * horizon) / PATH_STEPS);
   const steps = Math.min(Math.ceil((fastest * horizon) / REACTION_STEP), MOST_REACTION_STEPS);
+  const walker = new HostWalker(equation);
   const seeds = Array.from({ length: PATHS }, (): Seed => {
-    const { end } = hostPath(equation, { times, noise: (_, dt) => Float64Array.from(random.normal(m, Math.sqrt(dt))) });
+    const { end } = walker.path({ times, noise: (_, dt) => Float64Array.from(random.normal(m, Math.sqrt(dt))) });
     const point = new Map<Node, number | Float64Array>([[symbols.x, end ?? equation.x0]]);
     point.set(symbols.z, new Float64Array(m)).set(symbols.gradient, new Float64Array(d));
     let y = evaluate(equation.g, point)[0];

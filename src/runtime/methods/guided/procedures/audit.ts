@@ -2,6 +2,7 @@
 //
 // From one point, the correction C of a path is u less the network's forecast of it. Its regression on the first move
 // ξ = σ ΔW and on ξξᵀ gives the errors of ∇u and of the Hessian, without bias, however poor the network is.
+
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
@@ -11,8 +12,9 @@ import { hasExits } from "../../../../compiler/process/events.ts";
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { CHANNEL, createClock } from "../../../paths/clock.ts";
+import type { Tick } from "../../../paths/grid.ts";
 import type { Point } from "../../../paths/point.ts";
-import { plainNoise, simulate, type Tick } from "../../../paths/simulate.ts";
+import { plainNoise, simulate } from "../../../paths/simulate.ts";
 import { createStore } from "../../../paths/store.ts";
 import { timesFrom } from "../model/findings.ts";
 import type { Model } from "../model/model.ts";

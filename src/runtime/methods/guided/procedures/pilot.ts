@@ -8,8 +8,9 @@ import { type PathState, toNoiseSpace } from "../../../../compiler/process/proce
 import * as P from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
-import { plainJumps } from "../../../paths/jumps/plain.ts";
-import { simulate, type Tick } from "../../../paths/simulate.ts";
+import type { Tick } from "../../../paths/grid.ts";
+import { plainJumps } from "../../../paths/plain-jumps.ts";
+import { simulate } from "../../../paths/simulate.ts";
 import { createStore } from "../../../paths/store.ts";
 import { inStep, inTerminal } from "../../divergence.ts";
 import type { Model } from "../model/model.ts";
@@ -95,11 +96,11 @@ export function createPilot(model: Model, { clock, brownian }: Course, paths: nu
     ];
   }
   const draws = { channel: CHANNEL.pilot, stream: clock.stream, steps: clock.steps };
-  const leap = plainJumps(equation, draws, states, (income) => P.increase(g, income));
+  const jumps = plainJumps(equation, draws, states, (income) => P.increase(g, income));
   const body = [
     ...brownian.begin,
     P.assign(...states.write(process.start(clock.x0)), P.write(g, 0)),
-    ...simulate({ grid: clock, noise: brownian.noise, step: (tick) => [...leap(tick), ...step(tick)] }),
+    ...simulate({ grid: clock, noise: brownian.noise, jumps, step }),
     P.assign(
       P.increase(g, B.mul(aliveOf(states.read()), process.payoff(states.read()))),
       P.write(finite, B.sub(1, process.isLost(states.read()))),

@@ -3,6 +3,7 @@
 // The correction is a Newton step, so its bias is E Σ Γ R Δt, where R is what f differs from its tangent by between
 // our (Y, Z) and the true ones. The loss says how far apart those are, but not in which direction. So we move Y and Z
 // that far, at random and along Z itself, and measure R on both sides, which sees kinks too.
+
 import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
@@ -10,7 +11,7 @@ import { at, horizonOf } from "../../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
 import { CHANNEL } from "../../../paths/clock.ts";
-import type { Tick } from "../../../paths/simulate.ts";
+import type { Tick } from "../../../paths/grid.ts";
 import { applied } from "../model/driver.ts";
 import type { Model } from "../model/model.ts";
 import type { Stage, State } from "../model/scheme.ts";

@@ -3,6 +3,7 @@
 import { steered } from "../../../../compiler/control/steering.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import type { Program } from "../../../../compiler/program.ts";
+import { once } from "../../../../once.ts";
 import type { EngineName, Machine } from "../../../engines/engine.ts";
 import type { Context, Settings } from "../../method.ts";
 import { findingsOf } from "../model/findings.ts";
@@ -38,11 +39,6 @@ export interface Solver {
 
 export interface Loaded extends Solver {
   readonly machine: Machine<ProcedureName>;
-}
-
-function once<T>(create: () => T): () => T {
-  let made: T | undefined;
-  return () => (made ??= create());
 }
 
 export function createSolver(

@@ -1,12 +1,13 @@
 // Corrected estimates anywhere in a region: quick and noisy ones to learn from, and careful ones with their errors.
+
 import { turnDials } from "../../../../compiler/dials.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
 import { at, horizonOf } from "../../../../compiler/problem.ts";
+import { RANDOMISATIONS } from "../../../../numerics/statistics.ts";
 import { type Rotation, rotationOf } from "../../../paths/brownian/rotation.ts";
 import { openingAt, type Values } from "../../../paths/opening.ts";
-import { RANDOMISATIONS } from "../../../paths/statistics.ts";
 import { bracket } from "../error/bracket.ts";
 import { DualityGap } from "../error/duality.ts";
 import { FreshPaths } from "../error/fresh.ts";

@@ -1,6 +1,7 @@
 // u and Z of a region's model at given points: corrected by paths from each, or read from the surface alone.
+
+import { Z95 } from "../../../../numerics/statistics.ts";
 import { UsageError } from "../../../errors.ts";
-import { Z95 } from "../../../paths/confidence.ts";
 import type { Family, ModelContext, Point, PointValue, Settings } from "../../method.ts";
 import { findingsOver, isOutside, type Site } from "./box.ts";
 import { Corrector } from "./corrector.ts";

@@ -1,5 +1,7 @@
 // The error of the surface, against corrected estimates at fresh points.
-import { Z95 } from "../../../paths/confidence.ts";
+
+import { Z95 } from "../../../../numerics/statistics.ts";
+import { meanOf } from "../../../../numerics/summaries.ts";
 import type { RegionError } from "../../method.ts";
 import type { Corrected } from "./corrector.ts";
 import type { Read } from "./reader.ts";
@@ -14,7 +16,6 @@ export interface Measure {
   readonly timeStep: number;
 }
 
-const meanOf = (values: readonly number[]): number => values.reduce((total, each) => total + each, 0) / values.length;
 const meanSquare = (values: readonly number[]): number => meanOf(values.map((each) => each * each));
 
 /**

@@ -2,6 +2,7 @@
 // most of u, and the part that no small network could follow.
 import * as B from "../../../../compiler/graph/build.ts";
 import { gradient } from "../../../../compiler/graph/differentiate.ts";
+import { breakLevelOf } from "../../../../compiler/graph/kinks.ts";
 import { dependents, type Node, sizeOf, topological } from "../../../../compiler/graph/node.ts";
 import { rebuild } from "../../../../compiler/graph/substitute.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
@@ -22,12 +23,6 @@ export function deviationOf(equation: Equation, scalar: Node, left: Node): Node 
 
 export function distanceOf(scalar: Node, deviation: Node): Node {
   return B.clamp(B.div(scalar, deviation), -FARTHEST, FARTHEST);
-}
-
-/** What is 0 at the kink or the jump that a node makes. */
-function switchOf(node: Node, [a, b]: readonly Node[]): Node | undefined {
-  if (node.op === "unary") return node.fn === "abs" || node.fn === "sign" ? a : undefined;
-  return node.op === "binary" && ["max", "min", "lt", "le"].includes(node.fn) ? B.sub(a, b) : undefined;
 }
 
 /** The mean of a node's function when its switch is normal, with this distance from 0 and this deviation (Bachelier). */
@@ -57,11 +52,11 @@ export function smoothed(equation: Equation, left: Node): Smoothed {
   for (const node of topological([g])) {
     if (!fromX.has(node) || (node.op === "binary" && (node.fn === "eq" || node.fn === "ne"))) continue;
     const args = node.args.map((arg) => parts.get(arg) ?? arg);
-    const kink = sizeOf(node.shape) === 1 && distances.length < MOST_KINKS ? switchOf(node, node.args) : undefined;
+    const kink = sizeOf(node.shape) === 1 && distances.length < MOST_KINKS ? breakLevelOf(node, node.args) : undefined;
     let smooth = rebuild(node, args);
     if (kink && "fn" in node) {
       const deviation = deviationOf(equation, kink, left);
-      const distance = distanceOf(switchOf(node, args) as Node, deviation);
+      const distance = distanceOf(breakLevelOf(node, args) as Node, deviation);
       distances.push(B.reshape(distance, []));
       smooth = B.finiteOr(rounded(node.fn, args, distance, deviation), node);
     } else if (node.op === "select" && parts.has(node.args[0])) {

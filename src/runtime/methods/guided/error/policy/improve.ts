@@ -1,5 +1,5 @@
 // One step of policy improvement at a point: the best controls for the measured ∇u and Hessian, and what they gain.
-import { inverse } from "../../../../../compiler/check/expressions/algebra.ts";
+
 import { costOf, hamiltonianOf, symbolicHessian, variancesOf } from "../../../../../compiler/control/hamiltonian.ts";
 import { leastOf } from "../../../../../compiler/control/search.ts";
 import * as B from "../../../../../compiler/graph/build.ts";
@@ -7,6 +7,8 @@ import { evaluate } from "../../../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../../compiler/graph/substitute.ts";
 import { toNoiseSpace } from "../../../../../compiler/process/process.ts";
+import { inverse } from "../../../../../numerics/factorisations.ts";
+import { multiply } from "../../../../../numerics/matrices.ts";
 import type { Machine } from "../../../../engines/engine.ts";
 import type { Point } from "../../../../paths/point.ts";
 import type { Network } from "../../model/network.ts";
@@ -39,15 +41,6 @@ export type Improver = (point: Point, trial: Trial) => Improvement;
 /** The streams of noise that one point takes. */
 export const streamsAt = (paths: number): number => 2 * streamsOf(paths / 2);
 
-function product(a: Float64Array, b: Float64Array, d: number): Float64Array {
-  const columns = b.length / d;
-  return b.map((_, at) => {
-    let total = 0;
-    for (let k = 0; k < d; k++) total += a[Math.floor(at / columns) * d + k] * b[k * columns + (at % columns)];
-    return total;
-  });
-}
-
 /** The coefficients of ξ and of ½ ξξᵀ, where ξ has the covariance `variances` · dt: a full matrix, or its diagonal. */
 function coefficients({ first, second, dt }: Regression, variances: Float64Array): Float64Array[] {
   const d = first.length;
@@ -57,8 +50,8 @@ function coefficients({ first, second, dt }: Regression, variances: Float64Array
   }
   const ridged = variances.map((each, at) => dt * (at % (d + 1) === 0 ? each * (1 + RIDGE) || 1 : each));
   const precision = inverse(ridged, d) ?? new Float64Array(d * d);
-  const matrix = second.length > 0 ? product(product(precision, second, d), precision, d) : second;
-  return [product(precision, first, d), matrix];
+  const matrix = second.length > 0 ? multiply(multiply(precision, second, d), precision, d) : second;
+  return [multiply(precision, first, d), matrix];
 }
 
 /** The mean of two independent measurements, and the share of it that is not noise (James and Stein's). */

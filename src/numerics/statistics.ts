@@ -1,5 +1,7 @@
 // Running statistics of samples, in float64 and in constant memory.
-import { Z95 } from "./confidence.ts";
+
+/** Standard errors in the half-width of a 95% interval: the 97.5% point of the normal distribution. */
+export const Z95 = 1.96;
 
 /** Sums are taken about the first value, so that a small variance is not lost beside a large mean. */
 export class Moments {

@@ -1,21 +1,11 @@
 // Eigenvalues and eigenvectors of a constant symmetric n×n matrix, stored row by row: Householder reduction to a
 // tridiagonal matrix, then implicit QR steps with Wilkinson's shift (Golub and Van Loan, section 8.3).
+import { addMultiple, dot } from "./vectors.ts";
 
 interface Tridiagonal {
   readonly diagonal: Float64Array;
   /** Entry i joins rows i and i + 1. */
   readonly beside: Float64Array;
-}
-
-export function innerProduct(a: Float64Array, b: Float64Array, length = a.length): number {
-  let total = 0;
-  for (let k = 0; k < length; k++) total += a[k] * b[k];
-  return total;
-}
-
-/** Adds `scale` times `source` to the start of `target`. */
-export function addMultiple(target: Float64Array, scale: number, source: Float64Array): void {
-  for (let k = 0; k < source.length; k++) target[k] += scale * source[k];
 }
 
 export function rowsOf(a: Float64Array, columns: number): Float64Array[] {
@@ -25,10 +15,10 @@ export function rowsOf(a: Float64Array, columns: number): Float64Array[] {
 /** The v for which I − v vᵀ takes x to `image` times the last unit vector. */
 export function reflection(x: Float64Array): { v: Float64Array; image: number } {
   const last = x.length - 1;
-  const image = (x[last] < 0 ? 1 : -1) * Math.sqrt(innerProduct(x, x));
+  const image = (x[last] < 0 ? 1 : -1) * Math.sqrt(dot(x, x));
   const v = x.slice();
   v[last] -= image;
-  const length = Math.sqrt(innerProduct(v, v) / 2);
+  const length = Math.sqrt(dot(v, v) / 2);
   return { v: length > 0 ? v.map((entry) => entry / length) : v, image };
 }
 
@@ -42,10 +32,10 @@ function tridiagonalise(rows: readonly Float64Array[], basis: readonly Float64Ar
     // (I − v vᵀ) A (I − v vᵀ) = A − v wᵀ − w vᵀ, with w = A v − ½ (vᵀ A v) v.
     const w = new Float64Array(size);
     for (let i = 0; i < size; i++) {
-      w[i] += innerProduct(rows[i], v, i + 1);
+      w[i] += dot(rows[i], v, i + 1);
       addMultiple(w, v[i], rows[i].subarray(0, i));
     }
-    addMultiple(w, -innerProduct(v, w) / 2, v);
+    addMultiple(w, -dot(v, w) / 2, v);
     for (let i = 0; i < size; i++) {
       const row = rows[i];
       for (let k = 0; k <= i; k++) row[k] -= v[i] * w[k] + w[i] * v[k];

@@ -1,4 +1,5 @@
 // Small dense matrices on the host, row by row.
+import { dot } from "./vectors.ts";
 
 /** out = A Bᵀ, for A of rows × inner and B of columns × inner. Both are read along their rows, which is the fast way. */
 export function multiplyTransposed(out: Float32Array, a: Float32Array, b: Float32Array, inner: number): void {
@@ -47,12 +48,6 @@ export function identity(n: number): Float32Array {
   return matrix;
 }
 
-function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let at = 0; at < a.length; at++) total += a[at] * b[at];
-  return total;
-}
-
 /** A function of its own, since V8 optimises a small one much sooner. */
 function removePart(row: Float64Array, unit: Float64Array): void {
   const along = dot(row, unit);
@@ -91,4 +86,14 @@ export function improveBasis(
     basis.set(row, i * n);
   }
   return { from, values: from.map((i) => values[i]) };
+}
+
+/** A B in float64, for A of d × d and B of d rows. */
+export function multiply(a: Float64Array, b: Float64Array, d: number): Float64Array {
+  const columns = b.length / d;
+  return b.map((_, at) => {
+    let total = 0;
+    for (let k = 0; k < d; k++) total += a[Math.floor(at / columns) * d + k] * b[k * columns + (at % columns)];
+    return total;
+  });
 }

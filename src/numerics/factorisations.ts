@@ -1,5 +1,6 @@
-// Factorisations of constant n×n matrices, stored row by row.
-import { addMultiple, eigensystem, innerProduct, reflection, rowsOf } from "./eigen.ts";
+// Factorisations of n×n matrices, stored row by row.
+import { eigensystem, reflection, rowsOf } from "./eigen.ts";
+import { addMultiple, dot } from "./vectors.ts";
 
 /** A variance that is left once the larger ones are explained, relative to the whole, below which it counts as 0. */
 const NEGLIGIBLE_VARIANCE = 1e-10;
@@ -23,7 +24,7 @@ export function asymmetry(a: Float64Array, n: number): [row: number, column: num
 }
 
 /** The lower factor, if the matrix is positive definite. */
-function cholesky(a: Float64Array, n: number): Float64Array | undefined {
+export function cholesky(a: Float64Array, n: number): Float64Array | undefined {
   const lower = new Float64Array(n * n);
   for (let i = 0; i < n; i++) {
     for (let j = 0; j <= i; j++) {
@@ -55,7 +56,7 @@ export function semidefiniteFactor(a: Float64Array, n: number): { factor: Float6
   const unexplained = Float64Array.from(correlations, (row, i) => row[i]);
   const open = new Set(rows.keys());
   let rank = 0;
-  const residual = (i: number, j: number): number => correlations[i][j] - innerProduct(rows[i], rows[j], rank);
+  const residual = (i: number, j: number): number => correlations[i][j] - dot(rows[i], rows[j], rank);
   for (; rank < n; rank++) {
     const pivot = [...open].reduce((best, i) => (unexplained[i] > unexplained[best] ? i : best));
     if (!(unexplained[pivot] > NEGLIGIBLE_VARIANCE)) break;
@@ -89,7 +90,7 @@ export function semidefiniteCholesky(a: Float64Array, n: number): Float64Array |
     if (Math.abs(image) <= NEGLIGIBLE_ERROR * Math.sqrt(a[i * n + i])) continue;
     free--;
     for (let below = i; below < n; below++) {
-      addMultiple(rows[below], -innerProduct(v, rows[below]), v);
+      addMultiple(rows[below], -dot(v, rows[below]), v);
       lower[below * n + i] = Math.sign(image) * rows[below][free];
     }
   }
