@@ -1,10 +1,10 @@
 // What the checker makes of a problem file.
 
 import type { DataArray } from "./data/reader.ts";
-import type { Dial } from "./dials.ts";
 import type { Features, Region } from "./features.ts";
 import type { Node, Shape } from "./graph/node.ts";
 import { substitute } from "./graph/substitute.ts";
+import type { RegionParam } from "./region-params.ts";
 
 /** The free variables of an equation's graphs. */
 export interface Symbols {
@@ -65,7 +65,7 @@ export interface Equation extends Features {
   /** In the shape of y, from x alone. */
   readonly g: Node;
   /** The params that its graphs read as a program runs. Only the equation of a whole region has any. */
-  readonly dials?: readonly Dial[];
+  readonly regionParams?: readonly RegionParam[];
 }
 
 export const METHOD_NAMES = ["guided", "classic", "montecarlo", "branching", "picard", "fd"] as const;
@@ -94,8 +94,8 @@ export interface Origin {
   readonly shapes: ReadonlyMap<string, Shape>;
   /** Whether a formula of the equation may name x0, which is then more than where the paths start. */
   readonly usesX0: boolean;
-  /** With `set` laid over the problem's own and dials for some params, and without its region; or the first error. */
-  recheck(set: ReadonlyMap<string, string>, dials?: readonly Dial[]): Equation | string;
+  /** With `set` laid over the problem's own and region's params for some params, and without its region; or the first error. */
+  recheck(set: ReadonlyMap<string, string>, regionParams?: readonly RegionParam[]): Equation | string;
 }
 
 export interface Problem {

@@ -47,11 +47,11 @@ describe("a family of puts", () => {
     const model = await loadModel(bytes);
     const all = [...points(500, 0), ...points(1000, 1), { ...points(1, 0)[0], t: 1 }];
     const values = await model.evaluate(all, { ...WASM, fast: true });
-    const misses = values.map(({ u }, n) => Number(u) - put(all[n]).u);
-    expect(rootMeanSquare(misses)).toBeLessThan(2e-3);
-    expect(Math.abs(misses.at(-1))).toBeLessThan(1e-5);
+    const residuals = values.map(({ u }, n) => Number(u) - put(all[n]).u);
+    expect(rootMeanSquare(residuals)).toBeLessThan(2e-3);
+    expect(Math.abs(residuals.at(-1))).toBeLessThan(1e-5);
     expect(rootMeanSquare(values.map(({ gradient }, n) => Number(gradient) - put(all[n]).delta))).toBeLessThan(5e-3);
-    expect(Math.abs(Math.log2(solution.result.region.rms / rootMeanSquare(misses.slice(0, 500))))).toBeLessThan(1);
+    expect(Math.abs(Math.log2(solution.result.region.rms / rootMeanSquare(residuals.slice(0, 500))))).toBeLessThan(1);
     expect(values.some(({ outside }) => outside)).toBe(false);
   });
 

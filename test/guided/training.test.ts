@@ -5,7 +5,7 @@ import { sizeOf } from "../../src/compiler/graph/node.ts";
 import { createRandom } from "../../src/runtime/engines/random.ts";
 import { prepare } from "../../src/runtime/methods/guided/control/prepare.ts";
 import { Trainer } from "../../src/runtime/methods/guided/control/trainer.ts";
-import { findingsOf } from "../../src/runtime/methods/guided/model/findings.ts";
+import { analyse } from "../../src/runtime/methods/guided/model/findings.ts";
 import { createModel } from "../../src/runtime/methods/guided/model/model.ts";
 import { CURVATURES } from "../../src/runtime/methods/guided/model/network.ts";
 import { createSolver } from "../../src/runtime/methods/guided/procedures/program.ts";
@@ -20,11 +20,11 @@ const STEPS = 16;
 async function rig(source: string, engine: keyof typeof ENGINES) {
   const { equation } = problemWith(source);
   const settings = { seed: 1, hidden: [6], batch: () => PATHS };
-  const model = createModel(equation, findingsOf(equation, false), settings);
+  const model = createModel(equation, analyse(equation, false), settings);
   const solver = createSolver(model, settings, "native");
   const machine = await (await ENGINES[engine]()).load({ ...solver.program, estimate: solver.program.sample }, 1);
   const zeros = new Array(equation.k).fill(0);
-  const fit = { y0: zeros, loss: zeros, valueMiss: zeros, trustsY: true, costateMiss: 0, tilt: 0 };
+  const fit = { y0: zeros, loss: zeros, valueResidual: zeros, trustsY: true, costateResidual: 0, tilt: 0 };
   const cycle = { from: 0, to: 8, split: 2, caution: 1, guidedTo: 4, exploringTo: 0 };
   const trainer = new Trainer({ ...solver, machine }, settings, { iter: 0, cycle, fit, steps: 0, norm: 0 });
   prepare({ ...solver, machine }, settings, trainer);
@@ -44,7 +44,7 @@ describe("the gradient agrees with finite differences of the loss", () => {
       ],
     ],
   ])("%s", async (_, source, byY) => {
-    const { equation, model, machine, trainer, training, course } = await rig(source, "wasm");
+    const { equation, model, machine, trainer, training, timeline } = await rig(source, "wasm");
     const { k } = equation;
     const random = createRandom(5);
     const parameters = [...model.network.parameters.keys()];
@@ -58,14 +58,18 @@ describe("the gradient agrees with finite differences of the loss", () => {
           ? values.fill(0)
           : values;
     });
-    model.guess.setMisses(machine, { loss: new Array(k).fill(0), valueMiss: new Array(k).fill(1), trustsY: true });
+    model.guess.setResiduals(machine, {
+      loss: new Array(k).fill(0),
+      valueResidual: new Array(k).fill(1),
+      trustsY: true,
+    });
     trainer.setGrid(2, 0);
-    course.clock.set(machine, 3, 1);
+    timeline.clock.set(machine, 3, 1);
     const scales = machine.read(model.scales.y);
 
     function loss(values: readonly Float32Array[]) {
       for (const [i, each] of parameters.entries()) machine.write(each, values[i]);
-      const lesson = {
+      const batch = {
         paths: PATHS,
         split: 2,
         y0: trainer.state.fit.y0,
@@ -74,7 +78,7 @@ describe("the gradient agrees with finite differences of the loss", () => {
         guidance: false,
         forgetting: 0,
       };
-      const { errors } = training().run(machine, lesson);
+      const { errors } = training().run(machine, batch);
       let total = 0;
       for (let path = 0; path < PATHS; path++) {
         // A system's loss is the plain mismatch, which the sweep has carried back by (I − Δt ∂f/∂y)⁻¹ at each step.
@@ -112,14 +116,14 @@ test.each([
   const [first, ...others] = await Promise.all(
     runnable("native", "wasm", "tfjs").map(async (engine) => {
       const { trainer, machine } = await rig(source, engine);
-      const course = [];
+      const timeline = [];
       while (trainer.state.iter < 8) {
         trainer.iterate();
         const { fit, norm } = trainer.state;
-        course.push(...fit.y0, ...fit.loss, ...fit.valueMiss, norm);
+        timeline.push(...fit.y0, ...fit.loss, ...fit.valueResidual, norm);
       }
       machine.dispose();
-      return course;
+      return timeline;
     }),
   );
   for (const other of others) expectClose(other, first, { relative: 2e-3, absolute: 1e-5 * largest(first) });

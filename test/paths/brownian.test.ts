@@ -5,7 +5,7 @@ import { evaluate } from "../../src/compiler/graph/evaluate.ts";
 import * as P from "../../src/compiler/program.ts";
 import { createBrownian } from "../../src/runtime/paths/brownian/brownian.ts";
 import { cosetOf, placeNormals } from "../../src/runtime/paths/brownian/lattice.ts";
-import type { Push } from "../../src/runtime/paths/brownian/mixture.ts";
+import type { Shift } from "../../src/runtime/paths/brownian/mixture.ts";
 import { createClock } from "../../src/runtime/paths/clock.ts";
 import { simulate } from "../../src/runtime/paths/simulate.ts";
 import { ENGINES } from "../engines/support.ts";
@@ -13,19 +13,19 @@ import { ENGINES } from "../engines/support.ts";
 const TIMES = [0, 0.1, 0.5, 0.6, 1, 1.7, 2];
 const [SIZE, ROUNDS, SPLIT] = [4096, 8, 2];
 const ROTATION = { basis: Float32Array.of(0.6, 0.8, -0.8, 0.6), importances: [1, 0.1] };
-const PUSHES: Push[] = [
-  { shift: (t) => Float64Array.of(3 * t, 0), scale: 1, share: 0.5 },
-  { shift: (t) => Float64Array.of(-Math.min(t, 1), t * t), scale: 1.5, share: 0.1 },
+const SHIFTS: Shift[] = [
+  { at: (t) => Float64Array.of(3 * t, 0), scale: 1, share: 0.5 },
+  { at: (t) => Float64Array.of(-Math.min(t, 1), t * t), scale: 1.5, share: 0.1 },
 ];
 
 /** The weighted mean of functions of W, as [step][noise], at the end of every step. */
-async function meansOf(pushes: Push[], onLattice: boolean, functions: ((w: number[][]) => number)[]) {
+async function meansOf(shifts: Shift[], onLattice: boolean, functions: ((w: number[][]) => number)[]) {
   const clock = createClock(1, TIMES.length);
   const steps = SPLIT * (TIMES.length - 1);
   const brownian = createBrownian(clock, {
     m: 2,
     channel: 0,
-    pushes,
+    shifts,
     segments: 4,
     lattice: { size: SIZE, rotates: true },
   });
@@ -59,9 +59,9 @@ async function meansOf(pushes: Push[], onLattice: boolean, functions: ((w: numbe
 test.each([
   ["the generator", [], false],
   ["a lattice", [], true],
-  ["pushes", PUSHES, false],
-  ["pushes on a lattice", PUSHES, true],
-])("the covariances are min(s, t), from %s", async (_, pushes, onLattice) => {
+  ["pushes", SHIFTS, false],
+  ["pushes on a lattice", SHIFTS, true],
+])("the covariances are min(s, t), from %s", async (_, shifts, onLattice) => {
   const products: [first: number, second: number, other: number, truth: number][] = [
     [1, 1, 0, 0.05],
     [3, 12, 0, 0.3],
@@ -69,7 +69,7 @@ test.each([
     [12, 12, 0, 2],
     [9, 12, 1, 0],
   ];
-  const [total, ...means] = await meansOf(pushes, onLattice, [
+  const [total, ...means] = await meansOf(shifts, onLattice, [
     () => 1,
     ...products.map(
       ([s, t, i]) =>
@@ -88,7 +88,7 @@ test("a lattice integrates a smooth function of W(T) far better than independent
 });
 
 test("a push finds a tail that plain paths do not reach", async () => {
-  const [mean] = await meansOf(PUSHES, false, [(w) => Number(w[12][0] > 5 * Math.SQRT2)]);
+  const [mean] = await meansOf(SHIFTS, false, [(w) => Number(w[12][0] > 5 * Math.SQRT2)]);
   expect(mean / 2.8665e-7).toBeCloseTo(1, 0.9);
 });
 

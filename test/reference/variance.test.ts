@@ -1,4 +1,4 @@
-// How montecarlo places its paths: pushes, lattices and compensated steps.
+// How montecarlo places its paths: shifts, lattices and compensated steps.
 import { expect, test } from "vitest";
 import type { SolverOptions } from "../../src/runtime/solve/solve.ts";
 import { sourceOf } from "../guided/support.ts";

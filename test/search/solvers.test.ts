@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { hedgeWarnings } from "../../src/runtime/methods/classic/convergence.ts";
 import { boundsOf } from "../../src/runtime/search/bounds.ts";
-import { outOfBounds } from "../../src/runtime/search/doubts.ts";
+import { outOfBounds } from "../../src/runtime/search/checks.ts";
 import { codesOf, solveBy } from "../reference/support.ts";
 import { FASTEST } from "../support/compiler.ts";
 import { problemWith } from "../support/formulas.ts";

@@ -4,11 +4,11 @@ import type { SourceFile } from "../../../grammar/ast.ts";
 import { parse } from "../../../grammar/parse.ts";
 import { type DataReader, readerOfCopy } from "../data/reader.ts";
 import { type Diagnostic, hasErrors } from "../diagnostics/diagnostic.ts";
-import type { Dial } from "../dials.ts";
 import { evaluate } from "../graph/evaluate.ts";
 import { sizeOf } from "../graph/node.ts";
 import { LIMITS } from "../limits.ts";
 import type { Origin, Problem } from "../problem.ts";
+import type { RegionParam } from "../region-params.ts";
 import { Evaluator, type NameInfo } from "./expressions/evaluator.ts";
 import { diagonalOf } from "./expressions/factors.ts";
 import { DataFiles } from "./expressions/read.ts";
@@ -36,7 +36,7 @@ export interface CheckOptions {
   /** Where `read` gets its numbers. Without it, `read` is an error. */
   readonly reader?: DataReader;
   /** If given, even empty, only the equation is wanted, and these stand for its params of the same names. */
-  readonly dials?: readonly Dial[];
+  readonly regionParams?: readonly RegionParam[];
 }
 
 export interface CheckResult {
@@ -67,11 +67,11 @@ const isRegion = ({ block }: Item): boolean => block === "region";
 const isTruth = ({ role, name }: Item): boolean => role === "statement" && ["exact", "reference"].includes(name.text);
 
 /** Leaves out what the equation does not need, and so need not hold at other values. */
-function keepEquation({ named, statements, blocks, train }: Declarations, dials: readonly Dial[]): void {
+function keepEquation({ named, statements, blocks, train }: Declarations, regionParams: readonly RegionParam[]): void {
   for (const [name, item] of statements) if (isTruth(item)) statements.delete(name);
   for (const table of Object.values(train)) table.clear();
   blocks.splice(0, blocks.length, ...blocks.filter(({ kind }) => kind !== "region"));
-  for (const { name, value } of dials) named.set(name, { ...(named.get(name) as Item), dial: value });
+  for (const { name, value } of regionParams) named.set(name, { ...(named.get(name) as Item), param: value });
 }
 
 function originOf(source: string, options: CheckOptions, items: readonly Item[], { globals }: Evaluator): Origin {
@@ -79,11 +79,11 @@ function originOf(source: string, options: CheckOptions, items: readonly Item[],
   return {
     shapes: new Map(params.map((name) => [name, globals.get(name)?.shape ?? []])),
     usesX0: items.some((item) => !isRegion(item) && !isTruth(item) && namesIn(item.value).includes("x0")),
-    recheck(set, dials = []) {
+    recheck(set, regionParams = []) {
       const { problem, diagnostics } = check(source, {
         ...options,
         set: new Map([...(options.set ?? []), ...set]),
-        dials,
+        regionParams,
       });
       const first = diagnostics.find(({ severity }) => severity === "error");
       if (problem === undefined) return first?.message.replace(/^--set .*?: /, "") ?? "the problem has an error";
@@ -93,7 +93,7 @@ function originOf(source: string, options: CheckOptions, items: readonly Item[],
 }
 
 export function check(source: string, options: CheckOptions = {}): CheckResult {
-  const { name = "problem", set = new Map(), reader, dials } = options;
+  const { name = "problem", set = new Map(), reader, regionParams } = options;
   const { file, diagnostics: syntax, refused } = parse(source);
   if (refused)
     return { problem: undefined, diagnostics: [...syntax], source, file, values: new Map(), elaborated: undefined };
@@ -102,7 +102,7 @@ export function check(source: string, options: CheckOptions = {}): CheckResult {
   const declarations = declare(file, report);
   const stationary = isStationary(declarations);
   applyOverrides(declarations, set, report);
-  if (dials) keepEquation(declarations, dials);
+  if (regionParams) keepEquation(declarations, regionParams);
   const { statements } = declarations;
   // The reference belongs to the problem as written; only the number of steps leaves u(0, x0) as it is.
   const changed = [...set.keys()].some((key) => key !== "N");

@@ -4,7 +4,7 @@ import { dependents, type Node, type NodeOf, sizeOf, topological } from "./node.
 import { chain, mayIgnore, reducePartial } from "./partials.ts";
 
 /** An output, and the weight of each of its elements in the quantity that is differentiated. */
-export type Seed = readonly [output: Node, weight: B.Operand];
+export type Cotangent = readonly [output: Node, weight: B.Operand];
 
 /** Sums away the axes that a view added, and undoes its transposition. */
 function unview(node: NodeOf<"view">, cotangent: Node): Node {
@@ -67,8 +67,8 @@ function pullBackAcrossPaths(node: Node, index: number, cotangent: Node, guarded
   return B.pathsum(pullBack(node, index, cotangent, guarded));
 }
 
-function reverse(seeds: readonly Seed[], inputs: readonly Node[], acrossPaths: boolean): Node[] {
-  const outputs = seeds.map(([output]) => output);
+function reverse(given: readonly Cotangent[], inputs: readonly Node[], acrossPaths: boolean): Node[] {
+  const outputs = given.map(([output]) => output);
   const active = dependents(outputs, inputs);
   const isInput = new Set(inputs);
   const cotangents = new Map<Node, Node>();
@@ -77,7 +77,7 @@ function reverse(seeds: readonly Seed[], inputs: readonly Node[], acrossPaths: b
   const accumulate = (node: Node, change: Node): void => {
     cotangents.set(node, B.add(cotangents.get(node) ?? 0, change));
   };
-  for (const [output, weight] of seeds) accumulate(output, B.spread(weight, output.shape));
+  for (const [output, weight] of given) accumulate(output, B.spread(weight, output.shape));
 
   for (const node of topological(outputs, (node) => isInput.has(node) || !active.has(node)).reverse()) {
     const cotangent = cotangents.get(node);
@@ -94,8 +94,8 @@ function reverse(seeds: readonly Seed[], inputs: readonly Node[], acrossPaths: b
 }
 
 /** On each path by itself, the derivative of Σ weight·output with respect to each input. Weights count as constants. */
-export function pullback(seeds: readonly Seed[], inputs: readonly Node[]): Node[] {
-  return reverse(seeds, inputs, false);
+export function pullback(given: readonly Cotangent[], inputs: readonly Node[]): Node[] {
+  return reverse(given, inputs, false);
 }
 
 /** On each path by itself, the derivative of a scalar. */
@@ -107,6 +107,6 @@ export function gradient(output: Node, input: Node): Node {
  * The derivative of Σ weight·output, summed over the paths in hand too: an input that all paths share gets one
  * gradient. This is for networks. Pass a problem's own formulas through `pullback`, which guards their branches.
  */
-export function backpropagate(seeds: readonly Seed[], inputs: readonly Node[]): Node[] {
-  return reverse(seeds, inputs, true);
+export function backpropagate(given: readonly Cotangent[], inputs: readonly Node[]): Node[] {
+  return reverse(given, inputs, true);
 }

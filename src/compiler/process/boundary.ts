@@ -5,7 +5,7 @@
 
 import { type Domain, depthOf, type Faces } from "../features.ts";
 import * as B from "../graph/build.ts";
-import { pullback, type Seed } from "../graph/differentiate.ts";
+import { type Cotangent, pullback } from "../graph/differentiate.ts";
 import { pushforward } from "../graph/forward.ts";
 import { isContinuousIn } from "../graph/kinks.ts";
 import { type Node, sizeOf } from "../graph/node.ts";
@@ -45,9 +45,9 @@ interface Crossing {
   readonly chance: Node;
   readonly when: Node;
   /** For each level: 1 at the entry through which the path leaves, given that for this crossing. */
-  exits(chosen: Node): Seed[];
+  exits(chosen: Node): Cotangent[];
   /** For each level, its weight in the overshoot, given whether this crossing counts. */
-  overshoots(counts: Node): Seed[];
+  overshoots(counts: Node): Cotangent[];
 }
 
 function touching(from: Node, to: Node): Node {
@@ -99,11 +99,11 @@ function joined(join: Faces["join"], parts: readonly Crossing[]): Crossing {
   const [from, to, chance, when] = (["from", "to", "chance", "when"] as const).map((name) =>
     B.concat(parts.map((part) => part[name])),
   );
-  function share(vector: Node, seedsOf: (part: Crossing, own: Node) => Seed[]): Seed[] {
+  function share(vector: Node, cotangentsOf: (part: Crossing, own: Node) => Cotangent[]): Cotangent[] {
     let next = 0;
     return parts.flatMap((part) => {
       next += sizeOf(part.from.shape);
-      return seedsOf(part, B.slice(vector, next - sizeOf(part.from.shape), part.from.shape));
+      return cotangentsOf(part, B.slice(vector, next - sizeOf(part.from.shape), part.from.shape));
     });
   }
   const inside = B.lt(0, from);
@@ -129,7 +129,7 @@ function joined(join: Faces["join"], parts: readonly Crossing[]): Crossing {
 }
 
 /** The point of the edge that lies beside `point`, on the levels that `exits` picks. */
-function edgeBeside(equation: Equation, { boundary }: Domain, exits: readonly Seed[], point: End, dt: Node): Node {
+function edgeBeside(equation: Equation, { boundary }: Domain, exits: readonly Cotangent[], point: End, dt: Node): Node {
   const { x } = equation.symbols;
   const level = exits.reduce((total: Node, [each, weight]) => B.add(total, B.total(B.gate(weight, each))), B.scalar(0));
   const [slope] = pullback(exits, [x]);

@@ -4,8 +4,8 @@ import { applicabilityOf } from "../../compiler/applicability.ts";
 import { check } from "../../compiler/check/check.ts";
 import { underControls } from "../../compiler/control/steering.ts";
 import { readerOfCopy } from "../../compiler/data/reader.ts";
-import { turnDials } from "../../compiler/dials.ts";
 import { horizonOf, type Problem, statedTime } from "../../compiler/problem.ts";
+import { setRegionParams } from "../../compiler/region-params.ts";
 import { DivergenceError, UsageError } from "../../runtime/errors.ts";
 import { loadMethod } from "../../runtime/methods/load.ts";
 import type { Point, PointValue } from "../../runtime/methods/method.ts";
@@ -108,9 +108,9 @@ export async function evaluateModel(
     if (value.gradient) return isInvertible ? value : { ...value, gradient: undefined };
     const { params } = points[index];
     if (family && params)
-      turnDials(
-        family.dials,
-        family.dials.map(({ name }) => params[name]),
+      setRegionParams(
+        family.regionParams,
+        family.regionParams.map(({ name }) => params[name]),
       );
     const held = underControls(family?.equation ?? equation, value.controls);
     return { ...value, gradient: gradientAt(held, points[index], value.z) };

@@ -1,7 +1,7 @@
 // The contract between a method and the supervisor that runs it.
 
-import type { Dial } from "../../compiler/dials.ts";
 import type { Equation, MethodName, TrainSettings } from "../../compiler/problem.ts";
+import type { RegionParam } from "../../compiler/region-params.ts";
 import type { Engine } from "../engines/engine.ts";
 import type { Point } from "../paths/point.ts";
 import type { Warning } from "../search/warning.ts";
@@ -73,10 +73,10 @@ export interface Slope extends Omit<Variation, "axes"> {
 
 /** The problems of a region. */
 export interface Family {
-  /** Its graphs read the dials. */
+  /** Its graphs read the region's params. */
   readonly equation: Equation;
-  readonly dials: readonly Dial[];
-  /** The file's own value of each dial. */
+  readonly regionParams: readonly RegionParam[];
+  /** The file's own value of each param. */
   readonly own: readonly number[];
   /** The ends of the box in x. */
   readonly low: Float64Array;

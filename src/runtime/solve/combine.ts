@@ -1,4 +1,4 @@
-// Puts independent runs together: one estimate with its error, and the table of their course.
+// Puts independent runs together: one estimate with its error, and the table of their timeline.
 
 import { Z95 } from "../../numerics/statistics.ts";
 import type { ErrorParts, Outcome, Warning } from "../methods/method.ts";

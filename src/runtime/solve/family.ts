@@ -1,7 +1,8 @@
 // A `region`, as one equation for all of its box. Faults are found before any training.
-import { dialsOf } from "../../compiler/dials.ts";
+
 import { formatNumber } from "../../compiler/numbers.ts";
 import type { Equation, Problem } from "../../compiler/problem.ts";
+import { regionParamsOf } from "../../compiler/region-params.ts";
 import { UsageError } from "../errors.ts";
 import type { Family } from "../methods/method.ts";
 
@@ -20,15 +21,16 @@ export function familyOf({ region, origin, equation: own, params }: Problem): Fa
   if (region === undefined) return undefined;
   if (region.x0 && origin.usesX0)
     throw refusal("a formula uses x0, which varies", "Give that value a param of its own, and use it in the formula.");
-  const dials = dialsOf(region.params);
-  const whole = origin.recheck(new Map(), dials);
+  const regionParams = regionParamsOf(region.params);
+  const whole = origin.recheck(new Map(), regionParams);
   if (typeof whole === "string") {
-    const culprit = dials.find((dial) => typeof origin.recheck(new Map(), [dial]) === "string") ?? dials[0];
+    const culprit =
+      regionParams.find((param) => typeof origin.recheck(new Map(), [param]) === "string") ?? regionParams[0];
     const help = "Take it out of the region, and run `bsdec sweep` over it. All times up to T are covered as it is.";
     throw refusal(`\`${culprit.name}\` varies, but ${whole}`, help);
   }
-  const corners = cornersOf(dials.length).map((corner): Equation => {
-    const values = dials.map(({ name, low, high }, i) => [name, corner[i] ? high : low] as const);
+  const corners = cornersOf(regionParams.length).map((corner): Equation => {
+    const values = regionParams.map(({ name, low, high }, i) => [name, corner[i] ? high : low] as const);
     const equation = origin.recheck(new Map(values.map(([name, value]) => [name, String(value)])));
     if (typeof equation !== "string") return equation;
     const place = values.map(([name, value]) => `${name} = ${formatNumber(value)}`).join(", ");
@@ -39,11 +41,11 @@ export function familyOf({ region, origin, equation: own, params }: Problem): Fa
     own.x0.map((x, i) => pick(x, ...corners.map(({ x0 }) => x0[i])));
   const { low, high } = region.x0 ?? { low: end(Math.min), high: end(Math.max) };
   return {
-    equation: { ...whole, dials, x0: own.x0 },
-    dials,
+    equation: { ...whole, regionParams, x0: own.x0 },
+    regionParams,
     low,
     high,
-    own: dials.map(({ name }) => params.get(name)?.[0] ?? Number.NaN),
+    own: regionParams.map(({ name }) => params.get(name)?.[0] ?? Number.NaN),
     corners,
   };
 }

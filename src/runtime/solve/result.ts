@@ -1,4 +1,5 @@
 // The result of a solve, as `--json` prints it and the library returns it. It is plain JSON, and every number is finite.
+
 import type { MethodName } from "../../compiler/problem.ts";
 import type { EngineName } from "../engines/engine.ts";
 import type { HistoryRow, RegionError, Warning } from "../methods/method.ts";
@@ -102,7 +103,7 @@ export interface Result extends Estimate {
   /** The known u(0, x0), and the statement that gave it. */
   readonly reference: Value | null;
   readonly referenceFrom: "exact" | "reference" | null;
-  /** With several runs: each of them, the standard deviation of their `y0`, and their course. */
+  /** With several runs: each of them, the standard deviation of their `y0`, and their timeline. */
   readonly runs?: readonly Estimate[];
   readonly sd?: Value;
   readonly summary?: readonly SummaryRow[];

@@ -15,7 +15,7 @@ export interface Item {
   /** The text from `--set`, which the spans of `value` then refer to. */
   readonly override?: string;
   /** Of a param: what stands in place of its value. */
-  readonly dial?: Node;
+  readonly param?: Node;
   /** Of an entry: the kind of its block, and what it may use. */
   readonly block?: BlockKind;
   readonly variables?: readonly Variable[];

@@ -191,7 +191,7 @@ class Elaboration {
       if (item.role === "entry") return;
       if (item.role === "grid") this.gridEntry(name, value);
       else if (item.role === "statement") this.statement(item, value);
-      else if (item.dial) this.define(name, B.reshape(item.dial, value.shape));
+      else if (item.param) this.define(name, B.reshape(item.param, value.shape));
       else this.evaluator.globals.set(name, item.role === "param" ? requireFinite(value, name) : value);
     });
   }

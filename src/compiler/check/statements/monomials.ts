@@ -1,9 +1,9 @@
 // Proves from a graph's structure that each of its entries is a constant times one coordinate of x.
-import { isDial } from "../../dials.ts";
 import * as B from "../../graph/build.ts";
 import { applyOperation, type Bindings, evaluate } from "../../graph/evaluate.ts";
 import { dependsOn, type Node, sizeOf, topological } from "../../graph/node.ts";
 import { substitute } from "../../graph/substitute.ts";
+import { isRegionParam } from "../../region-params.ts";
 
 /** An entry's kind is a coordinate from 0, for a multiple of that coordinate, or one of these. */
 const CONSTANT = -1;
@@ -75,10 +75,10 @@ function kindsOf(node: Node, args: readonly Kinds[], ones: Bindings, frozen: rea
   }
 }
 
-/** For a vector or a matrix whose row i is constants times x[i]: those constants, which may use dials and the `held` symbols. */
+/** For a vector or a matrix whose row i is constants times x[i]: those constants, which may use region's params and the `held` symbols. */
 export function coefficientsOf(root: Node, x: Node, held: readonly Node[] = []): Node | undefined {
   const nodes = topological([root]);
-  const frozen = [...held, ...nodes.filter(isDial)];
+  const frozen = [...held, ...nodes.filter(isRegionParam)];
   if (nodes.some((node) => node.op === "symbol" && node !== x && !frozen.includes(node))) return undefined;
   const [d] = x.shape;
   const ones = new Map([[x, new Float64Array(d).fill(1)]]);

@@ -1,4 +1,5 @@
 // Branching diffusion, for an f that is a polynomial in y.
+
 import { constantValue, polynomialDriver } from "../../../compiler/analysis/driver.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
@@ -6,11 +7,11 @@ import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { type Cost, costOf, totalCost } from "../../paths/work.ts";
 import { timeGridOf } from "../../search/time.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
-import { searched } from "../sampling/doubts.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
 import { meanSize, SamplingPilot } from "../sampling/pilot.ts";
 import { refusal, type SamplingPlan } from "../sampling/plan.ts";
+import { searched } from "../sampling/searched.ts";
 import { Masses } from "./masses.ts";
 import { branchingScript } from "./script.ts";
 import { cutOf, ORDERS } from "./series.ts";

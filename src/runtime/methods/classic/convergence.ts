@@ -1,7 +1,8 @@
 // Signs that training has plainly not converged. Their absence proves nothing: this method has no error bar.
+
 import { formatNumber } from "../../../compiler/numbers.ts";
 import type { Equation } from "../../../compiler/problem.ts";
-import { scout } from "../../search/scouts/index.ts";
+import { findShifts } from "../../search/dominating-points/index.ts";
 import type { Warning } from "../method.ts";
 import type { End } from "./validation.ts";
 
@@ -75,7 +76,7 @@ export function hedgeWarnings(equation: Equation, y0: number, ends: readonly End
   const terminal = momentsOf(ends.map(({ g }) => g[0])).deviation;
   const left = momentsOf(ends.map(({ y, g }) => y[0] - g[0])).deviation ** 2;
   if (equation.k > 1 || left <= UNHEDGED * terminal ** 2) return [];
-  const bias = Math.abs(scout(equation).curvature) * left;
+  const bias = Math.abs(findShifts(equation).curvature) * left;
   if (bias <= TOLERANCE * Math.max(Math.abs(y0), terminal)) return [];
   const message =
     `Z has learnt little or nothing: Y at the end misses g with a variance of ${formatNumber(left, 3)}, and that of g itself is ` +

@@ -1,7 +1,7 @@
 // Y's step, split in two. What does not depend on Y, usually a few sums over z, is computed beside each network while
 // Z is in the cache. The recursion in time then touches those terms alone.
 import * as B from "../../../compiler/graph/build.ts";
-import { pullback, type Seed } from "../../../compiler/graph/differentiate.ts";
+import { type Cotangent, pullback } from "../../../compiler/graph/differentiate.ts";
 import { dependents, type Node, topological } from "../../../compiler/graph/node.ts";
 import { substitute } from "../../../compiler/graph/substitute.ts";
 import type { Equation } from "../../../compiler/problem.ts";
@@ -46,7 +46,7 @@ export function createRecursion({ symbols }: Equation, scheme: Scheme): Recursio
     },
     byZ(n, x, z, dW) {
       // A term in a branch that Y did not take has an adjoint of 0, and the gate keeps its NaNs out.
-      const seeds = terms.map((term, i): Seed => [B.gate(load(adjoints[i], step), term), 1]);
+      const seeds = terms.map((term, i): Cotangent => [B.gate(load(adjoints[i], step), term), 1]);
       return given(pullback(seeds, [symbols.z]), n, x, z, dW)[0];
     },
   };

@@ -1,10 +1,11 @@
 // The times at which the march must stop and start afresh: dates, breaks in t, and places where the equation varies fast.
+
 import { featureGraphs, typicalControls } from "../../../compiler/features.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { type Node, sizeOf } from "../../../compiler/graph/node.ts";
 import { substitute } from "../../../compiler/graph/substitute.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
-import { unresolvedInTime } from "../../search/doubts.ts";
+import { unresolvedInTime } from "../../search/checks.ts";
 import { timeGridOf } from "../../search/time.ts";
 import type { Warning } from "../method.ts";
 import { breaksOf, evenly } from "./breaks.ts";

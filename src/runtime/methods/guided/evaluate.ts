@@ -56,7 +56,7 @@ export async function evaluate(
     writeTo(machine);
     const isOutside = extent.measure(machine);
     const values: PointValue[] = [];
-    const rotation = model.findings.oneStep && estimator.course.lattice?.rotates ? rotationOf(equation) : undefined;
+    const rotation = model.analysis.oneStep && estimator.timeline.lattice?.rotates ? rotationOf(equation) : undefined;
     const unspent = { spent: 0, stream: 0 };
     const fresh = new FreshPaths({ model, plan, estimator, machine }, unspent, {
       iter: () => resume.iter,
@@ -75,20 +75,20 @@ export async function evaluate(
         values.push({ ...before(), standardError: fit.y0.map(() => 0), stop, outside });
         continue;
       }
-      fresh.startAt(timesFrom(equation, model.findings, point.t), point.x, unspent);
-      let survey = await fresh.settle(grids, fit.y0);
-      if (model.findings.oneStep) survey = await fresh.onLattice(survey, latticeOf(model, settings.seed, rotation));
-      else await fresh.grow(survey, paths);
-      const ruled = fresh.assess(survey, fit.costateMiss, valueErrorOf(fit)[0]);
+      fresh.startAt(timesFrom(equation, model.analysis, point.t), point.x, unspent);
+      let sample = await fresh.settle(grids, fit.y0);
+      if (model.analysis.oneStep) sample = await fresh.onLattice(sample, latticeOf(model, settings.seed, rotation));
+      else await fresh.grow(sample, paths);
+      const ruled = fresh.assess(sample, fit.costateResidual, valueErrorOf(fit)[0]);
       const gap = model.exercise && new DualityGap(fresh, model.exercise);
-      await gap?.measure(survey, fresh.ledger.spent, EFFORT.forGap);
-      const both = gap && bracket(model, point, survey, ruled[0], gap);
+      await gap?.measure(sample, fresh.ledger.spent, EFFORT.forGap);
+      const both = gap && bracket(model, point, sample, ruled[0], gap);
       const parts = both ? [both.part] : ruled;
       // The biases count at half their 95% size.
       const standardError = parts.map(
         ({ sampling, certainTimeStep, model: bias }) => (sampling + certainTimeStep + bias + shortfall) / Z95,
       );
-      const { z } = both?.atOnce?.hedge ?? hedgeOf(survey, parts, horizonOf(equation) - point.t);
+      const { z } = both?.atOnce?.hedge ?? hedgeOf(sample, parts, horizonOf(equation) - point.t);
       const best = controlsAt(point, parts[0].value, z);
       values.push({
         ...before({ u: parts.map(({ value }) => value), z: best.z ?? z }),

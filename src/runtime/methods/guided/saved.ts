@@ -5,7 +5,7 @@ import type { Writer } from "../../paths/clock.ts";
 import { withTimeScale } from "../../search/lifetime.ts";
 import type { Checkpoint, Settings } from "../method.ts";
 import { fromCheckpoint, type RunState } from "./control/state.ts";
-import { findingsOf } from "./model/findings.ts";
+import { analyse } from "./model/findings.ts";
 import { createModel, fixedTensorsOf, type Model, writeSaved } from "./model/model.ts";
 
 export interface Saved {
@@ -18,10 +18,10 @@ export interface Saved {
 export function openSaved(stated: Equation, { hidden }: Settings, checkpoint: Checkpoint): Saved {
   const equation = withTimeScale(stated);
   const { state, network } = fromCheckpoint(checkpoint, equation.k);
-  const model = createModel(equation, findingsOf(equation, false), { hidden, saved: network });
+  const model = createModel(equation, analyse(equation, false), { hidden, saved: network });
   function writeTo(machine: Writer): void {
     writeSaved(machine, [...model.network.parameters.keys(), ...fixedTensorsOf(model)], checkpoint.tensors);
-    model.guess.setMisses(machine, state.training.fit);
+    model.guess.setResiduals(machine, state.training.fit);
   }
   return { model, state, writeTo };
 }

@@ -4,7 +4,7 @@ import { UsageError } from "../../errors.ts";
 import type { Context, Outcome, Settings } from "../method.ts";
 import { Run } from "./control/run.ts";
 import { fromCheckpoint } from "./control/state.ts";
-import { findingsOf } from "./model/findings.ts";
+import { analyse } from "./model/findings.ts";
 import { createModel } from "./model/model.ts";
 import { createSolver } from "./procedures/program.ts";
 
@@ -18,7 +18,7 @@ export async function solve(equation: Equation, settings: Settings, context: Con
     );
   }
   const resumed = context.resume && fromCheckpoint(context.resume, equation.k);
-  const model = createModel(equation, findingsOf(equation, true), { hidden: settings.hidden, saved: resumed?.network });
+  const model = createModel(equation, analyse(equation, true), { hidden: settings.hidden, saved: resumed?.network });
   const solver = createSolver(model, settings, context.engine.name, context);
   const machine = await context.engine.load(solver.program, settings.seed);
   try {

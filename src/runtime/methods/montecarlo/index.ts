@@ -5,24 +5,24 @@ import { type LinearDriver, linearDriver } from "../../../compiler/analysis/driv
 import type { Equation } from "../../../compiler/problem.ts";
 import { RANDOMISATIONS } from "../../../numerics/statistics.ts";
 import type { LatticeDraw } from "../../paths/brownian/brownian.ts";
-import type { Push } from "../../paths/brownian/mixture.ts";
+import type { Shift } from "../../paths/brownian/mixture.ts";
 import { type Rotation, rotationOf } from "../../paths/brownian/rotation.ts";
 import { type Cost, capacityOf, RATES, totalCost } from "../../paths/work.ts";
+import { findShifts } from "../../search/dominating-points/index.ts";
 import { edgeOf } from "../../search/edge.ts";
-import { scout } from "../../search/scouts/index.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
 import { afterOpening } from "../opening.ts";
-import { searched } from "../sampling/doubts.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { SamplingPilot } from "../sampling/pilot.ts";
 import { refusal, type SamplingPlan, type Stratum } from "../sampling/plan.ts";
+import { searched } from "../sampling/searched.ts";
 import type { Batch } from "../sampling/tally.ts";
 import { finestSteps } from "../sampling/walk.ts";
 import { ColeHopf } from "./cole-hopf.ts";
-import { courseOf, openingCost } from "./course.ts";
-import { withJumpDoubts } from "./jumps.ts";
+import { withJumpWarnings } from "./jumps.ts";
 import { layoutOf } from "./layout.ts";
 import { feynmanKac, pathCost } from "./program.ts";
+import { openingCost, timelineOf } from "./timeline.ts";
 import { Weights } from "./weights.ts";
 
 const FEWEST_PATHS = 1024;
@@ -31,7 +31,7 @@ const FEWEST_PATHS = 1024;
 const HOST_WORK = { plain: 0.5, coleHopf: 3, weighted: 1 };
 /** The host's work to set up a coset, in additions: a fixed part, and one for each noise. */
 const COSET_WORK = { fixed: 2e4, perNoise: 200 };
-/** A push of length r has a log-weight near r²/2, whose rounding counts as this many of the value. */
+/** A shift of length r has a log-weight near r²/2, whose rounding counts as this many of the value. */
 const ROUNDINGS_OF_A_WEIGHT = 64;
 
 const HEAVY_TAIL: Warning = {
@@ -51,7 +51,7 @@ const DEGENERATE_WEIGHTS: Warning = {
 async function solve(
   equation: Equation,
   driver: LinearDriver,
-  pushes: readonly Push[],
+  shifts: readonly Shift[],
   settings: Settings,
   context: Context,
 ): Promise<Outcome> {
@@ -59,28 +59,28 @@ async function solve(
   const { seed } = settings;
   const { host } = RATES[engine.name];
   const capacity = capacityOf(engine.name, 8 * equation.d);
-  const layout = layoutOf(equation, driver, pushes);
+  const layout = layoutOf(equation, driver, shifts);
   const { grids, times, signs } = layout;
-  const course = courseOf(equation, layout, pathCost(equation, driver, layout, 1), capacity);
-  const { program, results, logWeights, leftovers } = feynmanKac(equation, driver, layout, course, capacity);
+  const timeline = timelineOf(equation, layout, pathCost(equation, driver, layout, 1), capacity);
+  const { program, results, logWeights, leftovers } = feynmanKac(equation, driver, layout, timeline, capacity);
   const coleHopf = driver.quadratic === 0 ? undefined : new ColeHopf(driver.quadratic);
   const weights = new Weights(equation.k);
   const machine = await engine.load(program, seed);
 
   function draw(count: number, stream: number, refinement: number, points?: LatticeDraw): Batch {
-    course.clock.set(machine, stream, finestSteps(grids, refinement));
-    course.brownian.setDraw(machine, points);
+    timeline.clock.set(machine, stream, finestSteps(grids, refinement));
+    timeline.brownian.setDraw(machine, points);
     machine.run("sample", count);
     leftovers?.add(machine, count);
     layout.jumps?.faults.check(machine);
     const batch = { values: machine.read(results), count, stride: capacity * equation.k, copies: signs.length };
-    const isWeighted = pushes.length > 0 || points?.widened;
+    const isWeighted = shifts.length > 0 || points?.widened;
     return weights.weigh(coleHopf?.weigh(batch) ?? batch, isWeighted ? machine.read(logWeights, 0, count) : undefined);
   }
 
   /** `beside` is further work on the host, for each observation. */
   function costs(from: Parameters<typeof openingCost>[2], beside: number): Stratum["cost"] {
-    const isWeighted = pushes.length > 0 || from !== "generator";
+    const isWeighted = shifts.length > 0 || from !== "generator";
     const perValue = HOST_WORK[coleHopf ? "coleHopf" : "plain"] + (isWeighted ? HOST_WORK.weighted : 0);
     const onHost = { work: host * (signs.length * grids * perValue + beside), operations: 0 };
     const fixed = totalCost([1, onHost], [1, openingCost(equation, layout, from)]);
@@ -114,8 +114,8 @@ async function solve(
   }
 
   try {
-    course.setTimes(machine, times);
-    const { lattice } = course;
+    timeline.setTimes(machine, times);
+    const { lattice } = timeline;
     const plain: Stratum = {
       fewest: FEWEST_PATHS,
       most: capacity,
@@ -126,7 +126,7 @@ async function solve(
       grids,
       pilot: new SamplingPilot(equation, seed, {
         ofPayoff: layout.roundingOfPayoff,
-        further: pushes.length > 0 ? ROUNDINGS_OF_A_WEIGHT : 0,
+        further: shifts.length > 0 ? ROUNDINGS_OF_A_WEIGHT : 0,
       }),
       mayJump: payoffMayJump(equation),
       roughEdge: edgeOf(equation) === "rough",
@@ -137,7 +137,7 @@ async function solve(
       heavyTail: coleHopf ? DEGENERATE_WEIGHTS : HEAVY_TAIL,
     };
     const outcome = await estimate(equation, plan, settings, context);
-    return withJumpDoubts(equation, leftovers?.widen(outcome) ?? outcome);
+    return withJumpWarnings(equation, leftovers?.widen(outcome) ?? outcome);
   } finally {
     machine.dispose();
   }
@@ -148,8 +148,8 @@ export const montecarlo: Method = {
   solve: afterOpening(async (equation, settings, context) => {
     const driver = linearDriver(equation);
     if ("reason" in driver) throw refusal("montecarlo", equation);
-    // A push to a well starts from the nearest one, to which only a trained Z leads the paths.
-    const pushes = driver.quadratic === 0 ? scout(equation).pushes : [];
-    return searched(equation, "on-grid", (refined) => solve(refined, driver, pushes, settings, context), pushes);
+    // A shift to a well starts from the nearest one, to which only a trained Z leads the paths.
+    const shifts = driver.quadratic === 0 ? findShifts(equation).shifts : [];
+    return searched(equation, "on-grid", (refined) => solve(refined, driver, shifts, settings, context), shifts);
   }),
 };

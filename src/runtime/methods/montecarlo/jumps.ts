@@ -33,11 +33,11 @@ export function jumpsOf(equation: Equation): Jumps | undefined {
   return { faults, jumperOn, cost };
 }
 
-export function withJumpDoubts(equation: Equation, outcome: Outcome): Outcome {
-  const doubt = unvisitedByJumps(equation, {
+export function withJumpWarnings(equation: Equation, outcome: Outcome): Outcome {
+  const flag = unvisitedByJumps(equation, {
     paths: outcome.paths ?? 0,
     errors: outcome.error ?? [],
     fewest: FEWEST_JUMPS,
   });
-  return doubt ? { ...outcome, reliable: false, warnings: [...outcome.warnings, doubt] } : outcome;
+  return flag ? { ...outcome, reliable: false, warnings: [...outcome.warnings, flag] } : outcome;
 }

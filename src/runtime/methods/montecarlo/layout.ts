@@ -1,11 +1,11 @@
-// What is decided before the program is built: the grids, the forward process, the mirror images and the pushes.
+// What is decided before the program is built: the grids, the forward process, the mirror images and the shifts.
 
 import { coefficientsOf, hasConstantCoefficients, type LinearDriver } from "../../../compiler/analysis/driver.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { datesOf } from "../../../compiler/process/dates.ts";
 import { type Process, processOf } from "../../../compiler/process/process.ts";
-import type { Push } from "../../paths/brownian/mixture.ts";
+import type { Shift } from "../../paths/brownian/mixture.ts";
 import { motionOf, roundingOfPayoff } from "../../paths/rounding.ts";
 import { timeGridOf } from "../../search/time.ts";
 import type { Grids } from "../sampling/walk.ts";
@@ -20,7 +20,7 @@ export interface Layout {
   readonly times: readonly number[];
   readonly process: Process;
   readonly jumps: Jumps | undefined;
-  readonly pushes: readonly Push[];
+  readonly shifts: readonly Shift[];
   /** The factors on each Brownian path: 1, and −1 for its mirror image. */
   readonly signs: readonly number[];
   /** Where the steps are compensated, the bias that rounding X leaves in each component of g. */
@@ -41,7 +41,7 @@ function coarsestTimes(equation: Equation): number[] {
   return [times[0], ...times.slice(1).flatMap(inside)];
 }
 
-export function layoutOf(equation: Equation, driver: LinearDriver, pushes: readonly Push[]): Layout {
+export function layoutOf(equation: Equation, driver: LinearDriver, shifts: readonly Shift[]): Layout {
   const exact = isExact(equation, driver);
   const motion = motionOf(equation);
   const process = processOf(equation, { compensated: !exact && motion.quiet.includes(true) });
@@ -50,10 +50,10 @@ export function layoutOf(equation: Equation, driver: LinearDriver, pushes: reado
     times: exact ? [...new Set([0, ...datesOf(equation), horizonOf(equation)])] : coarsestTimes(equation),
     process,
     jumps: jumpsOf(equation),
-    pushes,
-    // The mirror image of a plain path may reach the tail that a push is for, and there have its full weight.
+    shifts,
+    // The mirror image of a plain path may reach the tail that a shift is for, and there have its full weight.
     // With jumps it would repeat them all, and so gain little.
-    signs: pushes.length + equation.jumps.length === 0 ? [1, -1] : [1],
+    signs: shifts.length + equation.jumps.length === 0 ? [1, -1] : [1],
     roundingOfPayoff: "carry" in process.fields ? roundingOfPayoff(equation, process, motion) : undefined,
   };
 }

@@ -1,4 +1,5 @@
 // What the paths of a stationary problem still hold at the last time, which counts in the error.
+
 import * as B from "../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
@@ -48,14 +49,14 @@ export class Leftovers {
       return { weight, unpaid: unpaid + weight * Math.abs(value) };
     });
     const size = Math.max(...y0.map(Math.abs), ...(error ?? []));
-    const doubts = left.flatMap((each) => pathsStay(each, size, this.lastTime)).slice(0, 1);
+    const flags = left.flatMap((each) => pathsStay(each, size, this.lastTime)).slice(0, 1);
     const wider = (parts: readonly number[]): number[] => parts.map((part, a) => part + left[a].unpaid);
     return {
       ...outcome,
       error: error && wider(error),
       errorParts: errorParts && { ...errorParts, timeStep: wider(errorParts.timeStep) },
-      reliable: reliable && doubts.length === 0,
-      warnings: [...doubts, ...warnings],
+      reliable: reliable && flags.length === 0,
+      warnings: [...flags, ...warnings],
     };
   }
 }

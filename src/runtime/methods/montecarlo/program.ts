@@ -7,10 +7,10 @@ import { at, type Equation } from "../../../compiler/problem.ts";
 import { aliveOf, hasEvents, hasExits, throughEvents } from "../../../compiler/process/events.ts";
 import type { PathState } from "../../../compiler/process/process.ts";
 import { assign, buffer, forPaths, load, type Program, type Statement, write } from "../../../compiler/program.ts";
-import type { Course } from "../../paths/course.ts";
 import type { Tick } from "../../paths/grid.ts";
 import { type JumpStage, simulate } from "../../paths/simulate.ts";
 import { createStore } from "../../paths/store.ts";
+import type { Timeline } from "../../paths/timeline.ts";
 import { blockOf, type Cost, costOf, totalCost } from "../../paths/work.ts";
 import { busyShare } from "../../search/lifetime.ts";
 import { finestSteps, unlessLost, walkCost } from "../sampling/walk.ts";
@@ -65,7 +65,7 @@ export function feynmanKac(
   equation: Equation,
   driver: LinearDriver,
   { grids, times, process, jumps, signs }: Layout,
-  { clock, brownian }: Course,
+  { clock, brownian }: Timeline,
   paths: number,
 ): FeynmanKac {
   const slots = signs.length * grids;

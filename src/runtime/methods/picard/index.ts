@@ -1,14 +1,15 @@
 // The multilevel Picard method of E, Hutzenthaler, Jentzen and Kruse, for an f that does not use z.
+
 import { driverWithoutZ } from "../../../compiler/analysis/driver.ts";
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import type { EngineName } from "../../engines/engine.ts";
 import { costOf, totalCost } from "../../paths/work.ts";
 import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
-import { searched } from "../sampling/doubts.ts";
 import { estimate } from "../sampling/estimate.ts";
 import { Particles } from "../sampling/particles.ts";
 import { SamplingPilot } from "../sampling/pilot.ts";
 import { refusal, type SamplingPlan, type Stratum } from "../sampling/plan.ts";
+import { searched } from "../sampling/searched.ts";
 import { linearRate, withoutRate } from "./rate.ts";
 import { countsOf, scheduleOf } from "./schedule.ts";
 import { picardScript } from "./script.ts";

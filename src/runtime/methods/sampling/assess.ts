@@ -21,7 +21,7 @@ const SLOWEST_RATIO = 0.8;
  */
 export const GAP_NOISE_SHARE = 1 / 2;
 
-/** A doubt about something below this share of another part of the error does not flag the result. */
+/** A warning about something below this share of another part of the error does not flag the result. */
 const NEGLIGIBLE_SHARE = 1 / 4;
 
 export interface Assessment {

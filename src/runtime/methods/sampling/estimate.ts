@@ -23,7 +23,7 @@ const TOL_BUDGETS = 20;
 /** At least this share of the default budget is spent, so that a few quiet samples cannot end the solve. */
 const LEAST_SHARE = 1 / 256;
 /** A flagged result gets this share of it: enough to clear a false alarm, and little to lose on a true one. */
-const DOUBTFUL_SHARE = 1 / 8;
+const FLAGGED_SHARE = 1 / 8;
 /** No path may cost more. This keeps pauses frequent, and the numbers of its steps exact in float32. */
 const DEAREST_PATH = 5e8;
 /** A finer grid or a further stratum is taken only if what is left would pay for its first samples this many times. */
@@ -87,13 +87,13 @@ function outcomeOf(
   { parts, truncation }: Standing,
   tol: number | undefined,
 ): Outcome {
-  const doubts = [
+  const flags = [
     truncation.warning ?? (parts.some((part) => part.heavyTail) && plan.heavyTail),
     parts.some((part) => part.gridsDisagree) && GRIDS_DISAGREE,
     parts.some((part) => part.rare) && RARE_EVENT,
   ].filter((warning) => warning !== false);
   const worst = parts.findIndex(({ error, target }) => error > target);
-  const short = tol !== undefined && worst >= 0 && doubts.length === 0;
+  const short = tol !== undefined && worst >= 0 && flags.length === 0;
   return {
     y0: parts.map((part) => part.value),
     error: parts.map((part) => part.error),
@@ -105,8 +105,8 @@ function outcomeOf(
     iters: 0,
     paths: sampler.paths,
     steps: plan.steps(sampler.refinement),
-    reliable: doubts.length === 0,
-    warnings: short ? [shortOfTolerance(tol, parts[worst], truncation.bound[worst])] : doubts,
+    reliable: flags.length === 0,
+    warnings: short ? [shortOfTolerance(tol, parts[worst], truncation.bound[worst])] : flags,
   };
 }
 
@@ -184,9 +184,9 @@ export async function estimate(
         return part.error > fixed ? (part.error - fixed) / Math.max(room, part.target / TARGET_OVER_NOISE) : 0;
       }),
     );
-    const doubtful = truncation.warning || parts.some((part) => part.heavyTail || part.rare || part.gridsDisagree);
-    const needed = doubtful
-      ? DOUBTFUL_SHARE * usual - sampler.spent
+    const flagged = truncation.warning || parts.some((part) => part.heavyTail || part.rare || part.gridsDisagree);
+    const needed = flagged
+      ? FLAGGED_SHARE * usual - sampler.spent
       : Math.max(LEAST_SHARE * usual - sampler.kept, excess > 1 ? sampler.kept * (OVERSHOOT * excess ** 2 - 1) : 0);
     const work = Math.min(needed, left, Math.max(LARGEST_GROWTH * sampler.kept, LEAST_SHARE * usual));
     const { onLattice } = sampler.strata[0];
@@ -195,8 +195,8 @@ export async function estimate(
     expected = sampler.spent + Math.min(needed, left);
     const scales = parts.map(({ target, error }) => target + error / ERROR_OVER_SCALE || 1);
     const trials = rivals.reduce((sum, each) => sum + sampler.price(each, each.fewest), 0);
-    // A few samples give too rough a variance to compare with, and a lattice would hide a doubt from the checks.
-    const isKnown = !doubtful && sampler.kept >= (LEAST_SHARE * usual) / 2;
+    // A few samples give too rough a variance to compare with, and a lattice would hide a warning from the checks.
+    const isKnown = !flagged && sampler.kept >= (LEAST_SHARE * usual) / 2;
     if (rivals.length > 0 && isKnown && WORK_OVER_TRIALS * trials <= Math.min(needed, left)) {
       await sampler.choose(rivals, scales, expected);
       rivals = [];

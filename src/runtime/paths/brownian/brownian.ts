@@ -1,5 +1,6 @@
 // The Brownian path. Its increments over a few segments of time are drawn first, from the generator or a lattice, with
-// any pushes; the steps inside a segment then follow the bridge to its end.
+// any shifts; the steps inside a segment then follow the bridge to its end.
+
 import * as B from "../../../compiler/graph/build.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import * as P from "../../../compiler/program.ts";
@@ -7,10 +8,10 @@ import type { Clock, Writer } from "../clock.ts";
 import { type Noise, plainNoise } from "../simulate.ts";
 import { type Bridge, bridgeOver } from "./bridge.ts";
 import { cosetOf, GENERATING_VECTOR, latticeUniform, placeNormals, shiftsOf } from "./lattice.ts";
-import { createMixture, type Push } from "./mixture.ts";
+import { createMixture, type Shift } from "./mixture.ts";
 import type { Rotation } from "./rotation.ts";
 
-/** Added to the channel, for the normals of the segments and for the choice of a push. */
+/** Added to the channel, for the normals of the segments and for the choice of a shift. */
 const [OF_SEGMENTS, OF_CHOICE] = [16, 32];
 /** The lattice's coordinate for that choice: the second best. */
 const CHOICE_DIMENSION = 1;
@@ -23,7 +24,7 @@ const WIDENING = 1.25;
 export interface BrownianOptions {
   readonly m: number;
   readonly channel: number;
-  readonly pushes: readonly Push[];
+  readonly shifts: readonly Shift[];
   /** The most segments. */
   readonly segments: number;
   /** Whether every step is a whole segment, so that nothing is drawn inside one. */
@@ -49,8 +50,8 @@ export interface Brownian {
   readonly noise: Noise;
   /** The logarithm of the weight that makes a mean over the paths one over plain paths. */
   readonly logWeight: Node;
-  readonly pushed: Node;
-  /** Call with the clock's own. `effort`, at most 1, is a factor on the chances of the pushes. */
+  readonly shifted: Node;
+  /** Call with the clock's own. `effort`, at most 1, is a factor on the chances of the shifts. */
   setTimes(machine: Writer, times: readonly number[], effort?: number): void;
   /** Call before each run. Without a draw, the generator gives all. */
   setDraw(machine: Writer, draw?: LatticeDraw): void;
@@ -58,7 +59,7 @@ export interface Brownian {
 
 function plainBrownian(clock: Clock, { m, channel }: BrownianOptions): Brownian {
   const [noise, none] = [plainNoise(clock, m, channel, clock.stream), B.scalar(0)];
-  return { begin: [], noise, logWeight: none, pushed: none, setTimes: () => {}, setDraw: () => {} };
+  return { begin: [], noise, logWeight: none, shifted: none, setTimes: () => {}, setDraw: () => {} };
 }
 
 /** For each of the bridge's normals and each direction, its coordinate of the lattice, in order of importance. */
@@ -72,8 +73,8 @@ function dimensionsOf(bridge: Bridge, directions: readonly number[], reserved: n
 }
 
 export function createBrownian(clock: Clock, options: BrownianOptions): Brownian {
-  const { m, channel, pushes, segments, whole, lattice } = options;
-  if (pushes.length === 0 && lattice === undefined) return plainBrownian(clock, options);
+  const { m, channel, shifts, segments, whole, lattice } = options;
+  if (shifts.length === 0 && lattice === undefined) return plainBrownian(clock, options);
   const shared = (name: string, shape: number[] = [], slots = 1): ReturnType<typeof P.buffer> =>
     P.buffer(`brownian.${name}`, "shared", shape, slots);
   // For each cell: its segment, whether it opens it, and the time from the cell's end to the segment's.
@@ -88,7 +89,7 @@ export function createBrownian(clock: Clock, options: BrownianOptions): Brownian
   const [normals, remaining] = ["normals", "remaining"].map((name) => P.buffer(`brownian.${name}`, "local", [m]));
   const increments = P.buffer("brownian.increments", "local", [m], segments);
   const logWidened = P.buffer("brownian.widened", "local", []);
-  const mixture = pushes.length > 0 ? createMixture(pushes, m, segments) : undefined;
+  const mixture = shifts.length > 0 ? createMixture(shifts, m, segments) : undefined;
   const when = (condition: Node, ...writes: P.Write[]): P.Statement => P.loop(condition, () => [P.assign(...writes)]);
 
   function draw(slot: Node): P.Statement[] {
@@ -187,9 +188,11 @@ export function createBrownian(clock: Clock, options: BrownianOptions): Brownian
       if (rotation) machine.write(basis, rotation.basis);
     }
     const dimensions = chosen ? held.dimensions : held.dimensions.map(() => -1);
-    const shifts = chosen && shiftsOf(chosen.seed, chosen.randomisation);
+    const latticeShifts = chosen && shiftsOf(chosen.seed, chosen.randomisation);
     const coset = (dimension: number): readonly number[] =>
-      chosen && shifts && dimension >= 0 ? cosetOf(dimension, size, chosen.coset, shifts[dimension]) : [0, 0];
+      chosen && latticeShifts && dimension >= 0
+        ? cosetOf(dimension, size, chosen.coset, latticeShifts[dimension])
+        : [0, 0];
     const cosets = dimensions.map(coset);
     const slots = bridge.importances.map((_, slot) => dimensions.slice(slot * m, (slot + 1) * m));
     machine.write(
@@ -214,5 +217,5 @@ export function createBrownian(clock: Clock, options: BrownianOptions): Brownian
   }
 
   const logWeight = B.add(mixture?.logWeight ?? 0, lattice ? P.load(logWidened) : 0);
-  return { begin, noise, logWeight, pushed: mixture?.pushed ?? B.scalar(0), setTimes, setDraw };
+  return { begin, noise, logWeight, shifted: mixture?.shifted ?? B.scalar(0), setTimes, setDraw };
 }

@@ -1,7 +1,7 @@
 // What to spend on next: more paths, a finer grid or more training, whichever shrinks the error most.
 
 import type { Assessment } from "../error/assess.ts";
-import type { Survey } from "../error/survey.ts";
+import type { PathSample } from "../error/survey.ts";
 import { levelsDiverge } from "../error/trust.ts";
 import type { Plan } from "../procedures/plan.ts";
 import type { Cycle } from "./state.ts";
@@ -21,11 +21,11 @@ const PROGRESS = 0.85;
 const LEARNABLE = 0.3;
 /** A relative error up to this counts as easy. Beyond it, the budget grows as the root of the error. */
 const EASY_ERROR = 2e-4;
-/** Training may end a stall, but other doubts seldom yield to work, and get only this many easy budgets. */
-const DOUBT_BUDGET = 1.5;
+/** Training may end a stall, but other warnings seldom yield to work, and get only this many easy budgets. */
+const FLAGGED_BUDGET = 1.5;
 /** A finer grid must leave room for this many paths of the present one. */
 const FEWEST_PATHS = 4096;
-/** An event too common for a push shows among this many paths, though a first look may miss it. */
+/** An event too common for a shift shows among this many paths, though a first look may miss it. */
 const SILENT_PATHS = 1e5;
 /** The grid is refined once its bias is this share of the least noise that is within reach, or of the network's bias. */
 const REFINE_AT = { noise: 0.7, model: 0.5 };
@@ -52,7 +52,7 @@ export interface Situation {
   readonly plan: Plan;
   readonly cycle: Cycle;
   readonly spent: number;
-  readonly survey: Survey;
+  readonly sample: PathSample;
   /** Of the component that is furthest from its goal, and what its error is relative to. */
   readonly worst: Assessment;
   readonly size: number;
@@ -62,7 +62,7 @@ export interface Situation {
   readonly stalled: boolean;
   /** Whether what V misses its targets by is mostly the noise of a coarse grid. */
   readonly noisyTargets: boolean;
-  readonly doubtful: boolean;
+  readonly flagged: boolean;
 }
 
 function cyclePrice(plan: Plan, split: number): number {
@@ -74,39 +74,39 @@ export function firstCycle(plan: Plan): number {
   return Math.max(FIRST_CYCLE.fewest, Math.min(affordable, FIRST_CYCLE.usual));
 }
 
-/** What the whole run may spend. No work gives an answer of zero a small relative error, and a doubt alone gets no `--tol` budget. */
-function allowance({ plan, spent, survey, worst, size, doubtful, stalled }: Situation): number {
+/** What the whole run may spend. No work gives an answer of zero a small relative error, and a warning alone gets no `--tol` budget. */
+function allowance({ plan, spent, sample, worst, size, flagged, stalled }: Situation): number {
   const { easy, hard, most } = plan.budgets;
   const { value, error, noise } = worst;
   if (most > hard && Math.abs(value) > error && error > plan.tolerance * Math.abs(value)) return most;
-  if (doubtful) return stalled ? hard : Math.min(hard, DOUBT_BUDGET * easy);
+  if (flagged) return stalled ? hard : Math.min(hard, FLAGGED_BUDGET * easy);
   if (Math.abs(value) <= error) return easy;
-  const reachable = error - noise + noise / Math.sqrt(1 + Math.max(0, easy - spent) / (survey.paths * survey.price));
+  const reachable = error - noise + noise / Math.sqrt(1 + Math.max(0, easy - spent) / (sample.paths * sample.price));
   return Math.min(hard, easy * Math.sqrt(Math.max(1, reachable / size / EASY_ERROR || 1)));
 }
 
 export function decide(situation: Situation): Decision {
-  const { plan, cycle, survey, worst, stalled } = situation;
+  const { plan, cycle, sample, worst, stalled } = situation;
   const { value, noise, certainTimeStep, model, rounding, error } = worst;
-  const { paths, price, grids } = survey;
+  const { paths, price, grids } = sample;
   const left = allowance(situation) - situation.spent;
   const goal = Math.max(plan.tolerance * Math.abs(value), 2 * rounding);
   const bias = certainTimeStep + model + rounding;
   const affordable = paths + Math.max(0, left) / price;
   const reachableNoise = noise * Math.sqrt(paths / affordable);
   const leastNoise = Math.max(reachableNoise, goal / 2);
-  // If the error is within the goal, then a doubt is what is left, and no number of paths is known to settle it.
+  // If the error is within the goal, then a warning is what is left, and no number of paths is known to settle it.
   const needed =
     bias < goal && error > goal ? paths * ((ROUND.margin * noise) / (goal - bias)) ** 2 : Number.POSITIVE_INFINITY;
 
-  if (situation.doubtful && noise === 0 && GROWTH * paths <= Math.min(affordable, GROWTH * SILENT_PATHS))
+  if (situation.flagged && noise === 0 && GROWTH * paths <= Math.min(affordable, GROWTH * SILENT_PATHS))
     return { next: "paths", paths: GROWTH * paths, aim: 0 };
 
   const hasRoom = (halvings: number): boolean =>
     plan.levels > 1 &&
     2 ** halvings * plan.finestSplit(grids) <= plan.mostFinestSplit &&
     left > 2 ** (halvings - 1) * FEWEST_PATHS * plan.pathPrice(grids);
-  const unstable = survey.sums.lost[0] === 0 && survey.sums.lost.some((count) => count > 0);
+  const unstable = sample.sums.lost[0] === 0 && sample.sums.lost.some((count) => count > 0);
   // Each halving of the step quarters what extrapolation leaves, and halves the paths that are within reach.
   const isCoarse = (halvings: number): boolean =>
     certainTimeStep / 4 ** halvings >
@@ -141,7 +141,7 @@ export function decide(situation: Situation): Decision {
     noise > NOISE_FLOOR.bias * (certainTimeStep + model) + NOISE_FLOOR.rounding * rounding ||
     needed <= Math.min(affordable, GROWTH ** 2 * paths);
   // A lattice can only double.
-  const wanted = survey.lattice
+  const wanted = sample.lattice
     ? affordable >= 2 * paths
       ? 2 * paths
       : 0

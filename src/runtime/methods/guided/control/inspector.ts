@@ -7,13 +7,13 @@ import { DualityGap } from "../error/duality.ts";
 import type { FreshPaths } from "../error/fresh.ts";
 import type { Look } from "../error/outcome.ts";
 import { type Gap, measureGap, withGap } from "../error/policy-gap.ts";
-import type { Survey } from "../error/survey.ts";
-import { boundDoubts, doubts } from "../error/trust.ts";
+import type { PathSample } from "../error/survey.ts";
+import { boundWarnings, doubts } from "../error/trust.ts";
 import { timesFrom } from "../model/findings.ts";
 import { valueErrorOf } from "../model/guess.ts";
 import type { Grids } from "../procedures/plan.ts";
 import type { Loaded } from "../procedures/program.ts";
-import type { Marks } from "../procedures/training.ts";
+import type { BatchStatistics } from "../procedures/training.ts";
 import type { Best } from "./state.ts";
 import { batchMoments, type Trainer } from "./trainer.ts";
 
@@ -23,7 +23,7 @@ const FIRST_LOOK = { paths: 4096, share: 0.01 };
 const SMALLEST_SIZE = 0.1;
 /** The network is examined on a grid this many times as fine as that of its training. */
 const EXAMINATION = 16;
-/** If the miss of V is this many times smaller there, its targets in training were mostly noise. */
+/** If the residual of V is this many times smaller there, its targets in training were mostly noise. */
 const NOISY_TARGETS = 8;
 /** The paths of the duality gap may take this share of the work so far. */
 const GAP_SHARE = 0.1;
@@ -32,8 +32,8 @@ const AUDIT_SHARE = 0.2;
 const NO_LIMIT = 1e15;
 
 export class Inspector {
-  /** The misses of the present weights on a fine grid. */
-  private fine: Pick<Marks, "valueMiss" | "costateMiss"> = { valueMiss: [], costateMiss: 0 };
+  /** The residuals of the present weights on a fine grid. */
+  private fine: Pick<BatchStatistics, "valueResidual" | "costateResidual"> = { valueResidual: [], costateResidual: 0 };
   /** Of the first component. */
   private valueError = 0;
   private gap: DualityGap | undefined;
@@ -51,37 +51,42 @@ export class Inspector {
     const { fit, cycle } = this.trainer.state;
     this.policyGap = undefined;
     this.gap = model.exercise && new DualityGap(this.fresh, model.exercise);
-    if (!model.driver.needsGuess && !model.findings.byCostate) return;
+    if (!model.driver.needsGuess && !model.analysis.byCostate) return;
     const split = Math.min(EXAMINATION * cycle.split, plan.mostTrainingSplit);
-    const marks = this.trainer.examine(0, split, { y0: fit.y0, limit: NO_LIMIT });
-    this.fine = marks;
+    const statistics = this.trainer.examine(0, split, { y0: fit.y0, limit: NO_LIMIT });
+    this.fine = statistics;
     this.fresh.spend(plan.iterationPrice(split, plan.batches.largest));
-    const loss = fit.y0.map((_, a) => batchMoments(marks, a, NO_LIMIT)).map(([mean, square]) => square - mean ** 2);
-    const misses = { loss, valueMiss: marks.valueMiss.map((miss, a) => Math.min(miss, fit.valueMiss[a])) };
-    model.guess.setValueError(machine, misses);
-    [this.valueError] = valueErrorOf(misses);
+    const loss = fit.y0
+      .map((_, a) => batchMoments(statistics, a, NO_LIMIT))
+      .map(([mean, square]) => square - mean ** 2);
+    const residuals = {
+      loss,
+      valueResidual: statistics.valueResidual.map((residual, a) => Math.min(residual, fit.valueResidual[a])),
+    };
+    model.guess.setValueError(machine, residuals);
+    [this.valueError] = valueErrorOf(residuals);
   }
 
   hasNoisyTargets(component: number): boolean {
-    return this.trainer.state.fit.valueMiss[component] > NOISY_TARGETS * this.fine.valueMiss[component];
+    return this.trainer.state.fit.valueResidual[component] > NOISY_TARGETS * this.fine.valueResidual[component];
   }
 
-  assess(survey: Survey): Look {
+  assess(sample: PathSample): Look {
     const { model, plan } = this.solver;
     const { faintNoise } = this.trainer;
-    const parts = this.fresh.assess(survey, this.fine.costateMiss, this.valueError);
-    const steps = (timesFrom(model.equation, model.findings, 0).length - 1) * plan.finestSplit(survey.grids);
-    const found = parts.flatMap((part, component) => doubts({ model, survey, component, part, steps, faintNoise }));
+    const parts = this.fresh.assess(sample, this.fine.costateResidual, this.valueError);
+    const steps = (timesFrom(model.equation, model.analysis, 0).length - 1) * plan.finestSplit(sample.grids);
+    const found = parts.flatMap((part, component) => doubts({ model, sample, component, part, steps, faintNoise }));
     // An exact estimate must not depend on whether a network was trained.
-    const scales = model.findings.oneStep
+    const scales = model.analysis.oneStep
       ? parts.map(({ loss }) => Math.sqrt(loss))
       : [...this.solver.machine.read(model.scales.y)];
-    const both = this.gap && bracket(model, { t: 0, x: [...model.equation.x0] }, survey, parts[0], this.gap);
+    const both = this.gap && bracket(model, { t: 0, x: [...model.equation.x0] }, sample, parts[0], this.gap);
     const whole = both ? [both.part] : parts;
     const look = {
-      survey,
+      sample,
       parts: whole,
-      doubts: [...boundDoubts(model, whole), ...found],
+      doubts: [...boundWarnings(model, whole), ...found],
       steps,
       scales,
       atOnce: both?.atOnce,
@@ -89,11 +94,11 @@ export class Inspector {
     return model.policy && this.policyGap ? withGap(look, model.policy, this.policyGap) : look;
   }
 
-  /** Brings the survey up to this many paths, and assesses it. */
-  async grow(survey: Survey, paths: number, aim?: number): Promise<Look> {
-    await this.fresh.grow(survey, paths, aim);
-    await this.gap?.measure(survey, GAP_SHARE * this.fresh.ledger.spent);
-    return this.assess(survey);
+  /** Brings the sample up to this many paths, and assesses it. */
+  async grow(sample: PathSample, paths: number, aim?: number): Promise<Look> {
+    await this.fresh.grow(sample, paths, aim);
+    await this.gap?.measure(sample, GAP_SHARE * this.fresh.ledger.spent);
+    return this.assess(sample);
   }
 
   isDone({ parts, doubts }: Look): boolean {
@@ -121,24 +126,24 @@ export class Inspector {
   async look(grids: Grids): Promise<Look> {
     const { plan, model } = this.solver;
     const { y0 } = this.trainer.state.fit;
-    const survey = await this.fresh.settle(grids, model.findings.oneStep ? y0.map(() => 0) : y0);
+    const sample = await this.fresh.settle(grids, model.analysis.oneStep ? y0.map(() => 0) : y0);
     await this.audit();
     const look = await this.grow(
-      survey,
-      Math.min(FIRST_LOOK.paths, (FIRST_LOOK.share * plan.budgets.easy) / survey.price),
+      sample,
+      Math.min(FIRST_LOOK.paths, (FIRST_LOOK.share * plan.budgets.easy) / sample.price),
     );
     if (this.isDone(look) || plan.levels === 1) return look;
-    return this.assess(await cheapestLevels(this.fresh, survey, this.worstOf(look).component));
+    return this.assess(await cheapestLevels(this.fresh, sample, this.worstOf(look).component));
   }
 
-  recordOf({ survey, parts, scales }: Look): Best {
+  recordOf({ sample, parts, scales }: Look): Best {
     const largest = (of: (a: number) => number): number =>
       Math.min(Math.max(...parts.map((_, a) => of(a) / scales[a] || 0)), Number.MAX_VALUE);
     return {
       fit: this.trainer.state.fit,
       loss: largest((a) => parts[a].loss / scales[a]),
       bias: largest((a) => parts[a].model),
-      noise: largest((a) => noisePerPath(survey.tallies[a], survey.multiple) * Math.sqrt(survey.price)),
+      noise: largest((a) => noisePerPath(sample.tallies[a], sample.multiple) * Math.sqrt(sample.price)),
     };
   }
 }

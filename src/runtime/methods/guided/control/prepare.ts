@@ -26,7 +26,7 @@ type Range = readonly [low: number, high: number];
 
 /** Widens the ranges of y that were seen, but not beyond where f is finite or u can be. Returns the low ends, then the high. */
 function bandAround(
-  { equation, driver, findings, policy }: Model,
+  { equation, driver, analysis, policy }: Model,
   ranges: readonly Range[],
   y0: readonly number[],
 ): number[] {
@@ -43,7 +43,7 @@ function bandAround(
     evaluate(driver.f, point.set(symbols.y, y0.with(a, value))).every((each) => Number.isFinite(Math.fround(each)));
   return [-1, 1].flatMap((side) =>
     ranges.map(([low, high], a) => {
-      const bound = (side < 0 ? findings.bounds.low : findings.bounds.high)[a];
+      const bound = (side < 0 ? analysis.bounds.low : analysis.bounds.high)[a];
       const margin = BAND_MARGIN * Math.max(high - low, Math.abs(y0[a]) / 2);
       let [inside, outside] = [y0[a], side < 0 ? Math.min(low, y0[a]) - margin : Math.max(high, y0[a]) + margin];
       if (Number.isFinite(Math.fround(bound))) outside = bound;
@@ -65,7 +65,7 @@ export function prepare(
   trainer: Trainer,
   target?: Float32Array,
 ): void {
-  const { driver, guess, scales, findings } = model;
+  const { driver, guess, scales, analysis } = model;
   trainer.weights.initialise(settings.seed);
   trainer.setGrid(plan.split, 0);
   const ends = pilot().run(machine, target);
@@ -76,7 +76,7 @@ export function prepare(
   let stream = FIRST_STREAM;
 
   // With Z = 0, Y knows nothing of its path and V is a line from Y0 to the mean of g. The guess follows V.
-  guess.setMisses(machine, { loss: y0.map(() => 1), valueMiss: y0.map(() => 0), trustsY: !driver.needsGuess });
+  guess.setResiduals(machine, { loss: y0.map(() => 1), valueResidual: y0.map(() => 0), trustsY: !driver.needsGuess });
   machine.write(
     scales.y,
     y0.map(() => 1),
@@ -87,26 +87,30 @@ export function prepare(
     return trainer.examine(stream++, plan.split, { y0, limit: UNLIMITED });
   };
   for (let step = 0; step < (driver.needsGuess ? MOST_NEWTON_STEPS : 1); step++) {
-    const marks = examine();
+    const statistics = examine();
     y0 = y0.map((start, a) => {
-      const [move] = batchMoments(marks, a, UNLIMITED);
+      const [move] = batchMoments(statistics, a, UNLIMITED);
       // A full step of a nonlinear equation can overshoot wildly, so it at most doubles what is known.
       const longest = driver.needsGuess
         ? Math.max(Math.abs(start), ranges[a][1] - ranges[a][0]) || Math.abs(move)
         : UNLIMITED;
       const moved = start + Math.max(-longest, Math.min(move, longest));
-      return Math.max(findings.bounds.start.low[a], Math.min(moved, findings.bounds.start.high[a]));
+      return Math.max(analysis.bounds.start.low[a], Math.min(moved, analysis.bounds.start.high[a]));
     });
   }
 
   const batches = Array.from({ length: SPREAD_BATCHES }, examine);
-  // A nonlinear f learns from pushed paths as from any, so they count in its scale.
-  const counted = driver.linear ? batches : batches.map((marks) => ({ ...marks, weights: marks.weights.map(() => 1) }));
-  const moments = y0.map((_, a) => counted.map((marks) => batchMoments(marks, a, UNLIMITED)));
+  // A nonlinear f learns from shifted paths as from any, so they count in its scale.
+  const counted = driver.linear
+    ? batches
+    : batches.map((statistics) => ({ ...statistics, weights: statistics.weights.map(() => 1) }));
+  const moments = y0.map((_, a) => counted.map((statistics) => batchMoments(statistics, a, UNLIMITED)));
   const loss = moments.map((each) => Math.max(0, meanOf(each.map(([mean, square]) => square - mean ** 2))));
-  const costateMiss = findings.byCostate ? meanOf(batches.map((marks) => marks.costateMiss)) : 0;
-  const unweighted = driver.linear && findings.scouting.pushes.length > 0;
-  const spreads = loss.map((each, a) => Math.sqrt(Math.max(each, costateMiss, unweighted ? 0 : deviations[a] ** 2)));
+  const costateResidual = analysis.byCostate ? meanOf(batches.map((statistics) => statistics.costateResidual)) : 0;
+  const unweighted = driver.linear && analysis.importance.shifts.length > 0;
+  const spreads = loss.map((each, a) =>
+    Math.sqrt(Math.max(each, costateResidual, unweighted ? 0 : deviations[a] ** 2)),
+  );
   const valueScales = spreads.map((spread, a) => Math.max(spread, Math.abs(y0[a] - means[a]) / 2));
   ranges = ranges.map(([low, high], a) => [
     Math.min(low, y0[a] - DEVIATIONS * spreads[a]),
@@ -118,9 +122,9 @@ export function prepare(
   trainer.reset({
     y0,
     loss,
-    valueMiss: valueScales.map((scale) => scale ** 2),
+    valueResidual: valueScales.map((scale) => scale ** 2),
     trustsY: !driver.needsGuess,
-    costateMiss,
+    costateResidual,
     tilt: 0,
   });
 }

@@ -24,7 +24,7 @@ const [MOST_SETBACKS, CAUTION] = [2, 0.4];
 const WORSE = { usual: 1.3, againstTraining: 2.5 };
 /** The costate guides this share of the first cycle, and of any after one that left Z with that relative error. */
 const [GUIDED_SHARE, LOST_GRADIENT] = [0.4, 0.5];
-/** Pushed paths have their full part in this share of the first cycle, and of any after a look found a well that is not learnt. */
+/** Shifted paths have their full part in this share of the first cycle, and of any after a look found a well that is not learnt. */
 const EXPLORING_SHARE = 0.6;
 /** A fixed training this many times as long as the first cycle gets a look after that cycle, to fall back on. */
 const LONG_TRAINING = 4;
@@ -56,7 +56,7 @@ export class Run {
   ) {
     const { plan, model } = solver;
     const zeros = new Array<number>(model.equation.k).fill(0);
-    const fit = { y0: zeros, loss: zeros, valueMiss: zeros, trustsY: false, costateMiss: 0, tilt: 0 };
+    const fit = { y0: zeros, loss: zeros, valueResidual: zeros, trustsY: false, costateResidual: 0, tilt: 0 };
     const cycle = { from: 0, to: 0, split: plan.split, caution: 1, guidedTo: 0, exploringTo: 0 };
     this.trainer = new Trainer(solver, settings, resumed?.training ?? { iter: 0, cycle, fit, steps: 0, norm: 0 });
     this.fresh = new FreshPaths(solver, resumed?.ledger ?? { spent: 0, stream: 0 }, {
@@ -68,8 +68,8 @@ export class Run {
     const isAllowed = grids.split >= plan.stableSplit && plan.finestSplit(grids) <= plan.mostFinestSplit;
     this.grids = isAllowed && plan.finestSplit(grids) >= plan.finestSplit(plan.grids) ? grids : plan.grids;
     this.setbacks = resumed?.setbacks ?? 0;
-    this.fresh.startAt(timesFrom(model.equation, model.findings, 0), model.equation.x0);
-    solver.course.clock.setStart(solver.machine, model.equation.x0);
+    this.fresh.startAt(timesFrom(model.equation, model.analysis, 0), model.equation.x0);
+    solver.timeline.clock.setStart(solver.machine, model.equation.x0);
     if (context.resume && resumed) this.resume(context.resume, resumed);
   }
 
@@ -142,7 +142,7 @@ export class Run {
     this.trained = undefined;
     while (trainer.state.iter < trainer.state.cycle.to) {
       const work = trainer.iterate();
-      if (!this.solver.model.findings.oneStep) this.fresh.spend(work);
+      if (!this.solver.model.analysis.oneStep) this.fresh.spend(work);
       if (this.mayRescale() && trainer.strayCentre) this.startAfresh(trainer.strayCentre);
       const { iter, cycle, fit } = trainer.state;
       if (isRecorded(iter) || iter === cycle.to) this.record();
@@ -157,7 +157,7 @@ export class Run {
 
   private async look(): Promise<Look> {
     const look = await this.inspector.look(this.grids);
-    this.grids = look.survey.grids;
+    this.grids = look.sample.grids;
     return look;
   }
 
@@ -221,7 +221,7 @@ export class Run {
     let triedLattice = false;
     for (;;) {
       const { component, size } = this.inspector.worstOf(look);
-      const [{ survey }, worst, { cycle }] = [look, look.parts[component], trainer.state];
+      const [{ sample }, worst, { cycle }] = [look, look.parts[component], trainer.state];
       const stalled = trainingStalled(worst, trainer.faintNoise);
       const mayTrain =
         settings.iters === undefined && plan.levels > 1 && look.scales[component] > 0 && this.setbacks <= MOST_SETBACKS;
@@ -229,14 +229,14 @@ export class Run {
         plan,
         cycle,
         spent: fresh.ledger.spent,
-        survey,
+        sample,
         worst,
         size,
         lossRatio,
         mayTrain,
         stalled,
         noisyTargets: this.inspector.hasNoisyTargets(component),
-        doubtful: look.doubts.length > 0,
+        flagged: look.doubts.length > 0,
       };
       const decision =
         owed() > 0
@@ -265,10 +265,10 @@ export class Run {
         look = await this.look();
         triedLattice = false;
       } else if (!triedLattice && decision.aim > (plan.levels === 1 ? 1 : LATTICE_PAYBACK) * latticeTrialPaths(fresh)) {
-        look = this.inspector.assess(await cheapestPoints(fresh, solver, survey, component, settings.seed));
+        look = this.inspector.assess(await cheapestPoints(fresh, solver, sample, component, settings.seed));
         triedLattice = true;
       } else {
-        look = await this.inspector.grow(survey, decision.paths, decision.aim);
+        look = await this.inspector.grow(sample, decision.paths, decision.aim);
       }
     }
   }

@@ -3,7 +3,7 @@
 import type { Checkpoint, Json } from "../../method.ts";
 import { unfit } from "../../tensors.ts";
 import type { Ledger } from "../error/fresh.ts";
-import type { Misses } from "../model/guess.ts";
+import type { Residuals } from "../model/guess.ts";
 import type { ModelOptions } from "../model/model.ts";
 import { storedNetworkOf } from "../model/stored.ts";
 import type { Grids } from "../procedures/plan.ts";
@@ -11,9 +11,9 @@ import type { Grids } from "../procedures/plan.ts";
 const VERSION = 2;
 
 /** What training has measured of the present weights. Mean squares are running means. */
-export interface Fit extends Misses {
+export interface Fit extends Residuals {
   readonly y0: readonly number[];
-  readonly costateMiss: number;
+  readonly costateResidual: number;
   /** The mean square of the tilt, beside the noise. */
   readonly tilt: number;
 }
@@ -28,7 +28,7 @@ export interface Cycle {
   readonly caution: number;
   /** The costate guides up to this iteration. */
   readonly guidedTo: number;
-  /** Pushed paths get their full share of a batch up to this one. */
+  /** Shifted paths get their full share of a batch up to this one. */
   readonly exploringTo: number;
 }
 
@@ -82,9 +82,9 @@ function isRunState(json: unknown, k: number): json is RunState {
   const fit = hasFields({
     y0: listOf(k, Number.isFinite),
     loss: amounts,
-    valueMiss: amounts,
+    valueResidual: amounts,
     trustsY: (value) => typeof value === "boolean",
-    costateMiss: isAmount,
+    costateResidual: isAmount,
     tilt: isAmount,
   });
   const cycle = hasFields({
@@ -108,21 +108,21 @@ function isRunState(json: unknown, k: number): json is RunState {
 /** Version 1 had other grids, another optimiser and no best weights. Its training goes on with a cycle that keeps what it learnt. */
 function fromVersion1(json: Record<string, Json>, { tensors }: Checkpoint): unknown {
   const { iter, to, stream, spent, y0 } = json;
-  const [scales, misses] = ["y.scale", "y.misses"].map((name) => [...(tensors[name]?.data ?? [])]);
-  const [loss, valueMiss] = [0, 1].map((slot) =>
-    scales.map((scale, a) => scale ** 2 * misses[slot * scales.length + a]),
+  const [scales, residuals] = ["y.scale", "y.misses"].map((name) => [...(tensors[name]?.data ?? [])]);
+  const [loss, valueResidual] = [0, 1].map((slot) =>
+    scales.map((scale, a) => scale ** 2 * residuals[slot * scales.length + a]),
   );
   return {
     training: {
       iter,
       cycle: { from: iter, to, split: 1, caution: 1, guidedTo: 0, exploringTo: 0 },
-      // V was trained only where f needed it, and otherwise its miss reads 0.
+      // V was trained only where f needed it, and otherwise its residual reads 0.
       fit: {
         y0,
         loss,
-        valueMiss: valueMiss.map((miss, a) => Math.max(miss, loss[a])),
+        valueResidual: valueResidual.map((residual, a) => Math.max(residual, loss[a])),
         trustsY: true,
-        costateMiss: 0,
+        costateResidual: 0,
         tilt: 0,
       },
       steps: 0,

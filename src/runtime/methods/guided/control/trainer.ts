@@ -7,7 +7,7 @@ import type { Settings } from "../../method.ts";
 import { runaway } from "../error/survey.ts";
 import { isUnstable } from "../model/findings.ts";
 import type { Loaded } from "../procedures/program.ts";
-import type { Lesson, Marks } from "../procedures/training.ts";
+import type { BatchSettings, BatchStatistics } from "../procedures/training.ts";
 import type { Cycle, Fit, TrainingState } from "./state.ts";
 import { Weights } from "./weights.ts";
 
@@ -39,8 +39,8 @@ const MOST_FAILURES = 10;
 const FORGETTING = 2;
 /** With a tilt whose square is this many times that of the noise, the variance is too faint a signal, and the costate stays on. */
 const STRONG_TILT = 25;
-/** A network that steers its own paths to a well no longer needs the pushes, which would only overshoot it. */
-const PUSHES_ONCE_STEERED = 0.1;
+/** A network that steers its own paths to a well no longer needs the shifts, which would only overshoot it. */
+const SHIFTS_ONCE_STEERED = 0.1;
 /** Y takes part in the guess of u once the loss is below this share of what it was for Z = 0. */
 const TRUSTED_LOSS = 0.1;
 /** With a mean Γ above this, paths linger at an unstable state if there is one. */
@@ -50,7 +50,7 @@ const STRAY = 3;
 
 /** The means over a batch of one component's error, and of its square, with the error held within `limit`. */
 export function batchMoments(
-  { errors, weights }: Marks,
+  { errors, weights }: BatchStatistics,
   component: number,
   limit: number,
 ): [mean: number, square: number] {
@@ -78,11 +78,11 @@ export class Trainer {
     private readonly settings: Settings,
     state: TrainingState,
   ) {
-    const { equation, network, driver, policy, findings } = solver.model;
+    const { equation, network, driver, policy, analysis } = solver.model;
     this.weights = new Weights(network, solver.machine, settings.optimizer ?? "soap");
     this.current = state;
     this.continuous = isContinuous(equation, equation.g, driver.f, equation.step.next);
-    this.feedsBack = Boolean(policy ?? equation.dials) || isUnstable(equation, findings.reaction);
+    this.feedsBack = Boolean(policy ?? equation.regionParams) || isUnstable(equation, analysis.reaction);
   }
 
   get state(): TrainingState {
@@ -91,7 +91,7 @@ export class Trainer {
 
   /** Whether the noise is so faint that only the costate can teach the network. */
   get faintNoise(): boolean {
-    return this.solver.model.findings.byCostate || this.current.fit.tilt > STRONG_TILT;
+    return this.solver.model.analysis.byCostate || this.current.fit.tilt > STRONG_TILT;
   }
 
   /** The centre of the last batch, if the tilt has taken it far from where the network's inputs are scaled for. */
@@ -118,12 +118,12 @@ export class Trainer {
 
   /** Tells the machine how far Y and V can be trusted. */
   shareFit(): void {
-    this.solver.model.guess.setMisses(this.solver.machine, this.current.fit);
+    this.solver.model.guess.setResiduals(this.solver.machine, this.current.fit);
   }
 
-  /** Puts the course on the grid with each cell split, and its free points moved by `jitter` steps. */
+  /** Puts the timeline on the grid with each cell split, and its free points moved by `jitter` steps. */
   setGrid(split: number, jitter: number, effort = 1): void {
-    const { times, fixed } = this.solver.model.findings.grid;
+    const { times, fixed } = this.solver.model.analysis.grid;
     const even = [times[0]];
     for (let cell = 1; cell < times.length; cell++) {
       for (let part = split - 1; part >= 0; part--)
@@ -133,29 +133,29 @@ export class Trainer {
     const moved = even.map((t, n) =>
       stays.has(t) ? t : t + Math.abs(jitter) * (even[jitter < 0 ? n - 1 : n + 1] - t),
     );
-    this.solver.course.setTimes(this.solver.machine, moved, effort);
+    this.solver.timeline.setTimes(this.solver.machine, moved, effort);
   }
 
   /** Runs a batch without learning from it. */
-  examine(stream: number, split: number, lesson: Pick<Lesson, "y0" | "limit">): Marks {
-    const { machine, course, training, plan } = this.solver;
+  examine(stream: number, split: number, batch: Pick<BatchSettings, "y0" | "limit">): BatchStatistics {
+    const { machine, timeline, training, plan } = this.solver;
     this.setGrid(split, 0);
-    course.clock.set(machine, stream, 1);
-    const marks = training().run(machine, {
-      ...lesson,
+    timeline.clock.set(machine, stream, 1);
+    const statistics = training().run(machine, {
+      ...batch,
       paths: plan.batches.largest,
       split,
       variance: true,
       guidance: true,
       forgetting: 0,
     });
-    this.centre = marks.centre;
-    return marks;
+    this.centre = statistics.centre;
+    return statistics;
   }
 
   /** One iteration. Returns its work. */
   iterate(): number {
-    const { model, machine, plan, course, training } = this.solver;
+    const { model, machine, plan, timeline, training } = this.solver;
     const { cycle, fit } = this.current;
     const iter = this.current.iter + 1;
     const [done, length] = [iter - cycle.from, cycle.to - cycle.from];
@@ -166,7 +166,7 @@ export class Trainer {
     const scales = machine.read(model.scales.y);
     const guidance = model.driver.steers && (iter <= cycle.guidedTo || this.faintNoise);
     const relativeLoss = Math.max(...fit.loss.map((loss, a) => loss / scales[a] ** 2 || 0));
-    const lesson: Lesson = {
+    const batch: BatchSettings = {
       paths: plan.batch(iter),
       split,
       y0: fit.y0,
@@ -177,24 +177,24 @@ export class Trainer {
       forgetting: this.faintNoise ? 0 : FORGETTING / horizonOf(model.equation),
     };
     const exploring = model.driver.linear || !model.driver.steers || iter <= cycle.exploringTo;
-    this.setGrid(split, JITTER * (2 * ((iter * GOLDEN_RATIO) % 1) - 1), exploring ? 1 : PUSHES_ONCE_STEERED);
-    course.clock.set(machine, iter, 1);
-    const marks = training().run(machine, lesson);
+    this.setGrid(split, JITTER * (2 * ((iter * GOLDEN_RATIO) % 1) - 1), exploring ? 1 : SHIFTS_ONCE_STEERED);
+    timeline.clock.set(machine, iter, 1);
+    const statistics = training().run(machine, batch);
 
     this.current = { ...this.current, iter };
     const peakRate = PEAK_RATE[this.feedsBack || this.faintNoise ? "feedback" : "usual"];
     const sound =
-      marks.errors.some(Number.isFinite) &&
-      this.descend(lesson.paths, this.settings.rate?.(iter) ?? peakRate * cycle.caution * pace);
+      statistics.errors.some(Number.isFinite) &&
+      this.descend(batch.paths, this.settings.rate?.(iter) ?? peakRate * cycle.caution * pace);
     this.failures = sound ? 0 : this.failures + 1;
     if (this.failures > MOST_FAILURES) throw runaway(iter);
     if (sound) {
-      this.centre = marks.centre;
+      this.centre = statistics.centre;
       const share = guidance ? NEWTON_SHARE.guided : Math.max(NEWTON_SHARE.atRest, NEWTON_SHARE.usual * pace);
-      this.current = { ...this.current, fit: this.refit(marks, lesson, scales, share) };
+      this.current = { ...this.current, fit: this.refit(statistics, batch, scales, share) };
       this.shareFit();
     }
-    return plan.iterationPrice(split, lesson.paths);
+    return plan.iterationPrice(split, batch.paths);
   }
 
   /** A step of the optimiser, unless the gradient is not finite. */
@@ -215,24 +215,24 @@ export class Trainer {
     return true;
   }
 
-  private refit(marks: Marks, lesson: Lesson, scales: Float32Array, share: number): Fit {
+  private refit(statistics: BatchStatistics, batch: BatchSettings, scales: Float32Array, share: number): Fit {
     const { fit } = this.current;
-    const { driver, equation, findings } = this.solver.model;
+    const { driver, equation, analysis } = this.solver.model;
     const follow = (mean: number, latest: number): number =>
       Number.isFinite(latest)
         ? MEMORY * mean + (1 - MEMORY) * (mean > 0 ? Math.min(latest, SUDDEN * mean) : latest)
         : mean;
-    const moments = fit.y0.map((_, a) => batchMoments(marks, a, lesson.limit * scales[a]));
+    const moments = fit.y0.map((_, a) => batchMoments(statistics, a, batch.limit * scales[a]));
     return {
       y0: fit.y0.map((y0, a) => y0 + share * moments[a][0]),
       loss: fit.loss.map((loss, a) => follow(loss, moments[a][1])),
       trustsY:
         !driver.needsGuess ||
-        ((!isUnstable(equation, findings.reaction) || marks.discount < LINGERING) &&
+        ((!isUnstable(equation, analysis.reaction) || statistics.discount < LINGERING) &&
           fit.loss.every((loss, a) => loss < TRUSTED_LOSS * scales[a] ** 2)),
-      valueMiss: fit.valueMiss.map((miss, a) => follow(miss, marks.valueMiss[a])),
-      costateMiss: lesson.guidance ? follow(fit.costateMiss, marks.costateMiss) : fit.costateMiss,
-      tilt: lesson.guidance ? follow(fit.tilt, marks.tilt) : fit.tilt,
+      valueResidual: fit.valueResidual.map((residual, a) => follow(residual, statistics.valueResidual[a])),
+      costateResidual: batch.guidance ? follow(fit.costateResidual, statistics.costateResidual) : fit.costateResidual,
+      tilt: batch.guidance ? follow(fit.tilt, statistics.tilt) : fit.tilt,
     };
   }
 }

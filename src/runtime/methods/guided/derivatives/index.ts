@@ -1,11 +1,12 @@
 // Derivatives of the answer: differences of corrected estimates at shifted values, with one network and the same noise.
+
 import { isExactInOneStep } from "../../../../compiler/analysis/driver.ts";
 import { formatNumber } from "../../../../compiler/numbers.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import { DivergenceError, UsageError } from "../../../errors.ts";
 import type { Axis, Context, Outcome, Settings, Slope, Variation, Warning } from "../../method.ts";
 import { fromCheckpoint } from "../control/state.ts";
-import { findingsOf } from "../model/findings.ts";
+import { analyse } from "../model/findings.ts";
 import { createModel } from "../model/model.ts";
 import { type Difference, differences, STENCIL } from "./differences.ts";
 import { MOST_ROUNDS, Reader, type Reading, type Trained } from "./readings.ts";
@@ -126,7 +127,7 @@ export async function withDerivatives(
   const { checkpoint } = outcome;
   const { state, network } = checkpoint ? fromCheckpoint(checkpoint, equation.k) : {};
   const solved = asSolved(equation);
-  const model = createModel(solved, findingsOf(solved, true), { hidden: settings.hidden, saved: network });
+  const model = createModel(solved, analyse(solved, true), { hidden: settings.hidden, saved: network });
   const trained: Trained = { equation, model, state, outcome, settings, context };
   const axes = new Set(variations.flatMap((variation) => variation.axes));
   const goals = GOOD.map((good, order) =>
@@ -144,7 +145,7 @@ export async function withDerivatives(
   const readers = new Map<boolean, { reader: Reader; centres: Map<number, Reading[]> }>();
 
   async function along(axis: Axis): Promise<Table | string> {
-    const oneStep = model.findings.oneStep && isExactInOneStep(axis.near);
+    const oneStep = model.analysis.oneStep && isExactInOneStep(axis.near);
     const { reader, centres } = readers.get(oneStep) ?? {
       reader: new Reader(trained, oneStep, pause),
       centres: new Map(),

@@ -9,7 +9,7 @@ import type { Context, Outcome, Settings } from "../../method.ts";
 import type { RunState } from "../control/state.ts";
 import { DualityGap } from "../error/duality.ts";
 import { FreshPaths } from "../error/fresh.ts";
-import { latticeOf, type Rig, Survey } from "../error/survey.ts";
+import { latticeOf, PathSample, type Rig } from "../error/survey.ts";
 import { timesFrom } from "../model/findings.ts";
 import { fixedTensorsOf, type Model, writeSaved } from "../model/model.ts";
 import { obstacleAt } from "../model/obstacle.ts";
@@ -70,14 +70,14 @@ export class Reader {
     private readonly pause: (paths: number) => Promise<void>,
   ) {
     const { model: base, outcome, settings, context } = trained;
-    const model = oneStep === base.findings.oneStep ? base : shiftedModel(base, base.equation, oneStep);
+    const model = oneStep === base.analysis.oneStep ? base : shiftedModel(base, base.equation, oneStep);
     this.plan = planOf(model, { seed: settings.seed }, context.engine.name);
-    const cells = timesFrom(model.equation, model.findings, 0).length - 1;
+    const cells = timesFrom(model.equation, model.analysis, 0).length - 1;
     let { grids } = trained.state ?? this.plan;
     while (!oneStep && cells * this.plan.finestSplit(grids) < (outcome.steps ?? 0))
       grids = { ...grids, split: 2 * grids.split };
     this.grids = grids;
-    const { lattice } = createEstimator(model, this.plan).course;
+    const { lattice } = createEstimator(model, this.plan).timeline;
     this.round = lattice?.size ?? model.block;
     this.rotation = oneStep && lattice?.rotates ? rotationOf(base.equation) : undefined;
   }
@@ -98,12 +98,12 @@ export class Reader {
     this.close();
     const { model: base, state, outcome, settings, context } = this.trained;
     const model = shiftedModel(base, equation, this.oneStep);
-    if (model.findings.oneStep !== this.oneStep) return undefined;
+    if (model.analysis.oneStep !== this.oneStep) return undefined;
     const estimator = createEstimator(model, this.plan);
     const machine = await context.engine.load({ estimate: estimator.procedure }, settings.seed);
     if (state && outcome.checkpoint) {
       writeSaved(machine, [...model.network.parameters.keys(), ...fixedTensorsOf(model)], outcome.checkpoint.tensors);
-      model.guess.setMisses(machine, state.training.fit);
+      model.guess.setResiduals(machine, state.training.fit);
       moveBand(machine, base, model, outcome.checkpoint);
     }
     const rig: Rig = { model, plan: this.plan, estimator, machine };
@@ -128,33 +128,33 @@ export class Reader {
     const { outcome, settings } = this.trained;
     const { model, estimator } = fresh.rig;
     const restart = (stream: number): void =>
-      fresh.startAt(timesFrom(model.equation, model.findings, 0), point.x, { spent: 0, stream });
+      fresh.startAt(timesFrom(model.equation, model.analysis, 0), point.x, { spent: 0, stream });
     restart(STREAMS.settling);
     const settled = await fresh.settle(this.grids, outcome.y0);
     this.exponential ??= settled.exponential;
-    const lattice = estimator.course.lattice && latticeOf(model, settings.seed, this.rotation);
-    const exponential = this.exponential && model.findings.quadratic !== 0;
-    const survey = new Survey(fresh.rig, this.grids, settled.corrected, exponential, lattice);
+    const lattice = estimator.timeline.lattice && latticeOf(model, settings.seed, this.rotation);
+    const exponential = this.exponential && model.analysis.quadratic !== 0;
+    const sample = new PathSample(fresh.rig, this.grids, settled.corrected, exponential, lattice);
 
     const totals = (): number[][] =>
-      survey.tallies.map(({ value, gap, changes }) => [value, gap, ...changes].map((each) => each.mean * each.count));
-    const marks = [totals()];
+      sample.tallies.map(({ value, gap, changes }) => [value, gap, ...changes].map((each) => each.mean * each.count));
+    const statistics = [totals()];
     const perCall = lattice ? 1 : Math.min(rounds, Math.floor(this.plan.chunk / this.round));
     for (let randomisation = 0; randomisation < RANDOMISATIONS; randomisation++) {
       for (let done = 0; done < rounds; done += perCall) {
         const paths = Math.min(perCall, rounds - done) * this.round;
         const stream = STREAMS.groups + randomisation * MOST_ROUNDS + done;
-        survey.add(stream, paths, outcome.iters, lattice && { randomisation, coset: done });
+        sample.add(stream, paths, outcome.iters, lattice && { randomisation, coset: done });
         await this.pause(paths);
       }
-      marks.push(totals());
+      statistics.push(totals());
     }
     restart(STREAMS.assessing);
-    const parts = fresh.assess(survey, this.trained.state?.training.fit.costateMiss ?? 0);
+    const parts = fresh.assess(sample, this.trained.state?.training.fit.costateResidual ?? 0);
     const paid = before({ u: parts.map(() => 0), z: new Array<number>(equation.k * equation.m).fill(0) }).u;
     // The rule of stopping is held fixed too. What a better one could gain is a bias, which grows with the shift.
     const gap = model.exercise && new DualityGap(fresh, model.exercise);
-    await gap?.measure(survey, GAP_SHARE * survey.paths * survey.price, PATHS_FOR_GAP);
+    await gap?.measure(sample, GAP_SHARE * sample.paths * sample.price, PATHS_FOR_GAP);
     const obstacle = gap && obstacleAt(model.equation, point);
     if (gap && obstacle && obstacle.u > parts[0].value)
       return [known(obstacle.u + paid[0], Math.max(0, parts[0].value + parts[0].error + gap.width - obstacle.u))];
@@ -163,10 +163,10 @@ export class Reader {
       value: value + paid[a],
       rounding,
       bias: bias + Math.max(0, gap?.width ?? 0),
-      grain: smooth ? 0 : (survey.tallies[a].tail.largest[0] ?? 0) / survey.paths,
-      groups: marks
+      grain: smooth ? 0 : (sample.tallies[a].tail.largest[0] ?? 0) / sample.paths,
+      groups: statistics
         .slice(1)
-        .map((mark, group) => mark[a].map((total, i) => (total - marks[group][a][i]) / (rounds * this.round))),
+        .map((mark, group) => mark[a].map((total, i) => (total - statistics[group][a][i]) / (rounds * this.round))),
     }));
   }
 }

@@ -1,4 +1,5 @@
 // The trained network, put to work on an equation that differs a little from its own.
+
 import { calendarOf } from "../../../../compiler/features.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
@@ -8,7 +9,7 @@ import { openingAt } from "../../../paths/opening.ts";
 import { withTimeScale } from "../../../search/lifetime.ts";
 import type { Checkpoint } from "../../method.ts";
 import { tensorFor } from "../../tensors.ts";
-import { type Findings, findingsOf } from "../model/findings.ts";
+import { type Analysis, analyse } from "../model/findings.ts";
 import { createModel, type Model } from "../model/model.ts";
 import { rootsOf } from "../model/network.ts";
 import { withLastChoice } from "../model/obstacle.ts";
@@ -24,7 +25,7 @@ export function asSolved(stated: Equation): Equation {
 }
 
 /** The times at which something happens, from 0 to T. */
-function knotsOf(equation: Equation, { grid }: Findings): number[] {
+function knotsOf(equation: Equation, { grid }: Analysis): number[] {
   const times = [0, ...grid.fixed, ...calendarOf(equation.dates).keys(), horizonOf(equation)];
   return [...new Set(times)].sort((a, b) => a - b);
 }
@@ -49,7 +50,7 @@ function retimed({ equation, network }: Model, knots: readonly number[], own: re
 }
 
 /**
- * Its paths have the same cells, stretched with the dates, and the same pushes, so that they follow those of `base`
+ * Its paths have the same cells, stretched with the dates, and the same shifts, so that they follow those of `base`
  * closely. One step is taken for exact only if `oneStep` allows it.
  */
 export function shiftedModel(base: Model, stated: Equation, oneStep: boolean): Model {
@@ -57,21 +58,21 @@ export function shiftedModel(base: Model, stated: Equation, oneStep: boolean): M
   const equation = stated.stationary
     ? { ...withLastChoice(stated), times: base.equation.times }
     : withLastChoice(stated);
-  const found = equation.symbols === base.equation.symbols ? base.findings : findingsOf(equation, false);
-  let [own, knots] = [knotsOf(base.equation, base.findings), knotsOf(equation, found)];
+  const found = equation.symbols === base.equation.symbols ? base.analysis : analyse(equation, false);
+  let [own, knots] = [knotsOf(base.equation, base.analysis), knotsOf(equation, found)];
   let { grid } = found;
-  if (equation.stationary) grid = { ...grid, times: base.findings.grid.times };
+  if (equation.stationary) grid = { ...grid, times: base.analysis.grid.times };
   else if (own.length === knots.length)
-    grid = { ...grid, times: base.findings.grid.times.map((time) => carried(time, own, knots)) };
+    grid = { ...grid, times: base.analysis.grid.times.map((time) => carried(time, own, knots)) };
   else [own, knots] = [base.equation, equation].map((each) => [0, horizonOf(each)]);
-  const findings = { ...found, oneStep: oneStep && found.oneStep, grid, scouting: base.findings.scouting };
+  const analysis = { ...found, oneStep: oneStep && found.oneStep, grid, importance: base.analysis.importance };
   const saved = knots.every((knot, n) => knot === own[n]) ? base.stored : retimed(base, knots, own);
-  return createModel(equation, findings, { saved });
+  return createModel(equation, analysis, { saved });
 }
 
 /** Where the band for the guess of u ended at a bound of u, it moves with that bound. An f that needed no guess left none. */
 export function moveBand(machine: Writer, base: Model, model: Model, { tensors }: Checkpoint): void {
-  const [before, after] = [base, model].map(({ findings: { bounds } }) => [...bounds.low, ...bounds.high]);
+  const [before, after] = [base, model].map(({ analysis: { bounds } }) => [...bounds.low, ...bounds.high]);
   const band = tensorFor(base.guess.band, tensors);
   machine.write(
     model.guess.band,

@@ -44,7 +44,7 @@ export interface Assessment {
   /** The part of `model` that is half the distance between the bounds of early exercise. */
   readonly dualityGap?: number;
   /** The part that the network's own error may have grown to from an unstable state. */
-  readonly seeded: number;
+  readonly amplified: number;
   /** What `model` is without exponential weights, which do not correct Z0. */
   readonly newtonBias: number;
   /** By what factor a halving of the step shrinks the change in the answer, as near ½ as the noise allows. */
@@ -65,7 +65,7 @@ export interface Circumstances {
   readonly relativeError: number;
   readonly excess: number;
   readonly curvature: number;
-  readonly seeded: number;
+  readonly amplified: number;
   /** The steps and the mean of |Γ| on the finest level. */
   readonly steps: number;
   readonly discount: number;
@@ -152,7 +152,7 @@ export function assess(tally: Tally, circumstances: Circumstances): Assessment {
   const { timeStep, certainTimeStep, ratio } = timeStepOf(tally, rounding, steps, circumstances.edge);
   const beyond = tally.beyondSecondOrder / tally.value.count;
   const unexplored = beyond === 0 ? 0 : (PROBE_MARGIN * Math.log1p(2 * curvature * beyond)) / Math.abs(2 * curvature);
-  const newtonBias = PROBE_MARGIN * bias + unexplored + circumstances.seeded;
+  const newtonBias = PROBE_MARGIN * bias + unexplored + circumstances.amplified;
   const model = tally.exponential ? 0 : newtonBias;
   const [loss, next = loss] = tally.losses;
   return {
@@ -165,7 +165,7 @@ export function assess(tally: Tally, circumstances: Circumstances): Assessment {
     certainTimeStep,
     noise: sampling - rounding + timeStep - certainTimeStep,
     unexplored,
-    seeded: circumstances.seeded,
+    amplified: circumstances.amplified,
     newtonBias,
     ratio,
     loss,

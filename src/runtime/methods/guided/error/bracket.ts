@@ -9,7 +9,7 @@ import { type Assessment, certainPart, standardError } from "./assess.ts";
 import { stopAtOnce } from "./choices.ts";
 import type { DualityGap } from "./duality.ts";
 import type { Hedge } from "./hedge.ts";
-import type { Survey } from "./survey.ts";
+import type { PathSample } from "./survey.ts";
 import type { Tally } from "./tally.ts";
 
 /** Stopping at once is called best if going on seems worse, and can be better by at most this share of the obstacle. */
@@ -57,9 +57,9 @@ function atAnyTime(rule: Assessment, tally: Tally): Assessment {
 }
 
 /** `rule` assesses going on from `start`, and then stopping by the rule. */
-export function bracket(model: Model, start: Point, survey: Survey, rule: Assessment, gap: DualityGap): Bracket {
+export function bracket(model: Model, start: Point, sample: PathSample, rule: Assessment, gap: DualityGap): Bracket {
   const { equation } = model;
-  const whole = equation.obstacle ? atAnyTime(rule, survey.tallies[0]) : rule;
+  const whole = equation.obstacle ? atAnyTime(rule, sample.tallies[0]) : rule;
   const lift = Math.min(gap.lift, gap.width);
   const half = (gap.width - lift) / 2;
   const part: Assessment = {
@@ -75,8 +75,8 @@ export function bracket(model: Model, start: Point, survey: Survey, rule: Assess
 
   const [low, high] = [-1, 1].map((side) => Math.max(part.value + side * part.error, obstacle.u));
   // Where stopping is best, only a step of some length shows it: going on for an instant loses nothing.
-  const goingOn = rule.value + lift + half - (equation.obstacle ? beyondFinest(survey.tallies[0]) : 0);
-  const stops = obstacle.u > model.findings.bounds.low[0] && goingOn <= obstacle.u;
+  const goingOn = rule.value + lift + half - (equation.obstacle ? beyondFinest(sample.tallies[0]) : 0);
+  const stops = obstacle.u > model.analysis.bounds.low[0] && goingOn <= obstacle.u;
   const gain = high - obstacle.u;
   if (!(stops && gain <= NEGLIGIBLE_GAIN * Math.abs(obstacle.u)))
     return { part: low > obstacle.u ? part : resized(part, (low + high) / 2, (high - low) / 2), stops };

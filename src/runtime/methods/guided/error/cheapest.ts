@@ -7,7 +7,7 @@ import type { Loaded } from "../procedures/program.ts";
 import { noisePerPath } from "./assess.ts";
 import { CombedSurvey } from "./combed.ts";
 import type { FreshPaths } from "./fresh.ts";
-import { latticeOf, type Survey } from "./survey.ts";
+import { latticeOf, type PathSample } from "./survey.ts";
 
 /** For each path on every level, this many may run on the coarsest. */
 const MULTIPLES = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
@@ -28,14 +28,14 @@ const CHEAP_COMB = 2;
 const DECISIVE_GAIN = 1e4;
 
 /** The work that would bring the noise of a component to 1. */
-function effortOf({ rig: { plan } }: FreshPaths, survey: Survey, component: number, multiple: number): number {
-  const price = survey.pathPrice + (multiple - 1) * plan.pathPrice(survey.grids, 1);
-  return noisePerPath(survey.tallies[component], multiple) ** 2 * price;
+function effortOf({ rig: { plan } }: FreshPaths, sample: PathSample, component: number, multiple: number): number {
+  const price = sample.pathPrice + (multiple - 1) * plan.pathPrice(sample.grids, 1);
+  return noisePerPath(sample.tallies[component], multiple) ** 2 * price;
 }
 
-function bestMultiple(fresh: FreshPaths, survey: Survey, component: number): { multiple: number; effort: number } {
-  const multiples = survey.lattice || fresh.rig.plan.levels === 1 ? [1] : MULTIPLES;
-  const efforts = multiples.map((multiple) => effortOf(fresh, survey, component, multiple));
+function bestMultiple(fresh: FreshPaths, sample: PathSample, component: number): { multiple: number; effort: number } {
+  const multiples = sample.lattice || fresh.rig.plan.levels === 1 ? [1] : MULTIPLES;
+  const efforts = multiples.map((multiple) => effortOf(fresh, sample, component, multiple));
   const effort = Math.min(...efforts);
   return { multiple: multiples[efforts.indexOf(effort)] ?? 1, effort };
 }
@@ -43,7 +43,7 @@ function bestMultiple(fresh: FreshPaths, survey: Survey, component: number): { m
 /** Other levels that the losses suggest may be cheaper: those with the other ratio, or else finer ones. */
 function otherGrids(
   { rig: { plan } }: FreshPaths,
-  { grids, tallies }: Survey,
+  { grids, tallies }: PathSample,
   component: number,
   known: readonly number[],
 ): Grids | undefined {
@@ -59,16 +59,16 @@ function otherGrids(
   return other && plan.finestSplit(other) <= plan.mostFinestSplit ? other : undefined;
 }
 
-/** The survey, or one on other levels, with the best share of coarse paths for this component. */
-export async function cheapestLevels(fresh: FreshPaths, survey: Survey, component: number): Promise<Survey> {
-  let best = survey;
-  const known = [survey.grids.ratio];
+/** The sample, or one on other levels, with the best share of coarse paths for this component. */
+export async function cheapestLevels(fresh: FreshPaths, sample: PathSample, component: number): Promise<PathSample> {
+  let best = sample;
+  const known = [sample.grids.ratio];
   for (let trial = 0; trial < MOST_TRIALS; trial++) {
     const grids = otherGrids(fresh, best, component, known);
     if (grids === undefined) break;
     known.push(grids.ratio);
     const other = await fresh.settle(grids, best.corrected[0]);
-    await fresh.grow(other, Math.min(survey.paths, (survey.paths * survey.price) / other.price));
+    await fresh.grow(other, Math.min(sample.paths, (sample.paths * sample.price) / other.price));
     const [ours, theirs] = [best, other].map(
       (each) => bestMultiple(fresh, each, component).effort / (each.grids.ratio === 4 ? WIDE_CREDIT : 1),
     );
@@ -82,33 +82,33 @@ export async function cheapestLevels(fresh: FreshPaths, survey: Survey, componen
 
 /** The paths that `cheapestPoints` runs. */
 export function latticeTrialPaths({ rig: { estimator } }: FreshPaths): number {
-  const { lattice } = estimator.course;
+  const { lattice } = estimator.timeline;
   return lattice ? RANDOMISATIONS * lattice.size * (lattice.rotates ? 2 : 1) : Number.POSITIVE_INFINITY;
 }
 
-/** The survey, or one on a lattice: combed, with the noise rotated, or with it as it is. */
+/** The sample, or one on a lattice: combed, with the noise rotated, or with it as it is. */
 export async function cheapestPoints(
   fresh: FreshPaths,
   { comb, machine }: Loaded,
-  survey: Survey,
+  sample: PathSample,
   component: number,
   seed: number,
-): Promise<Survey> {
+): Promise<PathSample> {
   const { model, estimator } = fresh.rig;
-  const rotation = estimator.course.lattice?.rotates ? rotationOf(model.equation) : undefined;
+  const rotation = estimator.timeline.lattice?.rotates ? rotationOf(model.equation) : undefined;
   const combed =
     rotation && comb?.reaches(rotation.basis)
-      ? new CombedSurvey({ ...fresh.rig, comb, machine }, survey, seed, rotation)
+      ? new CombedSurvey({ ...fresh.rig, comb, machine }, sample, seed, rotation)
       : undefined;
   if (combed) await fresh.grow(combed, 1);
-  const effort = (each: Survey): number => effortOf(fresh, each, component, each.multiple);
+  const effort = (each: PathSample): number => effortOf(fresh, each, component, each.multiple);
   const isSound = combed?.isDefined === true;
-  const isOutdone = isSound && combed.pathPrice < CHEAP_COMB * survey.pathPrice;
-  let best = isSound && effort(combed) < effort(survey) ? combed : survey;
+  const isOutdone = isSound && combed.pathPrice < CHEAP_COMB * sample.pathPrice;
+  let best = isSound && effort(combed) < effort(sample) ? combed : sample;
   for (const each of rotation && !isOutdone ? [rotation, undefined] : [undefined]) {
-    if (DECISIVE_GAIN * effort(best) < effort(survey)) break;
-    const trial = await fresh.onLattice(survey, latticeOf(model, seed, each));
-    if ((model.findings.oneStep || best.lattice ? 1 : LATTICE_GAIN) * effort(trial) < effort(best)) best = trial;
+    if (DECISIVE_GAIN * effort(best) < effort(sample)) break;
+    const trial = await fresh.onLattice(sample, latticeOf(model, seed, each));
+    if ((model.analysis.oneStep || best.lattice ? 1 : LATTICE_GAIN) * effort(trial) < effort(best)) best = trial;
   }
   return best;
 }

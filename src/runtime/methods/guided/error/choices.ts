@@ -1,4 +1,5 @@
 // The choices that no step makes: at T, and just before a date at which the paths start.
+
 import { calendarOf } from "../../../../compiler/features.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
@@ -13,10 +14,10 @@ export function stopAtOnce(reason: string): Warning {
 }
 
 /** Whether to take the obstacle at T. `stated` has the file's own g. */
-export function choiceAtHorizon({ findings }: Model, stated: Equation, point: Point): boolean {
+export function choiceAtHorizon({ analysis }: Model, stated: Equation, point: Point): boolean {
   const obstacle = obstacleAt(stated, point);
   const [g] = evaluate(stated.g, new Map([[stated.symbols.x, point.x]]));
-  return obstacle !== undefined && obstacle.u >= g && obstacle.u > findings.bounds.low[0];
+  return obstacle !== undefined && obstacle.u >= g && obstacle.u > analysis.bounds.low[0];
 }
 
 /** A path that may stop at any time can do so just before a date. These are the obstacle's values, if that beats `u`. */

@@ -1,4 +1,4 @@
-// A survey whose paths each stand for a comb of them along the main direction of the noise. See procedures/comb.ts.
+// A sample whose paths each stand for a comb of them along the main direction of the noise. See procedures/comb.ts.
 
 import { sizeOf } from "../../../../compiler/graph/node.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
@@ -10,7 +10,7 @@ import { shiftsOf } from "../../../paths/brownian/lattice.ts";
 import type { Rotation } from "../../../paths/brownian/rotation.ts";
 import { inTerminal } from "../../divergence.ts";
 import { COMB_SUMS, type Comb } from "../procedures/comb.ts";
-import { type Place, type Rig, Survey } from "./survey.ts";
+import { PathSample, type Place, type Rig } from "./survey.ts";
 
 export interface CombRig extends Rig {
   readonly comb: Comb;
@@ -22,7 +22,7 @@ const NEGLIGIBLE = 1e-7;
 
 type Sums = Record<(typeof COMB_SUMS)[number], Float64Array>;
 
-export class CombedSurvey extends Survey {
+export class CombedSurvey extends PathSample {
   private readonly byRandomisation: Sums[] = [];
   private readonly totals: Sums;
   private readonly shifts: number[][] = [];
@@ -31,7 +31,7 @@ export class CombedSurvey extends Survey {
 
   constructor(
     protected override readonly rig: CombRig,
-    settled: Survey,
+    settled: PathSample,
     private readonly seed: number,
     rotation: Rotation,
   ) {
@@ -65,7 +65,7 @@ export class CombedSurvey extends Survey {
     const { model, estimator, comb, machine } = this.rig;
     this.shifts[randomisation] ??= shiftsOf(this.seed, randomisation);
     machine.write(model.starts, this.starts[0]);
-    estimator.course.clock.set(machine, stream, 1);
+    estimator.timeline.clock.set(machine, stream, 1);
     comb.setCoset(machine, paths, coset, this.shifts[randomisation]);
     machine.run("comb", paths);
 

@@ -6,7 +6,7 @@ import { Moments, Z95 } from "../../../../numerics/statistics.ts";
 import type { Exercise } from "../model/stopping.ts";
 import { certainPart, standardError } from "./assess.ts";
 import type { FreshPaths } from "./fresh.ts";
-import { Survey } from "./survey.ts";
+import { PathSample } from "./survey.ts";
 
 /** With more steps than this, the network and not the step sets the gap. */
 const MOST_STEPS = 2048;
@@ -44,22 +44,22 @@ export class DualityGap {
   }
 
   /** Brings the paths up to this much work in all, unless fewer are enough. */
-  async measure(survey: Survey, work: number, fewest = FEWEST_PATHS): Promise<void> {
+  async measure(sample: PathSample, work: number, fewest = FEWEST_PATHS): Promise<void> {
     const { fresh } = this;
     const { plan, model } = fresh.rig;
-    const { ratio } = survey.grids;
+    const { ratio } = sample.grids;
     const priceOf = (split: number): number => plan.pathPrice({ split, ratio }, 1);
-    let split = Math.max(this.split, Math.min(plan.finestSplit(survey.grids), MOST_STEPS / 2));
+    let split = Math.max(this.split, Math.min(plan.finestSplit(sample.grids), MOST_STEPS / 2));
     while (2 * split * fresh.cells <= MOST_STEPS && 2 * fewest * priceOf(2 * split) <= work) split *= 2;
-    const rate = survey.exponential ? 2 * model.findings.quadratic : 0;
+    const rate = sample.exponential ? 2 * model.analysis.quadratic : 0;
     if (split !== this.split || rate !== this.rate) {
       [this.hindsight, this.holding] = [new Moments(), new Moments()];
       [this.split, this.rate, this.largest] = [split, rate, 0];
     }
-    const [start] = survey.corrected;
-    const fine = new Survey(fresh.rig, { split, ratio }, new Array(plan.levels).fill(start), survey.exponential);
+    const [start] = sample.corrected;
+    const fine = new PathSample(fresh.rig, { split, ratio }, new Array(plan.levels).fill(start), sample.exponential);
     const price = priceOf(split);
-    const rest = Z95 * standardError(survey.tallies[0].estimate);
+    const rest = Z95 * standardError(sample.tallies[0].estimate);
     const isEnough = (): boolean =>
       this.hindsight.count >= fewest &&
       (this.hindsight.count * price >= work || this.noise <= NOISE_SHARE * (this.hindsight.mean + rest));
@@ -67,7 +67,7 @@ export class DualityGap {
       const count = Math.min(fresh.callSize(price), fewest);
       fine.addCoarseOnly(fresh.charge(count * price), count, fresh.watcher.iter());
       this.add(count);
-      await fresh.watcher.pause(survey.paths, survey.paths, start);
+      await fresh.watcher.pause(sample.paths, sample.paths, start);
     }
   }
 
@@ -76,11 +76,11 @@ export class DualityGap {
     const { machine, estimator, model } = this.fresh.rig;
     const { rate } = this;
     const [ruled, logWeights] = [machine.read(estimator.corrections, 0), machine.read(estimator.logWeights)];
-    const pushed = model.findings.scouting.pushes.length > 0;
+    const shifted = model.analysis.importance.shifts.length > 0;
     const [hindsight, holding] = [this.exercise.hindsight, this.exercise.holding].map((buffer) =>
       Float64Array.from(machine.read(buffer).subarray(0, count), (gain, path) => {
         const counted = rate === 0 ? gain : (Math.exp(rate * ruled[path]) * Math.expm1(rate * gain)) / rate;
-        return pushed ? Math.exp(logWeights[path]) * counted : counted;
+        return shifted ? Math.exp(logWeights[path]) * counted : counted;
       }),
     );
     this.hindsight.add(hindsight, count);

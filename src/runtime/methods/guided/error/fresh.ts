@@ -6,10 +6,10 @@ import { LARGEST_COSET } from "../../../paths/brownian/lattice.ts";
 import { roundingOfPayoff } from "../../../paths/rounding.ts";
 import { roundingAlong } from "../../../paths/rounding-line.ts";
 import { type Edge, edgeOf } from "../../../search/edge.ts";
-import { seededError } from "../model/seed.ts";
+import { amplifiedError } from "../model/seed.ts";
 import type { Grids } from "../procedures/plan.ts";
 import { type Assessment, assess, excessLoss } from "./assess.ts";
-import { type Lattice, type Rig, Survey } from "./survey.ts";
+import { type Lattice, PathSample, type Rig } from "./survey.ts";
 import { isUnsettled } from "./trust.ts";
 
 const MOST_NEWTON_STEPS = 24;
@@ -47,11 +47,11 @@ export class FreshPaths {
     private account: Ledger,
     readonly watcher: Watcher,
   ) {
-    const { equation, process, findings } = rig.model;
+    const { equation, process, analysis } = rig.model;
     this.few = Math.min(FEW_PATHS, rig.plan.chunk);
     this.edge = edgeOf(equation);
     this.mayJump = payoffMayJump(equation);
-    this.rounding = roundingOfPayoff(equation, process, findings.motion);
+    this.rounding = roundingOfPayoff(equation, process, analysis.motion);
   }
 
   get ledger(): Ledger {
@@ -84,8 +84,8 @@ export class FreshPaths {
   /** Paths start from x at the first of the times. */
   startAt(times: readonly number[], x: ArrayLike<number>, ledger: Ledger = this.account): void {
     const { estimator, machine } = this.rig;
-    estimator.course.setTimes(machine, times);
-    estimator.course.clock.setStart(machine, x);
+    estimator.timeline.setTimes(machine, times);
+    estimator.timeline.clock.setStart(machine, x);
     this.cells = times.length - 1;
     this.account = ledger;
   }
@@ -97,61 +97,61 @@ export class FreshPaths {
     return Math.min(plan.chunk, Math.max(4, Math.floor(fitting / model.block)) * model.block);
   }
 
-  /** A lattice grows by doubling. `aim` is how many paths the survey is likely to end with, for the progress bar. */
-  async grow(survey: Survey, paths: number, aim = 0): Promise<void> {
+  /** A lattice grows by doubling. `aim` is how many paths the sample is likely to end with, for the progress bar. */
+  async grow(sample: PathSample, paths: number, aim = 0): Promise<void> {
     const { model, plan, estimator } = this.rig;
-    const round = survey.lattice ? RANDOMISATIONS * (estimator.course.lattice?.size ?? 0) : model.block;
+    const round = sample.lattice ? RANDOMISATIONS * (estimator.timeline.lattice?.size ?? 0) : model.block;
     const total =
-      round * (survey.lattice ? 2 ** Math.max(0, Math.ceil(Math.log2(paths / round))) : Math.ceil(paths / round));
+      round * (sample.lattice ? 2 ** Math.max(0, Math.ceil(Math.log2(paths / round))) : Math.ceil(paths / round));
     const pause = (): Promise<void> =>
       this.watcher.pause(
-        survey.paths,
+        sample.paths,
         Math.max(total, Math.ceil(aim)),
-        survey.tallies.map(({ estimate }) => estimate.mean),
+        sample.tallies.map(({ estimate }) => estimate.mean),
       );
-    const [full, coarse] = [survey.pathPrice, plan.pathPrice(survey.grids, 1)];
-    const lacking = (): number => (survey.multiple - 1) * survey.paths - survey.tallies[0].coarseOnly.count;
-    while (survey.paths < total || lacking() > 0) {
+    const [full, coarse] = [sample.pathPrice, plan.pathPrice(sample.grids, 1)];
+    const lacking = (): number => (sample.multiple - 1) * sample.paths - sample.tallies[0].coarseOnly.count;
+    while (sample.paths < total || lacking() > 0) {
       if (lacking() > 0) {
         const count = Math.min(this.callSize(coarse), lacking());
-        survey.addCoarseOnly(this.charge(count * coarse), count, this.watcher.iter());
-      } else if (survey.lattice) {
+        sample.addCoarseOnly(this.charge(count * coarse), count, this.watcher.iter());
+      } else if (sample.lattice) {
         // Cosets join into larger ones as the rule grows, which saves calls.
-        const [least, each] = [round / RANDOMISATIONS, survey.paths / RANDOMISATIONS];
+        const [least, each] = [round / RANDOMISATIONS, sample.paths / RANDOMISATIONS];
         const fitting = 2 ** Math.floor(Math.log2(Math.min(each, this.callSize(full), LARGEST_COSET)));
         const count = Math.max(least, fitting);
         const coset = each / count;
         for (let randomisation = 0; randomisation < RANDOMISATIONS; randomisation++) {
-          survey.add(this.charge(count * full), count, this.watcher.iter(), { randomisation, coset });
+          sample.add(this.charge(count * full), count, this.watcher.iter(), { randomisation, coset });
         }
       } else {
-        const count = Math.min(this.callSize(full), total - survey.paths);
-        survey.add(this.charge(count * full), count, this.watcher.iter());
+        const count = Math.min(this.callSize(full), total - sample.paths);
+        sample.add(this.charge(count * full), count, this.watcher.iter());
       }
       await pause();
     }
   }
 
-  /** A survey of a few paths that needs no further Newton step, with exponential weights if f allows and they are not wild. */
-  async settle(grids: Grids, y0: readonly number[]): Promise<Survey> {
+  /** A sample of a few paths that needs no further Newton step, with exponential weights if f allows and they are not wild. */
+  async settle(grids: Grids, y0: readonly number[]): Promise<PathSample> {
     const { model, plan } = this.rig;
-    const plain = await this.newton(new Survey(this.rig, grids, new Array(plan.levels).fill(y0), false));
-    const rate = 2 * model.findings.quadratic;
+    const plain = await this.newton(new PathSample(this.rig, grids, new Array(plan.levels).fill(y0), false));
+    const rate = 2 * model.analysis.quadratic;
     const tame = rate !== 0 && plain.tallies[0].losses.every((loss) => rate ** 2 * loss < TAME_WEIGHTS);
-    return tame ? this.newton(new Survey(this.rig, grids, plain.corrected, true)) : plain;
+    return tame ? this.newton(new PathSample(this.rig, grids, plain.corrected, true)) : plain;
   }
 
-  /** A survey of a few paths, whose levels start so near their answers that one more Newton step is enough. */
-  private async newton(first: Survey): Promise<Survey> {
+  /** A sample of a few paths, whose levels start so near their answers that one more Newton step is enough. */
+  private async newton(first: PathSample): Promise<PathSample> {
     const { model } = this.rig;
-    let survey = first;
+    let sample = first;
     // For each level and component: the longest move allowed, with the sign of the last one.
-    const reach = survey.starts.map((row) => row.map(() => 0));
+    const reach = sample.starts.map((row) => row.map(() => 0));
     for (let step = 1; ; step++) {
-      await this.grow(survey, this.few);
-      const { tallies, starts } = survey;
+      await this.grow(sample, this.few);
+      const { tallies, starts } = sample;
       if (step === MOST_NEWTON_STEPS || tallies.every((tally, a) => !isUnsettled(tally, starts[0][a], 0)))
-        return survey;
+        return sample;
       // A full step can overshoot wildly, so moves start at the size of the values, double, and halve when they turn.
       const next = starts.map((row, level) =>
         row.map((start, a) => {
@@ -162,46 +162,46 @@ export class FreshPaths {
           return start + (model.driver.needsGuess ? Math.max(-longest, Math.min(longest, move)) : move);
         }),
       );
-      survey = new Survey(this.rig, survey.grids, next, survey.exponential);
+      sample = new PathSample(this.rig, sample.grids, next, sample.exponential);
     }
   }
 
-  /** The first round of a lattice, on the grids and from the starts of a settled survey. */
-  async onLattice({ grids, corrected, exponential }: Survey, lattice: Lattice): Promise<Survey> {
-    const survey = new Survey(this.rig, grids, corrected, exponential, lattice);
-    await this.grow(survey, 1);
-    return survey;
+  /** The first round of a lattice, on the grids and from the starts of a settled sample. */
+  async onLattice({ grids, corrected, exponential }: PathSample, lattice: Lattice): Promise<PathSample> {
+    const sample = new PathSample(this.rig, grids, corrected, exponential, lattice);
+    await this.grow(sample, 1);
+    return sample;
   }
 
   /** Only a lattice in one exact step comes near the rounding. That of a quiet motion is measured already. */
-  private roundingOf({ lattice }: Survey): readonly number[] {
-    const { equation, findings } = this.rig.model;
+  private roundingOf({ lattice }: PathSample): readonly number[] {
+    const { equation, analysis } = this.rig.model;
     const direction = equation.m === 1 ? [1] : lattice?.rotation?.basis;
-    if (!lattice || !direction || !findings.oneStep || findings.motion.quiet.includes(true)) return this.rounding;
+    if (!lattice || !direction || !analysis.oneStep || analysis.motion.quiet.includes(true)) return this.rounding;
     this.roundingFarOut ??= roundingAlong(equation, direction).map((each, a) => Math.max(each, this.rounding[a]));
     return this.roundingFarOut;
   }
 
-  /** `costateMiss` is the squared error of ∇u, where the loss cannot show it, and `valueError` is that of V. */
-  assess(survey: Survey, costateMiss: number, valueError = 0): Assessment[] {
+  /** `costateResidual` is the squared error of ∇u, where the loss cannot show it, and `valueError` is that of V. */
+  assess(sample: PathSample, costateResidual: number, valueError = 0): Assessment[] {
     const { model, plan } = this.rig;
-    const { byCostate, scouting } = model.findings;
-    const excesses = survey.tallies.map((tally) => Math.max(excessLoss(tally), byCostate ? costateMiss : 0));
-    const probed = survey.probe(
-      this.charge(model.driver.linear ? 0 : 4 * this.few * plan.pathPrice(survey.grids, 1)),
+    const { byCostate, importance } = model.analysis;
+    const excesses = sample.tallies.map((tally) => Math.max(excessLoss(tally), byCostate ? costateResidual : 0));
+    const probed = sample.probe(
+      this.charge(model.driver.linear ? 0 : 4 * this.few * plan.pathPrice(sample.grids, 1)),
       this.few,
       excesses,
     );
-    return survey.tallies.map((tally, a) =>
+    return sample.tallies.map((tally, a) =>
       assess(tally, {
         ...probed[a],
-        seeded: model.findings.seed ? seededError(model.findings.seed, valueError) : 0,
+        amplified: model.analysis.instability ? amplifiedError(model.analysis.instability, valueError) : 0,
         excess: excesses[a],
-        curvature: model.findings.quadratic || scouting.curvature,
-        steps: this.cells * plan.finestSplit(survey.grids),
-        discount: survey.sums.discount[a] / survey.paths,
-        roundingOfPayoff: this.roundingOf(survey)[a],
-        cutOff: survey.cutOff(a),
+        curvature: model.analysis.quadratic || importance.curvature,
+        steps: this.cells * plan.finestSplit(sample.grids),
+        discount: sample.sums.discount[a] / sample.paths,
+        roundingOfPayoff: this.roundingOf(sample)[a],
+        cutOff: sample.cutOff(a),
         edge: this.edge,
         mayJump: this.mayJump,
       }),

@@ -3,7 +3,7 @@
 import { varianceAcross, Z95 } from "../../../../numerics/statistics.ts";
 import { sumOf } from "../../../../numerics/summaries.ts";
 import { type Assessment, SURELY } from "./assess.ts";
-import type { Survey } from "./survey.ts";
+import type { PathSample } from "./survey.ts";
 
 /** What extrapolation leaves is taken to be this share of the change between the two levels that it uses. */
 const SECOND_ORDER_SHARE = 0.1;
@@ -23,7 +23,7 @@ function trust(squared: number, noise: number): number {
 
 /** A combination of the levels' means of correction · ΔW₀/Δt₀, at one entry. The levels' noises count as independent. */
 function combined(
-  { sums, paths, zByRandomisation }: Survey,
+  { sums, paths, zByRandomisation }: PathSample,
   entry: number,
   factors: readonly number[],
 ): { mean: number; deviation: number } {
@@ -56,7 +56,7 @@ interface Pair {
   readonly ofGap: number;
 }
 
-function pairsOf({ starts, grids: { ratio } }: Survey): Pair[] {
+function pairsOf({ starts, grids: { ratio } }: PathSample): Pair[] {
   if (starts.length === 1) return [{ factors: [1], change: [0], ofGap: 0 }];
   const [finer, coarser] = [ratio / (ratio - 1), -1 / (ratio - 1)];
   return [
@@ -65,10 +65,10 @@ function pairsOf({ starts, grids: { ratio } }: Survey): Pair[] {
   ];
 }
 
-/** Z with the whole of its correction. It is noisy, but a mean over many surveys keeps none of the network's error. */
-export function unbiasedHedge(survey: Survey): number[] {
-  const [{ factors }] = pairsOf(survey);
-  const { sums, paths } = survey;
+/** Z with the whole of its correction. It is noisy, but a mean over many samples keeps none of the network's error. */
+export function unbiasedHedge(sample: PathSample): number[] {
+  const [{ factors }] = pairsOf(sample);
+  const { sums, paths } = sample;
   const size = sums.startZ.length;
   return Array.from(
     sums.startZ,
@@ -80,13 +80,13 @@ export function unbiasedHedge(survey: Survey): number[] {
  * The error of the network's Z0 is E[correction · ΔW₀]/Δt₀. The coarser two levels measure it with less noise, and the
  * finer two with less bias; the pair with the smaller error is taken. `horizon` is the time that the paths ran for.
  */
-export function hedgeOf(survey: Survey, parts: readonly Assessment[], horizon: number): Hedge {
-  const { tallies, sums, paths } = survey;
+export function hedgeOf(sample: PathSample, parts: readonly Assessment[], horizon: number): Hedge {
+  const { tallies, sums, paths } = sample;
   const m = sums.startZ.length / tallies.length;
-  const pairs = pairsOf(survey);
+  const pairs = pairsOf(sample);
   const gap = pairs[0].factors.map((factor, level) => factor - pairs[pairs.length - 1].factors[level]);
   const certain = (entry: number, factors: readonly number[]): number => {
-    const { mean, deviation } = combined(survey, entry, factors);
+    const { mean, deviation } = combined(sample, entry, factors);
     return Math.max(0, Math.abs(mean) - SURELY * deviation);
   };
   const rows = parts.map(({ newtonBias, rounding }, a): Hedge => {
@@ -94,7 +94,7 @@ export function hedgeOf(survey: Survey, parts: readonly Assessment[], horizon: n
     const z = entries.map((entry) => sums.startZ[entry] / paths);
     const ofModel = (BIAS_SLOPE * (newtonBias + rounding)) / Math.sqrt(horizon);
     const candidates = pairs.map(({ factors, change, ofGap }): Hedge => {
-      const shifts = entries.map((entry) => combined(survey, entry, factors));
+      const shifts = entries.map((entry) => combined(sample, entry, factors));
       if (!shifts.every(({ mean, deviation }) => Number.isFinite(mean + deviation)))
         return { z, error: z.map(() => Number.NaN) };
       const taken = shrunk(

@@ -1,27 +1,27 @@
-// Words the end of a run: the value and its parts, the doubts, and what kept it from its tolerance.
+// Words the end of a run: the value and its parts, the warnings, and what kept it from its tolerance.
 
 import { formatNumber } from "../../../../compiler/numbers.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
 import { pathsStay } from "../../../paths/unpaid.ts";
-import { unresolvedInTime } from "../../../search/doubts.ts";
+import { unresolvedInTime } from "../../../search/checks.ts";
 import type { Outcome, Settings, Warning } from "../../method.ts";
 import type { Loaded } from "../procedures/program.ts";
 import type { Assessment } from "./assess.ts";
 import type { Bracket } from "./bracket.ts";
 import { type Hedge, hedgeOf } from "./hedge.ts";
 import { withControls } from "./policy/controls.ts";
-import type { Survey } from "./survey.ts";
+import type { PathSample } from "./survey.ts";
 
 /** Z0 gets a warning if the paths confirm it to no better than this share of its size. */
 const ROUGH_HEDGE = 0.2;
-/** But not for a doubt that could move Y by less than this share of Y0. */
+/** But not for a warning that could move Y by less than this share of Y0. */
 const NEGLIGIBLE_HEDGE = 1e-4;
 /** Rounding is named as the obstacle once it is this share of the error. */
 const ROUNDING_SHARE = 1 / 3;
 
-/** A survey with its assessment, and the doubts about it. */
+/** A sample with its assessment, and the warnings about it. */
 export interface Look {
-  readonly survey: Survey;
+  readonly sample: PathSample;
   readonly parts: readonly Assessment[];
   readonly doubts: readonly Warning[];
   /** The steps of the finest level. */
@@ -76,19 +76,19 @@ function roughHedge({ model }: Loaded, { parts, scales }: Look, { z, error }: He
 
 export function outcomeOf(solver: Loaded, settings: Settings, look: Look): Omit<Outcome, "iters"> {
   const { model, machine, sampler } = solver;
-  const { survey, parts, doubts, steps } = look;
-  const { bounds, scouting, grid } = model.findings;
-  const unpaid = Array.from(survey.sums.unpaid, (total) => total / survey.paths);
+  const { sample, parts, doubts, steps } = look;
+  const { bounds, importance, grid } = model.analysis;
+  const unpaid = Array.from(sample.sums.unpaid, (total) => total / sample.paths);
   const staying = (model.equation.stationary ? parts : []).flatMap(({ value, loss }, a) =>
     pathsStay(
-      { weight: survey.sums.discount[a] / survey.paths, unpaid: unpaid[a] },
+      { weight: sample.sums.discount[a] / sample.paths, unpaid: unpaid[a] },
       Math.max(Math.abs(value), Math.sqrt(loss)),
       grid.times.at(-1) ?? 0,
     ),
   );
-  const all = [...staying, ...scouting.doubts, unresolvedInTime(model.equation, grid) ?? [], ...doubts].flat();
+  const all = [...staying, ...importance.warnings, unresolvedInTime(model.equation, grid) ?? [], ...doubts].flat();
   const flags = all.filter(({ code }, at) => all.findIndex((other) => other.code === code) === at);
-  const hedge = look.atOnce?.hedge ?? hedgeOf(survey, parts, horizonOf(model.equation));
+  const hedge = look.atOnce?.hedge ?? hedgeOf(sample, parts, horizonOf(model.equation));
   // The truth is inside the bounds, so the nearest point of them is nearer to it.
   const inBounds = (value: number, a: number): number =>
     Math.max(bounds.start.low[a], Math.min(value, bounds.start.high[a]));
@@ -104,7 +104,7 @@ export function outcomeOf(solver: Loaded, settings: Settings, look: Look): Omit<
     z0: hedge.z,
     z0Error: hedge.error,
     loss: parts.reduce((total, { loss }) => total + loss, 0),
-    paths: survey.paths * survey.multiple,
+    paths: sample.paths * sample.multiple,
     steps,
     reliable: flags.length === 0,
     warnings: [
@@ -113,6 +113,6 @@ export function outcomeOf(solver: Loaded, settings: Settings, look: Look): Omit<
       ...shortfall(settings, parts),
       ...(look.atOnce ? [look.atOnce.warning] : []),
     ],
-    samples: sampler?.run(machine, survey.corrected[0], steps),
+    samples: sampler?.run(machine, sample.corrected[0], steps),
   });
 }

@@ -146,7 +146,7 @@ function widened(part: Assessment, { equation }: Policy, { size }: Gap): Assessm
   };
 }
 
-function doubtOf({ size, runaway }: Gap, scale: number): Warning[] {
+function warningsOf({ size, runaway }: Gap, scale: number): Warning[] {
   if (runaway) {
     const message = `the control \`${runaway}\` may have no best value: ever larger ones do better, as far as they were tried. Give it \`low\` and \`high\`, or a cost that grows faster.`;
     return [{ code: "no-optimum", message }];
@@ -158,6 +158,6 @@ function doubtOf({ size, runaway }: Gap, scale: number): Warning[] {
 
 export function withGap(look: Look, policy: Policy, gap: Gap): Look {
   const [part] = look.parts;
-  const doubts = doubtOf(gap, Math.max(look.scales[0], part.rounding / LARGEST_GAP));
+  const doubts = warningsOf(gap, Math.max(look.scales[0], part.rounding / LARGEST_GAP));
   return { ...look, parts: [widened(part, policy, gap)], doubts: [...doubts, ...look.doubts] };
 }

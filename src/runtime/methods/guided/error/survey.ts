@@ -25,8 +25,8 @@ export type Lattice = Omit<LatticeDraw, "randomisation" | "coset" | "size">;
 export type Place = Pick<LatticeDraw, "randomisation" | "coset">;
 
 /** Widening pays where one direction carries the variance. A network has taken that part out already. */
-export function latticeOf({ findings, equation }: Model, seed: number, rotation: Lattice["rotation"]): Lattice {
-  return { seed, rotation, widened: findings.oneStep && (rotation !== undefined || equation.m === 1) };
+export function latticeOf({ analysis, equation }: Model, seed: number, rotation: Lattice["rotation"]): Lattice {
+  return { seed, rotation, widened: analysis.oneStep && (rotation !== undefined || equation.m === 1) };
 }
 
 /** Y ran away, which training at a lower rate on a finer grid may cure. */
@@ -39,7 +39,7 @@ export function runaway(iter: number): Runaway {
   return new Runaway(`Y stopped being finite at iteration ${iter}, most likely through f`, iter, help, "f");
 }
 
-export class Survey {
+export class PathSample {
   readonly tallies: readonly Tally[];
   /** Y0 as each level's paths start from it, [level][component]. */
   readonly starts: readonly (readonly number[])[];
@@ -59,7 +59,7 @@ export class Survey {
     readonly lattice?: Lattice,
   ) {
     const { model, plan, estimator } = rig;
-    const curvature = model.findings.quadratic || model.findings.scouting.curvature;
+    const curvature = model.analysis.quadratic || model.analysis.importance.curvature;
     this.tallies = Array.from(
       { length: model.equation.k },
       () => new Tally(plan.levels, grids.ratio, curvature, exponential),
@@ -97,12 +97,12 @@ export class Survey {
     machine.write(model.starts, this.starts.slice(-levels).flat());
     machine.write(estimator.levels, [levels]);
     machine.write(estimator.ratio, [this.grids.ratio]);
-    estimator.course.clock.set(
+    estimator.timeline.clock.set(
       machine,
       stream,
       levels === plan.levels ? plan.finestSplit(this.grids) : this.grids.split,
     );
-    estimator.course.brownian.setDraw(machine, draw);
+    estimator.timeline.brownian.setDraw(machine, draw);
     machine.run("estimate", paths);
     model.leaps?.faults.check(machine);
   }
@@ -115,7 +115,7 @@ export class Survey {
       machine.read(estimator.terminal, 0, count),
       ...this.starts.slice(-levels).map((_, level) => machine.read(estimator.corrections, level, count)),
     ];
-    const weighted = model.findings.scouting.pushes.length > 0 || this.lattice?.widened;
+    const weighted = model.analysis.importance.shifts.length > 0 || this.lattice?.widened;
     const logWeights = weighted ? machine.read(estimator.logWeights, 0, count) : undefined;
     return this.tallies.map((_, a) => {
       const [terminal, ...corrections] = data.map((from, at) => {

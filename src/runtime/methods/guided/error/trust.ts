@@ -5,13 +5,13 @@ import { dependsOn } from "../../../../compiler/graph/node.ts";
 import { formatCount, formatNumber } from "../../../../compiler/numbers.ts";
 import { eventGraphs } from "../../../../compiler/process/events.ts";
 import { HEAVIEST_TAIL } from "../../../../numerics/statistics.ts";
-import { outOfBounds } from "../../../search/doubts.ts";
+import { outOfBounds } from "../../../search/checks.ts";
 import { unvisitedByJumps } from "../../../search/jumps/places.ts";
 import type { Warning } from "../../method.ts";
 import { FEWEST_JUMPS } from "../model/leaps.ts";
 import type { Model } from "../model/model.ts";
 import { type Assessment, SLOWEST_RATIO, standardError } from "./assess.ts";
-import type { Survey } from "./survey.ts";
+import type { PathSample } from "./survey.ts";
 import type { Tally } from "./tally.ts";
 
 /** The bound on the bias is a second-order term, and holds only while it is small beside the first-order one. */
@@ -22,7 +22,7 @@ const SETTLED_GRADIENT = 0.05;
 const LARGEST_CORRECTION = 0.5;
 /** A mean is sound only if its variance rests on more paths than this. */
 const FEWEST_EFFECTIVE_PATHS = 4;
-/** A doubt about a part of the error matters once that part is this share of the whole, or of the value. */
+/** A warning about a part of the error matters once that part is this share of the whole, or of the value. */
 const MATTERS = { timeStep: 1 / 4, model: 1 / 10, sampling: 1e-4, tail: 3e-3 };
 /** The levels have not settled if the time step's part is still this share of the size of u. */
 const UNSETTLED_LEVELS = 0.1;
@@ -31,10 +31,10 @@ const EATEN = 0.05;
 /** A Newton step is noise within this many standard errors, or this share of the values. */
 const [NOISE, ROUNDING] = [3, 2e-6];
 
-/** One component of a survey, as the rules see it. */
+/** One component of a sample, as the rules see it. */
 export interface Evidence {
   readonly model: Model;
-  readonly survey: Survey;
+  readonly sample: PathSample;
   readonly component: number;
   readonly part: Assessment;
   /** The steps of the finest level. */
@@ -79,19 +79,19 @@ function isDegenerate(tally: Tally, { sampling, value, rounding }: Assessment): 
   );
 }
 
-/** "g is 1e5 near sum(x) = 16", for the place that the scouts thought weightiest. */
-function farPlace({ findings }: Model): string | undefined {
-  return findings.scouting.pushes[0]?.where;
+/** "g is 1e5 near sum(x) = 16", for the place that the search for dominating points thought weightiest. */
+function farPlace({ analysis }: Model): string | undefined {
+  return analysis.importance.shifts[0]?.where;
 }
 
 type Rule = (evidence: Evidence, tally: Tally) => string | false;
 
 const RULES: Readonly<Record<string, Rule>> = {
-  "runaway-path": ({ survey, steps }) => {
-    const lost = Math.max(...survey.sums.lost);
+  "runaway-path": ({ sample, steps }) => {
+    const lost = Math.max(...sample.sums.lost);
     return (
       lost > 0 &&
-      `X ran away or stopped being finite on ${formatCount(lost)} of ${formatCount(survey.paths)} paths, which were left out. ` +
+      `X ran away or stopped being finite on ${formatCount(lost)} of ${formatCount(sample.paths)} paths, which were left out. ` +
         `Keep the drift and the diffusion finite and at most linear for every x, as max(x, 0) and min(x, cap) do, or raise N above ${steps}.`
     );
   },
@@ -100,11 +100,11 @@ const RULES: Readonly<Record<string, Rule>> = {
     `the time levels do not converge: halving the step changed the answer by ${figure(part.ratio)} times as much as the halving before, ` +
       `where 0.5 is expected, and leaves ± ${figure(part.certainTimeStep)}. Give --tol, or an N above ${steps}, to refine the grid further.`,
   "unstable-start": ({ model, part }) =>
-    part.seeded > 0 &&
-    `on most paths g lies at an unstable state of f, from which an error grows ${figure(model.findings.seed?.amplification ?? 0)} times, ` +
-      `and the network's own may have grown to ${figure(part.seeded)}. Shorten T; or if the problem has one direction, state it with d = 1 and use --method fd.`,
+    part.amplified > 0 &&
+    `on most paths g lies at an unstable state of f, from which an error grows ${figure(model.analysis.instability?.amplification ?? 0)} times, ` +
+      `and the network's own may have grown to ${figure(part.amplified)}. Shorten T; or if the problem has one direction, state it with d = 1 and use --method fd.`,
   "training-stalled": ({ model, part, faintNoise }) => {
-    if (part.seeded > 0 || !trainingStalled(part, faintNoise)) return false;
+    if (part.amplified > 0 || !trainingStalled(part, faintNoise)) return false;
     const cause =
       part.unexplored > part.model / 2 && farPlace(model)
         ? `${farPlace(model)}, which the network has not learnt, and that may move the answer by ${figure(part.unexplored)}`
@@ -128,12 +128,12 @@ const RULES: Readonly<Record<string, Rule>> = {
     [equation.g, ...eventGraphs(equation)].some((each) => dependsOn(each, equation.symbols.x)) &&
     `no path saw g vary: it was the same on all ${formatCount(value.count)} paths, so an event rarer than that would be missed. ` +
       "Move x0 or the threshold in g, or accept the value as that of a constant g.",
-  "rare-jump": ({ model: { equation }, survey: { paths, tallies }, component, part }) => {
+  "rare-jump": ({ model: { equation }, sample: { paths, tallies }, component, part }) => {
     const errors = tallies.map((_, a) => (a === component ? part.error : Number.POSITIVE_INFINITY));
     return unvisitedByJumps(equation, { paths, errors, fewest: FEWEST_JUMPS })?.message ?? false;
   },
   "lost-motion": ({ model, part }) =>
-    model.findings.motion.quiet.includes(true) &&
+    model.analysis.motion.quiet.includes(true) &&
     part.rounding > EATEN * Math.abs(part.value) &&
     part.rounding > part.error / 2 &&
     Math.abs(part.value) > 0 &&
@@ -141,9 +141,9 @@ const RULES: Readonly<Record<string, Rule>> = {
       "State the problem in x − x0, so that the paths start at 0.",
 };
 
-export function boundDoubts(model: Model, parts: readonly Assessment[]): Warning[] {
+export function boundWarnings(model: Model, parts: readonly Assessment[]): Warning[] {
   const broken = outOfBounds(
-    model.findings.bounds,
+    model.analysis.bounds,
     parts.map(({ value }) => value),
     parts.map(({ error }) => error),
   );
@@ -152,7 +152,7 @@ export function boundDoubts(model: Model, parts: readonly Assessment[]): Warning
 
 export function doubts(evidence: Evidence): Warning[] {
   return Object.entries(RULES).flatMap(([code, rule]) => {
-    const message = rule(evidence, evidence.survey.tallies[evidence.component]);
+    const message = rule(evidence, evidence.sample.tallies[evidence.component]);
     return message ? [{ code, message }] : [];
   });
 }

@@ -8,7 +8,7 @@ import { dependsOn, type Node } from "../../../../compiler/graph/node.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import { isInterrupted } from "../../../../compiler/process/events.ts";
 import { hasObstacle } from "../../../../compiler/process/traits.ts";
-import { type Findings, isUnstable, type Reaction } from "./findings.ts";
+import { type Analysis, isUnstable, type Reaction } from "./findings.ts";
 
 /** In times of the fastest reaction. This matches the exact shift at the middle of an Allen-Cahn front. */
 const LEAN = 0.7;
@@ -52,7 +52,7 @@ function leanOf(equation: Equation, byY: Node, { fastest, growth }: Reaction): N
 }
 
 /** For the costate, ∇u stays in f as it was written. Otherwise it comes from z, whose tilt keeps an exact step exact. */
-export function createDriver(equation: Equation, { byCostate, reaction }: Findings): Driver {
+export function createDriver(equation: Equation, { byCostate, reaction }: Analysis): Driver {
   const { y, z, gradient } = equation.symbols;
   const f = byCostate ? equation.writtenF : equation.f;
   const slopes = componentsOf(equation, f).map((part) =>

@@ -3,7 +3,7 @@
 import { expand } from "../../../../compiler/analysis/expand.ts";
 import { structureOf } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
-import { pullback, type Seed } from "../../../../compiler/graph/differentiate.ts";
+import { type Cotangent, pullback } from "../../../../compiler/graph/differentiate.ts";
 import { breakLevelOf } from "../../../../compiler/graph/kinks.ts";
 import {
   type Buffer,
@@ -138,12 +138,12 @@ export function createFeatures(equation: Equation): Features {
   function combine(weights: readonly B.Operand[]): Node {
     // ∇g goes through its reductions, so that a singular factor, as in |x| at 0, silences no other direction.
     const { reductions, terminals } = structure;
-    const seeds = values.flatMap((value, j): Seed[] => {
+    const cotangents = values.flatMap((value, j): Cotangent[] => {
       if (!terminals.includes(value) || reductions.includes(value)) return [[value, weights[j]]];
       const slopes = pullback([[value, 1]], reductions);
       return reductions.map((reduction, i) => [reduction, B.mul(weights[j], B.finiteOr(slopes[i], 0))]);
     });
-    return B.finiteOr(pullback(seeds, [symbols.x])[0], 0);
+    return B.finiteOr(pullback(cotangents, [symbols.x])[0], 0);
   }
   const separate = d > 1 && d <= MOST_SEPARATE_COORDINATES && hasSeparateCoordinates(equation);
   const chances = kinksOf(equation, [equation.g]).map((kink) => chanceAbove(equation, kink, remaining));

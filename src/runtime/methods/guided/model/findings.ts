@@ -11,12 +11,12 @@ import { isInterrupted } from "../../../../compiler/process/events.ts";
 import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import { type Motion, motionOf } from "../../../paths/rounding.ts";
 import { type Bounds, boundsOf } from "../../../search/bounds.ts";
-import { LEAST_SHARE } from "../../../search/scouts/find.ts";
-import { type Scouting, scout } from "../../../search/scouts/index.ts";
+import { findShifts, type ImportanceSampling } from "../../../search/dominating-points/index.ts";
+import { LEAST_SHARE } from "../../../search/dominating-points/point.ts";
 import { type TimeGrid, timeGridOf } from "../../../search/time.ts";
 import { graded } from "./grading.ts";
 import { withoutObstacles } from "./obstacle.ts";
-import { type Seed, seedOf } from "./seed.ts";
+import { type Instability, instabilityOf } from "./seed.ts";
 
 /** An even horizon starts as this many cells, which every level splits further. */
 const CELLS = 8;
@@ -33,7 +33,7 @@ export interface Reaction {
   readonly growth: number;
 }
 
-export interface Findings {
+export interface Analysis {
   /** Whether one step from each date to the next, or from 0 to T, has no bias, so that the estimate needs neither a grid nor the network. */
   readonly oneStep: boolean;
   /** Whether ∇u must be learnt and judged by the costate, since the noise does not reveal all of it that f uses. */
@@ -42,11 +42,11 @@ export interface Findings {
   readonly quadratic: number;
   readonly reaction: Reaction;
   /** If u has an unstable state. */
-  readonly seed: Seed | undefined;
+  readonly instability: Instability | undefined;
   readonly grid: TimeGrid;
   readonly motion: Motion;
   readonly bounds: Bounds;
-  readonly scouting: Scouting;
+  readonly importance: ImportanceSampling;
 }
 
 /** At x0 and z = 0, where y is g or lies between the bounds of u. A system is left to the check of its levels. */
@@ -80,7 +80,7 @@ function openAbove({ low, high, start }: Bounds): Bounds {
 }
 
 /** For a policy that is yet to be learnt. `nominal` is for the controls at their nominal values, so only what no other control could change is kept. */
-function learntFindings(equation: Steered, nominal: Findings): Findings {
+function learntAnalysis(equation: Steered, nominal: Analysis): Analysis {
   const { controls, f } = withControls(equation) ?? equation;
   const symbols = controls?.variables.map(({ symbol }) => symbol) ?? [];
   // The bounds come from f and g over every x, or over those of one sign for a geometric motion under any controls.
@@ -91,21 +91,21 @@ function learntFindings(equation: Steered, nominal: Findings): Findings {
 
 /**
  * If another well holds most of the answer, the network learns to steer every path there, and the well of the plain paths
- * becomes the one that is missed. The opposite push brings some of them back.
+ * becomes the one that is missed. The opposite shift brings some of them back.
  */
-function withWayBack(scouting: Scouting): Scouting {
-  const { pushes, curvature } = scouting;
-  const [deepest] = pushes;
-  const share = pushes.reduce((rest, each) => rest - each.share, 1);
-  if (curvature === 0 || deepest?.scale !== 1 || deepest.share < share || share < LEAST_SHARE) return scouting;
-  const back = { ...deepest, share, shift: (t: number): Float64Array => deepest.shift(t).map((each) => -each) };
-  return { ...scouting, pushes: [...pushes, back] };
+function withWayBack(importance: ImportanceSampling): ImportanceSampling {
+  const { shifts, curvature } = importance;
+  const [deepest] = shifts;
+  const share = shifts.reduce((rest, each) => rest - each.share, 1);
+  if (curvature === 0 || deepest?.scale !== 1 || deepest.share < share || share < LEAST_SHARE) return importance;
+  const back = { ...deepest, share, at: (t: number): Float64Array => deepest.at(t).map((each) => -each) };
+  return { ...importance, shifts: [...shifts, back] };
 }
 
-/** The pushes are for paths from x0, so a model that is evaluated elsewhere goes without `scouts`. */
-export function findingsOf(equation: Steered, scouts: boolean): Findings {
+/** The shifts are for paths from x0, so a model that is evaluated elsewhere goes without `searches`. */
+export function analyse(equation: Steered, searches: boolean): Analysis {
   if (equation.steering?.kind === "learnt")
-    return learntFindings(equation, findingsOf({ ...equation, steering: undefined }, false));
+    return learntAnalysis(equation, analyse({ ...equation, steering: undefined }, false));
   const motion = motionOf(equation);
   const usesGradient = equation.k === 1 && dependsOn(equation.writtenF, equation.symbols.gradient);
   const byCostate =
@@ -120,16 +120,16 @@ export function findingsOf(equation: Steered, scouts: boolean): Findings {
     byCostate,
     quadratic: form && "quadratic" in form ? form.quadratic : 0,
     reaction,
-    seed: isUnstable(equation, reaction) ? seedOf(equation, reaction.fastest) : undefined,
+    instability: isUnstable(equation, reaction) ? instabilityOf(equation, reaction.fastest) : undefined,
     grid: graded(equation, timeGridOf(equation, CELLS)),
     motion,
     bounds,
-    scouting: scouts ? withWayBack(scout(equation)) : { pushes: [], curvature: 0, doubts: [] },
+    importance: searches ? withWayBack(findShifts(equation)) : { shifts: [], curvature: 0, warnings: [] },
   };
 }
 
 /** The times of the estimate's cells, for paths that start at `from`. */
-export function timesFrom(equation: Equation, { oneStep, grid: { times } }: Findings, from: number): number[] {
+export function timesFrom(equation: Equation, { oneStep, grid: { times } }: Analysis, from: number): number[] {
   const dates = new Set([...datesOf(equation), times[times.length - 1]].filter((time) => time > from));
   if (oneStep) return [from, ...dates];
   // A sliver of a cell joins the next one, since Z is read from the first step.

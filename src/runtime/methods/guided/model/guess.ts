@@ -3,6 +3,7 @@
 // Y, run forward by the BSDE, is far more accurate than the network's value V as long as it is stable. But where
 // ∂f/∂y < 0 the forward equation magnifies its error. So the guess weights the two by the inverses of their squared
 // errors. The solution is the same wherever the tangent is taken, up to the square of the guess's error.
+
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Buffer, Node, Shape } from "../../../../compiler/graph/node.ts";
 import * as P from "../../../../compiler/program.ts";
@@ -12,11 +13,11 @@ import type { Writer } from "../../../paths/clock.ts";
 const PREFERENCE = 4;
 
 /** Mean squared errors, k values each. */
-export interface Misses {
+export interface Residuals {
   /** Of Y, as it builds up over the horizon. */
   readonly loss: readonly number[];
   /** Of V against its targets, which carry about half the loss as noise. */
-  readonly valueMiss: readonly number[];
+  readonly valueResidual: readonly number[];
   /** If not, the guess is V. */
   readonly trustsY: boolean;
 }
@@ -28,14 +29,14 @@ export interface Guess {
   share(doubt: Node): Node;
   /** The error of V. */
   readonly valueError: Node;
-  setMisses(machine: Writer, misses: Misses): void;
-  /** From misses that were measured more closely. */
-  setValueError(machine: Writer, misses: Omit<Misses, "trustsY">): void;
+  setResiduals(machine: Writer, residuals: Residuals): void;
+  /** From residuals that were measured more closely. */
+  setValueError(machine: Writer, residuals: Omit<Residuals, "trustsY">): void;
 }
 
-/** The noise of the targets is taken out, but three quarters of the miss at most. */
-export function valueErrorOf({ loss, valueMiss }: Omit<Misses, "trustsY">): number[] {
-  return valueMiss.map((miss, a) => Math.sqrt(Math.max(miss - loss[a] / 2, miss / 4)) || 0);
+/** The noise of the targets is taken out, but three quarters of the residual at most. */
+export function valueErrorOf({ loss, valueResidual }: Omit<Residuals, "trustsY">): number[] {
+  return valueResidual.map((residual, a) => Math.sqrt(Math.max(residual - loss[a] / 2, residual / 4)) || 0);
 }
 
 /** Where X `jumps`, Y is no better than the V that moves it, and holds the noise of ghosts, which must not reach Γ. So the guess is V. */
@@ -46,13 +47,15 @@ export function createGuess(shape: Shape, jumps = false): Guess {
     band,
     share: (doubt) => (jumps ? B.spread(0, shape) : B.finiteOr(B.div(1, B.add(1, B.mul(doubt, P.load(errors, 0)))), 0)),
     valueError: P.load(errors, 1),
-    setValueError: (machine, misses) => machine.write(errors, valueErrorOf(misses), 1),
-    setMisses(machine, { loss, valueMiss, trustsY }) {
+    setValueError: (machine, residuals) => machine.write(errors, valueErrorOf(residuals), 1),
+    setResiduals(machine, { loss, valueResidual, trustsY }) {
       // Not 0, so that V takes over before Y overflows.
       const ratios = loss.map((each, a) =>
-        !trustsY ? Number.POSITIVE_INFINITY : Math.min(Math.max(each / (PREFERENCE * valueMiss[a]) || 0, 1e-12), 1e12),
+        !trustsY
+          ? Number.POSITIVE_INFINITY
+          : Math.min(Math.max(each / (PREFERENCE * valueResidual[a]) || 0, 1e-12), 1e12),
       );
-      machine.write(errors, [...ratios, ...valueErrorOf({ loss, valueMiss })]);
+      machine.write(errors, [...ratios, ...valueErrorOf({ loss, valueResidual })]);
     },
   };
 }

@@ -123,7 +123,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
     B.sub(B.mul(2, symbols.dt), 0.5),
   ]);
   // Over its range each has the mean 0 and the deviation 1.
-  const dials = (equation.dials ?? []).map(({ value, low, high }) =>
+  const regionParams = (equation.regionParams ?? []).map(({ value, low, high }) =>
     B.mul(high > low ? Math.sqrt(12) / (high - low) : 0, B.sub(value, (low + high) / 2)),
   );
   const widths =
@@ -131,7 +131,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
     new Array<number>(2).fill(
       features.dense && d > 3 && !features.separate ? WIDTH.dense : options.valueMatters ? WIDTH.forValue : WIDTH.usual,
     );
-  const inputs = B.concat([standard, ...dials, ...features.chances, clock]);
+  const inputs = B.concat([standard, ...regionParams, ...features.chances, clock]);
   const hidden = trunk(inputs, features, widths, parameters);
   const separate = features.separate ? separateTrunk(features, clock, hidden, parameters) : undefined;
 

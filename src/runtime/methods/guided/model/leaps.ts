@@ -21,7 +21,7 @@ import { pacesOf } from "../../../paths/jumps/pace.ts";
 import type { Cost } from "../../../paths/work.ts";
 import { type Settlement, settle } from "../events/settle.ts";
 import { applied } from "./driver.ts";
-import type { Findings } from "./findings.ts";
+import type { Analysis } from "./findings.ts";
 import type { Network, Scales } from "./network.ts";
 import type { Stage, State } from "./scheme.ts";
 
@@ -53,13 +53,13 @@ export interface Leaps {
   cost(purpose: Purpose, steps: number): Cost;
 }
 
-export function createLeaps(equation: Equation, findings: Findings, network: Network, scales: Scales): Leaps {
+export function createLeaps(equation: Equation, analysis: Analysis, network: Network, scales: Scales): Leaps {
   const { symbols } = equation;
   const [paces, faults] = [pacesOf(equation), createFaults(equation)];
   const rate = Math.max(0, ...paces.map((pace) => (pace.frequent ? 0 : pace.rate)));
   const ghosts = Math.max(1, GHOSTS * rate * horizonOf(equation));
   // Fixed for each step, so that the fine grid on which V is examined has little noise from them.
-  const inTraining = Math.ceil(ghosts / Math.max(TRAINING_STEPS, findings.grid.times.length - 1));
+  const inTraining = Math.ceil(ghosts / Math.max(TRAINING_STEPS, analysis.grid.times.length - 1));
   const slicesOf = (purpose: Purpose, steps: B.Operand): Node =>
     purpose === "training" ? B.scalar(inTraining) : B.neg(B.unary("floor", B.div(-ghosts, steps)));
 
@@ -87,10 +87,10 @@ export function createLeaps(equation: Equation, findings: Findings, network: Net
       paces,
       slices: slicesOf(purpose, options.steps),
       fewest: purpose === "samples" ? 0 : FEWEST_JUMPS,
-      longest: findings.grid.times.at(-1),
+      longest: analysis.grid.times.at(-1),
       faults: purpose === "estimate" ? faults : undefined,
     });
-    const knowledge = findings.oneStep && purpose === "estimate" ? undefined : knowledgeAt(state, stage);
+    const knowledge = analysis.oneStep && purpose === "estimate" ? undefined : knowledgeAt(state, stage);
     return jumper(stage, { x: state.x, alive: aliveOf(state), knowledge });
   }
 

@@ -2,8 +2,7 @@
 
 import { controlsDiffusion } from "../../../../compiler/control/hamiltonian.ts";
 import { type Steered, withControls } from "../../../../compiler/control/steering.ts";
-import type { Buffer } from "../../../../compiler/graph/node.ts";
-import { dependsOn } from "../../../../compiler/graph/node.ts";
+import { type Buffer, dependsOn } from "../../../../compiler/graph/node.ts";
 import { type Process, processOf } from "../../../../compiler/process/process.ts";
 import { hasObstacle } from "../../../../compiler/process/traits.ts";
 import * as P from "../../../../compiler/program.ts";
@@ -11,7 +10,7 @@ import type { Writer } from "../../../paths/clock.ts";
 import type { Checkpoint } from "../../method.ts";
 import { tensorFor } from "../../tensors.ts";
 import { createDriver, type Driver } from "./driver.ts";
-import type { Findings } from "./findings.ts";
+import type { Analysis } from "./findings.ts";
 import { networkOfFormat1 } from "./format1/layers.ts";
 import { createGuess, type Guess } from "./guess.ts";
 import { type Design, designNetwork } from "./layers.ts";
@@ -32,7 +31,7 @@ export interface Model {
   readonly equation: Steered;
   /** If one is learnt. The scheme and the driver then follow it, while the equation and the process have nominal controls. */
   readonly policy?: Policy;
-  readonly findings: Findings;
+  readonly analysis: Analysis;
   readonly process: Process;
   readonly driver: Driver;
   readonly guess: Guess;
@@ -61,11 +60,11 @@ export interface ModelOptions {
   readonly saved?: StoredNetwork | "format 1";
 }
 
-export function createModel(equation: Steered, findings: Findings, { hidden, saved }: ModelOptions): Model {
-  const options = { compensated: findings.motion.quiet.includes(true) && !findings.oneStep };
+export function createModel(equation: Steered, analysis: Analysis, { hidden, saved }: ModelOptions): Model {
+  const options = { compensated: analysis.motion.quiet.includes(true) && !analysis.oneStep };
   const process = processOf(equation, options);
   const open = withControls(equation);
-  const driver = open ? { ...createDriver(open, findings), steers: false } : createDriver(equation, findings);
+  const driver = open ? { ...createDriver(open, analysis), steers: false } : createDriver(equation, analysis);
   const jumps = equation.jumps.length > 0;
   const [guess, scales] = [createGuess(equation.symbols.y.shape, jumps), createScales(equation)];
   const design = designNetwork(equation, scales, {
@@ -74,7 +73,7 @@ export function createModel(equation: Steered, findings: Findings, { hidden, sav
     valueMatters:
       driver.needsGuess ||
       (open !== undefined && dependsOn(open.f, open.symbols.y)) ||
-      equation.dials !== undefined ||
+      equation.regionParams !== undefined ||
       hasObstacle(equation) ||
       jumps,
   });
@@ -84,11 +83,11 @@ export function createModel(equation: Steered, findings: Findings, { hidden, sav
   const network = restoreNetwork(equation, stored, [...Object.values(scales), ...tensorsOf(design.network)]);
   const parts = { equation, process, driver, guess };
   const running = createScheme({ ...parts, network });
-  const exercise = network.rule && createExercise(equation, running, network, findings.bounds.low[0]);
+  const exercise = network.rule && createExercise(equation, running, network, analysis.bounds.low[0]);
   const scheme = exercise?.scheme ?? running;
   return {
     ...parts,
-    findings,
+    analysis,
     scales,
     design,
     network,
@@ -96,8 +95,8 @@ export function createModel(equation: Steered, findings: Findings, { hidden, sav
     isDesigned: stored === designed || JSON.stringify(stored.description) === JSON.stringify(designed.description),
     exercise,
     scheme,
-    estimateScheme: findings.oneStep ? createScheme({ ...parts, network: undefined }) : scheme,
-    leaps: jumps ? createLeaps(equation, findings, network, scales) : undefined,
+    estimateScheme: analysis.oneStep ? createScheme({ ...parts, network: undefined }) : scheme,
+    leaps: jumps ? createLeaps(equation, analysis, network, scales) : undefined,
     starts: P.buffer("y.starts", "shared", equation.symbols.y.shape, LEVELS),
     ...underPolicy({ ...parts, network }, options),
     block: equation.d > LARGEST_WIDE_BLOCK ? P.LANES : 2 * P.LANES,

@@ -2,8 +2,9 @@
 // They also take, in the symbol dt, the share of a cell that a step of the paths spans. The best Z and V for a grid differ
 // from the true ones by a term of that order, so one network suits every level, and at 0 it gives u itself.
 // layers.ts builds today's; a saved model brings its own.
+
 import * as B from "../../../../compiler/graph/build.ts";
-import { backpropagate, pullback, type Seed } from "../../../../compiler/graph/differentiate.ts";
+import { backpropagate, type Cotangent, pullback } from "../../../../compiler/graph/differentiate.ts";
 import { type Buffer, type Node, type Shape, topological } from "../../../../compiler/graph/node.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
@@ -82,11 +83,11 @@ export function tensorsOf(network: Network): Buffer[] {
 }
 
 /** The gradient of each parameter, summed over paths, given the cotangents of graphs that are built on the network. */
-export function parameterGradients({ parameters, output, entries }: Network, seeds: readonly Seed[]): Node[] {
+export function parameterGradients({ parameters, output, entries }: Network, cotangents: readonly Cotangent[]): Node[] {
   // A direction that is singular on some path says nothing there about its weight.
-  const ofOutput = B.finiteOr(B.scatter(B.concat(pullback(seeds, entries)), [...entries.keys()], output.shape), 0);
+  const ofOutput = B.finiteOr(B.scatter(B.concat(pullback(cotangents, entries)), [...entries.keys()], output.shape), 0);
   return backpropagate(
-    [[output, ofOutput], ...seeds],
+    [[output, ofOutput], ...cotangents],
     [...parameters.keys()].map((each) => P.load(each)),
   );
 }

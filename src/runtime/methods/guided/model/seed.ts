@@ -18,7 +18,7 @@ const EXCEEDED_BY = 0.25;
 /** An error below this share of the range over which ∂f/∂y changes leaves Γ as it is, so that the probe's bias holds. */
 const HARMLESS = 0.01;
 
-export interface Seed {
+export interface Instability {
   /** The largest factor by which y′ = −f, run back from g with x held, magnifies a change in g. */
   readonly amplification: number;
   /** The change in y over which ∂f/∂y changes by its own size, there. */
@@ -26,7 +26,7 @@ export interface Seed {
 }
 
 /** For one equation. `fastest` is about the largest |∂f/∂y|. */
-export function seedOf(equation: Equation, fastest: number): Seed {
+export function instabilityOf(equation: Equation, fastest: number): Instability {
   const { d, m, symbols, writtenF: f } = equation;
   const horizon = horizonOf(equation);
   const slope = gradient(f, symbols.y);
@@ -35,7 +35,7 @@ export function seedOf(equation: Equation, fastest: number): Seed {
   const times = Array.from({ length: PATH_STEPS + 1 }, (_, n) => (n * horizon) / PATH_STEPS);
   const steps = Math.min(Math.ceil((fastest * horizon) / REACTION_STEP), MOST_REACTION_STEPS);
   const walker = new HostWalker(equation);
-  const seeds = Array.from({ length: PATHS }, (): Seed => {
+  const found = Array.from({ length: PATHS }, (): Instability => {
     const { end } = walker.path({ times, noise: (_, dt) => Float64Array.from(random.normal(m, Math.sqrt(dt))) });
     const point = new Map<Node, number | Float64Array>([[symbols.x, end ?? equation.x0]]);
     point.set(symbols.z, new Float64Array(m)).set(symbols.gradient, new Float64Array(d));
@@ -50,11 +50,11 @@ export function seedOf(equation: Equation, fastest: number): Seed {
     }
     return { amplification: Math.exp(peak), range };
   });
-  return seeds.sort((a, b) => b.amplification - a.amplification)[Math.floor(EXCEEDED_BY * PATHS)];
+  return found.sort((a, b) => b.amplification - a.amplification)[Math.floor(EXCEEDED_BY * PATHS)];
 }
 
 /** What the square of V's error, which the tangent of f leaves as a source, can grow to; 0 if that is harmless. */
-export function seededError({ amplification, range }: Seed, valueError: number): number {
+export function amplifiedError({ amplification, range }: Instability, valueError: number): number {
   const grown = (amplification * valueError ** 2) / (2 * range);
   return grown > HARMLESS * range ? Math.min(grown, 2 * range) : 0;
 }

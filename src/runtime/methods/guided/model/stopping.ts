@@ -3,8 +3,9 @@
 // Stopping at a time would make the path's correction the sum so far plus Γ (obstacle − forecast). That is the
 // discounted obstacle less a martingale. Its mean at the rule's time is a lower bound on u, and the mean of its largest
 // value is an upper bound (the dual of Rogers, and of Haugh and Kogan). So a path runs on after it has stopped.
+
 import * as B from "../../../../compiler/graph/build.ts";
-import type { Seed } from "../../../../compiler/graph/differentiate.ts";
+import type { Cotangent } from "../../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import type { Equation } from "../../../../compiler/problem.ts";
@@ -28,7 +29,7 @@ export interface Exercise {
    * For the backward sweep, in which the return starts afresh wherever the rule stops. `goingOn` is the return of going
    * on from `state` less its forecast, and `error` the same after the choice. `seed` teaches the rule.
    */
-  retreat(state: State, place: Place, goingOn: Node, weight: Node, perValue: Node): { error: Node; seed: Seed };
+  retreat(state: State, place: Place, goingOn: Node, weight: Node, perValue: Node): { error: Node; seed: Cotangent };
   /** For each path, what the best time in hindsight gains over the rule, and what never stopping does. */
   readonly hindsight: Buffer;
   readonly holding: Buffer;

@@ -75,12 +75,12 @@ export const streamsOf = (paths: number): number => Math.ceil(paths / CHUNK);
 
 /** Undefined unless the model has a learnt policy. */
 export function createAudit(model: Model, { stableSplit }: Plan): Audit | undefined {
-  const { equation, findings, scheme, process, policy, block } = model;
+  const { equation, analysis, scheme, process, policy, block } = model;
   if (policy === undefined) return undefined;
   const splitFor = (wanted: number): number => Math.max(Math.min(wanted, MOST_SPLIT), stableSplit);
   const { d, m, diffusion } = equation;
   // Each step is a cell of its own, since paths start from any of them.
-  const capacity = findings.grid.times.length * MOST_REFINEMENT * Math.max(splitFor(MOST_SPLIT), VISITING_SPLIT);
+  const capacity = analysis.grid.times.length * MOST_REFINEMENT * Math.max(splitFor(MOST_SPLIT), VISITING_SPLIT);
   const clock = createClock(d, capacity, datesOf(equation));
   const coarseness = P.buffer("audit.coarseness", "shared", [], capacity);
   const states = createStore<State>("audit", scheme.fields);
@@ -137,7 +137,7 @@ export function createAudit(model: Model, { stableSplit }: Plan): Audit | undefi
     P.assign(...summed.map((each, j) => P.write(sums[j], B.pathsum(each)))),
   ];
 
-  const [cells, last] = [timesFrom(equation, findings, 0), horizonOf(equation)];
+  const [cells, last] = [timesFrom(equation, analysis, 0), horizonOf(equation)];
   const stops = [...datesOf(equation), last];
 
   /** A sliver of a step joins the next one, unless it ends at a date. */

@@ -15,7 +15,7 @@ import type { Estimator } from "./estimator.ts";
 
 /** The teeth span ±8 deviations, at places that float32 holds. Closer ones gain little beside what the other directions leave. */
 const [TEETH, SPACING] = [20, 13 / 16];
-/** The teeth do the work of a push that goes at most this far along the main direction, and that far across it. */
+/** The teeth do the work of a shift that goes at most this far along the main direction, and that far across it. */
 const REACH = { along: 5.5, across: 1 };
 /** The most entries of the matrix from the normals to X, which is dense whatever σ is. */
 const LARGEST_LOADINGS = 2 ** 16;
@@ -35,7 +35,7 @@ export interface Comb {
   readonly sums: Readonly<Record<(typeof COMB_SUMS)[number], Buffer>>;
   /** What the teeth add to the work of a path. */
   readonly price: number;
-  /** Whether its paths, which take no pushes, go to all that the scouts found. `basis` has a direction in each row, the main one first. */
+  /** Whether its paths, which take no shifts, go to all that the search for dominating points found. `basis` has a direction in each row, the main one first. */
   reaches(basis: Float32Array): boolean;
   setBasis(machine: Writer, basis: Float32Array): void;
   /** Call before each run, for coset number `coset` of `size` points. */
@@ -43,23 +43,23 @@ export interface Comb {
 }
 
 /** An event would act on each tooth differently, and the table of the teeth cannot hold a quiet motion. */
-function mayComb({ equation, findings }: Model, { course }: Estimator): boolean {
-  const isPlain = !isInterrupted(equation) && equation.controls === undefined && equation.dials === undefined;
+function mayComb({ equation, analysis }: Model, { timeline }: Estimator): boolean {
+  const isPlain = !isInterrupted(equation) && equation.controls === undefined && equation.regionParams === undefined;
   return (
-    findings.oneStep &&
+    analysis.oneStep &&
     isPlain &&
-    course.lattice?.rotates === true &&
+    timeline.lattice?.rotates === true &&
     equation.d * equation.m <= LARGEST_LOADINGS &&
-    !findings.motion.quiet.includes(true)
+    !analysis.motion.quiet.includes(true)
   );
 }
 
-function reaches({ equation, findings }: Model, basis: Float32Array): boolean {
+function reaches({ equation, analysis }: Model, basis: Float32Array): boolean {
   const horizon = horizonOf(equation);
-  return findings.scouting.pushes.every(({ shift, scale }) => {
-    const push = shift(horizon).map((each) => each / Math.sqrt(horizon));
-    const along = push.reduce((total, each, i) => total + each * basis[i], 0);
-    const across = Math.hypot(...push.map((each, i) => each - along * basis[i]));
+  return analysis.importance.shifts.every(({ at, scale }) => {
+    const shift = at(horizon).map((each) => each / Math.sqrt(horizon));
+    const along = shift.reduce((total, each, i) => total + each * basis[i], 0);
+    const across = Math.hypot(...shift.map((each, i) => each - along * basis[i]));
     return scale === 1 && Math.abs(along) <= REACH.along && across <= REACH.across;
   });
 }
@@ -110,7 +110,7 @@ export function createComb(model: Model, estimator: Estimator): Comb | undefined
   const [stride, offset] = [P.load(strides), P.load(offsets)];
   const shift = latticeUniform(P.load(index), B.slice(stride, 0, []), B.slice(offset, 0, []));
   const move = B.add(B.matvec(P.load(loadings), P.load(normals), true), B.mul(P.load(phase), P.load(main)));
-  const generated = P.normal(m, CHANNEL.estimate, estimator.course.clock.stream, 0);
+  const generated = P.normal(m, CHANNEL.estimate, estimator.timeline.clock.stream, 0);
   const draw = [
     ...placeNormals(normals, latticeUniform(P.load(index), stride, offset), (placed) =>
       m > GENERATING_VECTOR.length ? B.select(stride, placed, generated) : placed,

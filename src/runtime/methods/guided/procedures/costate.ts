@@ -1,6 +1,7 @@
 // The costate: ∇u along a path, from ∇g back through the step's Jacobian, ∂f/∂x and ∂f/∂y, with the tilt held fixed.
 //
 // As a target for the network it needs no noise, and stays bounded however poor the network is. It is blind to a jump in g.
+
 import * as B from "../../../../compiler/graph/build.ts";
 import { gradient, pullback } from "../../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
@@ -23,16 +24,16 @@ export interface Visit extends Moment {
 export interface Costate {
   /** The rate at which the target falls back on the network, as it goes back in time. */
   readonly forgetting: Buffer;
-  /** Over paths and the horizon: the squared miss, in the units of the loss (slot 0), and |∂f/∂z|² / m (slot 1). */
+  /** Over paths and the horizon: the squared residual, in the units of the loss (slot 0), and |∂f/∂z|² / m (slot 1). */
   readonly sums: Buffer;
   /** The cotangent of the network's ∇u, after `retreat`; 0 before the first. */
   readonly pull: Node;
   begin(x: Node): P.Write[];
-  /** A miss beyond `limit` times the scale of Y counts as that much. */
+  /** A residual beyond `limit` times the scale of Y counts as that much. */
   retreat(visit: Visit, limit: Node): P.Statement;
 }
 
-export function createCostate({ equation, driver, network, scales, findings }: Model): Costate {
+export function createCostate({ equation, driver, network, scales, analysis }: Model): Costate {
   const { d, m, symbols } = equation;
   const horizon = horizonOf(equation);
   const [costate, pull] = ["costate", "costate.pull"].map((name) => P.buffer(name, "local", [d]));
@@ -52,22 +53,25 @@ export function createCostate({ equation, driver, network, scales, findings }: M
       visit.growth,
       B.add(carried, B.mul(B.mul(visit.stretch, dt), at(equation, throughDriver, point))),
     );
-    const miss = B.finiteOr(B.sub(visit.gradient, target), 0);
+    const residual = B.finiteOr(B.sub(visit.gradient, target), 0);
 
-    // The miss is measured as Z sees it, and where that is not enough, by how far x moves too.
+    // The residual is measured as Z sees it, and where that is not enough, by how far x moves too.
     const perScale = B.finiteOr(B.div(1, P.load(scales.y)), 0);
-    const scaled = B.mul(perScale, miss);
+    const scaled = B.mul(perScale, residual);
     let metric = at(equation, equation.diffusion.times, { t, x, dW: B.mul(horizon, loading(scaled)) });
-    if (findings.byCostate) metric = B.add(metric, B.mul(B.square(network.spread), scaled));
+    if (analysis.byCostate) metric = B.add(metric, B.mul(B.square(network.spread), scaled));
     const squared = B.finiteOr(B.dot(scaled, metric), 0);
     // What the noise reveals is judged by the loss instead, since the costate is itself noisy there.
-    const hidden = B.mul(B.mul(B.constant(findings.motion.quiet.map(Number)), network.spread), scaled);
-    const judged = findings.byCostate && findings.motion.quiet.includes(true) ? B.dot(hidden, hidden) : squared;
+    const hidden = B.mul(B.mul(B.constant(analysis.motion.quiet.map(Number)), network.spread), scaled);
+    const judged = analysis.byCostate && analysis.motion.quiet.includes(true) ? B.dot(hidden, hidden) : squared;
     const heeded = B.min(B.div(limit, B.sqrt(squared)), 1);
     const share = B.mul(visit.importance, B.mul(1 / horizon, dt));
     return P.assign(
       P.write(pull, B.finiteOr(B.mul(B.mul(B.mul(share, heeded), perScale), metric), 0)),
-      P.write(costate, B.sub(visit.gradient, B.mul(B.mul(heeded, B.exp(B.neg(B.mul(P.load(forgetting), dt)))), miss))),
+      P.write(
+        costate,
+        B.sub(visit.gradient, B.mul(B.mul(heeded, B.exp(B.neg(B.mul(P.load(forgetting), dt)))), residual)),
+      ),
       P.increase(sums, B.pathsum(B.finiteOr(B.mul(share, judged), 0)), 0),
       P.increase(sums, B.pathsum(B.finiteOr(B.mul(B.mul(1 / m, dt), B.dot(tilt, tilt)), 0)), 1),
     );

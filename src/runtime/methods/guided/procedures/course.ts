@@ -1,7 +1,8 @@
 // The clock and the Brownian path that a procedure runs on.
+
 import { datesOf } from "../../../../compiler/process/dates.ts";
 import { CHANNEL, createClock } from "../../../paths/clock.ts";
-import { type Course, createCourse, MOST_ROTATED_NOISES, SEGMENTS, segmentsFor } from "../../../paths/course.ts";
+import { createTimeline, MOST_ROTATED_NOISES, SEGMENTS, segmentsFor, type Timeline } from "../../../paths/timeline.ts";
 import { timesFrom } from "../model/findings.ts";
 import type { Model } from "../model/model.ts";
 import type { Plan } from "./plan.ts";
@@ -11,19 +12,19 @@ const MOST_NOISES_FOR_A_LATTICE = 8;
 /** Points in a coset of the lattice. Exact paths are cheap, so their calls must be larger. */
 const COSET = { oneStep: 512, stepped: 128 };
 
-export type { Course };
+export type { Timeline };
 
 /** Each step of training is a cell of its own. */
-export function trainingCourse({ equation, findings }: Model, plan: Plan): Course {
+export function trainingTimeline({ equation, analysis }: Model, plan: Plan): Timeline {
   const { d, m } = equation;
   const clock = createClock(d, plan.batches.steps, datesOf(equation));
-  const { pushes } = findings.scouting;
-  return createCourse(clock, { m, channel: CHANNEL.training, pushes, segments: SEGMENTS });
+  const { shifts } = analysis.importance;
+  return createTimeline(clock, { m, channel: CHANNEL.training, shifts, segments: SEGMENTS });
 }
 
-export function estimateCourse({ equation, findings }: Model, plan: Plan): Course {
+export function estimateTimeline({ equation, analysis }: Model, plan: Plan): Timeline {
   const { d, m } = equation;
-  const { oneStep, grid, scouting } = findings;
+  const { oneStep, grid, importance } = analysis;
   const clock = createClock(d, grid.times.length, datesOf(equation));
   const size = Math.min(plan.chunk, oneStep ? COSET.oneStep : COSET.stepped);
   const lattice =
@@ -31,9 +32,9 @@ export function estimateCourse({ equation, findings }: Model, plan: Plan): Cours
   const options = {
     m,
     channel: CHANNEL.estimate,
-    pushes: scouting.pushes,
-    ...segmentsFor(oneStep, timesFrom(equation, findings, 0)),
+    shifts: importance.shifts,
+    ...segmentsFor(oneStep, timesFrom(equation, analysis, 0)),
     lattice,
   };
-  return createCourse(clock, options);
+  return createTimeline(clock, options);
 }

@@ -11,7 +11,7 @@ import { createStore } from "../../../paths/store.ts";
 import { unpaidAt } from "../../../paths/unpaid.ts";
 import type { Model } from "../model/model.ts";
 import type { State } from "../model/scheme.ts";
-import { type Course, estimateCourse } from "./course.ts";
+import { estimateTimeline, type Timeline } from "./course.ts";
 import type { Plan } from "./plan.ts";
 import { createProbe, type Probe } from "./probe.ts";
 
@@ -21,7 +21,7 @@ export const SUMS = ["startZ", "zCorrections", "zSquares", "discount", "reach", 
 /** The clock's split is that of level 0, the finest. */
 export interface Estimator {
   readonly procedure: P.Procedure;
-  readonly course: Course;
+  readonly timeline: Timeline;
   /** For the host to write: how many levels run, and the ratio of their steps. */
   readonly levels: Buffer;
   readonly ratio: Buffer;
@@ -43,8 +43,8 @@ export interface Estimator {
 export function createEstimator(model: Model, plan: Plan): Estimator {
   const { equation, process, estimateScheme: scheme, block } = model;
   const { m, symbols } = equation;
-  const course = estimateCourse(model, plan);
-  const { clock, brownian } = course;
+  const timeline = estimateTimeline(model, plan);
+  const { clock, brownian } = timeline;
   const most = plan.levels;
   const states = createStore<State>("level", scheme.fields, most);
   // ΔW/Δt of each level's first step.
@@ -62,7 +62,7 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
     unpaid: P.buffer("unpaid", "shared", symbols.y.shape),
     lost: P.buffer("lost", "shared", [], most),
   };
-  const probe = createProbe(model, course);
+  const probe = createProbe(model, timeline);
   const weight = B.exp(brownian.logWeight);
   const leap = model.leaps?.on(clock, CHANNEL.estimate, "estimate");
   // Z is then 0, and all that the paths could add to it is noise.
@@ -124,7 +124,7 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
             B.pathsum(
               B.gate(
                 discount,
-                unpaidAt(equation, end.x, B.add(P.load(model.starts), end.gain), model.findings.grid.times.at(-1) ?? 0),
+                unpaidAt(equation, end.x, B.add(P.load(model.starts), end.gain), model.analysis.grid.times.at(-1) ?? 0),
               ),
             ),
           ),
@@ -150,5 +150,5 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
   ];
   const body = [P.forPaths(block, [...Object.values(sums), probe.biases, probe.energy], sweep)];
   const procedure = { paths: plan.chunk, variable: true, multipleOf: block, body };
-  return { procedure, course, levels, ratio, corrections, terminal, logWeights, sums, probe };
+  return { procedure, timeline, levels, ratio, corrections, terminal, logWeights, sums, probe };
 }

@@ -14,7 +14,7 @@ import { simulate } from "../../../paths/simulate.ts";
 import { createStore } from "../../../paths/store.ts";
 import { inStep, inTerminal } from "../../divergence.ts";
 import type { Model } from "../model/model.ts";
-import type { Course } from "./course.ts";
+import type { Timeline } from "./course.ts";
 
 /** Some features are made from the scales of others: the centre of x, then its spread, then theirs, each a pass. */
 const PASSES = 4;
@@ -34,7 +34,7 @@ const FAN = 2;
 export interface Pilot {
   readonly procedure: P.Procedure;
   /**
-   * Sets the scales in the machine, on the course's present times. Returns all that each path pays, as [component][path].
+   * Sets the scales in the machine, on the timeline's present times. Returns all that each path pays, as [component][path].
    * With a `target`, the paths fan out toward it, so that the scales hold both it and the untilted paths.
    */
   run(machine: Machine<"pilot">, target?: ArrayLike<number>): number[][];
@@ -45,8 +45,8 @@ function inverseSpread(deviation: number, centre: number): number {
   return usable ? MEAN_DEVIATION / deviation : 0;
 }
 
-export function createPilot(model: Model, { clock, brownian }: Course, paths: number): Pilot {
-  const { equation, process, design, findings, block } = model;
+export function createPilot(model: Model, { clock, brownian }: Timeline, paths: number): Pilot {
+  const { equation, process, design, analysis, block } = model;
   const { features, directionInverse } = design;
   const horizon = horizonOf(equation);
   const count = features.values.length;
@@ -62,7 +62,7 @@ export function createPilot(model: Model, { clock, brownian }: Course, paths: nu
     { value: B.concat(features.values), centre: design.centre, inverse: design.inverse },
   ].map((each) => ({ ...each, sums: P.buffer(`pilot.${each.centre.name}`, "shared", each.centre.shape, 2) }));
   const blur = equation.x0.map((x, i) =>
-    findings.byCostate && findings.motion.quiet[i] ? BLUR.share * Math.abs(x) || BLUR.aboutZero : 0,
+    analysis.byCostate && analysis.motion.quiet[i] ? BLUR.share * Math.abs(x) || BLUR.aboutZero : 0,
   );
 
   function step(tick: Tick): P.Statement[] {
@@ -80,7 +80,7 @@ export function createPilot(model: Model, { clock, brownian }: Course, paths: nu
       const unit = B.select(B.lt(0, P.load(directionInverse, j)), P.load(directionInverse, j), 1);
       const direction = features.combine(features.values.map((_, i) => B.mul(B.eq(j, i), unit)));
       const parts = [toNoiseSpace(equation, direction)];
-      if (findings.byCostate) parts.push(B.mul(1 / Math.sqrt(horizon), B.mul(design.network.spread, direction)));
+      if (analysis.byCostate) parts.push(B.mul(1 / Math.sqrt(horizon), B.mul(design.network.spread, direction)));
       const length = B.sqrt(parts.reduce((total: Node, part) => B.add(total, B.dot(part, part)), B.scalar(0)));
       return [P.assign(mean(lengths, B.div(length, unit), j))];
     });

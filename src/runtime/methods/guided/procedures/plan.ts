@@ -4,7 +4,7 @@ import { stiffnessOf } from "../../../../compiler/analysis/grid.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { sizeOf } from "../../../../compiler/graph/node.ts";
 import type { EngineName } from "../../../engines/engine.ts";
-import { MOST_ROTATED_NOISES } from "../../../paths/course.ts";
+import { MOST_ROTATED_NOISES } from "../../../paths/timeline.ts";
 import { type Cost, costOf, drawCost, RATES, totalCost } from "../../../paths/work.ts";
 import { busyShare } from "../../../search/lifetime.ts";
 import type { Settings } from "../../method.ts";
@@ -102,11 +102,11 @@ function stepCost({ equation }: Model, scheme: Scheme): Cost {
 }
 
 export function planOf(model: Model, settings: Settings, engine: EngineName): Plan {
-  const { equation, findings, block } = model;
-  const { times } = findings.grid;
+  const { equation, analysis, block } = model;
+  const { times } = analysis.grid;
   const [cells, easy, rates] = [times.length - 1, BUDGET[engine], RATES[engine]];
   const training = stepCost(model, model.scheme);
-  const estimating = findings.oneStep ? stepCost(model, model.estimateScheme) : training;
+  const estimating = analysis.oneStep ? stepCost(model, model.estimateScheme) : training;
   const busy = busyShare(equation, times);
   const price = (cost: Cost, steps: number, paths: number): number =>
     busy * steps * (paths * cost.work + cost.operations * rates.operation);
@@ -117,16 +117,16 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
   const atLeast = (parts: number): number => powerOfTwo(1.999 * parts, 1, MOST_STEPS / 16 / cells);
   const stableSplit = atLeast(
     Math.min(
-      widest * Math.max(stiffnessOf(equation) / LARGEST_PULL, findings.reaction.fastest / LARGEST_REACTION),
+      widest * Math.max(stiffnessOf(equation) / LARGEST_PULL, analysis.reaction.fastest / LARGEST_REACTION),
       MOST_TRAINING_STEPS / cells,
     ),
   );
   // Training needs only to be stable, not to converge at first order.
   const split = Math.max(stableSplit / 2, atLeast((equation.obstacle ? FEWEST_CHANCES : FEWEST_STEPS) / cells));
-  const exactSteps = timesFrom(equation, findings, 0).length - 1;
-  const levels = findings.oneStep ? 1 : LEVELS;
+  const exactSteps = timesFrom(equation, analysis, 0).length - 1;
+  const levels = analysis.oneStep ? 1 : LEVELS;
   const levelSteps = ({ split: parts, ratio }: Grids, count: number): number =>
-    findings.oneStep ? exactSteps : (cells * parts * (ratio ** count - 1)) / (ratio - 1);
+    analysis.oneStep ? exactSteps : (cells * parts * (ratio ** count - 1)) / (ratio - 1);
   // A share of the budget, as a number of paths on this many steps.
   const pathsFor = (share: number, steps: number, cost = training): number =>
     (share * easy) / (steps * cost.work + levels * ofJumps("estimate", steps).work);
@@ -172,7 +172,7 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
     LATTICE_WORK * equation.m + Math.min(equation.m, MOST_ROTATED_NOISES) ** 2 + LATTICE_HOST_WORK * rates.host;
   // Each path's values go to the host, and it ends with g.
   const ending =
-    equation.k * (LEVELS + 1) * 4 * rates.host + costOf(equation.g).work + (findings.oneStep ? onLattice : 0);
+    equation.k * (LEVELS + 1) * 4 * rates.host + costOf(equation.g).work + (analysis.oneStep ? onLattice : 0);
   return {
     budgets,
     tolerance: settings.tol ?? settings.enough ?? DEFAULT_TOLERANCE,
@@ -189,7 +189,7 @@ export function planOf(model: Model, settings: Settings, engine: EngineName): Pl
     pilotPaths: powerOfTwo(pathsFor(SHARES.pilot, cells * split), 128, 1024),
     chunk,
     batch,
-    finestSplit: ({ split: parts, ratio }) => (findings.oneStep ? 1 : parts * ratio ** (LEVELS - 1)),
+    finestSplit: ({ split: parts, ratio }) => (analysis.oneStep ? 1 : parts * ratio ** (LEVELS - 1)),
     iterationPrice,
     pathPrice: (grids, count = levels) => {
       const finest = levelSteps(grids, 1) * grids.ratio ** (count - 1);

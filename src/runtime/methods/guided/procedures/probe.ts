@@ -15,7 +15,7 @@ import type { Tick } from "../../../paths/grid.ts";
 import { applied } from "../model/driver.ts";
 import type { Model } from "../model/model.ts";
 import type { Stage, State } from "../model/scheme.ts";
-import type { Course } from "./course.ts";
+import type { Timeline } from "./course.ts";
 
 /** Of a standard normal draw. */
 const MEDIAN_SIZE = 0.674;
@@ -36,8 +36,8 @@ export interface Probe {
 }
 
 export function createProbe(
-  { equation, network, driver, guess, scheme, scales, findings }: Model,
-  { brownian }: Course,
+  { equation, network, driver, guess, scheme, scales, analysis }: Model,
+  { brownian }: Timeline,
 ): Probe {
   const { d, m, symbols } = equation;
   const { y, z, gradient } = symbols;
@@ -53,10 +53,10 @@ export function createProbe(
     const { dt, dW } = stage;
     const { tangent } = scheme.step(state, stage);
     const discount = scheme.discountIfAlive(state);
-    // The loss says nothing of the network where only pushed paths go, so each of those has its own error.
-    const root = B.max(P.load(size), B.mul(brownian.pushed, B.abs(own)));
+    // The loss says nothing of the network where only shifted paths go, so each of those has its own error.
+    const root = B.max(P.load(size), B.mul(brownian.shifted, B.abs(own)));
     const ofY = B.add(B.mul(B.sqrt(state.doubt), root), B.div(P.load(offset), discount));
-    const ofV = B.max(guess.valueError, B.mul(brownian.pushed, root));
+    const ofV = B.max(guess.valueError, B.mul(brownian.shifted, root));
     const ofGuess = B.sqrt(B.add(B.square(B.gate(tangent.share, ofY)), B.square(B.mul(B.sub(1, tangent.share), ofV))));
     // Its sign, against that of the error of Z, comes from the size of the noise.
     const signs = componentsOf(equation, y).map((_, a) =>
@@ -67,7 +67,7 @@ export function createProbe(
     const ofZ = B.min(B.div(root, B.min(discount, 1)), B.max(root, P.load(scales.y)));
 
     function moves(direction: Node): { dz: Node; dGradient: B.Operand; squared: Node } {
-      if (!findings.byCostate) {
+      if (!analysis.byCostate) {
         const atRandom = B.mul(B.extend(B.div(ofZ, B.sqrt(B.mul(m * horizon, dt))), [m]), B.spread(dW, z.shape));
         return {
           dz: B.select(direction, B.mul(B.extend(P.load(relativeSize), [m]), z), atRandom),

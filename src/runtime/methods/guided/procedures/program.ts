@@ -6,11 +6,11 @@ import type { Program } from "../../../../compiler/program.ts";
 import { once } from "../../../../once.ts";
 import type { EngineName, Machine } from "../../../engines/engine.ts";
 import type { Context, Settings } from "../../method.ts";
-import { findingsOf } from "../model/findings.ts";
+import { analyse } from "../model/findings.ts";
 import { createModel, type Model } from "../model/model.ts";
 import { type Audit, createAudit } from "./audit.ts";
 import { type Comb, createComb } from "./comb.ts";
-import { type Course, trainingCourse } from "./course.ts";
+import { type Timeline, trainingTimeline } from "./course.ts";
 import { createEstimator, type Estimator } from "./estimator.ts";
 import { createPilot, type Pilot } from "./pilot.ts";
 import { type Plan, planOf } from "./plan.ts";
@@ -24,7 +24,7 @@ export interface Solver {
   readonly model: Model;
   readonly plan: Plan;
   /** Of the pilot and of training. */
-  readonly course: Course;
+  readonly timeline: Timeline;
   /** These two are built when first used. */
   readonly pilot: () => Pilot;
   readonly training: () => Training;
@@ -48,11 +48,11 @@ export function createSolver(
   wanted: Pick<Context, "wantSamples" | "answerOnly"> = {},
 ): Solver {
   const { wantSamples, answerOnly } = wanted;
-  const trains = !(model.findings.oneStep && answerOnly && settings.iters === undefined);
+  const trains = !(model.analysis.oneStep && answerOnly && settings.iters === undefined);
   const plan = planOf(model, settings, engine);
-  const course = trainingCourse(model, plan);
-  const pilot = once(() => createPilot(model, course, plan.pilotPaths));
-  const training = once(() => createTraining(model, course, plan.batches));
+  const timeline = trainingTimeline(model, plan);
+  const pilot = once(() => createPilot(model, timeline, plan.pilotPaths));
+  const training = once(() => createTraining(model, timeline, plan.batches));
   const estimator = createEstimator(model, plan);
   const comb = createComb(model, estimator);
   const sampler = wantSamples ? createSampler(model) : undefined;
@@ -66,10 +66,10 @@ export function createSolver(
     sample: sampler?.procedure ?? idle,
     audit: audit?.procedure ?? idle,
   };
-  return { model, plan, course, pilot, training, estimator, comb, sampler, audit, trains, program };
+  return { model, plan, timeline, pilot, training, estimator, comb, sampler, audit, trains, program };
 }
 
 export function guidedProgram(stated: Equation, settings: Settings): Program<ProcedureName> {
   const equation = steered(stated);
-  return createSolver(createModel(equation, findingsOf(equation, true), settings), settings, "native").program;
+  return createSolver(createModel(equation, analyse(equation, true), settings), settings, "native").program;
 }

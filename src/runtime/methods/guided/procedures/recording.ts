@@ -10,7 +10,7 @@ import { createStore, type Store } from "../../../paths/store.ts";
 import { createJumpTape, type JumpTape } from "../jumps/tape.ts";
 import type { Model } from "../model/model.ts";
 import type { State } from "../model/scheme.ts";
-import type { Course } from "./course.ts";
+import type { Timeline } from "./course.ts";
 import type { Batches } from "./plan.ts";
 
 /** With more noises than this, a record of ΔW would crowd X out of the cache, so they are drawn again. */
@@ -49,7 +49,7 @@ export interface Recording {
   noise(n: Node): Node;
 }
 
-export function createRecording(model: Model, { clock, brownian }: Course, batches: Batches): Recording {
+export function createRecording(model: Model, { clock, brownian }: Timeline, batches: Batches): Recording {
   const { equation, network, driver, scheme, policy } = model;
   const { d, m } = equation;
   const { shape } = equation.symbols.y;

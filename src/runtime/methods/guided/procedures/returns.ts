@@ -8,8 +8,7 @@ import { aliveOf } from "../../../../compiler/process/events.ts";
 import * as P from "../../../../compiler/program.ts";
 import { applied } from "../model/driver.ts";
 import type { Model } from "../model/model.ts";
-import type { Course } from "./course.ts";
-
+import type { Timeline } from "./course.ts";
 import type { Notes, Recording } from "./recording.ts";
 
 /** A point counts by Γ, but by no more than this, so that none rules a batch. */
@@ -21,7 +20,7 @@ export interface Returns {
   /** The return less the forecast, and the weight of the path. */
   readonly error: Buffer;
   readonly likelihood: Buffer;
-  /** For the host to write. See `Lesson`. */
+  /** For the host to write. See `BatchSettings`. */
   readonly limit: Buffer;
   readonly variance: Buffer;
   /** 0 for a path that left the finite numbers. It teaches nothing, and must not spoil the gradient of the others. */
@@ -33,12 +32,16 @@ export interface Returns {
   huber(value: Node): Node;
   /** The return less the forecast just before the events of step n. */
   missed(n: Node): Node;
-  cotangents(n: Node, dW: Node, dt: Node): { ofForecast: Node; ofZ: Node; writes: P.Write[] };
+  varianceCotangents(n: Node, dW: Node, dt: Node): { ofForecast: Node; ofZ: Node; writes: P.Write[] };
   /** Carries the sweep back across the jumps of step n. */
   across(n: Node, jumps: Events): P.Statement;
 }
 
-export function createReturns(model: Model, { brownian }: Course, { states, notes, exits, steps }: Recording): Returns {
+export function createReturns(
+  model: Model,
+  { brownian }: Timeline,
+  { states, notes, exits, steps }: Recording,
+): Returns {
   const { equation, process, driver, scheme, scales } = model;
   const { k, m, symbols } = equation;
   const { shape } = symbols.y;
@@ -48,7 +51,7 @@ export function createReturns(model: Model, { brownian }: Course, { states, note
   const [limit, variance] = ["limit", "variance"].map((name) => P.buffer(`train.${name}`, "shared", []));
   const perScale = B.finiteOr(B.div(1, P.load(scales.y)), 0);
   const huber = (value: Node): Node => B.clamp(B.finiteOr(value, 0), B.neg(P.load(limit)), P.load(limit));
-  // With a linear f a pushed path matters only by its weight. Otherwise it shows the network where its own paths may belong.
+  // With a linear f a shifted path matters only by its weight. Otherwise it shows the network where its own paths may belong.
   const emphasis = driver.linear ? P.load(likelihood) : B.scalar(1);
 
   const start = P.load(model.starts);
@@ -78,14 +81,14 @@ export function createReturns(model: Model, { brownian }: Course, { states, note
   }
 
   /** The cotangents of the forecast and of Z. A system's Γ is too noisy to weigh by, so it takes the plain mismatch. */
-  function cotangents(n: Node, dW: Node, dt: Node): { ofForecast: Node; ofZ: Node; writes: P.Write[] } {
+  function varianceCotangents(n: Node, dW: Node, dt: Node): { ofForecast: Node; ofZ: Node; writes: P.Write[] } {
     const note = notes.read(n);
     const { missed, pulled } = beforeEvents(n);
     const byNoise = (cotangent: Node): Node => B.mul(B.extend(cotangent, [m]), B.spread(dW, symbols.z.shape));
     if (k === 1) {
       const weight = exits ? note.arriving : states.read(B.add(n, 1)).weight;
       const reach = B.mul(B.mul(emphasis, perScale), driver.needsGuess ? B.min(weight, HEAVIEST) : weight);
-      const counted = B.mul(B.max(P.load(variance), brownian.pushed), B.mul(reach, note.stretch));
+      const counted = B.mul(B.max(P.load(variance), brownian.shifted), B.mul(reach, note.stretch));
       // The tilt cancels ∂f/∂z.
       const ofForecast = B.neg(B.finiteOr(B.mul(counted, huber(B.mul(reach, missed))), 0));
       return { ofForecast, ofZ: byNoise(ofForecast), writes: [] };
@@ -124,7 +127,7 @@ export function createReturns(model: Model, { brownian }: Course, { states, note
     begin,
     huber,
     missed,
-    cotangents,
+    varianceCotangents,
     across,
   };
 }

@@ -30,10 +30,10 @@ export interface Sampler {
 }
 
 export function createSampler(model: Model): Sampler {
-  const { equation, process, scheme, starts, block, findings, leaps, exercise } = model;
+  const { equation, process, scheme, starts, block, analysis, leaps, exercise } = model;
   const stops = exercise && createStopRecorder(model, exercise);
   const { symbols } = equation;
-  const cells = findings.grid.times;
+  const cells = analysis.grid.times;
   const parts = Math.ceil(POINTS / (cells.length - 1));
   const times = [
     0,

@@ -6,7 +6,7 @@
 
 import { componentsOf } from "../../../../compiler/analysis/structure.ts";
 import * as B from "../../../../compiler/graph/build.ts";
-import type { Seed } from "../../../../compiler/graph/differentiate.ts";
+import type { Cotangent } from "../../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
@@ -17,7 +17,7 @@ import { applied } from "../model/driver.ts";
 import type { Model } from "../model/model.ts";
 import { parameterGradients } from "../model/network.ts";
 import { createCostate } from "./costate.ts";
-import type { Course } from "./course.ts";
+import type { Timeline } from "./course.ts";
 import type { Batches } from "./plan.ts";
 import { createRecording } from "./recording.ts";
 import { createReturns, HEAVIEST } from "./returns.ts";
@@ -31,7 +31,7 @@ const FAINTEST = 0.01;
  * Elsewhere its errors hardly reach Y0, and V, which is least trained there, would only spoil it.
  */
 const [AMPLIFIED, LARGEST_GROWTH] = [6, 1.5];
-export interface Lesson {
+export interface BatchSettings {
   readonly paths: number;
   /** Steps in each cell of the grid. */
   readonly split: number;
@@ -46,15 +46,15 @@ export interface Lesson {
   readonly forgetting: number;
 }
 
-export interface Marks {
+export interface BatchStatistics {
   /** The return at the start less Y0, as [path][component], and the weight of each path. */
   readonly errors: Float32Array;
   readonly weights: Float32Array;
-  /** Mean squares: of the miss of V for each component, of that of the costate, and of the tilt beside the noise. */
-  readonly valueMiss: readonly number[];
+  /** Mean squares: of the residual of V for each component, of that of the costate, and of the tilt beside the noise. */
+  readonly valueResidual: readonly number[];
   /** The largest mean of |Γ| over the paths and the horizon. */
   readonly discount: number;
-  readonly costateMiss: number;
+  readonly costateResidual: number;
   readonly tilt: number;
   /** The mean of x over the paths and the horizon, in the shape of the centre of x. */
   readonly centre: Float32Array;
@@ -64,19 +64,19 @@ export interface Training {
   readonly procedure: P.Procedure;
   /** For each parameter, its gradient summed over the batch. */
   readonly gradients: readonly Buffer[];
-  run(machine: Machine<"train">, lesson: Lesson): Marks;
+  run(machine: Machine<"train">, batch: BatchSettings): BatchStatistics;
 }
 
-export function createTraining(model: Model, course: Course, batches: Batches): Training {
-  const { clock, brownian } = course;
+export function createTraining(model: Model, timeline: Timeline, batches: Batches): Training {
+  const { clock, brownian } = timeline;
   const { equation, network, driver, scheme, scales, policy } = model;
   const { d, k, symbols } = equation;
   const { shape } = symbols.y;
   const horizon = horizonOf(equation);
   const costate = driver.steers ? createCostate(model) : undefined;
-  const recording = createRecording(model, course, batches);
+  const recording = createRecording(model, timeline, batches);
   const { states, notes, jumps, coarseness, steps } = recording;
-  const returns = createReturns(model, course, recording);
+  const returns = createReturns(model, timeline, recording);
   const { error, likelihood, limit, variance, sound, emphasis, huber } = returns;
   const valueSums = P.buffer("train.value", "shared", shape, 2);
   const guidance = P.buffer("train.guidance", "shared", []);
@@ -109,27 +109,30 @@ export function createTraining(model: Model, course: Course, batches: Batches): 
     const share = B.finiteOr(B.mul(importance, B.mul(1 / horizon, dt)), 0);
     const place = { t, start, coarseness: P.load(coarseness) };
     const choice = model.exercise?.retreat({ ...state, x }, place, earlier, B.mul(emphasis, share), perValue);
-    const miss = huber(B.mul(perValue, aboveValue));
+    const residual = huber(B.mul(perValue, aboveValue));
 
-    const { ofForecast, ofZ, writes } = returns.cotangents(n, B.sub(dW, note.overshoot ?? 0), dt);
+    const { ofForecast, ofZ, writes } = returns.varianceCotangents(n, B.sub(dW, note.overshoot ?? 0), dt);
     const [forecasts, rows] = [ofForecast, ofZ].map((each) => componentsOf(equation, B.gate(sound, each)));
-    const seeds: Seed[] = [
-      ...componentsOf(equation, scheme.z).map((row, a): Seed => [row, rows[a]]),
+    const cotangents: Cotangent[] = [
+      ...componentsOf(equation, scheme.z).map((row, a): Cotangent => [row, rows[a]]),
       ...network.curvatures.flatMap((row, a) =>
-        row.map((each, j): Seed => [each, B.gate(forecasts[a], B.slice(note.terms, a * row.length + j, []))]),
+        row.map((each, j): Cotangent => [each, B.gate(forecasts[a], B.slice(note.terms, a * row.length + j, []))]),
       ),
-      ...network.diagonals.map((each, a): Seed => [each, B.mul(forecasts[a], B.sub(B.square(dW), dt))]),
-      [network.value, B.mul(B.mul(-VALUE_WEIGHT, B.mul(emphasis, share)), B.mul(perValue, miss))],
+      ...network.diagonals.map((each, a): Cotangent => [each, B.mul(forecasts[a], B.sub(B.square(dW), dt))]),
+      [network.value, B.mul(B.mul(-VALUE_WEIGHT, B.mul(emphasis, share)), B.mul(perValue, residual))],
       ...(policy ? [[policy.secondOrder(dW, dt), forecasts[0]] as const] : []),
       ...(costate ? [[network.gradients[0], costate.pull] as const] : []),
       ...(choice ? [choice.seed] : []),
     ];
-    const all = [...writes, ...parameterGradients(network, seeds).map((each, i) => P.increase(gradients[i], each))];
+    const all = [
+      ...writes,
+      ...parameterGradients(network, cotangents).map((each, i) => P.increase(gradients[i], each)),
+    ];
     const values = substitute(
       all.map(({ value }) => value),
       [[symbols.t, t], [symbols.dt, P.load(coarseness)], [symbols.x, x], ...(policy?.held(note.controls) ?? [])],
     );
-    // The miss of V is measured where its errors reach Y0, without the floor that training puts under Γ.
+    // The residual of V is measured where its errors reach Y0, without the floor that training puts under Γ.
     const counted = B.mul(
       B.mul(P.load(likelihood), share),
       B.finiteOr(B.min(B.div(scheme.discountIfAlive(state), FAINTEST), 1), 0),
@@ -145,13 +148,13 @@ export function createTraining(model: Model, course: Course, batches: Batches): 
         ),
       ),
       ...(ends ? [P.increase(lived, B.mul(B.mul(1 / horizon, dt), B.pathsum(state.alive)))] : []),
-      P.increase(valueSums, B.pathsum(B.mul(counted, B.square(miss))), 0),
+      P.increase(valueSums, B.pathsum(B.mul(counted, B.square(residual))), 0),
       P.increase(valueSums, B.pathsum(counted), 1),
     );
     if (jumps) return [fit, returns.across(n, jumps.read(n))];
     if (costate === undefined) return [fit];
-    // A pushed path does not have the law that the costate is a mean over.
-    const visit = { ...note, t, dt, x, dW, importance: B.mul(B.sub(1, brownian.pushed), importance) };
+    // A shifted path does not have the law that the costate is a mean over.
+    const visit = { ...note, t, dt, x, dW, importance: B.mul(B.sub(1, brownian.shifted), importance) };
     return [P.loop(P.load(guidance), () => [costate.retreat(visit, P.load(limit))]), fit];
   }
 
@@ -168,23 +171,23 @@ export function createTraining(model: Model, course: Course, batches: Batches): 
     ),
   ];
 
-  function run(machine: Machine<"train">, lesson: Lesson): Marks {
-    const { paths } = lesson;
-    machine.write(model.starts, lesson.y0, 0);
-    machine.write(coarseness, [1 / lesson.split]);
-    machine.write(limit, [lesson.limit]);
-    machine.write(variance, [Number(lesson.variance)]);
-    machine.write(guidance, [Number(lesson.guidance)]);
-    if (costate) machine.write(costate.forgetting, [lesson.forgetting]);
+  function run(machine: Machine<"train">, batch: BatchSettings): BatchStatistics {
+    const { paths } = batch;
+    machine.write(model.starts, batch.y0, 0);
+    machine.write(coarseness, [1 / batch.split]);
+    machine.write(limit, [batch.limit]);
+    machine.write(variance, [Number(batch.variance)]);
+    machine.write(guidance, [Number(batch.guidance)]);
+    if (costate) machine.write(costate.forgetting, [batch.forgetting]);
     machine.run("train", paths);
     const [values, valueScales] = [machine.read(valueSums), machine.read(scales.value)];
-    const [costateMiss, tilt] = costate ? machine.read(costate.sums) : [0, 0];
+    const [costateResidual, tilt] = costate ? machine.read(costate.sums) : [0, 0];
     const life = ends ? machine.read(lived)[0] : paths;
     return {
       errors: machine.read(error).subarray(0, paths * k),
       weights: machine.read(likelihood).subarray(0, paths),
-      valueMiss: Array.from(valueScales, (scale, a) => (scale ** 2 * values[a]) / values[k + a]),
-      costateMiss: (machine.read(scales.y)[0] ** 2 * costateMiss) / paths,
+      valueResidual: Array.from(valueScales, (scale, a) => (scale ** 2 * values[a]) / values[k + a]),
+      costateResidual: (machine.read(scales.y)[0] ** 2 * costateResidual) / paths,
       discount: Math.max(...values.subarray(k)) / paths,
       tilt: tilt / paths,
       centre: machine.read(centre).map((total) => total / life),

@@ -1,10 +1,10 @@
 // Corrected estimates anywhere in a region: quick and noisy ones to learn from, and careful ones with their errors.
 
-import { turnDials } from "../../../../compiler/dials.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
 import { at, horizonOf } from "../../../../compiler/problem.ts";
+import { setRegionParams } from "../../../../compiler/region-params.ts";
 import { RANDOMISATIONS } from "../../../../numerics/statistics.ts";
 import { type Rotation, rotationOf } from "../../../paths/brownian/rotation.ts";
 import { openingAt, type Values } from "../../../paths/opening.ts";
@@ -12,7 +12,7 @@ import { bracket } from "../error/bracket.ts";
 import { DualityGap } from "../error/duality.ts";
 import { FreshPaths } from "../error/fresh.ts";
 import { hedgeOf, unbiasedHedge } from "../error/hedge.ts";
-import { type Lattice, latticeOf, type Rig, Survey } from "../error/survey.ts";
+import { type Lattice, latticeOf, PathSample, type Rig } from "../error/survey.ts";
 import { timesFrom } from "../model/findings.ts";
 import type { Grids } from "../procedures/plan.ts";
 import type { Site } from "./box.ts";
@@ -43,10 +43,10 @@ export class Corrector {
   /** The fewest paths for a target. */
   readonly round: number;
   private readonly rotation: Rotation | undefined;
-  /** The c of an f that is c |z|², as the dials stand. */
+  /** The c of an f that is c |z|², as the region's params stand. */
   private readonly quadratic: Node;
   private readonly fresh: FreshPaths;
-  /** The findings in it follow the dials. */
+  /** The analysis in it follow the region's params. */
   private readonly rig: { -readonly [Key in keyof Rig]: Rig[Key] };
 
   constructor(
@@ -55,15 +55,15 @@ export class Corrector {
     pause: () => Promise<void>,
   ) {
     const { model, plan, estimator, machine } = guide.solver;
-    const { equation, findings } = model;
-    const { lattice } = estimator.course;
+    const { equation, analysis } = model;
+    const { lattice } = estimator.timeline;
     this.round = lattice?.size ?? model.block;
-    this.rotation = findings.oneStep && lattice?.rotates ? rotationOf(equation) : undefined;
+    this.rotation = analysis.oneStep && lattice?.rotates ? rotationOf(equation) : undefined;
     const [up, level, down] = [1, 0, -1].map((entry) => {
       const z = B.scatter(B.spread(entry, [1]), [0], equation.symbols.z.shape);
       return at(equation, equation.f, { y: B.spread(0, equation.g.shape), z });
     });
-    this.quadratic = findings.quadratic === 0 ? B.scalar(0) : B.sub(B.mul(0.5, B.add(up, down)), level);
+    this.quadratic = analysis.quadratic === 0 ? B.scalar(0) : B.sub(B.mul(0.5, B.add(up, down)), level);
     this.rig = { model, plan, estimator, machine };
     this.fresh = new FreshPaths(this.rig, { spent: 0, stream: 0 }, { iter: () => 0, pause });
   }
@@ -84,24 +84,24 @@ export class Corrector {
 
   private turnTo({ t, x, values }: Site): ReturnType<typeof openingAt> {
     const { model, machine } = this.guide.solver;
-    const { equation, findings } = model;
-    turnDials(this.guide.family.dials, values, machine);
-    if (findings.quadratic !== 0) {
+    const { equation, analysis } = model;
+    setRegionParams(this.guide.family.regionParams, values, machine);
+    if (analysis.quadratic !== 0) {
       const point = new Map<Node, number | Float64Array>([[equation.symbols.t, 0]]).set(
         equation.symbols.x,
         equation.x0,
       );
       const [quadratic] = evaluate(this.quadratic, point);
-      this.rig.model = { ...model, findings: { ...findings, quadratic: quadratic || 0 } };
+      this.rig.model = { ...model, analysis: { ...analysis, quadratic: quadratic || 0 } };
     }
     return openingAt(equation, { t, x });
   }
 
   /** Puts the paths at a point, and gives a first guess of u there. */
   private startAt({ t, x }: Omit<Site, "values">, stream: number): number[] {
-    const { equation, findings } = this.rig.model;
-    this.fresh.startAt(timesFrom(equation, findings, t), x, { spent: 0, stream });
-    const guess = findings.oneStep
+    const { equation, analysis } = this.rig.model;
+    this.fresh.startAt(timesFrom(equation, analysis, t), x, { spent: 0, stream });
+    const guess = analysis.oneStep
       ? [...evaluate(equation.g, new Map([[equation.symbols.x, x]]))]
       : this.guide.valueAt(t, x);
     return guess.map((each) => (Number.isFinite(each) ? each : 0));
@@ -109,15 +109,15 @@ export class Corrector {
 
   private lattice(seed: number): Lattice | undefined {
     const { model, estimator } = this.rig;
-    return estimator.course.lattice && latticeOf(model, seed, this.rotation);
+    return estimator.timeline.lattice && latticeOf(model, seed, this.rotation);
   }
 
   /** Without a Newton step first. The guide's V is near enough to u, and the probe sees what it is off by. */
-  private surveyFrom(guess: readonly number[], grids: Grids, lattice?: Lattice): Survey {
+  private sampleFrom(guess: readonly number[], grids: Grids, lattice?: Lattice): PathSample {
     const { model, plan } = this.rig;
-    const rate = 2 * model.findings.quadratic;
+    const rate = 2 * model.analysis.quadratic;
     const exponential = rate !== 0 && rate ** 2 * this.guide.fit.loss[0] < TAME_WEIGHTS;
-    return new Survey(this.rig, grids, new Array(plan.levels).fill(guess), exponential, lattice);
+    return new PathSample(this.rig, grids, new Array(plan.levels).fill(guess), exponential, lattice);
   }
 
   /** From `rounds` rounds of paths on noise of its own, which `index` names. With an obstacle it is the value of going on. Undefined where no path runs. */
@@ -128,16 +128,16 @@ export class Corrector {
     const { grids } = this.guide;
     const guess = this.startAt(point, 0);
     const lattice = this.lattice((this.seed + 1 + index) % Number.MAX_SAFE_INTEGER);
-    const survey = this.surveyFrom(guess, grids, lattice);
+    const sample = this.sampleFrom(guess, grids, lattice);
     const perCall = lattice ? 1 : Math.floor(plan.chunk / this.round);
     for (let done = 0; done < rounds; done += perCall) {
       const paths = Math.min(perCall, rounds - done) * this.round;
-      survey.add((index * rounds + done) % STREAMS, paths, 0, lattice && { randomisation: 0, coset: done });
+      sample.add((index * rounds + done) % STREAMS, paths, 0, lattice && { randomisation: 0, coset: done });
     }
-    const times = timesFrom(model.equation, model.findings, point.t);
-    const step = (times[1] - times[0]) / (model.findings.oneStep ? 1 : grids.split * grids.ratio ** 2);
-    const u = survey.tallies.map(({ estimate }) => estimate.mean);
-    return { site: { ...site, ...point }, u, z: unbiasedHedge(survey), step };
+    const times = timesFrom(model.equation, model.analysis, point.t);
+    const step = (times[1] - times[0]) / (model.analysis.oneStep ? 1 : grids.split * grids.ratio ** 2);
+    const u = sample.tallies.map(({ estimate }) => estimate.mean);
+    return { site: { ...site, ...point }, u, z: unbiasedHedge(sample), step };
   }
 
   /** From about so many paths. Test point number `test`, from 1, has noise of its own, and needs no settling, being in the box. */
@@ -145,22 +145,22 @@ export class Corrector {
     const { point, ended, before } = this.turnTo(site);
     const { fresh, guide } = this;
     const { model } = this.rig;
-    const { equation, findings } = model;
+    const { equation, analysis } = model;
     const none = new Array<number>(equation.k).fill(0);
     if (ended) return { ...before(), noise: none, timeStep: none, model: none };
     // Targets take the streams from 0 up, and these go down from the last.
     const guess = this.startAt(point, STREAMS - (test + 1) * 2 ** 12);
-    let survey = test > 0 ? this.surveyFrom(guess, this.testGrids) : await fresh.settle(guide.grids, guess);
+    let sample = test > 0 ? this.sampleFrom(guess, this.testGrids) : await fresh.settle(guide.grids, guess);
     const lattice = this.lattice(Math.abs(this.seed - test * STREAMS));
-    if (lattice && (findings.oneStep || paths >= RANDOMISATIONS * this.round))
-      survey = await fresh.onLattice(survey, lattice);
-    await fresh.grow(survey, Math.max(FEWEST_PATHS, lattice ? 2 ** Math.floor(Math.log2(paths)) : paths));
-    const ruled = fresh.assess(survey, guide.fit.costateMiss);
+    if (lattice && (analysis.oneStep || paths >= RANDOMISATIONS * this.round))
+      sample = await fresh.onLattice(sample, lattice);
+    await fresh.grow(sample, Math.max(FEWEST_PATHS, lattice ? 2 ** Math.floor(Math.log2(paths)) : paths));
+    const ruled = fresh.assess(sample, guide.fit.costateResidual);
     const gap = model.exercise && new DualityGap(fresh, model.exercise);
-    await gap?.measure(survey, fresh.ledger.spent, FEWEST_PATHS);
-    const both = gap && bracket(model, point, survey, ruled[0], gap);
+    await gap?.measure(sample, fresh.ledger.spent, FEWEST_PATHS);
+    const both = gap && bracket(model, point, sample, ruled[0], gap);
     const parts = both ? [both.part] : ruled;
-    const { z } = both?.atOnce?.hedge ?? hedgeOf(survey, parts, horizonOf(equation) - point.t);
+    const { z } = both?.atOnce?.hedge ?? hedgeOf(sample, parts, horizonOf(equation) - point.t);
     return {
       ...before({ u: parts.map(({ value }) => value), z }),
       noise: parts.map(({ sampling }) => sampling),

@@ -1,10 +1,11 @@
 // Covers a region in rounds, each three times the work of the last: train the guide, draw corrected estimates all over
 // the box, fit the surface to them, and measure its error at fresh points.
+
 import { formatNumber } from "../../../../compiler/numbers.ts";
 import { DivergenceError, UsageError } from "../../../errors.ts";
 import type { Context, Family, Outcome, Settings, Warning } from "../../method.ts";
-import type { Findings } from "../model/findings.ts";
-import { findingsOver, LABELS, testSites, trainingSites } from "./box.ts";
+import type { Analysis } from "../model/findings.ts";
+import { analysisOver, LABELS, testSites, trainingSites } from "./box.ts";
 import { type Corrected, Corrector, type Target } from "./corrector.ts";
 import { BATCH, createFitter, type Fitter } from "./fitter.ts";
 import { Guide } from "./guide.ts";
@@ -151,13 +152,13 @@ function warningsOn({ error: { rms }, size }: StoredRegion, { tol }: Settings): 
 /** Adds the region to the outcome for the file's own values. `saved` is what an earlier run finished of it. */
 async function cover(
   family: Family,
-  findings: Findings,
+  analysis: Analysis,
   outcome: Outcome,
   settings: Settings,
   context: Context,
   saved: StoredRegion | undefined,
 ): Promise<Outcome> {
-  const guide = await Guide.open(family, findings, settings, context, saved?.guide, true);
+  const guide = await Guide.open(family, analysis, settings, context, saved?.guide, true);
   const fitter = await createFitter(family, context.engine);
   if (saved) fitter.load(saved.weights);
   const covering = new Covering(guide, fitter, settings, context, outcome, saved);
@@ -189,6 +190,6 @@ async function cover(
 export function coveringOf(
   family: Family,
 ): (outcome: Outcome, settings: Settings, context: Context, saved: StoredRegion | undefined) => Promise<Outcome> {
-  const findings = findingsOver(family);
-  return (...rest) => cover(family, findings, ...rest);
+  const analysis = analysisOver(family);
+  return (...rest) => cover(family, analysis, ...rest);
 }

@@ -3,7 +3,7 @@
 import { Z95 } from "../../../../numerics/statistics.ts";
 import { UsageError } from "../../../errors.ts";
 import type { Family, ModelContext, Point, PointValue, Settings } from "../../method.ts";
-import { findingsOver, isOutside, type Site } from "./box.ts";
+import { analysisOver, isOutside, type Site } from "./box.ts";
 import { Corrector } from "./corrector.ts";
 import { Guide } from "./guide.ts";
 import { CALL, createReader } from "./reader.ts";
@@ -42,11 +42,11 @@ export async function evaluateRegion(
     throw new UsageError("bad-model", "the model was saved before it had covered its region", help);
   }
   const sites = points.map(
-    ({ t, x, params = {} }): Site => ({ t, x, values: family.dials.map(({ name }) => params[name]) }),
+    ({ t, x, params = {} }): Site => ({ t, x, values: family.regionParams.map(({ name }) => params[name]) }),
   );
   if (context.fast) return fromSurface(family, region, context, sites);
 
-  const guide = await Guide.open(family, findingsOver(family), settings, context, region.guide, false);
+  const guide = await Guide.open(family, analysisOver(family), settings, context, region.guide, false);
   const values: PointValue[] = [];
   const pause = (): Promise<void> => context.pause({ phase: "estimate", done: values.length, total: sites.length });
   const corrector = new Corrector(guide, settings.seed, pause);

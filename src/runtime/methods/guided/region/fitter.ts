@@ -1,4 +1,5 @@
 // Fits the surface to corrected estimates of u and Z, by least squares.
+
 import { constrained } from "../../../../compiler/features.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { backpropagate } from "../../../../compiler/graph/differentiate.ts";
@@ -57,7 +58,7 @@ export async function createFitter(family: Family, engine: Engine): Promise<Fitt
   const column = (from: number, shape: readonly number[]): Node => B.slice(P.load(rows), first + from, shape);
   const { u, z } = atRow(family, surface.value, P.load(rows));
   const perScale = B.finiteOr(B.div(1, P.load(surface.output, 1)), 0);
-  const pull = (miss: Node, inverse: Node): Node => B.finiteOr(B.mul(B.mul(miss, inverse), inverse), 0);
+  const pull = (residual: Node, inverse: Node): Node => B.finiteOr(B.mul(B.mul(residual, inverse), inverse), 0);
   const perScaleOfZ = B.reshape(B.extend(perScale, [m]), [k * m]);
   const slopes = backpropagate(
     [

@@ -1,11 +1,12 @@
 // The network that steers and corrects the paths of a region. Each batch has its own params and starting time, and each
 // path its own starting point, where Y starts from the network's V.
-import { turnDials } from "../../../../compiler/dials.ts";
+
 import { depthOf } from "../../../../compiler/features.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import type { Node } from "../../../../compiler/graph/node.ts";
 import { at, horizonOf } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
+import { setRegionParams } from "../../../../compiler/region-params.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import type { Clock } from "../../../paths/clock.ts";
 import type { Checkpoint, Context, Family, Settings } from "../../method.ts";
@@ -13,9 +14,9 @@ import { readTensors } from "../../tensors.ts";
 import { prepare } from "../control/prepare.ts";
 import { fromCheckpoint, type RunState, toJson } from "../control/state.ts";
 import { FINENESS_PRICE, Trainer } from "../control/trainer.ts";
-import type { Findings } from "../model/findings.ts";
+import type { Analysis } from "../model/findings.ts";
 import { createModel, fixedTensorsOf, type Model, writeSaved } from "../model/model.ts";
-import type { Course } from "../procedures/course.ts";
+import type { Timeline } from "../procedures/course.ts";
 import { createPilot } from "../procedures/pilot.ts";
 import type { Grids } from "../procedures/plan.ts";
 import { createSolver, type Loaded, type ProcedureName } from "../procedures/program.ts";
@@ -68,7 +69,7 @@ export class Guide {
   ) {
     const { plan, model } = solver;
     const zeros = new Array<number>(model.equation.k).fill(0);
-    const fit = { y0: zeros, loss: zeros, valueMiss: zeros, trustsY: false, costateMiss: 0, tilt: 0 };
+    const fit = { y0: zeros, loss: zeros, valueResidual: zeros, trustsY: false, costateResidual: 0, tilt: 0 };
     const cycle = { from: 0, to: 0, split: plan.split, caution: 1, guidedTo: 0, exploringTo: 0 };
     this.trainer = new Trainer(solver, settings, state?.training ?? { iter: 0, cycle, fit, steps: 0, norm: 0 });
     const split = Math.min(state?.grids.split ?? 1, plan.mostTrainingSplit);
@@ -78,7 +79,7 @@ export class Guide {
   /** A new one, or the `saved` one. Where one step is exact there is no network to train. */
   static async open(
     family: Family,
-    findings: Findings,
+    analysis: Analysis,
     given: Settings,
     { engine }: Context,
     saved: Checkpoint | undefined,
@@ -88,28 +89,28 @@ export class Guide {
     // The file's schedules count the iterations of its own solve.
     const settings = { seed: given.seed, tol: given.tol, optimizer: given.optimizer };
     const { state, network } = saved ? fromCheckpoint(saved, equation.k) : {};
-    const model = createModel(equation, findings, { hidden: given.hidden, saved: network });
+    const model = createModel(equation, analysis, { hidden: given.hidden, saved: network });
     const plain = createSolver(model, settings, engine.name);
     const { plan, estimator } = plain;
     const aim = { from: 0 };
-    const course: Course = {
-      ...plain.course,
-      clock: { ...plain.course.clock, x0: randomStart(family, plain.course.clock) },
+    const timeline: Timeline = {
+      ...plain.timeline,
+      clock: { ...plain.timeline.clock, x0: randomStart(family, plain.timeline.clock) },
       setTimes: (machine, times, effort) =>
-        plain.course.setTimes(machine, times.slice(times.findLastIndex((time) => time <= aim.from)), effort),
+        plain.timeline.setTimes(machine, times.slice(times.findLastIndex((time) => time <= aim.from)), effort),
     };
     const networkAt = (t: Node, x: Node, dt: number): Node =>
       at(equation, model.network.value, { t, x, dt: B.scalar(dt) });
     const initial: Model["scheme"]["initial"] = (x0) => ({
       ...model.scheme.initial(x0),
-      gain: B.sub(networkAt(course.clock.time(B.scalar(0)), x0, TYPICAL_COARSENESS), P.load(model.starts)),
+      gain: B.sub(networkAt(timeline.clock.time(B.scalar(0)), x0, TYPICAL_COARSENESS), P.load(model.starts)),
     });
-    const pilot = createPilot(model, course, plan.pilotPaths);
-    const training = createTraining({ ...model, scheme: { ...model.scheme, initial } }, course, plan.batches);
+    const pilot = createPilot(model, timeline, plan.pilotPaths);
+    const training = createTraining({ ...model, scheme: { ...model.scheme, initial } }, timeline, plan.batches);
     const [time, value] = [P.buffer("region.t", "shared", []), P.buffer("region.value", "shared", equation.g.shape)];
     const idle = { paths: 1, body: [] };
-    const hasNetwork = !model.findings.oneStep;
-    const reading = [P.assign(P.write(value, networkAt(P.load(time), estimator.course.clock.x0, 0)))];
+    const hasNetwork = !model.analysis.oneStep;
+    const reading = [P.assign(P.write(value, networkAt(P.load(time), estimator.timeline.clock.x0, 0)))];
     const machine: Machine<ProcedureName | "value"> = await engine.load(
       {
         ...plain.program,
@@ -122,22 +123,22 @@ export class Guide {
     );
     function valueAt(t: number, x: readonly number[]): number[] {
       machine.write(time, [t]);
-      estimator.course.clock.setStart(machine, x);
+      estimator.timeline.clock.setStart(machine, x);
       machine.run("value");
       return [...machine.read(value)];
     }
     const guide = new Guide(
       family,
-      { ...plain, course, pilot: () => pilot, training: () => training, machine },
+      { ...plain, timeline, pilot: () => pilot, training: () => training, machine },
       aim,
       valueAt,
       settings,
       state,
     );
-    course.clock.setStart(machine, equation.x0);
-    turnDials(
-      family.dials,
-      family.dials.map(({ nominal }) => nominal),
+    timeline.clock.setStart(machine, equation.x0);
+    setRegionParams(
+      family.regionParams,
+      family.regionParams.map(({ nominal }) => nominal),
       machine,
     );
     if (hasNetwork && saved) {
@@ -155,21 +156,21 @@ export class Guide {
   /** Of one iteration. */
   get price(): number {
     const { plan, model } = this.solver;
-    return model.findings.oneStep ? 0 : plan.iterationPrice(FINENESS_PRICE * plan.split, plan.batches.largest);
+    return model.analysis.oneStep ? 0 : plan.iterationPrice(FINENESS_PRICE * plan.split, plan.batches.largest);
   }
 
   async train(iters: number, pause: (done: number) => Promise<void>): Promise<void> {
     const { trainer, family, solver } = this;
-    if (solver.model.findings.oneStep) return;
+    if (solver.model.analysis.oneStep) return;
     const { iter, cycle, fit } = trainer.state;
     trainer.reset(fit);
     trainer.beginCycle({ ...cycle, to: iter + iters, guidedTo: iter === 0 ? Math.ceil(GUIDED_SHARE * iters) : 0 });
     for (let done = 1; done <= iters; done++) {
-      const [time, ...shares] = evenPoint(iter + done, family.dials.length + 1);
+      const [time, ...shares] = evenPoint(iter + done, family.regionParams.length + 1);
       const share = family.equation.stationary ? 0 : Math.max(0, time - FROM_THE_START) / (1 - FROM_THE_START);
       this.aim.from = share * horizonOf(family.equation);
-      const values = family.dials.map(({ low, high }, i) => low + (high - low) * shares[i]);
-      turnDials(family.dials, values, solver.machine);
+      const values = family.regionParams.map(({ low, high }, i) => low + (high - low) * shares[i]);
+      setRegionParams(family.regionParams, values, solver.machine);
       trainer.iterate();
       await pause(done);
     }

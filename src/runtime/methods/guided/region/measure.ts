@@ -6,7 +6,7 @@ import type { RegionError } from "../../method.ts";
 import type { Corrected } from "./corrector.ts";
 import type { Read } from "./reader.ts";
 
-/** The bars of the estimates err on the wide side, so at least this share of the squared misses is blamed on the surface. */
+/** The bars of the estimates err on the wide side, so at least this share of the squared residuals is blamed on the surface. */
 const LEAST_SHARE = 1 / 3;
 
 export interface Measure {
@@ -25,15 +25,15 @@ const meanSquare = (values: readonly number[]): number => meanOf(values.map((eac
 export function measured(readings: readonly Read[], truths: readonly Corrected[]): Measure {
   const column = (name: Exclude<keyof Corrected, "stop">): number[] => truths.flatMap((truth) => truth[name]);
   const [u, timeStep, model] = [column("u"), column("timeStep"), column("model")];
-  const misses = readings.flatMap((reading) => reading.u).map((each, i) => each - u[i]);
+  const residuals = readings.flatMap((reading) => reading.u).map((each, i) => each - u[i]);
   const noise = meanSquare(column("noise")) / Z95 ** 2;
   const seen = Math.max(
-    meanSquare(misses) - noise,
-    LEAST_SHARE * meanSquare(misses),
-    noise * Math.sqrt(2 / misses.length),
+    meanSquare(residuals) - noise,
+    LEAST_SHARE * meanSquare(residuals),
+    noise * Math.sqrt(2 / residuals.length),
   );
   const rms = Math.sqrt(seen + meanSquare(model) / Z95 ** 2);
-  const largest = misses.reduce((most, each) => Math.max(most, Math.abs(each)), 0);
+  const largest = residuals.reduce((most, each) => Math.max(most, Math.abs(each)), 0);
   return {
     error: { rms, worst: Math.max(rms, largest * Math.sqrt(seen / (seen + noise)) || 0), points: truths.length },
     size: Math.sqrt(meanSquare(u)),

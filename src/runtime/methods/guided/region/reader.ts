@@ -1,6 +1,6 @@
-// Reads a formula of t, x and the dials, and its slopes, at many sites at once: each site is a path.
+// Reads a formula of t, x and the region's params, and its slopes, at many sites at once: each site is a path.
+
 import { componentsOf } from "../../../../compiler/analysis/structure.ts";
-import { turnDials } from "../../../../compiler/dials.ts";
 import { calendarOf } from "../../../../compiler/features.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { gradient } from "../../../../compiler/graph/differentiate.ts";
@@ -9,6 +9,7 @@ import { substitute } from "../../../../compiler/graph/substitute.ts";
 import { horizonOf } from "../../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../../compiler/process/process.ts";
 import * as P from "../../../../compiler/program.ts";
+import { setRegionParams } from "../../../../compiler/region-params.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import { openingAt, type Values } from "../../../paths/opening.ts";
 import type { Family } from "../../method.ts";
@@ -26,7 +27,7 @@ export interface Read extends Values {
   readonly gradient: readonly number[] | undefined;
 }
 
-export const siteSize = ({ equation, dials }: Family): number => 1 + dials.length + equation.d;
+export const siteSize = ({ equation, regionParams }: Family): number => 1 + regionParams.length + equation.d;
 
 export function putSite(into: Float32Array, offset: number, { t, values, x }: Site): void {
   into[offset] = t;
@@ -35,15 +36,19 @@ export function putSite(into: Float32Array, offset: number, { t, values, x }: Si
 }
 
 /** u, then ∇u and Z of each component, at the site that a path's `row` begins with. */
-export function atRow({ equation, dials }: Family, value: Node, row: Node): { u: Node; gradient: Node; z: Node } {
+export function atRow(
+  { equation, regionParams }: Family,
+  value: Node,
+  row: Node,
+): { u: Node; gradient: Node; z: Node } {
   const { d, symbols } = equation;
   const slopes = componentsOf(equation, value).map((part) => B.finiteOr(gradient(part, symbols.x), 0));
   const [u, ofX, z] = substitute(
     [value, B.concat(slopes), B.concat(slopes.map((slope) => toNoiseSpace(equation, slope)))],
     [
       [symbols.t, B.slice(row, 0, [])],
-      ...dials.map(({ value: dial }, i): [Node, Node] => [dial, B.slice(row, 1 + i, [])]),
-      [symbols.x, B.slice(row, 1 + dials.length, [d])],
+      ...regionParams.map(({ value: param }, i): [Node, Node] => [param, B.slice(row, 1 + i, [])]),
+      [symbols.x, B.slice(row, 1 + regionParams.length, [d])],
     ],
   );
   return { u, gradient: ofX, z };
@@ -56,7 +61,7 @@ export interface Reader {
 
 /** `value` is u just after any date. The host settles the dates themselves. */
 export function createReader(family: Family, value: Node): Reader {
-  const { equation, dials } = family;
+  const { equation, regionParams } = family;
   const { d, k, m } = equation;
   const [size, width, horizon] = [siteSize(family), k * (1 + d + m), horizonOf(equation)];
   const [rows, results] = [P.buffer("read.sites", "path", [size]), P.buffer("read.results", "path", [width])];
@@ -66,7 +71,7 @@ export function createReader(family: Family, value: Node): Reader {
 
   function openingOf(site: Site): ReturnType<typeof openingAt> | undefined {
     if (!dates.some((date) => Math.abs(date - site.t) <= NEAR_A_DATE * horizon)) return undefined;
-    turnDials(dials, site.values);
+    setRegionParams(regionParams, site.values);
     return openingAt(equation, site);
   }
 
@@ -82,7 +87,7 @@ export function createReader(family: Family, value: Node): Reader {
       const [first, slope, hedge] = [n * width, n * width + k, n * width + k * (1 + d)];
       const own = { u: all.slice(first, slope), gradient: all.slice(slope, hedge), z: all.slice(hedge, first + width) };
       if (opening === undefined) return own;
-      turnDials(dials, sites[n].values);
+      setRegionParams(regionParams, sites[n].values);
       const obstacle = obstacleAt(equation, opening.point);
       const best = obstacle && obstacle.u > own.u[0] ? { u: [obstacle.u], z: obstacle.z } : own;
       return { ...opening.before(opening.ended ? undefined : best), gradient: undefined };

@@ -1,4 +1,5 @@
 // A region as a checkpoint holds it, beside the model of the file's own values. The surface is stored as a formula.
+
 import { type Node, sameShape } from "../../../../compiler/graph/node.ts";
 import { decodeGraph, encodeGraph, type GraphData } from "../../../../compiler/graph/serialise.ts";
 import type { Checkpoint, Family, Json, RegionError } from "../../method.ts";
@@ -75,11 +76,11 @@ export function regionOf({ state, tensors }: Checkpoint): StoredRegion | undefin
 
 export const storeFormula = (value: Node): GraphData => encodeGraph([value]);
 
-export function restoreFormula({ equation, dials }: Family, formula: GraphData): Node {
+export function restoreFormula({ equation, regionParams }: Family, formula: GraphData): Node {
   const { t, x, y } = equation.symbols;
   const context = {
     symbols: new Map(Object.entries({ t, x })),
-    buffers: new Map(dials.map(({ buffer }) => [buffer.name, buffer])),
+    buffers: new Map(regionParams.map(({ buffer }) => [buffer.name, buffer])),
     beside: [],
   };
   try {

@@ -1,7 +1,7 @@
-// The surface: u over a whole region as one formula of t, x and the dials. It is the smoothed g, plus a small network
+// The surface: u over a whole region as one formula of t, x and the region's params. It is the smoothed g, plus a small network
 // that fades out toward T and toward the edge of the domain.
+
 import { componentsOf, fromComponents } from "../../../../compiler/analysis/structure.ts";
-import { turnDials } from "../../../../compiler/dials.ts";
 import { calendarOf, depthOf } from "../../../../compiler/features.ts";
 import * as B from "../../../../compiler/graph/build.ts";
 import { evaluate } from "../../../../compiler/graph/evaluate.ts";
@@ -9,6 +9,7 @@ import type { Buffer, Node } from "../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../compiler/graph/substitute.ts";
 import { type Equation, horizonOf } from "../../../../compiler/problem.ts";
 import * as P from "../../../../compiler/program.ts";
+import { setRegionParams } from "../../../../compiler/region-params.ts";
 import { createRandom } from "../../../engines/random.ts";
 import type { Family } from "../../method.ts";
 import { createFeatures } from "../model/features.ts";
@@ -40,9 +41,13 @@ export interface Surface {
   readonly value: Node;
 }
 
-/** A graph of t, x and the dials, at a site. */
-export function valueAt({ equation: { symbols }, dials }: Family, graph: Node, { t, x, values }: Site): Float64Array {
-  turnDials(dials, values);
+/** A graph of t, x and the region's params, at a site. */
+export function valueAt(
+  { equation: { symbols }, regionParams }: Family,
+  graph: Node,
+  { t, x, values }: Site,
+): Float64Array {
+  setRegionParams(regionParams, values);
   return evaluate(graph, new Map<Node, number | readonly number[]>([[symbols.t, t]]).set(symbols.x, x));
 }
 
@@ -106,7 +111,7 @@ function periodsOf(equation: Equation): Node[] {
 }
 
 export function designSurface(family: Family): Surface {
-  const { equation, dials } = family;
+  const { equation, regionParams } = family;
   const { k, g, symbols, stationary, domain, dates } = equation;
   const horizon = horizonOf(equation);
   const left = stationary ? B.scalar(horizon) : B.max(B.sub(horizon, symbols.t), LAST_MOMENT * horizon);
@@ -123,7 +128,7 @@ export function designSurface(family: Family): Surface {
   const clock = stationary ? [] : [symbols.t, remaining, ...periodsOf(equation)];
   const [smooth, ...features] = substitute([g, ...featuresOf(family, sites)], parts);
   const nearness = [...distances, ...(toEdge ? [toEdge] : [])].map((each) => B.unary("tanh", B.mul(0.5, each)));
-  let hidden = standardised(B.concat([...features, ...nearness, ...clock, ...dials.map(({ value }) => value)]));
+  let hidden = standardised(B.concat([...features, ...nearness, ...clock, ...regionParams.map(({ value }) => value)]));
 
   const parameters = new Parameters();
   const layer = (name: string, size: number, deviation: number, bias: number): Node =>

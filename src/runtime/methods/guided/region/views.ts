@@ -1,4 +1,5 @@
 // What a report draws of a region: u along each axis through the file's own point, and over the first two.
+
 import { horizonOf, statedTime } from "../../../../compiler/problem.ts";
 import type { Family, RegionViews } from "../../method.ts";
 import type { Site } from "./box.ts";
@@ -17,7 +18,7 @@ interface Axis {
   move(site: Site, to: number): Site;
 }
 
-function axesOf({ equation, dials, low, high }: Family): Axis[] {
+function axesOf({ equation, regionParams, low, high }: Family): Axis[] {
   const coordinates = [...low.keys()].map(
     (i): Axis => ({
       name: equation.d === 1 ? "x" : `x[${i + 1}]`,
@@ -26,8 +27,8 @@ function axesOf({ equation, dials, low, high }: Family): Axis[] {
       move: (site, to) => ({ ...site, x: site.x.with(i, to) }),
     }),
   );
-  const params = dials.map(
-    (dial, i): Axis => ({ ...dial, move: (site, to) => ({ ...site, values: site.values.with(i, to) }) }),
+  const params = regionParams.map(
+    (param, i): Axis => ({ ...param, move: (site, to) => ({ ...site, values: site.values.with(i, to) }) }),
   );
   const time: Axis = {
     name: "t",

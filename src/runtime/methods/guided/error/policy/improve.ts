@@ -105,35 +105,35 @@ export function improverOf(machine: Machine<"audit">, audit: Audit, policy: Poli
       audit.regress(machine, { ...trial, stream: trial.stream + offset, paths: trial.paths / 2 }, point, value, probe),
     );
     const [a, b] = halves.map((half) => coefficients(half, under(variances, probe)));
-    const misses = [0, 1].map((j) => pooled(a[j], b[j]));
+    const residuals = [0, 1].map((j) => pooled(a[j], b[j]));
     bindings.set(symbols.y, value + (halves[0].mean + halves[1].mean) / 2);
 
-    const believe = (miss: readonly Float64Array[]): void => {
-      const corrected = (own: Float64Array, j: number): Float64Array => own.map((each, i) => each + miss[j][i]);
+    const believe = (residual: readonly Float64Array[]): void => {
+      const corrected = (own: Float64Array, j: number): Float64Array => own.map((each, i) => each + residual[j][i]);
       bindings.set(symbols.gradient, corrected(slope, 0));
       if (free === undefined) return;
       bindings.set(free.weight, bends[1]).set(free.direction, bends[2]);
       bindings.set(free.diagonal, isFull ? bends[0] : corrected(bends[0], 1));
       if (free.full) bindings.set(free.full, corrected(bends[3], 1));
     };
-    const bestFor = (miss: readonly Float64Array[], starts: readonly Float64Array[]): Float64Array => {
-      believe(miss);
+    const bestFor = (residual: readonly Float64Array[], starts: readonly Float64Array[]): Float64Array => {
+      believe(residual);
       const tried = starts.map((start) => evaluate(found, bindings.set(from, start)));
       return tried.reduce((best, each) => (under(cost, each)[0] < under(cost, best)[0] ? each : best), chosen);
     };
-    const gainOf = (values: Float64Array, miss: readonly Float64Array[]): number => {
-      believe(miss);
+    const gainOf = (values: Float64Array, residual: readonly Float64Array[]): number => {
+      believe(residual);
       return under(cost, chosen)[0] - under(cost, values)[0];
     };
     return {
       gain() {
-        const whole = misses.map(({ mean }) => mean);
+        const whole = residuals.map(({ mean }) => mean);
         const best = bestFor(whole, [chosen, ...corners]);
         const confirmed = (gainOf(bestFor(a, [best]), b) + gainOf(bestFor(b, [best]), a)) / 2;
         return { gain: gainOf(best, whole), confirmed, best };
       },
       advice() {
-        const believed = misses.map(({ mean, trust }) => mean.map((each) => trust * each));
+        const believed = residuals.map(({ mean, trust }) => mean.map((each) => trust * each));
         const best = bestFor(believed, [chosen, ...corners]);
         return { controls: best, z: under(z, best) };
       },

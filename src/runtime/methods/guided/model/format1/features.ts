@@ -1,7 +1,7 @@
 // The inputs of a network of format 1. Saved weights depend on every detail here: do not change it.
 
 import * as B from "../../../../../compiler/graph/build.ts";
-import { pullback, type Seed } from "../../../../../compiler/graph/differentiate.ts";
+import { type Cotangent, pullback } from "../../../../../compiler/graph/differentiate.ts";
 import type { Buffer, Node } from "../../../../../compiler/graph/node.ts";
 import { type Equation, horizonOf } from "../../../../../compiler/problem.ts";
 import * as P from "../../../../../compiler/program.ts";
@@ -65,12 +65,12 @@ export function createFeatures(equation: Equation): Features {
   function combine(weights: readonly B.Operand[]): Node {
     // ∇g goes through its reductions, so that a singular factor, as in |x| at 0, silences no other direction.
     const { reductions, terminals } = structure;
-    const seeds = values.flatMap((value, j): Seed[] => {
+    const cotangents = values.flatMap((value, j): Cotangent[] => {
       if (!terminals.includes(value) || reductions.includes(value)) return [[value, weights[j]]];
       const slopes = pullback([[value, 1]], reductions);
       return reductions.map((reduction, i) => [reduction, B.mul(weights[j], B.finiteOr(slopes[i], 0))]);
     });
-    return B.finiteOr(pullback(seeds, [symbols.x])[0], 0);
+    return B.finiteOr(pullback(cotangents, [symbols.x])[0], 0);
   }
   return { dense, values, xInverse, standardX, remaining, combine };
 }

@@ -1,18 +1,18 @@
 import { expect, test } from "vitest";
 import { horizonOf } from "../../src/compiler/problem.ts";
-import { scout } from "../../src/runtime/search/scouts/index.ts";
+import { findShifts } from "../../src/runtime/search/dominating-points/index.ts";
 import { brownian, equationOf, hard, ORDINARY, sourceOf } from "./support.ts";
 
-/** The length of the first push, in standard deviations of W(T). */
+/** The length of the first shift, in standard deviations of W(T). */
 function reachOf(equation: ReturnType<typeof hard>): number {
   const horizon = horizonOf(equation);
-  return Math.hypot(...scout(equation).pushes[0].shift(horizon)) / Math.sqrt(horizon);
+  return Math.hypot(...findShifts(equation).shifts[0].at(horizon)) / Math.sqrt(horizon);
 }
 
-const codesOf = (lines: string) => scout(brownian(lines)).doubts.map(({ code }) => code);
+const codesOf = (lines: string) => findShifts(brownian(lines)).warnings.map(({ code }) => code);
 
 test.each(ORDINARY.filter((name) => !name.endsWith("needle")))("%s needs no push", (name) => {
-  expect(scout(equationOf(sourceOf(name)))).toMatchObject({ pushes: [], doubts: [] });
+  expect(findShifts(equationOf(sourceOf(name)))).toMatchObject({ shifts: [], warnings: [] });
 });
 
 test.each([
@@ -29,14 +29,14 @@ test.each([
   "d = 1\nx0 = 1\ndrift = 2 * x * (1 - x)\ndiffusion = max(x, 0)^1.5\ng = x",
   "diffusion = 0\ng = 1e5 * (s > 5)",
 ])("nor does %s", (lines) => {
-  expect(scout(brownian(lines))).toMatchObject({ pushes: [], doubts: [] });
+  expect(findShifts(brownian(lines))).toMatchObject({ shifts: [], warnings: [] });
 });
 
 test("a loss in the tail gets a straight push to its edge, with its share and its place", () => {
-  const { pushes, doubts, curvature } = scout(hard("tail-loss"));
-  expect([pushes.length, doubts, curvature]).toEqual([1, [], 0]);
-  const [{ shift, scale, share, where }] = pushes;
-  for (const t of [0, 0.3, 1]) for (const value of shift(t)) expect(value).toBeCloseTo((5 * t) / Math.sqrt(10), 1);
+  const { shifts, warnings, curvature } = findShifts(hard("tail-loss"));
+  expect([shifts.length, warnings, curvature]).toEqual([1, [], 0]);
+  const [{ at, scale, share, where }] = shifts;
+  for (const t of [0, 0.3, 1]) for (const value of at(t)) expect(value).toBeCloseTo((5 * t) / Math.sqrt(10), 1);
   expect([scale, where]).toEqual([1, "g is 100000 near sum(x) = 15.8"]);
   expect(Math.abs(Math.log(share / 0.045))).toBeLessThan(Math.log(4));
 });
@@ -60,7 +60,7 @@ test.each([
   ["f = -norm(z)^2 / 2\ng = cos(s) - 15 * (s > 5)", 5],
 ])("%s is reached", (lines, reach) => {
   const equation = brownian(lines);
-  expect(scout(equation).doubts).toEqual([]);
+  expect(findShifts(equation).warnings).toEqual([]);
   expect(Math.abs(reachOf(equation) - reach)).toBeLessThan(0.2);
 });
 
@@ -70,25 +70,27 @@ test("so are a far digital, and a front that grows on its way", () => {
 });
 
 test("a loss in any of ten coordinates gets a push for each", () => {
-  const { pushes } = scout(brownian("d = 10\ng = cos(s) + 1e5 * (max(x) > 5)"));
-  expect(new Set(pushes.map(({ shift }) => shift(1).findIndex((value) => value > 4.9))).size).toBe(10);
+  const { shifts } = findShifts(brownian("d = 10\ng = cos(s) + 1e5 * (max(x) > 5)"));
+  expect(new Set(shifts.map(({ at }) => at(1).findIndex((value) => value > 4.9))).size).toBe(10);
 });
 
 test.each([190, 45])("the shell |x|² = %i in 100 dimensions gets a scale", (edge) => {
-  const [push] = scout(brownian(`d = 100\ng = cos(s) + 1e5 * (norm(x)^2 ${edge > 100 ? ">" : "<"} ${edge})`)).pushes;
-  expect(push.scale).toBeCloseTo(Math.sqrt(edge / 100), 1);
+  const [shift] = findShifts(
+    brownian(`d = 100\ng = cos(s) + 1e5 * (norm(x)^2 ${edge > 100 ? ">" : "<"} ${edge})`),
+  ).shifts;
+  expect(shift.scale).toBeCloseTo(Math.sqrt(edge / 100), 1);
 });
 
 test("a needle gets a push and a scale that fit it", () => {
-  const { pushes, curvature } = scout(equationOf(sourceOf("bench/problems/needle")));
-  expect([pushes.length, curvature]).toEqual([1, expect.closeTo(-0.5, 6)]);
-  for (const [i, value] of pushes[0].shift(1).entries()) expect(value).toBeCloseTo(Math.cos(i + 1) / 2.1, 1);
-  expect(pushes[0].scale).toBeCloseTo(Math.sqrt(0.05 / 1.05), 1);
+  const { shifts, curvature } = findShifts(equationOf(sourceOf("bench/problems/needle")));
+  expect([shifts.length, curvature]).toEqual([1, expect.closeTo(-0.5, 6)]);
+  for (const [i, value] of shifts[0].at(1).entries()) expect(value).toBeCloseTo(Math.cos(i + 1) / 2.1, 1);
+  expect(shifts[0].scale).toBeCloseTo(Math.sqrt(0.05 / 1.05), 1);
 });
 
 test("each deep coordinate of the double well is pushed over its barrier, and no shallow one", () => {
-  const moved = scout(hard("double-well")).pushes.map(({ shift }) =>
-    [...shift(1)].flatMap((value, i) => (value > 1 ? i + 1 : [])).join(""),
+  const moved = findShifts(hard("double-well")).shifts.map(({ at }) =>
+    [...at(1)].flatMap((value, i) => (value > 1 ? i + 1 : [])).join(""),
   );
   expect([...new Set(moved)].sort()).toEqual(["1", "12", "123", "13", "2", "23", "3"]);
 });
@@ -99,11 +101,13 @@ test.each([
   ["f = norm(z) + sum(z) * y", 0],
   ["f = min(norm(z)^2, 1)", 0],
 ])("%s has the curvature %f", (lines, curvature) => {
-  expect(scout(brownian(lines)).curvature).toBeCloseTo(curvature, 4);
+  expect(findShifts(brownian(lines)).curvature).toBeCloseTo(curvature, 4);
 });
 
 test("what cannot be sampled is a doubt", () => {
-  expect(scout(hard("steep-volatility")).doubts[0].message).toMatch(/^the diffusion grows like \|x\|\^1.45 and g/);
+  expect(findShifts(hard("steep-volatility")).warnings[0].message).toMatch(
+    /^the diffusion grows like \|x\|\^1.45 and g/,
+  );
   for (const lines of ["g = exp(s^2)", "g = exp(exp(s))", "f = norm(z)^2\ng = s^2", "f = norm(z)^2\ng = (s - 1)^2"]) {
     expect(codesOf(lines)).toEqual(["endless-tail"]);
   }

@@ -1,4 +1,4 @@
-// The scalars through which x enters the equation. A scout aims along their gradients, and watches them for changes of
+// The scalars through which x enters the equation. The search aims along their gradients, and watches them for changes of
 // sign, near which a narrow feature may hide between two of its steps.
 
 import { structureOf } from "../../../compiler/analysis/structure.ts";
@@ -8,7 +8,7 @@ import { breakLevelOf } from "../../../compiler/graph/kinks.ts";
 import { dependents, type Node, sizeOf, topological } from "../../../compiler/graph/node.ts";
 import { Tape } from "../../../compiler/graph/tape.ts";
 import { meanOf } from "../../../numerics/summaries.ts";
-import type { Terrain } from "./terrain.ts";
+import type { SearchSpace } from "./space.ts";
 
 /** Nodes of each kind, and elements of each vector. */
 const MOST_NODES = 16;
@@ -55,8 +55,8 @@ export class Landmarks {
   private readonly tape: Tape;
   private readonly slopes = new Map<Node, Tape>();
 
-  constructor(private readonly terrain: Terrain) {
-    const { equation, linearised, times, steps } = terrain.walker;
+  constructor(private readonly space: SearchSpace) {
+    const { equation, linearised, times, steps } = space.functional;
     const { t, x, ...others } = equation.symbols;
     const roots = [equation.g, equation.f, ...linearised.running, equation.drift, equation.diffusion.times];
     const found = [
@@ -74,7 +74,7 @@ export class Landmarks {
     this.nodes = [...kinds.keys()].sort((a, b) => Math.sign(sizeOf(a.shape) - 1) - Math.sign(sizeOf(b.shape) - 1));
     this.tape = new Tape(this.nodes, [t, x]);
 
-    const samples = terrain.plain.map(({ end }) => this.tape.run(times[steps], end).map((values) => values.slice()));
+    const samples = space.plain.map(({ end }) => this.tape.run(times[steps], end).map((values) => values.slice()));
     const kept = this.nodes.flatMap((node, n) => {
       const kind = kinds.get(node) as LandmarkKind;
       const elements = Array.from({ length: sizeOf(node.shape) }, (_, element) => {
@@ -99,16 +99,16 @@ export class Landmarks {
 
   /** Their values on the latest walk, after that many steps. */
   read(steps: number): number[] {
-    const { walker } = this.terrain;
-    const values = this.tape.run(walker.times[steps], walker.places[steps]);
-    walker.work += this.tape.cost;
+    const { functional } = this.space;
+    const values = this.tape.run(functional.times[steps], functional.places[steps]);
+    functional.work += this.tape.cost;
     return this.all.map(({ element }, i) => values[this.places[i]][element]);
   }
 
   /** The derivative of one of those values with respect to the noise. */
   slopeOf({ node, element }: Landmark, steps: number): Float64Array {
-    const { walker } = this.terrain;
-    const { t, x } = walker.equation.symbols;
+    const { functional } = this.space;
+    const { t, x } = functional.equation.symbols;
     let tape = this.slopes.get(node);
     if (tape === undefined) {
       const weights = B.symbol("weights", node.shape, true);
@@ -116,6 +116,6 @@ export class Landmarks {
       this.slopes.set(node, tape);
     }
     const weights = new Float64Array(sizeOf(node.shape)).fill(1, element, element + 1);
-    return walker.placeSlope(steps, tape.run(walker.times[steps], walker.places[steps], weights)[0]);
+    return functional.placeSlope(steps, tape.run(functional.times[steps], functional.places[steps], weights)[0]);
   }
 }

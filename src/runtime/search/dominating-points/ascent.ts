@@ -1,14 +1,14 @@
-// The push that gains most, net of its cost ½|push|², near a given one: L-BFGS with a backtracking line search.
+// The shift that gains most, net of its cost ½|shift|², near a given one: L-BFGS with a backtracking line search.
 import { dot, norm, plus, scaled } from "../../../numerics/vectors.ts";
 
 export interface Gain {
-  at(push: Float64Array): number;
-  /** At the push last given to `at`. */
+  at(shift: Float64Array): number;
+  /** At the shift last given to `at`. */
   slope(): Float64Array;
 }
 
 export interface Summit {
-  readonly push: Float64Array;
+  readonly shift: Float64Array;
   /** The gain less the cost. */
   readonly height: number;
 }
@@ -36,7 +36,7 @@ function newtonStep(slope: Float64Array, secants: readonly Secant[]): Float64Arr
 
 /** No step is longer than `reach`, so a short one keeps to the hill that it starts on. */
 export function ascend(gain: Gain, start: Float64Array, reach: number): Summit {
-  const summitAt = (push: Float64Array): Summit => ({ push, height: gain.at(push) - dot(push, push) / 2 });
+  const summitAt = (shift: Float64Array): Summit => ({ shift, height: gain.at(shift) - dot(shift, shift) / 2 });
   let here = summitAt(start);
   let slope = plus(gain.slope(), -1, start);
   let secants: Secant[] = [];
@@ -44,13 +44,13 @@ export function ascend(gain: Gain, start: Float64Array, reach: number): Summit {
     const direction = newtonStep(slope, secants);
     if (!(dot(direction, slope) > SMALLEST_RISE && norm(direction) < Infinity)) break;
     let length = Math.min(1, reach / norm(direction));
-    let next = summitAt(plus(here.push, length, direction));
+    let next = summitAt(plus(here.shift, length, direction));
     for (let halvings = 0; !(next.height > here.height); halvings++) {
       if (halvings === MOST_HALVINGS) return here;
       length /= 3;
-      next = summitAt(plus(here.push, length, direction));
+      next = summitAt(plus(here.shift, length, direction));
     }
-    const nextSlope = plus(gain.slope(), -1, next.push);
+    const nextSlope = plus(gain.slope(), -1, next.shift);
     const secant = { step: scaled(length, direction), change: plus(slope, -1, nextSlope) };
     // Where the hill curves upward, what was learnt of its curvature no longer holds.
     secants = dot(secant.step, secant.change) > 0 ? [...secants.slice(1 - MEMORY), secant] : [];

@@ -1,11 +1,11 @@
-// The directions in which scouts go out, the most promising first.
+// The directions along which the search goes out, the most promising first.
 
 import { sizeOf } from "../../../compiler/graph/node.ts";
 import { dot, norm, plus, scaled, unit } from "../../../numerics/vectors.ts";
 import type { Landmark, Landmarks } from "./landmarks.ts";
-import type { Terrain } from "./terrain.ts";
+import type { SearchSpace } from "./space.ts";
 
-export interface Bearing {
+export interface SearchLine {
   /** A unit vector in the space of the noise. Both it and its opposite are searched. */
   readonly direction: Float64Array;
   /** The steps after which it reaches its aim. */
@@ -16,7 +16,7 @@ export interface Bearing {
 
 /** Directions with a cosine above this are one. */
 const PARALLEL = 0.995;
-/** The length of push, in standard deviations, at which a direction is turned to follow a curved landmark. */
+/** The length of shift, in standard deviations, at which a direction is turned to follow a curved landmark. */
 const RARE_RADIUS = 4;
 const TURNS = 4;
 /** A direction that has turned is searched as well if its cosine with the first is below this. */
@@ -38,12 +38,17 @@ const PERSISTENCE = 20;
 const FEWEST_BEARINGS = 2;
 
 /** The gradient at the noiseless path, and where a damped power iteration leads from it, upward and downward. */
-function* directionsTo(mark: Landmark, steps: number, terrain: Terrain, landmarks: Landmarks): Generator<Float64Array> {
+function* directionsTo(
+  mark: Landmark,
+  steps: number,
+  space: SearchSpace,
+  landmarks: Landmarks,
+): Generator<Float64Array> {
   const slopeAt = (noise: Float64Array): Float64Array | undefined => {
-    terrain.walker.walk(noise);
+    space.functional.walk(noise);
     return unit(landmarks.slopeOf(mark, steps));
   };
-  const first = slopeAt(new Float64Array(terrain.walker.size)) ?? slopeAt(terrain.draw());
+  const first = slopeAt(new Float64Array(space.functional.size)) ?? slopeAt(space.draw());
   if (first === undefined) return;
   yield first;
   for (const sign of [1, -1]) {
@@ -57,32 +62,36 @@ function* directionsTo(mark: Landmark, steps: number, terrain: Terrain, landmark
   }
 }
 
-/** Toward the shortest push that switches all of these conditions. */
+/** Toward the shortest shift that switches all of these conditions. */
 function cornerOf(
   conditions: readonly Landmark[],
-  { walker }: Terrain,
+  { functional }: SearchSpace,
   landmarks: Landmarks,
 ): Float64Array | undefined {
-  let push: Float64Array = new Float64Array(walker.size);
+  let shift: Float64Array = new Float64Array(functional.size);
   for (let round = 0; round < CORNER.rounds; round++) {
-    walker.walk(push);
-    const values = landmarks.read(walker.steps);
-    // Each condition is the half-space normal · push ≥ offset.
+    functional.walk(shift);
+    const values = landmarks.read(functional.steps);
+    // Each condition is the half-space normal · shift ≥ offset.
     const sides = conditions.map((mark) => {
-      const slope = landmarks.slopeOf(mark, walker.steps);
+      const slope = landmarks.slopeOf(mark, functional.steps);
       const factor = -Math.sign(mark.mean) / norm(slope);
-      return { normal: scaled(factor, slope), offset: factor * (dot(slope, push) - values[mark.index]), multiplier: 0 };
+      return {
+        normal: scaled(factor, slope),
+        offset: factor * (dot(slope, shift) - values[mark.index]),
+        multiplier: 0,
+      };
     });
-    push = new Float64Array(walker.size);
+    shift = new Float64Array(functional.size);
     for (let sweep = 0; sweep < CORNER.sweeps; sweep++) {
       for (const side of sides) {
-        const change = Math.max(side.offset - dot(side.normal, push), -side.multiplier);
+        const change = Math.max(side.offset - dot(side.normal, shift), -side.multiplier);
         side.multiplier += change;
-        push = plus(push, change, side.normal);
+        shift = plus(shift, change, side.normal);
       }
     }
   }
-  return unit(push);
+  return unit(shift);
 }
 
 function pairsOf<T>(items: readonly T[]): [T, T][] {
@@ -90,26 +99,26 @@ function pairsOf<T>(items: readonly T[]): [T, T][] {
   return few.flatMap((a, i) => few.slice(i + 1).map((b): [T, T] => [a, b]));
 }
 
-function* allBearings(terrain: Terrain, landmarks: Landmarks): Generator<Bearing> {
-  const { walker, horizons } = terrain;
+function* allBearings(space: SearchSpace, landmarks: Landmarks): Generator<SearchLine> {
+  const { functional, horizons } = space;
   const taken: Float64Array[] = [];
   function* fresh(
     directions: Iterable<Float64Array | undefined>,
-    steps = walker.steps,
+    steps = functional.steps,
     standsFor = 1,
-  ): Generator<Bearing> {
+  ): Generator<SearchLine> {
     for (const direction of directions) {
       if (!direction || taken.some((each) => Math.abs(dot(each, direction)) > PARALLEL)) continue;
       taken.push(direction);
       yield { direction, steps, standsFor };
     }
   }
-  function* toward(marks: readonly Landmark[], steps: number): Generator<Bearing> {
-    for (const mark of marks) yield* fresh(directionsTo(mark, steps, terrain, landmarks), steps, mark.standsFor);
+  function* toward(marks: readonly Landmark[], steps: number): Generator<SearchLine> {
+    for (const mark of marks) yield* fresh(directionsTo(mark, steps, space, landmarks), steps, mark.standsFor);
   }
   const scalars = landmarks.all.filter(({ node }) => sizeOf(node.shape) === 1);
   const elements = landmarks.all.slice(scalars.length);
-  yield* toward(scalars, walker.steps);
+  yield* toward(scalars, functional.steps);
   const principal = [...taken];
 
   const far = landmarks.all.filter(({ kind, mean, deviation }) => {
@@ -117,21 +126,25 @@ function* allBearings(terrain: Terrain, landmarks: Landmarks): Generator<Bearing
     return kind === "condition" && score > CORNER_RANGE[0] && score < CORNER_RANGE[1];
   });
   const corners = [...(far.length > 2 ? [far] : []), ...pairsOf(far)];
-  for (const corner of corners) yield* fresh([cornerOf(corner, terrain, landmarks)]);
+  for (const corner of corners) yield* fresh([cornerOf(corner, space, landmarks)]);
   for (const steps of horizons.slice(1)) yield* toward(scalars, steps);
-  yield* toward(elements, walker.steps);
+  yield* toward(elements, functional.steps);
   for (const [a, b] of pairsOf(principal)) yield* fresh([unit(plus(a, 1, b)), unit(plus(a, -1, b))]);
   for (const steps of horizons.slice(1)) yield* toward(elements, steps);
 }
 
 /** As many as the work allows, counting what the caller spends on each. */
-export function* bearingsOf(terrain: Terrain, landmarks: Landmarks, hasFound: () => boolean): Generator<Bearing> {
-  const { walker } = terrain;
-  const started = walker.work;
-  const budget = WORK * Math.max(1, walker.steps / CHARGED_STEPS);
+export function* searchLinesOf(
+  space: SearchSpace,
+  landmarks: Landmarks,
+  hasFound: () => boolean,
+): Generator<SearchLine> {
+  const { functional } = space;
+  const started = functional.work;
+  const budget = WORK * Math.max(1, functional.steps / CHARGED_STEPS);
   let count = 0;
-  for (const bearing of allBearings(terrain, landmarks)) {
-    yield bearing;
-    if (++count >= FEWEST_BEARINGS && walker.work - started > budget * (hasFound() ? PERSISTENCE : 1)) return;
+  for (const line of allBearings(space, landmarks)) {
+    yield line;
+    if (++count >= FEWEST_BEARINGS && functional.work - started > budget * (hasFound() ? PERSISTENCE : 1)) return;
   }
 }

@@ -9,7 +9,7 @@ export interface Range {
   readonly high: number;
 }
 
-export interface Dial extends Range {
+export interface RegionParam extends Range {
   readonly name: string;
   /** Where it stands at first, and for any analysis of the equation: near the middle of its range. */
   readonly nominal: number;
@@ -18,7 +18,7 @@ export interface Dial extends Range {
   readonly value: Node;
 }
 
-export function dialsOf(params: ReadonlyMap<string, Range>): Dial[] {
+export function regionParamsOf(params: ReadonlyMap<string, Range>): RegionParam[] {
   return [...params].map(([name, { low, high }], index) => {
     // The golden ratio makes these values neither round nor related, so that no identity holds at them by chance.
     const nominal = low + (high - low) * (0.4 + 0.2 * (((index + 1) * GOLDEN_RATIO) % 1));
@@ -28,17 +28,17 @@ export function dialsOf(params: ReadonlyMap<string, Range>): Dial[] {
   });
 }
 
-export function isDial(node: Node): boolean {
+export function isRegionParam(node: Node): boolean {
   return node.op === "load" && node.buffer.mirror !== undefined;
 }
 
 /** Sets what the host's interpreter reads, and what a machine does. */
-export function turnDials(
-  dials: readonly Dial[],
+export function setRegionParams(
+  regionParams: readonly RegionParam[],
   values: readonly number[],
   machine?: { write(buffer: Buffer, data: ArrayLike<number>): void },
 ): void {
-  for (const [i, { buffer }] of dials.entries()) {
+  for (const [i, { buffer }] of regionParams.entries()) {
     buffer.mirror[0] = values[i];
     machine?.write(buffer, buffer.mirror);
   }

@@ -17,7 +17,7 @@ const STEEPEST = 20;
 export interface Linearised {
   /** The symbol for Γ, in the shape of y. In a system each component has its own, and the coupling is left out. */
   readonly discount: Node;
-  /** For a walker whose step also takes Γ, and gives the next X and Γ and the scalar that the step earns. */
+  /** For a functional whose step also takes Γ, and gives the next X and Γ and the scalar that the step earns. */
   readonly step: WalkerOptions;
   /** From x and Γ. */
   readonly payoff: Node;

@@ -3,8 +3,9 @@
 // Every unbounded payoff has a tail, and its error bar covers it. What a bar misses is a part that holds much of the
 // variance left after hedging, although few paths or none have reached it. A hedge removes what is linear, so each stretch
 // is judged by its excess over a straight line.
-import type { Bearing } from "./bearings.ts";
-import { FARTHEST, type Ray, type Station, type Stretch } from "./ray.ts";
+
+import type { SearchLine } from "./lines.ts";
+import { FARTHEST, type Ray, type RayPoint, type Stretch } from "./ray.ts";
 
 /** A stretch is rare if 1e4 paths would put fewer than five in it. */
 export const RARE = 5e-4;
@@ -20,13 +21,13 @@ export interface Weight {
   readonly variance: number;
 }
 
-export interface Sighting extends Weight {
+export interface Candidate extends Weight {
   readonly ray: Ray;
   /** Undefined on a ray that widens the noise. */
-  readonly bearing: Bearing | undefined;
+  readonly line: SearchLine | undefined;
   readonly noiseless: boolean;
   /** Where the excess counts most, and its value there. */
-  readonly station: Station;
+  readonly point: RayPoint;
   readonly excess: number;
   /** Whether the excess has fallen away again by the end of the stretch. */
   readonly isBand: boolean;
@@ -49,46 +50,46 @@ function extremeOf(weights: readonly Weight[], pick: (...values: number[]) => nu
 export const largestOf = (weights: readonly Weight[]): Weight => extremeOf(weights, Math.max);
 export const smallestOf = (weights: readonly Weight[]): Weight => extremeOf(weights, Math.min);
 
-function weigh({ stations, excess }: Stretch): Weight & Pick<Sighting, "station" | "excess" | "isBand"> {
-  let [peak, mass, variance, best, station] = [0, 0, 0, -1, stations[0]];
-  for (const [n, here] of stations.entries()) {
+function weigh({ points, excess }: Stretch): Weight & Pick<Candidate, "point" | "excess" | "isBand"> {
+  let [peak, mass, variance, best, point] = [0, 0, 0, -1, points[0]];
+  for (const [n, here] of points.entries()) {
     const size = Math.abs(excess(here));
     const weighted = size * density(here.r);
-    const width = Math.abs((stations[n + 1] ?? here).r - (stations[n - 1] ?? here).r) / 2;
+    const width = Math.abs((points[n + 1] ?? here).r - (points[n - 1] ?? here).r) / 2;
     peak = Math.max(peak, size);
     mass += width * weighted;
     variance += width * weighted * size;
-    if (weighted > best) [best, station] = [weighted, here];
+    if (weighted > best) [best, point] = [weighted, here];
   }
-  const isBand = Math.abs(excess(stations[stations.length - 1])) < peak / 2;
-  return { peak, mass, variance, station, excess: excess(station), isBand };
+  const isBand = Math.abs(excess(points[points.length - 1])) < peak / 2;
+  return { peak, mass, variance, point, excess: excess(point), isBand };
 }
 
 /** The rare stretches of one ray at which the variance peaks, and the largest weights of its common ones. */
-export function sightingsOn(
+export function candidatesOn(
   sides: readonly Stretch[][],
-  origin: Pick<Sighting, "ray" | "bearing" | "noiseless">,
-): { sightings: Sighting[]; common: Weight } {
+  origin: Pick<Candidate, "ray" | "line" | "noiseless">,
+): { candidates: Candidate[]; common: Weight } {
   const weights = sides.map((side) => side.map(weigh));
   const common = largestOf(weights.flat().filter((each) => chanceOf(each) >= RARE));
-  const sightings = weights.flatMap((side) =>
-    side.flatMap((each, n): Sighting[] => {
+  const candidates = weights.flatMap((side) =>
+    side.flatMap((each, n): Candidate[] => {
       const [inner, outer] = [side[n - 1], side[n + 1]];
       if (chanceOf(each) >= RARE || !(each.variance > (inner?.variance ?? 0)) || outer?.variance > each.variance)
         return [];
       const endless =
-        Math.abs(each.station.r) === FARTHEST &&
+        Math.abs(each.point.r) === FARTHEST &&
         inner.mass > 0 &&
         each.mass > inner.mass &&
         inner.mass > side[n - 2].mass;
       return [{ ...origin, ...each, common, endless }];
     }),
   );
-  return { sightings, common };
+  return { candidates, common };
 }
 
-export function standsOut(sighting: Sighting, everywhere: Weight): boolean {
-  const common = largestOf([sighting.common, everywhere]);
-  if (sighting.variance > common.variance) return true;
-  return sighting.peak > SURPRISE * common.peak && sighting.variance > LEAST_VARIANCE * common.variance;
+export function standsOut(candidate: Candidate, everywhere: Weight): boolean {
+  const common = largestOf([candidate.common, everywhere]);
+  if (candidate.variance > common.variance) return true;
+  return candidate.peak > SURPRISE * common.peak && candidate.variance > LEAST_VARIANCE * common.variance;
 }

@@ -6,7 +6,7 @@ import { horizonOf } from "../../../compiler/problem.ts";
 import { largest } from "../../../numerics/vectors.ts";
 import { brief, moment } from "../warning.ts";
 import type { Landmark, Landmarks } from "./landmarks.ts";
-import type { Terrain } from "./terrain.ts";
+import type { SearchSpace } from "./space.ts";
 
 const LONGEST = 40;
 const DEEPEST = 5;
@@ -40,9 +40,9 @@ function formulaOf(node: Node, depth = DEEPEST): string | undefined {
 }
 
 /** The reductions that lie furthest from their plain values, or else the coordinates that do. */
-function placeOf({ walker, plain }: Terrain, landmarks: Landmarks, steps: number): string {
-  const { x0, d } = walker.equation;
-  const [values, x] = [landmarks.read(steps), walker.places[steps]];
+function placeOf({ functional, plain }: SearchSpace, landmarks: Landmarks, steps: number): string {
+  const { x0, d } = functional.equation;
+  const [values, x] = [landmarks.read(steps), functional.places[steps]];
   const scoreOf = ({ index, mean, deviation }: Landmark): number => Math.abs(values[index] - mean) / deviation || 0;
   const reductions = landmarks.all
     .filter(({ node }) => node.op === "reduce")
@@ -70,24 +70,24 @@ function placeOf({ walker, plain }: Terrain, landmarks: Landmarks, steps: number
 }
 
 /** Names g, or f if that strays further from its size on plain paths. */
-export function whereIs(noise: Float64Array, terrain: Terrain, landmarks: Landmarks): string {
-  const { walker, plain, level } = terrain;
-  const { equation, linearised, times, steps } = walker;
+export function whereIs(noise: Float64Array, space: SearchSpace, landmarks: Landmarks): string {
+  const { functional, plain, level } = space;
+  const { equation, linearised, times, steps } = functional;
   const { t, x } = equation.symbols;
   const valueAt = (graph: Node, time: number, place: Float64Array): Float64Array =>
     evaluate(graph, new Map<Node, number | Float64Array>([[t, time]]).set(x, place));
   const strayOf = (values: Float64Array, usual: Float64Array): number =>
     largest(values.map((value, i) => value - usual[i]));
-  walker.walk(noise);
-  const terminal = valueAt(equation.g, times[steps], walker.places[steps]);
+  functional.walk(noise);
+  const terminal = valueAt(equation.g, times[steps], functional.places[steps]);
   let worst = { name: "g", steps, values: terminal, stray: strayOf(terminal, level) };
   for (let n = 1; n <= steps && linearised.running.length > 0; n++) {
     const time = (times[n - 1] + times[n]) / 2;
-    const values = valueAt(linearised.source, time, walker.places[n]);
+    const values = valueAt(linearised.source, time, functional.places[n]);
     const stray = horizonOf(equation) * strayOf(values, valueAt(linearised.source, time, plain[0].end));
     if (stray > worst.stray) worst = { name: "f", steps: n, values, stray };
   }
   const value = worst.values.find((each) => Math.abs(each) === largest(worst.values)) ?? Number.NaN;
   const when = worst.name === "f" ? ` at ${moment(equation, times[worst.steps])}` : "";
-  return `${worst.name} is ${brief(value)} near ${placeOf(terrain, landmarks, worst.steps)}${when}`;
+  return `${worst.name} is ${brief(value)} near ${placeOf(space, landmarks, worst.steps)}${when}`;
 }

@@ -1,18 +1,18 @@
 // What the searches say against the result of a solver without a network. A tail that its paths did not
-// reach, and were not pushed to, is flagged.
+// reach, and were not shifted to, is flagged.
 import { type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { DivergenceError } from "../../errors.ts";
-import type { Push } from "../../paths/brownian/mixture.ts";
+import type { Shift } from "../../paths/brownian/mixture.ts";
 import { boundsOf } from "../../search/bounds.ts";
-import { outOfBounds, unresolvedInTime } from "../../search/doubts.ts";
-import { scout } from "../../search/scouts/index.ts";
+import { outOfBounds, unresolvedInTime } from "../../search/checks.ts";
+import { findShifts } from "../../search/dominating-points/index.ts";
 import { type TimeGrid, timeGridOf } from "../../search/time.ts";
 import { moment } from "../../search/warning.ts";
 import type { Outcome, Warning } from "../method.ts";
 
-/** A place is sampled well enough once this many paths are expected there. A scout's chances are good to a factor of 5. */
+/** A place is sampled well enough once this many paths are expected there. The search's chances are good to a factor of 5. */
 const FEWEST_VISITS = 150;
-/** Places that were not matter if they hold this share of the error, with the same room for a scout's roughness. */
+/** Places that were not matter if they hold this share of the error, with the same room for the search's roughness. */
 const LEAST_STAKE = 0.1;
 /** Random times sample a pulse well enough once this many fall in its finest cell, which is a tenth of it or less. */
 const FEWEST_IN_A_CELL = 30;
@@ -24,9 +24,11 @@ const PLACING_METHODS = "use guided or montecarlo, which put points there";
 function unvisited(
   equation: Equation,
   { paths = 0, error = [] }: Outcome,
-  taken: readonly Push[],
+  taken: readonly Shift[],
 ): Warning | undefined {
-  const missed = scout(equation).pushes.filter((push) => !taken.includes(push) && push.chance * paths < FEWEST_VISITS);
+  const missed = findShifts(equation).shifts.filter(
+    (shift) => !taken.includes(shift) && shift.chance * paths < FEWEST_VISITS,
+  );
   if (!(missed.reduce((total, { stake }) => total + stake, 0) > LEAST_STAKE * Math.min(...error))) return undefined;
   const message = `${missed[0].where}, which few paths or none reached; use --method guided, which sends paths there`;
   return { code: "unvisited-region", message };
@@ -66,25 +68,25 @@ function offTheGrid(equation: Equation, { fixed, graded }: TimeGrid, { paths = 0
 
 /**
  * The outcome of `solve`, with the warnings that the searches add. A solver that steps `on-grid` is given the equation
- * on a grid that resolves its features in time. `taken` are the pushes that it gives its paths.
+ * on a grid that resolves its features in time. `taken` are the shifts that it gives its paths.
  */
 export async function searched(
   equation: Equation,
   timing: "on-grid" | "random",
   solve: (equation: Equation) => Promise<Outcome>,
-  taken: readonly Push[] = [],
+  taken: readonly Shift[] = [],
 ): Promise<Outcome> {
   const grid = timeGridOf(equation, equation.times.length - 1);
   const isFiner = timing === "on-grid" && grid.fixed.length + grid.graded.length > 0;
-  const { doubts } = scout(equation);
+  const { warnings } = findShifts(equation);
   const outcome = await solve(isFiner ? { ...equation, times: grid.times } : equation).catch((error: unknown) => {
-    const steep = error instanceof DivergenceError && doubts.find(({ code }) => code === "steep-diffusion");
+    const steep = error instanceof DivergenceError && warnings.find(({ code }) => code === "steep-diffusion");
     if (!steep) throw error;
     const [cause, remedy] = steep.message.split("; ");
     throw new DivergenceError(`some paths are not finite: ${cause}`, undefined, remedy, "diffusion");
   });
   const found = [
-    ...doubts,
+    ...warnings,
     unvisited(equation, outcome, taken),
     unresolvedInTime(equation, grid) ?? (timing === "random" ? offTheGrid(equation, grid, outcome) : undefined),
     outOfBounds(boundsOf(equation), outcome.y0, outcome.error ?? []),

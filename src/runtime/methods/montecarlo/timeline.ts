@@ -1,11 +1,11 @@
-// The clock and the Brownian path of montecarlo, and what its bridge, pushes and lattice cost.
+// The clock and the Brownian path of montecarlo, and what its bridge, shifts and lattice cost.
 
 import { dependsOn } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
 import { datesOf } from "../../../compiler/process/dates.ts";
 import { LARGEST_COSET } from "../../paths/brownian/lattice.ts";
 import { createClock } from "../../paths/clock.ts";
-import { type Course, createCourse, MOST_ROTATED_NOISES, segmentsFor } from "../../paths/course.ts";
+import { createTimeline, MOST_ROTATED_NOISES, segmentsFor, type Timeline } from "../../paths/timeline.ts";
 import { type Cost, drawCost, totalCost } from "../../paths/work.ts";
 import { CHANNELS } from "../sampling/walk.ts";
 import type { Layout } from "./layout.ts";
@@ -20,17 +20,17 @@ const PLACING = { work: 50, operations: 120 };
 const segmentsOf = ({ grids, times }: Layout): number => segmentsFor(grids === 1, times).segments;
 
 /** `path` is the cost of one Brownian path, and `capacity` the most of them in a call. */
-export function courseOf(equation: Equation, layout: Layout, path: Cost, capacity: number): Course {
+export function timelineOf(equation: Equation, layout: Layout, path: Cost, capacity: number): Timeline {
   const { d, m, step, symbols } = equation;
-  const { grids, times, signs, pushes } = layout;
+  const { grids, times, signs, shifts } = layout;
   const wanted = Math.max(SMALLEST_COSET, (signs.length * COSET_WORK) / path.work);
   const size = 2 ** Math.floor(Math.log2(Math.min(wanted, LARGEST_COSET, capacity)));
   // Without a rotation, the lattice's coordinates would cover few of so many noises.
   const mayPay = m <= MOST_ROTATED_NOISES && dependsOn(step.next, symbols.dW);
-  return createCourse(createClock(d, times.length - 1, datesOf(equation)), {
+  return createTimeline(createClock(d, times.length - 1, datesOf(equation)), {
     m,
     channel: CHANNELS.increments,
-    pushes,
+    shifts,
     ...segmentsFor(grids === 1, times),
     lattice: mayPay ? { size, rotates: m > 1 } : undefined,
   });
@@ -40,7 +40,7 @@ export function courseOf(equation: Equation, layout: Layout, path: Cost, capacit
 export function openingCost(equation: Equation, layout: Layout, from: "generator" | "lattice" | "rotated"): Cost {
   const { m } = equation;
   const segments = segmentsOf(layout);
-  const spreading = { work: m * (4 * segments + 2 * layout.pushes.length), operations: 8 * segments };
+  const spreading = { work: m * (4 * segments + 2 * layout.shifts.length), operations: 8 * segments };
   return totalCost(
     [segments, spreading],
     // A single segment is the step, whose draw is counted with it.

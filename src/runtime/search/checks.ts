@@ -1,4 +1,5 @@
 // Reasons to doubt a result that follow from the searches, whatever the method.
+
 import type { Equation } from "../../compiler/problem.ts";
 import type { Bounds } from "./bounds.ts";
 import type { TimeGrid } from "./time.ts";

@@ -1,8 +1,8 @@
 // The payoff along a line through the space of the noise, on which the position r is a standard normal variable.
+import type { PathFunctional } from "./functional.ts";
 import type { Landmarks } from "./landmarks.ts";
-import type { Walker } from "./walker.ts";
 
-export interface Station {
+export interface RayPoint {
   readonly r: number;
   readonly value: number;
   readonly marks: readonly number[];
@@ -11,9 +11,9 @@ export interface Station {
 /** The part of a ray between two of its fixed radii. */
 export interface Stretch {
   /** Outward, both ends included. */
-  readonly stations: readonly Station[];
+  readonly points: readonly RayPoint[];
   /** The value less the straight line through the two radii before: what paths further in give no hint of. */
-  excess(station: Station): number;
+  excess(point: RayPoint): number;
 }
 
 export interface Ray {
@@ -30,15 +30,15 @@ export const FARTHEST = RADII[RADII.length - 1];
 /** On each side of a ray. */
 const MOST_ROOTS = 8;
 const SECANT_STEPS = 6;
-/** A station stands this far beyond each root, where a jump has surely happened. */
+/** A point stands this far beyond each root, where a jump has surely happened. */
 const BEYOND = 0.02;
 /** Two for each halving of a peak's width, from that of a stretch down to 1e-6. */
 const MOST_BISECTIONS = 40;
 
-type Visit = (r: number) => Station;
+type Visit = (r: number) => RayPoint;
 
 /** By regula falsi, which takes one step where the landmark is linear. */
-function rootBetween(from: Station, to: Station, index: number, visit: Visit): Station {
+function rootBetween(from: RayPoint, to: RayPoint, index: number, visit: Visit): RayPoint {
   let [a, b] = [from, to];
   const tolerance = 1e-7 * Math.abs(a.marks[index] - b.marks[index]);
   for (let n = 1; ; n++) {
@@ -49,8 +49,8 @@ function rootBetween(from: Station, to: Station, index: number, visit: Visit): S
   }
 }
 
-/** Where the parabola through three stations comes nearest to 0, if the middle one is the nearest of them. */
-function vertexOf([a, b, c]: readonly Station[], index: number): number | undefined {
+/** Where the parabola through three points comes nearest to 0, if the middle one is the nearest of them. */
+function vertexOf([a, b, c]: readonly RayPoint[], index: number): number | undefined {
   const [p, q, s] = [a.marks[index], b.marks[index], c.marks[index]];
   if (!(p * q > 0 && q * s > 0 && Math.abs(q) < Math.min(Math.abs(p), Math.abs(s)))) return undefined;
   const [left, right] = [(q - p) / (b.r - a.r), (s - q) / (c.r - b.r)];
@@ -58,28 +58,28 @@ function vertexOf([a, b, c]: readonly Station[], index: number): number | undefi
 }
 
 /** Bisects the flanks of a peak inside a stretch, until its area is known to within about a half. */
-function outline(stations: Station[], excess: Stretch["excess"], visit: Visit): void {
-  const heightAt = (n: number): number => Math.abs(excess(stations[n]));
-  const ends = Math.max(heightAt(0), heightAt(stations.length - 1));
-  if (!stations.some((_, n) => heightAt(n) > 2 * ends)) return;
+function outline(points: RayPoint[], excess: Stretch["excess"], visit: Visit): void {
+  const heightAt = (n: number): number => Math.abs(excess(points[n]));
+  const ends = Math.max(heightAt(0), heightAt(points.length - 1));
+  if (!points.some((_, n) => heightAt(n) > 2 * ends)) return;
   for (let count = 0; count < MOST_BISECTIONS; count++) {
     let [area, worst, at] = [0, 0, 0];
-    for (let n = 1; n < stations.length; n++) {
-      const width = Math.abs(stations[n].r - stations[n - 1].r);
+    for (let n = 1; n < points.length; n++) {
+      const width = Math.abs(points[n].r - points[n - 1].r);
       const open = width * Math.abs(heightAt(n) - heightAt(n - 1));
       area += width * Math.min(heightAt(n), heightAt(n - 1));
       if (open > worst) [worst, at] = [open, n];
     }
     if (worst <= area / 2) return;
-    stations.splice(at, 0, visit((stations[at - 1].r + stations[at].r) / 2));
+    points.splice(at, 0, visit((points[at - 1].r + points[at].r) / 2));
   }
 }
 
 /** The stretches of each side, outward, as far as the payoff is finite. */
-export function survey(ray: Ray, walker: Walker, landmarks: Landmarks): Stretch[][] {
+export function scanRay(ray: Ray, functional: PathFunctional, landmarks: Landmarks): Stretch[][] {
   const visit: Visit = (r) => ({
     r,
-    value: ray.quantityOf(walker.walk(ray.noiseAt(r))),
+    value: ray.quantityOf(functional.walk(ray.noiseAt(r))),
     marks: landmarks.read(ray.steps),
   });
   const watched = landmarks.all.filter(({ kind }) => kind !== "reduction").map(({ index }) => index);
@@ -92,8 +92,8 @@ export function survey(ray: Ray, walker: Walker, landmarks: Landmarks): Stretch[
       .flatMap((index) => line.slice(2).flatMap((_, n) => vertexOf(line.slice(n, n + 3), index) ?? []))
       .slice(0, MOST_ROOTS);
     let roots = MOST_ROOTS;
-    /** The stations after `from`, up to `to`. A new station may reveal roots of the other landmarks. */
-    const between = (from: Station, to: Station, open: readonly number[]): Station[] => {
+    /** The points after `from`, up to `to`. A new point may reveal roots of the other landmarks. */
+    const between = (from: RayPoint, to: RayPoint, open: readonly number[]): RayPoint[] => {
       const index = open.find((each) => from.marks[each] * to.marks[each] < 0);
       if (index === undefined || roots-- <= 0) return [to];
       const [root, rest] = [rootBetween(from, to, index, visit), open.filter((each) => each !== index)];
@@ -105,15 +105,14 @@ export function survey(ray: Ray, walker: Walker, landmarks: Landmarks): Stretch[
     for (let n = 2; n < line.length && Number.isFinite(line[n].value); n++) {
       const [before, from, to] = line.slice(n - 2, n + 1);
       const slope = (from.value - before.value) / (from.r - before.r);
-      // A station may fall on a pole.
-      const excess = ({ r, value }: Station): number =>
+      // A point may fall on a pole.
+      const excess = ({ r, value }: RayPoint): number =>
         Number.isFinite(value) ? value - from.value - slope * (r - from.r) : 0;
       const inside = [...new Set(vertices)].filter((r) => (r - from.r) * (to.r - r) > 0).sort((a, b) => sign * (a - b));
-      const stations = [from];
-      for (const next of [...inside.map(visit), to])
-        stations.push(...between(stations[stations.length - 1], next, watched));
-      outline(stations, excess, visit);
-      stretches.push({ stations, excess });
+      const points = [from];
+      for (const next of [...inside.map(visit), to]) points.push(...between(points[points.length - 1], next, watched));
+      outline(points, excess, visit);
+      stretches.push({ points, excess });
     }
     return stretches;
   });

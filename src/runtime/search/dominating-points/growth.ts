@@ -6,7 +6,7 @@ import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../compiler/process/process.ts";
 import { norm } from "../../../numerics/vectors.ts";
 import { brief, type Warning } from "../warning.ts";
-import { LEAST_SHARE } from "./find.ts";
+import { LEAST_SHARE } from "./point.ts";
 
 /** Coordinates that are tried: as many as this work pays for. */
 const WORK = 2e5;

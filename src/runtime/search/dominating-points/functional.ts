@@ -1,6 +1,6 @@
 // One path at a time as a function of its noise, with the adjoint of that function.
 //
-// A noise has m standard normal values for each step. A push is added to it, and costs half its squared length in
+// A noise has m standard normal values for each step. A shift is added to it, and costs half its squared length in
 // log-likelihood.
 import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
@@ -9,7 +9,7 @@ import type { Equation } from "../../../compiler/problem.ts";
 import { HostWalker } from "../../../compiler/process/host.ts";
 import type { Linearised } from "./linearised.ts";
 
-export class Walker {
+export class PathFunctional {
   readonly steps: number;
   /** The length of a noise. */
   readonly size: number;
@@ -118,9 +118,9 @@ export class Walker {
     const step = this.walker.graphs;
     const weights = step.map((output) => B.symbol("weight", output.shape, true));
     // The gate keeps a source with no derivative at some place out of the slope of X, where its weight is 0.
-    const seeds = step.map((output, i) => [i === 2 ? B.gate(weights[i], output) : output, weights[i]] as const);
+    const cotangents = step.map((output, i) => [i === 2 ? B.gate(weights[i], output) : output, weights[i]] as const);
     this.adjoints = {
-      step: new Tape(pullback(seeds, [x, discount, dW]), [...weights, t, dt, x, dW, discount]),
+      step: new Tape(pullback(cotangents, [x, discount, dW]), [...weights, t, dt, x, dW, discount]),
       payoff: new Tape(pullback([[payoff, 1]], [x, discount]), [x, discount]),
     };
     return this.adjoints;

@@ -1,4 +1,4 @@
-// What every search starts from: a walker on a grid that keeps it stable, and a sample of plain paths.
+// What every search starts from: a functional on a grid that keeps it stable, and a sample of plain paths.
 
 import { stiffnessOf } from "../../../compiler/analysis/grid.ts";
 import * as B from "../../../compiler/graph/build.ts";
@@ -11,10 +11,10 @@ import { normalDraws } from "../../../numerics/sequences.ts";
 import { quantile } from "../../../numerics/summaries.ts";
 import { allFinite, norm, scaled } from "../../../numerics/vectors.ts";
 import { timeGridOf } from "../time.ts";
+import { PathFunctional } from "./functional.ts";
 import { linearise } from "./linearised.ts";
-import { Walker } from "./walker.ts";
 
-/** Steps of a walk on which something happens before T. A scout needs the lie of the land, not digits. */
+/** Steps of a walk on which something happens before T. The search needs the lie of the land, not digits. */
 const FEWEST_STEPS = 8;
 const MOST_STEPS = 512;
 /** Euler's step is stable up to 2 / rate. The rest is room for a drift that is stiffer away from x0. */
@@ -28,8 +28,8 @@ export interface PlainPath {
   readonly end: Float64Array;
 }
 
-export interface Terrain {
-  readonly walker: Walker;
+export interface SearchSpace {
+  readonly functional: PathFunctional;
   /** The typical y. */
   readonly level: Float64Array;
   /** The most that u changes for each unit of the payoff, which in a system is a weighted sum. */
@@ -48,7 +48,7 @@ type Draws = (count: number) => Float64Array;
 
 /** The ends of a few paths, on as many steps as keep them finite. Undefined if no affordable number does. */
 function pilot(equation: Equation, draw: Draws): { steps: number; ends: Float64Array[] } | undefined {
-  const walker = new HostWalker(equation);
+  const functional = new HostWalker(equation);
   const stepsFrom = (x0: Float64Array): number =>
     STEPS_PER_RATE * stiffnessOf({ ...equation, x0 }) * horizonOf(equation);
   let steps = hasExactStep(equation) ? 1 : Math.ceil(Math.max(FEWEST_STEPS, stepsFrom(equation.x0)));
@@ -56,7 +56,7 @@ function pilot(equation: Equation, draw: Draws): { steps: number; ends: Float64A
     steps = Math.min(steps, MOST_STEPS);
     const { times } = timeGridOf(equation, steps, [equation.step.next]);
     const noise = (_: number, length: number): Float64Array => scaled(Math.sqrt(length), draw(equation.m));
-    const ends = Array.from({ length: PILOT_PATHS }, () => walker.path({ times, noise }).end as Float64Array);
+    const ends = Array.from({ length: PILOT_PATHS }, () => functional.path({ times, noise }).end as Float64Array);
     if (ends.every(allFinite) && stepsFrom(ends[0]) <= STEPS_PER_RATE * steps) return { steps, ends };
     if (steps === MOST_STEPS) return undefined;
   }
@@ -86,7 +86,7 @@ function levelsOf(equation: Equation, ends: readonly Float64Array[]): [level: Fl
 }
 
 /** Undefined if the paths cannot be followed in `MOST_STEPS`. */
-export function terrainOf(given: Equation): Terrain | undefined {
+export function searchSpaceOf(given: Equation): SearchSpace | undefined {
   const equation = { ...given, times: [0, horizonOf(given)] };
   const draws = normalDraws(27_182_818);
   const first = pilot(equation, draws);
@@ -96,21 +96,25 @@ export function terrainOf(given: Equation): Terrain | undefined {
   const { running } = linearised;
   const timed = [equation.step.next, ...running].filter((part) => dependsOn(part, equation.symbols.t));
   const { times, fixed } = timeGridOf(equation, Math.max(first.steps, running.length > 0 ? FEWEST_STEPS : 1), timed);
-  const walker = new Walker(equation, linearised, times);
-  const draw = (): Float64Array => draws(walker.size);
+  const functional = new PathFunctional(equation, linearised, times);
+  const draw = (): Float64Array => draws(functional.size);
 
-  const pairs = Math.min(PLAIN.most, Math.max(PLAIN.fewest, Math.floor(PLAIN.work / (2 * walker.cost))));
+  const pairs = Math.min(PLAIN.most, Math.max(PLAIN.fewest, Math.floor(PLAIN.work / (2 * functional.cost))));
   const plain = Array.from({ length: pairs }, draw)
     .flatMap((noise) => [noise, scaled(-1, noise)])
-    .map((noise) => ({ payoff: walker.walk(noise), end: walker.places[walker.steps].slice() }));
+    .map((noise) => ({ payoff: functional.walk(noise), end: functional.places[functional.steps].slice() }));
   const noise = draw();
-  const typical = walker.widened(noise, Math.sqrt(equation.m) / norm(walker.endOf(noise)));
-  const earlier = [...fixed.slice(0, 2).map((time) => times.indexOf(time)), walker.steps >> 1, walker.steps >> 2];
-  // A stiff drift forgets an early push, unless the push carries X over a barrier into another basin.
-  const basins = first.steps > FEWEST_STEPS ? [walker.steps >> 1] : [];
-  const horizons = [...new Set([walker.steps, ...(running.length > 0 ? earlier : basins)])];
+  const typical = functional.widened(noise, Math.sqrt(equation.m) / norm(functional.endOf(noise)));
+  const earlier = [
+    ...fixed.slice(0, 2).map((time) => times.indexOf(time)),
+    functional.steps >> 1,
+    functional.steps >> 2,
+  ];
+  // A stiff drift forgets an early shift, unless the shift carries X over a barrier into another basin.
+  const basins = first.steps > FEWEST_STEPS ? [functional.steps >> 1] : [];
+  const horizons = [...new Set([functional.steps, ...(running.length > 0 ? earlier : basins)])];
   return {
-    walker,
+    functional,
     level,
     unit: 1 / Math.min(...weights),
     plain,

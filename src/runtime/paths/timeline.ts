@@ -1,8 +1,9 @@
 // A clock with the Brownian path that runs on it.
+
 import { type Brownian, type BrownianOptions, createBrownian } from "./brownian/brownian.ts";
 import type { Clock, Writer } from "./clock.ts";
 
-/** Pushes and lattices act on this many segments of the horizon. What happens inside one is left to the generator. */
+/** Shifts and lattices act on this many segments of the horizon. What happens inside one is left to the generator. */
 export const SEGMENTS = 8;
 /** A rotation costs m² a path, and m³ on the host. */
 export const MOST_ROTATED_NOISES = 256;
@@ -16,7 +17,7 @@ export function segmentsFor(exact: boolean, times: readonly number[]): { segment
   return { segments: whole ? times.length - 1 : SEGMENTS, whole };
 }
 
-export interface Course {
+export interface Timeline {
   readonly clock: Clock;
   readonly brownian: Brownian;
   /** The points in a coset and whether they may be rotated, if a lattice may be used. */
@@ -24,7 +25,7 @@ export interface Course {
   setTimes(machine: Writer, times: readonly number[], effort?: number): void;
 }
 
-export function createCourse(clock: Clock, options: BrownianOptions): Course {
+export function createTimeline(clock: Clock, options: BrownianOptions): Timeline {
   const brownian = createBrownian(clock, options);
   function setTimes(machine: Writer, times: readonly number[], effort?: number): void {
     clock.setTimes(machine, times);
