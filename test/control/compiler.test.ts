@@ -12,7 +12,7 @@ import { evaluate } from "../../src/compiler/graph/evaluate.ts";
 import type { Node } from "../../src/compiler/graph/node.ts";
 import { printSummary } from "../../src/compiler/print/summary.ts";
 import type { Equation } from "../../src/compiler/problem.ts";
-import { unknownOf } from "../../src/runtime/methods/guided/model/policy.ts";
+import { unknownOf } from "../../src/runtime/methods/guided/features/policy/policy.ts";
 import { completed, problemWith } from "../support/formulas.ts";
 import { seeded } from "../support/seeded.ts";
 

@@ -5,7 +5,7 @@ import { check } from "../../src/compiler/check/check.ts";
 import type { Problem } from "../../src/compiler/problem.ts";
 import { solveProblem } from "../../src/io/solve.ts";
 import { classicProgram } from "../../src/runtime/methods/classic/program.ts";
-import { guidedProgram } from "../../src/runtime/methods/guided/procedures/program.ts";
+import { guidedProgram } from "../../src/runtime/methods/guided/assemble.ts";
 import { runnable } from "../support/compiler.ts";
 
 function example(name: string, set: Record<string, string> = {}) {

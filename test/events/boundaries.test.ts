@@ -4,7 +4,7 @@ import { processOf } from "../../src/compiler/process/process.ts";
 import { buffersOf } from "../../src/compiler/program.ts";
 import { readPoints } from "../../src/io/points/read.ts";
 import { exitFigures } from "../../src/report/exits.ts";
-import { guidedProgram } from "../../src/runtime/methods/guided/procedures/program.ts";
+import { guidedProgram } from "../../src/runtime/methods/guided/assemble.ts";
 import { costOf } from "../../src/runtime/paths/work.ts";
 import { edgeOf } from "../../src/runtime/search/edge.ts";
 import { gradedTimes, lifetimeOf } from "../../src/runtime/search/lifetime.ts";

@@ -6,7 +6,7 @@ import { Tape } from "../../src/compiler/graph/tape.ts";
 import { throughEvents } from "../../src/compiler/process/events.ts";
 import { processOf } from "../../src/compiler/process/process.ts";
 import { Mean } from "../../src/numerics/statistics.ts";
-import { timeStepOf } from "../../src/runtime/methods/guided/error/assess.ts";
+import { timeStepOf } from "../../src/runtime/methods/guided/core/estimate/assess.ts";
 import { equationOf } from "../search/support.ts";
 
 /** Ornstein and Uhlenbeck's process is a Brownian motion in other time, so it stays above 0 for a time 1 with this chance. */

@@ -14,7 +14,7 @@ import type { Problem } from "../../src/compiler/problem.ts";
 import { problemOf } from "../../src/io/model/evaluate.ts";
 import { decodeModel } from "../../src/io/model/file.ts";
 import { UsageError } from "../../src/runtime/errors.ts";
-import { regionOf, restoreFormula } from "../../src/runtime/methods/guided/region/stored.ts";
+import { regionOf, restoreFormula } from "../../src/runtime/methods/guided/outputs/region/stored.ts";
 import { openSaved } from "../../src/runtime/methods/guided/saved.ts";
 import { familyOf } from "../../src/runtime/solve/family.ts";
 import { settingsOf } from "../../src/runtime/solve/settings.ts";

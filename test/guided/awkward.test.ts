@@ -104,7 +104,7 @@ test.each([
   expectRight(await solved(source, { seed, tol: 1e-3, answerOnly: true }), 1e-3);
 });
 
-test("an event that is too common for a push is found, though the first look misses it", async () => {
+test("an event that is too common for a shift is found, though the first validation misses it", async () => {
   const source = "d = 2\ndiffusion = 1\ngrid { T = 1 }\ng = sum(x) / sqrt(2) > 3.15\nreference = normcdf(-3.15)";
   expectRight(await solved(source, { seed: 1, tol: 1e-2, answerOnly: true }), 1e-2);
 });

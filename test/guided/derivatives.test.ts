@@ -1,7 +1,7 @@
 // `--wrt`, against closed forms.
 import { expect, test } from "vitest";
 import { UNARY } from "../../src/compiler/graph/scalar.ts";
-import { differences, STENCIL } from "../../src/runtime/methods/guided/derivatives/differences.ts";
+import { differences, STENCIL } from "../../src/runtime/methods/guided/outputs/derivatives/differences.ts";
 import { combineSlopes } from "../../src/runtime/solve/derivatives.ts";
 import type { Result } from "../../src/runtime/solve/result.ts";
 import { bsdec } from "../support/command.ts";

@@ -16,7 +16,7 @@ test.each([
 });
 
 test.each([
-  ["a far source that one of the scouts' own noisy paths lies near", 33, 96],
+  ["a far source that one of the search's own noisy paths lies near", 33, 96],
   ["a near well that the network steers every path away from", 21, 138],
 ])("%s", async (_, seed, number) => {
   const { source, truth } = drawProblem(seed, number);

@@ -8,7 +8,7 @@ import { recipeOf } from "../../src/io/model/recipe.ts";
 import { solveProblem } from "../../src/io/solve.ts";
 import { renderReport } from "../../src/report/report.ts";
 import { createRandom } from "../../src/runtime/engines/random.ts";
-import { measured } from "../../src/runtime/methods/guided/region/measure.ts";
+import { measured } from "../../src/runtime/methods/guided/outputs/region/measure.ts";
 import type { Solution } from "../../src/runtime/solve/solve.ts";
 import { bsdec, ROOT, scratch } from "../support/command.ts";
 import { completed, problemWith } from "../support/formulas.ts";
@@ -137,10 +137,7 @@ test("the noise of the corrected estimates is taken out of the error", () => {
   const random = createRandom(1);
   const truths = Array.from(random.normal(4000, 1), (u) => ({
     u: [u],
-    z: [],
-    noise: [1.96],
-    timeStep: [0],
-    model: [0],
+    errors: [{ sampling: 1.96, certainTimeStep: 0, model: 0 }],
   }));
   const readings = Array.from(random.normal(4000, 1), (u) => ({ u: [u], z: [], gradient: undefined }));
   expect(measured(readings, truths).error.rms).toBeCloseTo(1, 0.7);

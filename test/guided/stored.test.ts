@@ -5,16 +5,16 @@ import { evaluate } from "../../src/compiler/graph/evaluate.ts";
 import { type Node, sizeOf, topological } from "../../src/compiler/graph/node.ts";
 import { createRandom } from "../../src/runtime/engines/random.ts";
 import { UsageError } from "../../src/runtime/errors.ts";
-import { designNetwork } from "../../src/runtime/methods/guided/model/layers.ts";
-import { createScales, type Network, rootsOf } from "../../src/runtime/methods/guided/model/network.ts";
-import { restoreNetwork, storeNetwork } from "../../src/runtime/methods/guided/model/stored.ts";
+import { designNetwork } from "../../src/runtime/methods/guided/core/network/layers.ts";
+import { createScales, type Network, rootsOf } from "../../src/runtime/methods/guided/core/network/network.ts";
+import { restoreNetwork, storeNetwork } from "../../src/runtime/methods/guided/core/network/stored.ts";
 import { problemWith } from "../support/formulas.ts";
 
 const SOURCE = `d = 5
 drift = -x^3
 g = max(dot([1, 2, 3, 4, 5], x), 1) + min(x) + interp([i / 9 for i in 0..999], [sin(i) for i in 0..999], x[2])`;
 const { equation } = problemWith(SOURCE);
-const { network } = designNetwork(equation, createScales(equation), { hidden: [4], valueMatters: true });
+const { network } = designNetwork(equation, createScales(equation), { hidden: [4], features: [], valueMatters: true });
 
 /** Every output at one point, with each tensor filled from a seed of its own name. */
 function outputsOf(of: Network, { symbols }: typeof equation) {

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { solveProblem } from "../../src/io/solve.ts";
+import { totalsOf } from "../../src/runtime/methods/guided/core/estimate/terms.ts";
 import { componentsOf, type Result } from "../../src/runtime/solve/result.ts";
 import type { SolverOptions } from "../../src/runtime/solve/solve.ts";
 import { FASTEST } from "../support/compiler.ts";
@@ -23,4 +24,20 @@ export function expectRight(result: Result, widest: number, truth = result.refer
     expect(Math.abs(value - known[a])).toBeLessThanOrEqual(1.5 * error[a]);
     expect(error[a]).toBeLessThanOrEqual(widest * (Math.abs(known[a]) || 1));
   }
+}
+
+/** An assessment with an error term of each of these kinds, of a network whose Z is off by 1 and whose levels converge. */
+export function assessment(value: number, sizes: Readonly<Record<string, number>>, others = {}) {
+  const terms = Object.entries(sizes).map(([kind, size]) => ({ name: kind, kind, size }));
+  const usual = {
+    unexplored: 0,
+    amplified: 0,
+    newtonBias: 0,
+    ratio: 0.5,
+    loss: 1,
+    excess: 1,
+    relativeError: 0.1,
+    learnable: 0,
+  };
+  return { value, ...totalsOf(terms), ...usual, overfitted: false, ...others };
 }

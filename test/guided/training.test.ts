@@ -3,12 +3,10 @@
 import { describe, expect, test } from "vitest";
 import { sizeOf } from "../../src/compiler/graph/node.ts";
 import { createRandom } from "../../src/runtime/engines/random.ts";
-import { prepare } from "../../src/runtime/methods/guided/control/prepare.ts";
-import { Trainer } from "../../src/runtime/methods/guided/control/trainer.ts";
-import { analyse } from "../../src/runtime/methods/guided/model/findings.ts";
-import { createModel } from "../../src/runtime/methods/guided/model/model.ts";
-import { CURVATURES } from "../../src/runtime/methods/guided/model/network.ts";
-import { createSolver } from "../../src/runtime/methods/guided/procedures/program.ts";
+import { analysisOf, guidedModel, guidedSolver } from "../../src/runtime/methods/guided/assemble.ts";
+import { CURVATURES } from "../../src/runtime/methods/guided/core/network/network.ts";
+import { prepare } from "../../src/runtime/methods/guided/core/training/prepare.ts";
+import { Trainer } from "../../src/runtime/methods/guided/core/training/trainer.ts";
 import { ENGINES, expectClose, largest } from "../engines/support.ts";
 import { runnable } from "../support/compiler.ts";
 import { problemWith } from "../support/formulas.ts";
@@ -20,8 +18,8 @@ const STEPS = 16;
 async function rig(source: string, engine: keyof typeof ENGINES) {
   const { equation } = problemWith(source);
   const settings = { seed: 1, hidden: [6], batch: () => PATHS };
-  const model = createModel(equation, analyse(equation, false), settings);
-  const solver = createSolver(model, settings, "native");
+  const model = guidedModel(equation, analysisOf(equation, false), settings);
+  const solver = guidedSolver(model, settings, "native");
   const machine = await (await ENGINES[engine]()).load({ ...solver.program, estimate: solver.program.sample }, 1);
   const zeros = new Array(equation.k).fill(0);
   const fit = { y0: zeros, loss: zeros, valueResidual: zeros, trustsY: true, costateResidual: 0, tilt: 0 };

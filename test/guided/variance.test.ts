@@ -2,8 +2,8 @@
 import { describe, expect, test } from "vitest";
 import * as B from "../../src/compiler/graph/build.ts";
 import { evaluate } from "../../src/compiler/graph/evaluate.ts";
-import { analyse } from "../../src/runtime/methods/guided/model/findings.ts";
-import { hermiteTerms } from "../../src/runtime/methods/guided/model/scheme.ts";
+import { analysisOf } from "../../src/runtime/methods/guided/assemble.ts";
+import { hermiteTerms } from "../../src/runtime/methods/guided/core/model/scheme.ts";
 import { problemWith } from "../support/formulas.ts";
 import { solved } from "./support.ts";
 
@@ -29,7 +29,7 @@ test("each term beyond Z ΔW has mean zero, is uncorrelated with ΔW, and is not
 describe("the cells", () => {
   /** The last width over the first. */
   function taperOf(source: string) {
-    const { times } = analyse(problemWith(source).equation, false).grid;
+    const { times } = analysisOf(problemWith(source).equation, false).grid;
     return (times[times.length - 1] - times[times.length - 2]) / times[1];
   }
 

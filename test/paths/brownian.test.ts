@@ -59,8 +59,8 @@ async function meansOf(shifts: Shift[], onLattice: boolean, functions: ((w: numb
 test.each([
   ["the generator", [], false],
   ["a lattice", [], true],
-  ["pushes", SHIFTS, false],
-  ["pushes on a lattice", SHIFTS, true],
+  ["shifts", SHIFTS, false],
+  ["shifts on a lattice", SHIFTS, true],
 ])("the covariances are min(s, t), from %s", async (_, shifts, onLattice) => {
   const products: [first: number, second: number, other: number, truth: number][] = [
     [1, 1, 0, 0.05],
@@ -87,7 +87,7 @@ test("a lattice integrates a smooth function of W(T) far better than independent
   expect(mean).toBeCloseTo(Math.exp(-1), 5);
 });
 
-test("a push finds a tail that plain paths do not reach", async () => {
+test("a shift finds a tail that plain paths do not reach", async () => {
   const [mean] = await meansOf(SHIFTS, false, [(w) => Number(w[12][0] > 5 * Math.SQRT2)]);
   expect(mean / 2.8665e-7).toBeCloseTo(1, 0.9);
 });

@@ -22,7 +22,7 @@ test.each([
   await expectSolved(hard(name), truth, tol);
 });
 
-test("pushes work on Euler steps, and a constant in g adds no noise", async () => {
+test("shifts work on Euler steps, and a constant in g adds no noise", async () => {
   // X(1) is normal with the variance (1 − e⁻²)/2, and the loss lies 4.5 deviations out.
   const source = "d = 1\ngrid { T = 1, N = 16 }\ndrift = -x\ng = 100 + 1e6 * (x > 4.5 * sqrt((1 - exp(-2)) / 2))";
   await expectSolved(source, 103.397673, 2e-3);

@@ -11,7 +11,7 @@ function reachOf(equation: ReturnType<typeof hard>): number {
 
 const codesOf = (lines: string) => findShifts(brownian(lines)).warnings.map(({ code }) => code);
 
-test.each(ORDINARY.filter((name) => !name.endsWith("needle")))("%s needs no push", (name) => {
+test.each(ORDINARY.filter((name) => !name.endsWith("needle")))("%s needs no shift", (name) => {
   expect(findShifts(equationOf(sourceOf(name)))).toMatchObject({ shifts: [], warnings: [] });
 });
 
@@ -32,7 +32,7 @@ test.each([
   expect(findShifts(brownian(lines))).toMatchObject({ shifts: [], warnings: [] });
 });
 
-test("a loss in the tail gets a straight push to its edge, with its share and its place", () => {
+test("a loss in the tail gets a straight shift to its edge, with its share and its place", () => {
   const { shifts, warnings, curvature } = findShifts(hard("tail-loss"));
   expect([shifts.length, warnings, curvature]).toEqual([1, [], 0]);
   const [{ at, scale, share, where }] = shifts;
@@ -69,7 +69,7 @@ test("so are a far digital, and a front that grows on its way", () => {
   expect(reachOf(hard("invasion"))).toBeCloseTo(3.55, 1);
 });
 
-test("a loss in any of ten coordinates gets a push for each", () => {
+test("a loss in any of ten coordinates gets a shift for each", () => {
   const { shifts } = findShifts(brownian("d = 10\ng = cos(s) + 1e5 * (max(x) > 5)"));
   expect(new Set(shifts.map(({ at }) => at(1).findIndex((value) => value > 4.9))).size).toBe(10);
 });
@@ -81,14 +81,14 @@ test.each([190, 45])("the shell |x|² = %i in 100 dimensions gets a scale", (edg
   expect(shift.scale).toBeCloseTo(Math.sqrt(edge / 100), 1);
 });
 
-test("a needle gets a push and a scale that fit it", () => {
+test("a needle gets a shift and a scale that fit it", () => {
   const { shifts, curvature } = findShifts(equationOf(sourceOf("bench/problems/needle")));
   expect([shifts.length, curvature]).toEqual([1, expect.closeTo(-0.5, 6)]);
   for (const [i, value] of shifts[0].at(1).entries()) expect(value).toBeCloseTo(Math.cos(i + 1) / 2.1, 1);
   expect(shifts[0].scale).toBeCloseTo(Math.sqrt(0.05 / 1.05), 1);
 });
 
-test("each deep coordinate of the double well is pushed over its barrier, and no shallow one", () => {
+test("each deep coordinate of the double well is shifted over its barrier, and no shallow one", () => {
   const moved = findShifts(hard("double-well")).shifts.map(({ at }) =>
     [...at(1)].flatMap((value, i) => (value > 1 ? i + 1 : [])).join(""),
   );
@@ -104,7 +104,7 @@ test.each([
   expect(findShifts(brownian(lines)).curvature).toBeCloseTo(curvature, 4);
 });
 
-test("what cannot be sampled is a doubt", () => {
+test("what cannot be sampled is flagged", () => {
   expect(findShifts(hard("steep-volatility")).warnings[0].message).toMatch(
     /^the diffusion grows like \|x\|\^1.45 and g/,
   );

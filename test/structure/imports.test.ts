@@ -1,10 +1,11 @@
 // The shape of the source: imports point one way, and the compiler and the solver need no Node.
-import { readdirSync, readFileSync } from "node:fs";
+
 import { isBuiltin } from "node:module";
-import { join, posix } from "node:path";
+
 import { build } from "esbuild";
 import { expect, test } from "vitest";
 import { ROOT } from "../../scripts/support.ts";
+import { type Edge, edges, files, specifiersOf, textOf } from "./support.ts";
 
 /** Each may import only from those before it. A new folder of src/ must be given its place here. */
 const LAYERS = [
@@ -28,26 +29,8 @@ const PORTABLE = /^(grammar|src\/(numerics|compiler|runtime))\/|^src\/once/;
 /** The parts of the runtime that only `src/io/` and those above it may load. */
 const NODE_ENGINES = /^src\/runtime\/engines\/(cores\.ts|native\/|wasm\/node\.ts|tfjs\/(load|engine)\.ts)/;
 
-/** Static, dynamic and type-only imports alike. */
-const SPECIFIER = /(?:\bfrom |\bimport ?\(?)"([^"\s]+)"/g;
 /** What Node gives without an import. */
 const NODE_GLOBALS = /\b(process\.(env|argv|exit|std|platform|cwd|hrtime)|Buffer\.(from|alloc|concat)|setImmediate\()/;
-
-const files = ["grammar", "src"].flatMap((folder) =>
-  readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" })
-    .filter((name) => name.endsWith(".ts"))
-    .map((name) => `${folder}/${name.replaceAll("\\", "/")}`),
-);
-const textOf = (file: string) => readFileSync(join(ROOT, file), "utf8");
-const specifiersOf = (file: string) => [...textOf(file).matchAll(SPECIFIER)].map((match) => match[1]);
-
-type Edge = readonly [from: string, to: string];
-
-const edges = files.flatMap((file) =>
-  specifiersOf(file)
-    .filter((name) => name.startsWith(".") && name.endsWith(".ts"))
-    .map((name): Edge => [file, posix.join(posix.dirname(file), name)]),
-);
 
 /** One circle for each edge that closes one in a depth-first search, as "a → b → a". */
 function circlesIn(graph: readonly Edge[]): string[] {

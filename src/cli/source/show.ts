@@ -43,7 +43,7 @@ async function generatedC(problem: Problem): Promise<string> {
   const [{ generateC }, { classicProgram }, { guidedProgram }, { methodOf, settingsOf }] = await Promise.all([
     import("../../compiler/backends/c/generate.ts"),
     import("../../runtime/methods/classic/program.ts"),
-    import("../../runtime/methods/guided/procedures/program.ts"),
+    import("../../runtime/methods/guided/assemble.ts"),
     import("../../runtime/solve/settings.ts"),
   ]);
   const method = methodOf(problem, {}) === "classic" ? "classic" : "guided";

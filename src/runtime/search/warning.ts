@@ -12,3 +12,7 @@ export const brief = (value: number): string => formatNumber(value, 3);
 
 /** "t = 0.3337", in the file's own time. */
 export const moment = (equation: Equation, t: number): string => `t = ${formatNumber(statedTime(equation, t), 4)}`;
+
+export function firstOfEachCode(warnings: readonly Warning[]): Warning[] {
+  return warnings.filter(({ code }, at) => warnings.findIndex((other) => other.code === code) === at);
+}

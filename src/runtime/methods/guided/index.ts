@@ -2,11 +2,11 @@
 
 import type { Method } from "../method.ts";
 import { afterOpening } from "../opening.ts";
-import { withEndChoices } from "./error/choices.ts";
-import { evaluate } from "./evaluate.ts";
-import { orRegion, withExtras } from "./extras.ts";
-import { solve } from "./solve.ts";
-import { withSteering } from "./steer.ts";
+import { withEndChoices } from "./features/exercise/choices.ts";
+import { withSteering } from "./features/policy/steer.ts";
+import { evaluate } from "./outputs/eval/index.ts";
+import { orRegion, withExtras } from "./outputs/extras.ts";
+import { solve } from "./outputs/solve/index.ts";
 
 export const guided: Method = withSteering({
   name: "guided",

@@ -4,12 +4,13 @@ import type { Equation } from "../../../compiler/problem.ts";
 import type { Writer } from "../../paths/clock.ts";
 import { withTimeScale } from "../../search/lifetime.ts";
 import type { Checkpoint, Settings } from "../method.ts";
-import { fromCheckpoint, type RunState } from "./control/state.ts";
-import { analyse } from "./model/findings.ts";
-import { createModel, fixedTensorsOf, type Model, writeSaved } from "./model/model.ts";
+import { analysisOf, guidedModel } from "./assemble.ts";
+import type { GuidedModel } from "./core/feature.ts";
+import { fixedTensorsOf, writeSaved } from "./core/model/model.ts";
+import { fromCheckpoint, type RunState } from "./core/schedule/checkpoint.ts";
 
 export interface Saved {
-  readonly model: Model;
+  readonly model: GuidedModel;
   readonly state: RunState;
   /** Gives a machine all that the model's graphs read. */
   writeTo(machine: Writer): void;
@@ -18,7 +19,7 @@ export interface Saved {
 export function openSaved(stated: Equation, { hidden }: Settings, checkpoint: Checkpoint): Saved {
   const equation = withTimeScale(stated);
   const { state, network } = fromCheckpoint(checkpoint, equation.k);
-  const model = createModel(equation, analyse(equation, false), { hidden, saved: network });
+  const model = guidedModel(equation, analysisOf(equation, false), { hidden, saved: network });
   function writeTo(machine: Writer): void {
     writeSaved(machine, [...model.network.parameters.keys(), ...fixedTensorsOf(model)], checkpoint.tensors);
     model.guess.setResiduals(machine, state.training.fit);

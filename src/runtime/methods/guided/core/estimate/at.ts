@@ -1,0 +1,84 @@
+// u and Z at any point, from a trained model: what happens at the point itself, and then paths from there.
+
+import { horizonOf } from "../../../../../compiler/problem.ts";
+import { Z95 } from "../../../../../numerics/statistics.ts";
+import { type Opening, openingAt, type Values } from "../../../../paths/opening.ts";
+import type { Point } from "../../../../paths/point.ts";
+import type { Warning } from "../../../../search/warning.ts";
+import type { PointValue } from "../../../method.ts";
+import { timesFrom } from "../analysis/analysis.ts";
+import type { FreshPaths } from "./fresh.ts";
+import {
+  type Allowance,
+  type Estimate,
+  type EstimateHooks,
+  hedgeAt,
+  type NetworkQuality,
+  PointEstimator,
+  type Reviser,
+} from "./point.ts";
+import type { PathSample } from "./sample.ts";
+import { type ErrorTotals, totalsOf } from "./terms.ts";
+
+/** How the paths at a point are drawn, and what the features' own measurements may take. */
+export interface Effort {
+  /** The first stream of noise. A point's result then depends on no other point. */
+  readonly stream: number;
+  /** A sample from `start`, where `fresh` has been put. */
+  draw(start: Point): Promise<PathSample>;
+  allowance(sample: PathSample): Allowance;
+}
+
+/** From u and z at a point, what the user should do there; and z, if that changes it. */
+export type Adviser = (point: Point, u: number, z: readonly number[]) => Partial<Pick<PointValue, "controls" | "z">>;
+
+/** A trained model on a machine, with all that is known of its weights. */
+export interface Evaluator {
+  readonly fresh: FreshPaths;
+  readonly features: readonly EstimateHooks[];
+  readonly quality: NetworkQuality;
+  /** From audits of the weights, which hold at every point. */
+  readonly audits?: readonly Reviser[];
+  readonly advise?: Adviser;
+}
+
+export interface PointEstimate extends Values {
+  /** What the user should do at the point. */
+  readonly advice?: Omit<ReturnType<Adviser>, "z">;
+  readonly opening: Opening;
+  /** Of u just after the opening. Undefined if no path had to run. */
+  readonly estimate: Estimate | undefined;
+  /** For each component. */
+  readonly errors: readonly ErrorTotals[];
+  readonly warnings: readonly Warning[];
+  /** Whether to stop at the point, if a path may. */
+  readonly stop: boolean | undefined;
+}
+
+export async function estimateAt(evaluator: Evaluator, given: Point, effort: Effort): Promise<PointEstimate> {
+  const { fresh, features, quality, audits = [], advise } = evaluator;
+  const { equation, analysis } = fresh.loaded.model;
+  const opening = openingAt(equation, given);
+  const { point, ended, before } = opening;
+  if (ended) {
+    const errors = new Array<ErrorTotals>(equation.k).fill(totalsOf([]));
+    return { ...before(), opening, estimate: undefined, errors, warnings: [], stop: undefined };
+  }
+
+  fresh.startAt(timesFrom(equation, analysis, point.t), point.x, { spent: 0, stream: effort.stream });
+  const sample = await effort.draw(point);
+  const estimator = new PointEstimator(fresh, features, point, quality);
+  for (const audit of audits) estimator.add(audit);
+  const unrevised = estimator.unrevised(sample);
+  await estimator.measure(sample, effort.allowance(sample));
+  const estimate = estimator.revised(unrevised);
+  const { parts, warnings, choice } = estimate;
+  const [u, { z }] = [parts.map(({ value }) => value), hedgeAt(estimate, horizonOf(equation) - point.t)];
+  const { z: advised = z, ...advice } = advise?.(point, u[0], z) ?? {};
+  return { ...before({ u, z: advised }), advice, opening, estimate, errors: parts, warnings, stop: choice?.stops };
+}
+
+/** The biases count at half their 95% size. */
+export function standardErrorOf({ sampling, certainTimeStep, model }: ErrorTotals): number {
+  return (sampling + certainTimeStep + model) / Z95;
+}
