@@ -42,9 +42,9 @@ export function readerBeside(path: string): DataReader {
 
 /** The path of the first array of a copy that the reader no longer gives. */
 export function firstChanged(copy: readonly DataArray[], reader: DataReader): string | undefined {
-  return copy.find(({ path, heading, shape, values }) => {
+  return copy.find(({ path, heading, part, shape, values }) => {
     try {
-      const now = reader({ path, heading });
+      const now = reader({ path, heading, part });
       return !sameShape(now.shape, shape) || now.values.some((value, at) => value !== values[at]);
     } catch (error) {
       if (error instanceof TableError) return true;

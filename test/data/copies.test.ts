@@ -88,6 +88,7 @@ test.each([
   '[{"path":"a","shape":[2],"float64":"AAAAAAAA8D8="}]',
   '[{"path":"a","shape":[1],"float64":"AAAAAAAA+H8="}]',
   '[{"path":"a","shape":[1,1,1],"float64":"AAAAAAAA8D8="}]',
+  '[{"path":"a","part":"rows","shape":[1],"float64":"AAAAAAAA8D8="}]',
   '[{"path":7,"shape":[1],"float64":"AAAAAAAA8D8="}]',
 ])("the copy %s is damaged", (text) => {
   expect(() => decodeData(text)).toThrow("its data is damaged");

@@ -21,6 +21,8 @@ const TOKENS = [
 const VALUES = [
   ..."normal() uniform(d) inf x>0".split(" "),
   'read("rates.csv")',
+  'headings("surface.csv")',
+  'labels("surface.csv")',
   'read("assets.csv", "vol")',
   "inf",
   ..."0 1 2 -1 0.5 1e-320 1e308 1e999 1e9 0/0 1/0 d T N x0 t x y u z dt dW iter i j pi [] [[]] [1] [[1]] 1..0 1..d".split(

@@ -44,10 +44,15 @@ const EQUATIONS = [
   "pde: diff(u, t) + laplacian(u) + sin(e) * diff(u, x[1], x[d]) / 2 = u\ng = e",
   "pde: diff(u, t) + laplacian(u) + grad(u) @ x = [e, u[1]]\ng = [e, 1]",
 ];
-const PORTFOLIO = new URL("../../examples/portfolio/", import.meta.url);
-const DATA = new Map(readdirSync(PORTFOLIO).map((name) => [name, readFileSync(new URL(name, PORTFOLIO), "utf8")]));
+const DATA = new Map(
+  ["portfolio", "surface"].flatMap((example) => {
+    const folder = new URL(`../../examples/${example}/`, import.meta.url);
+    return readdirSync(folder).map((name) => [name, readFileSync(new URL(name, folder), "utf8")] as const);
+  }),
+);
 const READS_DATA = [
   DATA.get("portfolio.bsde") as string,
+  DATA.get("surface.bsde") as string,
   completed(`let A = read("assets.csv")\nlet C = read("correlation.csv")\nf = det(C) * y
 diffusion = interp(A[1..10, 1], cumsum(A[1..10, 2]), C, x, t)\ndrift = interp([0, 1, 2], concat(t, x[2..3]), x)`),
 ];

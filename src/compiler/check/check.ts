@@ -1,8 +1,10 @@
 // From the text of a problem file to a `Problem`, with every fault of the language on the way.
 
 import type { SourceFile } from "../../../grammar/ast.ts";
+import { valuesOf } from "../../../grammar/ast.ts";
 import { parse } from "../../../grammar/parse.ts";
 import { type DataReader, readerOfCopy } from "../data/reader.ts";
+import { gridsIn } from "../data/requests.ts";
 import { type Diagnostic, hasErrors } from "../diagnostics/diagnostic.ts";
 import { evaluate } from "../graph/evaluate.ts";
 import { sizeOf } from "../graph/node.ts";
@@ -120,7 +122,8 @@ export function check(source: string, options: CheckOptions = {}): CheckResult {
   checkStationary(declarations, stationary, uses, faulty, report);
   reportUnused(declarations, references, report);
 
-  const data = new DataFiles(report, reader);
+  const written = [...file.statements.flatMap(valuesOf), ...items.flatMap((item) => (item.override ? item.value : []))];
+  const data = new DataFiles(report, gridsIn(written), reader);
   const evaluator = new Evaluator(declarations, resolver.rejected, faulty, report, data);
   const kept = changed ? order.filter((item) => item !== statements.get("reference")) : order;
   const elaborated = elaborate(evaluator, declarations, kept, uses);

@@ -67,7 +67,8 @@ export function isUnitsRow(row: Row, next: Row | undefined): boolean {
 export function raggedRow(name: string, row: Row, model: Row, separator: string): TableError {
   const cells = (count: number): string => `${count} cell${count === 1 ? "" : "s"}`;
   const count = row.cells.length === model.cells.length ? row.width : row.cells.length;
-  const commas = separator === "," ? " If its numbers have decimal commas, separate the columns with semicolons." : "";
+  const mayBeSplit = separator === "," && ![...row.cells, ...model.cells].some((cell) => /\d\.\d/.test(cell));
+  const commas = mayBeSplit ? " If its numbers have decimal commas, separate the columns with semicolons." : "";
   return new TableError(
     "value",
     `${name}, line ${row.line} has ${cells(count)}, but line ${model.line} has ${cells(model.cells.length)}`,

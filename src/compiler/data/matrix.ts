@@ -1,11 +1,11 @@
 // Finds the rectangle of numbers in a data file, for `read` without a heading.
-import { hasNumber, isMissing, noteOnUnits, notesOnTotals, repeats } from "./cells.ts";
+import { isText, notesOnScale, notesOnTotals } from "./cells.ts";
 import { TableError } from "./error.ts";
-import { isComment, isUnitsRow, type Layout, raggedRow, type Sheet } from "./layout.ts";
+import { type Body, belowHeader, marginOf, settleHeader } from "./header.ts";
+import { isComment, type Layout, raggedRow, type Sheet } from "./layout.ts";
 import { isNumber } from "./numbers.ts";
 import { NO_SEPARATOR, type Row } from "./rows.ts";
-
-type Body = Pick<Layout, "header" | "rows" | "notes">;
+import { mirroredTriangle } from "./triangle.ts";
 
 /** `0,5` on each line is two columns or one. Nothing but a leading zero, as in `1,05`, settles it. */
 function hasDecimalCommas(name: string, { header, rows }: Body): boolean {
@@ -22,20 +22,6 @@ function hasDecimalCommas(name: string, { header, rows }: Body): boolean {
   );
 }
 
-/** Whether the first row of numbers is a header: its corner is empty, or is the one text above a column of numbers. */
-function isNumberedHeader([first, ...rest]: readonly Row[], margin: number): boolean {
-  const corner = first.cells[margin] ?? "";
-  if (
-    rest[0]?.cells.length !== first.cells.length ||
-    first.cells.length < margin + 2 ||
-    isNumber(corner) ||
-    isMissing(corner)
-  )
-    return false;
-  const below = rest.map(({ cells }) => cells[margin] ?? "");
-  return corner === "" ? !below.includes("") : !/^[+-]?[.,]?\d/.test(corner) && below.every(isNumber);
-}
-
 /** Rows that are labelled like the columns, but in another order, make a wrong matrix of correlations. */
 function notesOnOrder(name: string, { header, rows }: Body, from: number): string[] {
   const headings = header?.cells.slice(-rows.length) ?? [];
@@ -46,44 +32,10 @@ function notesOnOrder(name: string, { header, rows }: Body, from: number): strin
   return [`${name}, line ${rows[odd].line}: the rows are labelled in another order than the columns`];
 }
 
-/** The rows from the first with a number on, and the header above them, if there is one. */
-function belowHeader(name: string, all: readonly Row[]): Body {
-  const isRecord = (row: Row): boolean => hasNumber(row) || row.cells.every((cell) => cell === "" || isMissing(cell));
-  const start = all.findIndex(isRecord);
-  if (start < 0) {
-    throw new TableError(
-      "value",
-      `${name} ${all.length > 0 ? "has no numbers" : "is empty"}`,
-      "Save the table as CSV.",
-    );
-  }
-  const from = (first: number, header: Row | undefined, ...notes: string[]): Body => {
-    return { header, rows: all.slice(first).filter((row) => !repeats(row, header)), notes };
-  };
-  if (start < 2) return from(start, all[start - 1]);
-  const [upper, lower, first] = all.slice(start - 2, start + 1);
-  const isFull = upper.cells.length === first.cells.length && upper.cells.length > 1 && !upper.cells.includes("", 1);
-  if (!isFull || upper.line + 1 < lower.line) return from(start, lower);
-  // Under a header, a row of text gives units, or is a record that must be refused.
-  return isUnitsRow(lower, first) ? from(start, upper, noteOnUnits(name, lower)) : from(start - 1, upper);
-}
-
-/** Without the first row, if that is a header of numbers. Unless its corner or its labels show that, it is a guess. */
-function belowNumberedHeader(name: string, body: Body, margin: number): Body {
-  if (body.header?.cells.length === body.rows[0].cells.length || !isNumberedHeader(body.rows, margin)) return body;
-  const [header, ...rows] = body.rows;
-  const corner = header.cells[margin];
-  const counts = header.cells.slice(margin + 1).every((cell, i) => cell === String(i));
-  const plain = corner.includes("\\") || (corner === "" && (counts || !isNumber(rows[0].cells[margin])));
-  const note = `${name}, line ${header.line} is skipped as a header, and the first column as labels`;
-  return { header, rows, notes: plain ? body.notes : [...body.notes, note] };
-}
-
 /** The columns of numbers from `first` on, without the labels before them and the remarks after them. */
 function withoutLabels({ header, rows }: Body, first: number): { from: number; to: number } {
   const column = (at: number): string[] => rows.map(({ cells }) => cells[at] ?? "");
   const headings = new Set(header?.cells);
-  const isText = (cell: string): boolean => !isNumber(cell) && !isMissing(cell);
   // A ticker may be a number, but it then heads a column too.
   const isLabels = (cells: string[]): boolean =>
     cells.some(isText) && cells.every((cell) => isText(cell) || headings.has(cell));
@@ -110,23 +62,46 @@ function checkWidths(name: string, { header, rows, to, separator }: Layout): voi
   if (header.cells.length > to || (split && header.width < to)) throw raggedRow(name, rows[0], header, separator);
 }
 
-/** Every number of the file, as a rectangle. */
-export function wholeTable(sheet: Sheet, separator = sheet.separator): Layout {
+function bodyOf(sheet: Sheet, separator: string): Body {
+  const rows = sheet.rows(separator).filter((row) => !isComment(row));
+  return belowHeader(sheet.name, rows);
+}
+
+function rectangleOf(sheet: Sheet, plain: Body, separator: string, isGrid: boolean): Layout {
   const { name } = sheet;
-  const plain = belowHeader(
-    name,
-    sheet.rows(separator).filter((row) => !isComment(row)),
-  );
-  if (separator === "," && hasDecimalCommas(name, plain)) return wholeTable(sheet, NO_SEPARATOR);
-  const indent = ({ cells }: Row): number => cells.findIndex((cell) => cell !== "");
-  const margin = plain.rows.reduce((least, row) => Math.min(least, indent(row)), Number.POSITIVE_INFINITY);
-  const body = belowNumberedHeader(name, plain, margin);
-  const { header, rows } = body;
-  // The column under an empty corner holds labels, even if they are numbers.
-  const cornered = body !== plain || (header?.cells[margin] === "" && header.cells.length === rows[0].cells.length);
-  const { from, to } = withoutLabels(body, margin + Number(cornered));
-  const notes = [...body.notes, ...notesOnTotals(name, rows), ...(from > margin ? notesOnOrder(name, body, from) : [])];
-  const layout = { separator, header, rows, from, to, notes };
+  if (separator === "," && hasDecimalCommas(name, plain)) {
+    return rectangleOf(sheet, bodyOf(sheet, NO_SEPARATOR), NO_SEPARATOR, isGrid);
+  }
+  const body = settleHeader(name, plain, separator, isGrid);
+  const first = marginOf(plain.rows) + Number(body.labelled === true);
+  const layout = { ...withoutLabels(body, first), separator, header: body.header, rows: body.rows, notes: body.notes };
+  if (layout.from >= layout.to) {
+    const help = "Its first column is taken as labels. Put the numbers in the columns after it.";
+    throw new TableError("value", `${name} has no numbers beside its labels`, help);
+  }
   checkWidths(name, layout);
   return layout;
+}
+
+/** Between spaces, a triangle of up to three rows has so few to split that it passes for one column. */
+function triangleOf(sheet: Sheet, plain: Body, separator: string): Layout | undefined {
+  if (separator !== NO_SEPARATOR) return mirroredTriangle(sheet.name, plain, separator);
+  const isSpaced = sheet.head(" ").some(({ cells }) => cells.length > 1 && cells.every(isNumber));
+  return isSpaced && plain.rows.length <= 3 ? mirroredTriangle(sheet.name, bodyOf(sheet, " "), " ") : undefined;
+}
+
+/** Every number of the file, as a rectangle. `isGrid` says that it has a header and labels, whatever they hold. */
+export function wholeTable(sheet: Sheet, isGrid: boolean): Layout {
+  const { name, separator } = sheet;
+  const plain = bodyOf(sheet, separator);
+  const layout = triangleOf(sheet, plain, separator) ?? rectangleOf(sheet, plain, separator, isGrid);
+  const { header, rows, from, to } = layout;
+  const columns = Array.from({ length: to - from }, (_, i) => from + i);
+  const notes = [
+    ...layout.notes,
+    ...notesOnTotals(name, rows),
+    ...(from > marginOf(rows) ? notesOnOrder(name, layout, from) : []),
+    ...(header && header.cells.length >= to ? notesOnScale(name, header, rows, columns) : []),
+  ];
+  return { ...layout, notes };
 }

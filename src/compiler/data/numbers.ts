@@ -50,6 +50,15 @@ export function isNumber(text: string): boolean {
   return (parseNumber(text, "point") ?? parseNumber(text, "comma")) !== undefined;
 }
 
+/**
+ * For judging the layout of a table before its decimal mark is known: NaN for text, and the smaller of two readings, so
+ * that `1,000` and `1.000` are both 1.
+ */
+export function roughValue(text: string): number {
+  const [first, second] = text.includes(",") ? (["comma", "point"] as const) : (["point", "comma"] as const);
+  return parseNumber(text, first) ?? parseNumber(text, second) ?? Number.NaN;
+}
+
 /** Whether the two marks give two values, as for `1.234`. */
 function readsTwoWays(text: string): boolean {
   if (!/[.,]\d{3}(?!\d)/.test(plain(text))) return false;

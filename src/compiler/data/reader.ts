@@ -1,6 +1,7 @@
 // Where `read` gets its numbers: from the bytes of files, or from the copy that a model or a sweep holds.
 import type { Shape } from "../graph/node.ts";
 import { LIMITS } from "../limits.ts";
+import { headingsOf, labelsOf } from "./axes.ts";
 import { namedColumn } from "./column.ts";
 import { isWorkbook, textOf } from "./decode.ts";
 import { shown, TableError } from "./error.ts";
@@ -9,14 +10,19 @@ import { wholeTable } from "./matrix.ts";
 import { readNumbers } from "./numbers.ts";
 import { tidied } from "./rows.ts";
 
-/** The arguments of one `read`. */
+/** The parts of a grid, which is a file that the problem gives to `headings` or `labels`. */
+export const GRID_PARTS = ["numbers", "headings", "labels"] as const;
+
+/** One call of `read`, `headings` or `labels`. */
 export interface DataRequest {
   /** As the problem spells it. */
   readonly path: string;
   readonly heading?: string;
+  /** Set if the file is read as a grid, and never along with a heading. */
+  readonly part?: (typeof GRID_PARTS)[number];
 }
 
-/** What one `read` gives. */
+/** What one such call gives. */
 export interface DataArray extends DataRequest {
   readonly shape: Shape;
   readonly values: Float64Array;
@@ -29,7 +35,7 @@ export interface DataArray extends DataRequest {
 /** Throws a TableError. The same request gives the same object. */
 export type DataReader = (request: DataRequest) => DataArray;
 
-export const keyOf = ({ path, heading }: DataRequest): string => JSON.stringify([path, heading]);
+export const keyOf = ({ path, heading, part }: DataRequest): string => JSON.stringify([path, heading, part]);
 
 const HELP = {
   empty: "Fill it in, or delete its row.",
@@ -57,6 +63,14 @@ function arrayOf(request: DataRequest, layout: Layout): DataArray {
   const read = readNumbers({ texts, place, commaSeparated: separator === "," }, { others, help: HELP });
   const shape = rows.length === 1 || columns === 1 ? [texts.length] : [rows.length, columns];
   return { ...request, shape, values: read.values, place, notes: [...notes, ...read.notes] };
+}
+
+function arrayIn(sheet: Sheet, request: DataRequest): DataArray {
+  const { path, heading, part } = request;
+  const layout = heading === undefined ? wholeTable(sheet, part !== undefined) : namedColumn(sheet, heading);
+  if (part !== "headings" && part !== "labels") return arrayOf(request, layout);
+  const axis = (part === "headings" ? headingsOf : labelsOf)(path, layout, HELP);
+  return { ...request, ...axis, shape: [axis.values.length], notes: [...layout.notes, ...axis.notes] };
 }
 
 function sheetOf(path: string, content: Uint8Array | string): Sheet {
@@ -103,7 +117,7 @@ export function readerOfFiles(contentOf: (path: string) => Uint8Array | string |
   return (request) =>
     arrays(keyOf(request), () => {
       const sheet = sheets(request.path, () => open(request.path));
-      return arrayOf(request, request.heading === undefined ? wholeTable(sheet) : namedColumn(sheet, request.heading));
+      return arrayIn(sheet, request);
     });
 }
 
@@ -111,7 +125,8 @@ export function readerOfFiles(contentOf: (path: string) => Uint8Array | string |
 export function readerOfCopy(copy: readonly DataArray[] = []): DataReader {
   const arrays = new Map(copy.map((array) => [keyOf(array), array]));
   return (request) => {
-    const array = arrays.get(keyOf(request));
+    // A derivative replaces a `--set`, which may have been all that made a file a grid. Its numbers must stay the same.
+    const array = arrays.get(keyOf(request)) ?? arrays.get(keyOf({ part: "numbers", ...request }));
     if (array) return array;
     throw new TableError(
       "file",

@@ -9,6 +9,8 @@ export interface Row {
   readonly cells: readonly string[];
   /** With those empty cells. */
   readonly width: number;
+  /** How many cells, from the first on, are in quotes. */
+  readonly quoted: number;
 }
 
 /** In order of preference: a comma or a space may also stand inside a number. */
@@ -53,6 +55,7 @@ function* scan(text: string, separator: string, unclosed: (line: number) => void
   for (let at = 0, line = 1; at < text.length; line++) {
     const first = line;
     const cells: string[] = [];
+    let leading = 0;
     for (let more = true; more && cells.length <= mostCells; ) {
       while (isBlank(at)) at++;
       const close = text[at] === '"' ? closingQuote(text, at) : undefined;
@@ -61,6 +64,7 @@ function* scan(text: string, separator: string, unclosed: (line: number) => void
       const end = endOfCell(quoted ? close : at);
       let cell = text.slice(at, end).trim();
       if (quoted) {
+        if (leading === cells.length) leading++;
         line += cell.split("\n").length - 1;
         // Text after the closing quote shows that the quotes were part of the cell.
         if (cell.length === close + 1 - at) cell = cell.slice(1, -1).replaceAll('""', '"').trim();
@@ -73,7 +77,7 @@ function* scan(text: string, separator: string, unclosed: (line: number) => void
     if (separator === " " && cells[0] === "#" && cells[1]) cells.splice(0, 2, `# ${cells[1]}`);
     const width = cells.length;
     while (cells.at(-1) === "") cells.pop();
-    if (cells.length > 0) yield { line: first, cells, width };
+    if (cells.length > 0) yield { line: first, cells, width, quoted: leading };
   }
 }
 

@@ -288,8 +288,9 @@ const LANGUAGE = [
     "data-assumed",
     "A data file could be read in another way.",
     'x0 = read("totals.csv", "spot")',
-    "The message says what was assumed: that a row of numbers is a header, that a row gives units, that a row labelled as",
-    "a total is data, or that a mark separates thousands. It also tells of rows in another order than the columns.",
+    "The message says what was assumed: that a first row or column is data or is not, that a row gives units, that a unit",
+    "such as % does not scale its column, that a triangle is mirrored, that a row labelled as a total is data, or that a",
+    "mark separates thousands. It also tells of rows in another order than the columns.",
   ),
   entry(
     "warning",

@@ -1,5 +1,5 @@
 // Reads the points at which to evaluate a model.
-import { couldBeUnits, noteOnUnits, notesOnTotals } from "../../compiler/data/cells.ts";
+import { couldBeUnits, noteOnUnits, notesOnScale, notesOnTotals } from "../../compiler/data/cells.ts";
 import { TableError } from "../../compiler/data/error.ts";
 import { type DecimalMark, readNumbers } from "../../compiler/data/numbers.ts";
 import { UsageError } from "../../runtime/errors.ts";
@@ -99,7 +99,7 @@ function pointsIn(text: string, { name, d, T, params = [], decimal }: PointsOpti
     .map(({ heading, column }) => ({ heading, cells: rows.map((row) => row.cells[column] ?? "") }))
     .filter(({ heading, cells }) => heading !== "" || cells.some((cell) => cell !== ""));
   if (units) notes.push(noteOnUnits(name, first));
-  notes.push(...notesOnTotals(name, rows));
+  notes.push(...(table.notes ?? []), ...notesOnTotals(name, rows), ...notesOnScale(name, header, rows, columns));
   // The decoder leaves this character for each byte that is not UTF-8.
   const damaged =
     text.includes("\ufffd") && [header, ...rows].find((row) => row?.cells.some((cell) => cell.includes("\ufffd")));

@@ -1,6 +1,7 @@
 // Finds the table in a text file: its separator, its header and its rows.
 import { isFailedFormula, repeats } from "../../compiler/data/cells.ts";
 import { isNumber } from "../../compiler/data/numbers.ts";
+import { findRowNames, noteOnRowNames } from "../../compiler/data/row-names.ts";
 import { allRows, firstRows, type Row, SEPARATORS, tidied } from "../../compiler/data/rows.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { expectedHeader, roleOf } from "./columns.ts";
@@ -10,6 +11,8 @@ export interface Table {
   /** Undefined if the file has only numbers. */
   readonly header: Row | undefined;
   readonly rows: readonly Row[];
+  /** What was assumed in finding it. */
+  readonly notes?: readonly string[];
 }
 
 function isNumeric(row: Row): boolean {
@@ -54,7 +57,10 @@ export function findTable(written: string, d: number, name: string): Table {
       const message = `${name}, line ${stray.line}: a row of numbers stands above the header on line ${header.line}`;
       throw new UsageError("points-ambiguous", message, "Move it below the header if it is a point, or delete it.");
     }
-    return { ...found, rows: all.filter((row) => row.line > header.line && !repeats(row, header)) };
+    const rows = all.filter((row) => row.line > header.line && !repeats(row, header));
+    const names = findRowNames(header, rows, separator);
+    const notes = names && !names.certain ? [noteOnRowNames(name, header)] : [];
+    return { separator, header: names?.header ?? header, rows, notes };
   }
   if (bare) return { separator: bare, header: undefined, rows: withoutComments(allRows(text, bare, name), d) };
   throw new UsageError(

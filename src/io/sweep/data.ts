@@ -4,7 +4,7 @@ import type { Expr } from "../../../grammar/ast.ts";
 import { parse, parseExpression } from "../../../grammar/parse.ts";
 import { TableError } from "../../compiler/data/error.ts";
 import { type DataArray, type DataReader, readerOfCopy } from "../../compiler/data/reader.ts";
-import { requestsIn } from "../../compiler/data/requests.ts";
+import { DATA_FUNCTIONS, requestsIn } from "../../compiler/data/requests.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { readBytes } from "../files.ts";
 import { decodeData, encodeData } from "../model/data.ts";
@@ -17,22 +17,25 @@ export class SweepData {
   /** What the cases so far read, by a digest of the request and the numbers. */
   readonly arrays = new Map<string, DataArray>();
   private readonly digests = new Map<DataArray, string>();
+  private readonly written: readonly Expr[];
   private readonly common: readonly string[];
 
   constructor(
     source: string,
     readonly reader: DataReader,
   ) {
-    const values = parse(source).file.statements.flatMap((each) =>
+    this.written = parse(source).file.statements.flatMap((each) =>
       each.kind === "block" ? each.entries.map(({ value }) => value) : "value" in each ? [each.value] : [],
     );
-    this.common = this.readBy(values);
+    this.common = this.readBy(this.written);
   }
 
   /** The digests of what a case reads, given the values that it sets. Undefined if it reads nothing. */
   of(values: readonly string[]): string[] | undefined {
-    const own = values.filter((value) => value.includes("read")).map((value) => parseExpression(value).expr);
-    const all = [...new Set([...this.common, ...this.readBy(own)])].sort();
+    const reading = values.filter((value) => DATA_FUNCTIONS.some((name) => value.includes(name)));
+    const own = reading.map((value) => parseExpression(value).expr);
+    // A `labels` in either changes what a `read` in the other gives, so they are taken together.
+    const all = [...new Set(own.length > 0 ? this.readBy([...this.written, ...own]) : this.common)].sort();
     return all.length > 0 ? all : undefined;
   }
 

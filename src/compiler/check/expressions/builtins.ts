@@ -1,6 +1,7 @@
 // Calls of built-in functions. Their names and numbers of arguments are already checked.
 
 import type { Call } from "../../../../grammar/ast.ts";
+import { DATA_FUNCTIONS } from "../../data/requests.ts";
 import * as B from "../../graph/build.ts";
 import { sameShape, type UnaryFn } from "../../graph/node.ts";
 import type { Budget } from "../budget.ts";
@@ -34,7 +35,7 @@ export function evaluateBuiltin(context: Context, call: Call, scope: Scope): Val
   const [first] = call.args;
   if (isLaw(name)) return evaluateDraw(context, call, scope);
   if (DERIVATIVES.has(name)) return evaluateDerivative(context, call, scope);
-  if (name === "read") return context.readData(call);
+  if (DATA_FUNCTIONS.includes(name)) return context.readData(call);
   if (isReduction(name) && call.args.length === 1) {
     const ranged = first.kind === "comprehension" && (!first.bracketed || first.clauses.length > 1);
     return ranged

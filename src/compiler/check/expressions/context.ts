@@ -25,6 +25,6 @@ export interface Context {
   readonly budget: Budget;
   readonly symbols: SymbolTable;
   evaluate(expr: Expr, scope: Scope): Value;
-  /** The value of a call of `read`. */
+  /** The value of a call of `read`, `headings` or `labels`. */
   readData(call: Call): Value;
 }

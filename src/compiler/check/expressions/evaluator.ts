@@ -155,7 +155,7 @@ export class Evaluator implements Context {
         return this.call(expr, scope);
       case "string":
         throw new Fault("bad-value", "text cannot be used as a number", {
-          help: "Only `title` and `read` take text. Remove the quotes.",
+          help: "Only `title`, `read`, `headings` and `labels` take text. Remove the quotes.",
         });
       case "error":
         throw new AlreadyReported();

@@ -1,4 +1,4 @@
-// `read`: the numbers of a data file, as a constant.
+// `read`, `headings` and `labels`: the numbers of a data file, as a constant.
 import type { Call, Span } from "../../../../grammar/ast.ts";
 import { TableError } from "../../data/error.ts";
 import type { DataArray, DataReader, DataRequest } from "../../data/reader.ts";
@@ -19,10 +19,12 @@ const NO_READER: DataReader = ({ path }) => {
 export class DataFiles {
   readonly arrays = new Map<DataArray, Value>();
   private readonly refusals = new Set<string>();
+  private readonly told = new Set<string>();
   private numbers = 0;
 
   constructor(
     private readonly report: Report,
+    private readonly grids: ReadonlySet<string>,
     private readonly reader: DataReader = NO_READER,
   ) {}
 
@@ -42,7 +44,13 @@ export class DataFiles {
 
   /** Warnings go to `span`. */
   read(call: Call, span: Span): Value {
-    const request = requestOf(call);
+    const request = requestOf(call, this.grids);
+    const name = call.callee.text;
+    if (!request && name !== "read") {
+      throw new Fault("bad-arguments", `\`${name}\` takes the name of a file, as text in quotes`, {
+        help: `Write \`${name}("surface.csv")\`.`,
+      });
+    }
     if (!request) {
       throw new Fault("bad-arguments", "`read` takes the name of a file, and a heading, as text in quotes", {
         help: 'Write `read("corr.csv")` or `read("assets.csv", "vol")`. For a column by number, index the matrix.',
@@ -61,9 +69,12 @@ export class DataFiles {
         },
       );
     }
-    if (array.notes?.length) {
+    // The three parts of a grid share the notes on its layout, which are told once.
+    const notes = array.notes?.filter((note) => !(array.part && this.told.has(note))) ?? [];
+    for (const note of notes) this.told.add(note);
+    if (notes.length > 0) {
       const help = "If that is not meant, edit the data file. If it is, add `# bsdec: ignore[data-assumed]`.";
-      this.report.warning("data-assumed", span, array.notes.join("; "), { help });
+      this.report.warning("data-assumed", span, notes.join("; "), { help });
     }
     const value = { ...valueOfNode(B.constant(array.values, array.shape)), data: array };
     this.arrays.set(array, value);

@@ -266,6 +266,14 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
     [1, 2],
   ),
   builtin(
+    'headings("file.csv")',
+    "The headings above the numbers of a data file, as a vector. `80%` is 0.8, and `3M` 0.25.",
+  ),
+  builtin(
+    'labels("file.csv")',
+    "The labels to the left of the numbers of a data file, as a vector. `80%` is 0.8, and `3M` 0.25.",
+  ),
+  builtin(
     "interp(xs, ys, at)",
     "Linear between the points, and flat beyond the ends. `interp(as, bs, table, a, b)` is the same on a grid.",
     [3, 5],
