@@ -175,6 +175,23 @@ export interface SourceFile {
   readonly comments: readonly Comment[];
 }
 
+/**
+ * The operators of a chain such as a + b + c, innermost first. Its tree is as deep as it is long, and a browser's worker
+ * has half of Node's stack, so a walk over the tree takes a chain in a loop.
+ */
+export function chainOf(expr: Binary): Binary[] {
+  const links: Binary[] = [];
+  for (let link: Expr = expr; link.kind === "binary"; link = link.left) links.push(link);
+  return links.reverse();
+}
+
+/** As `childrenOf`, but with all the operands of a chain at once. */
+export function operandsOf(expr: Expr): readonly Expr[] {
+  if (expr.kind !== "binary") return childrenOf(expr);
+  const links = chainOf(expr);
+  return [links[0].left, ...links.map(({ right }) => right)];
+}
+
 /** The direct subexpressions, in source order. */
 export function childrenOf(expr: Expr): readonly Expr[] {
   switch (expr.kind) {

@@ -1,7 +1,7 @@
 // What may be typed at the cursor. The statement there is seldom whole, so the tokens before the cursor decide.
 import type { IToken } from "chevrotain";
 import { type CompletionItem, CompletionItemKind as Kind, MarkupKind } from "vscode-languageserver";
-import { childrenOf, type Expr, type Statement, valuesOf } from "../../grammar/ast.ts";
+import { type Expr, operandsOf, type Statement, valuesOf } from "../../grammar/ast.ts";
 import { lacksRightSide, opensEquation } from "../../grammar/equation.ts";
 import { tokenize } from "../../grammar/lexer.ts";
 import * as T from "../../grammar/tokens.ts";
@@ -147,7 +147,7 @@ function localsAt(source: string, statement: Statement | undefined, offset: numb
     }
     if (offset < expr.span.start || offset > expr.span.end) return [];
     const own = expr.kind === "comprehension" ? expr.clauses.map(({ variable }) => variable.text) : [];
-    return [...own, ...childrenOf(expr).flatMap(within)];
+    return [...own, ...operandsOf(expr).flatMap(within)];
   };
   if (statement?.kind === "block") return valuesOf(statement).flatMap(within);
   if (statement?.kind !== "definition") return [];

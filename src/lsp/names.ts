@@ -1,5 +1,5 @@
 // Which definition each name in a file refers to. It needs only the tree, so it works on a file with errors.
-import { childrenOf, type Definition, type Expr, type Name, type SourceFile } from "../../grammar/ast.ts";
+import { type Definition, type Expr, type Name, operandsOf, type SourceFile } from "../../grammar/ast.ts";
 import { BLOCKS, RESERVED, STATEMENTS, TRAIN_WORDS } from "../compiler/check/names/vocabulary.ts";
 
 export interface Declaration {
@@ -70,7 +70,7 @@ export function resolveNames(file: SourceFile): Names {
     if (expr.kind === "error") expr.names.forEach(use);
     if (expr.kind === "call") occurrences.push({ name: expr.callee, declaration: globals.get(expr.callee.text) });
     if (expr.kind !== "comprehension") {
-      childrenOf(expr).forEach(visit);
+      operandsOf(expr).forEach(visit);
       return;
     }
     for (const { variable, over } of expr.clauses) {

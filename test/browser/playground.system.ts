@@ -149,6 +149,15 @@ test("the menu has every example, and each is typeset with no fault", async () =
   expect(await page.locator("#examples option:not([hidden])").count()).toBe(examples.length);
 });
 
+test("a sum as long as the language allows is checked, typeset and solved on a worker's small stack", async () => {
+  const terms = Array.from({ length: 995 }, (_, i) => `x[1] * ${i + 1}e-6`);
+  await page.goto(await linkTo(HEAT.replace("x^2", terms.join(" + "))));
+  await sees("#verdict", "No faults");
+  await page.locator("#equation .katex").first().waitFor();
+  const [value] = await solve();
+  expect(value).toBeCloseTo(((995 * 996) / 2) * 1e-6, 3);
+});
+
 test("the curves grow during a solve, Stop ends it and its threads, and the next solve works", async () => {
   await page.goto(`${home}#example=allen-cahn`);
   await sees("#title", "Allen-Cahn");

@@ -11,6 +11,9 @@ export const GRADIENT = symbol("∇u", String.raw`\nabla u`);
 const MOST_ITEMS = 8;
 const MOST_NODES = 200;
 
+/** Deeper parts, such as the first terms of a very long sum, are shown as "…". KaTeX must typeset the rest in a worker. */
+const MOST_LEVELS = 150;
+
 export interface Expansion {
   readonly z: Formula;
   /** Present when σ is a scalar, which can then be moved out of sums and norms. */
@@ -20,6 +23,7 @@ export interface Expansion {
 export class Translator {
   private nodes = 0;
   private expansions = 0;
+  private depth = 0;
 
   constructor(
     /** Functions that the file defines. */
@@ -29,8 +33,11 @@ export class Translator {
 
   /** `bound` holds the arguments and range variables in scope, which hide y and z. */
   translate(expr: Expr, bound: readonly string[] = []): Formula {
+    if (this.depth === MOST_LEVELS) return N.ELLIPSIS;
     const [nodes, expansions] = [this.nodes++, this.expansions];
+    this.depth++;
     const formula = this.literally(expr, bound);
+    this.depth--;
     const products = this.expansion?.products;
     if (!products || this.expansions === expansions || this.nodes - nodes > MOST_NODES) return formula;
     return products.tidy(scaleOutside(expr, formula, products));

@@ -1,9 +1,9 @@
 // Which names a definition uses and binds.
-import { childrenOf, type Definition, type Expr } from "../../../grammar/ast.ts";
+import { type Definition, type Expr, operandsOf } from "../../../grammar/ast.ts";
 
 function everyPart(expr: Expr, parts: Expr[] = []): Expr[] {
   parts.push(expr);
-  for (const child of childrenOf(expr)) everyPart(child, parts);
+  for (const child of operandsOf(expr)) everyPart(child, parts);
   return parts;
 }
 

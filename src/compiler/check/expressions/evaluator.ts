@@ -1,6 +1,6 @@
 // Turns expressions into values: looks up names, expands `let` functions, and gives each fault its place.
 
-import type { Call, Expr, Name, Span } from "../../../../grammar/ast.ts";
+import { type Binary, type Call, chainOf, type Expr, type Name, type Span } from "../../../../grammar/ast.ts";
 import * as B from "../../graph/build.ts";
 import { evaluate } from "../../graph/evaluate.ts";
 import { type Shape, sizeOf } from "../../graph/node.ts";
@@ -38,6 +38,15 @@ const LIGHT_KINDS: ReadonlySet<Expr["kind"]> = new Set(["binary", "unary", "pare
 /** The constants that are the same in every file, unless a name of its own hides one. */
 const NUMBERS = { pi: Math.PI, inf: Number.POSITIVE_INFINITY };
 
+function tooDeep(start: string): Fault {
+  const help = "Name parts of it with `let`, without arguments.";
+  return new Fault("too-deep", `${start} once its functions are expanded`, { help });
+}
+
+/** Functions that call each other can fill a browser's stack within the limit. Firefox words it in its own way. */
+const isStackOverflow = (error: unknown): boolean =>
+  error instanceof Error && /^(?:Maximum call stack size|too much recursion)/.test(error.message);
+
 type Operands = Origin["operands"][number][];
 
 export class Evaluator implements Context {
@@ -70,7 +79,8 @@ export class Evaluator implements Context {
     this.inFile = item.override === undefined;
     try {
       return step();
-    } catch (error) {
+    } catch (thrown) {
+      const error = isStackOverflow(thrown) ? tooDeep("this is too deep for the stack here") : thrown;
       if (error instanceof Fault) this.report.add(blame(item, error.toDiagnostic(item.value.span)));
       else if (!(error instanceof AlreadyReported)) throw error;
       return undefined;
@@ -88,23 +98,16 @@ export class Evaluator implements Context {
     });
   }
 
-  evaluate(expr: Expr, scope: Scope): Value {
+  /** `left` is the left operand of a binary operator, where that is evaluated already. */
+  evaluate(expr: Expr, scope: Scope, left?: Operands[number]): Value {
     const outer = this.operands;
-    const operands: Operands = [];
+    const operands: Operands = left ? [left] : [];
     this.operands = operands;
     const levels = LIGHT_KINDS.has(expr.kind) ? 1 : HEAVY_LEVELS;
     this.depth += levels;
     try {
-      if (this.depth > LIMITS.depth) {
-        throw new Fault(
-          "too-deep",
-          `this is more than ${formatCount(LIMITS.depth)} levels deep once its functions are expanded`,
-          {
-            help: "Name parts of it with `let`, without arguments.",
-          },
-        );
-      }
-      const value = this.dispatch(expr, scope);
+      if (this.depth > LIMITS.depth) throw tooDeep(`this is more than ${formatCount(LIMITS.depth)} levels deep`);
+      const value = this.dispatch(expr, scope, left?.value);
       const operation = !["name", "number", "paren"].includes(expr.kind);
       if (this.calls.length > 0 || (operation && !isKnown(value))) this.budget.grow(1);
       value.origin ??= { expr, operands, foreign: !this.inFile };
@@ -123,7 +126,24 @@ export class Evaluator implements Context {
     return this.data.read(call, this.inFile ? call.span : WHOLE_FILE);
   }
 
-  private dispatch(expr: Expr, scope: Scope): Value {
+  /** The left operand. A chain is evaluated in a loop, but each link counts as deep as it stands in the tree. */
+  private leftOf({ left }: Binary, scope: Scope): Value {
+    if (left.kind !== "binary") return this.evaluate(left, scope);
+    const { operands, depth } = this;
+    const links = chainOf(left);
+    try {
+      for (const [at, link] of links.entries()) {
+        const below = at > 0 ? operands.pop() : undefined;
+        this.depth = depth + links.length - 1 - at;
+        this.evaluate(link, scope, below);
+      }
+    } finally {
+      this.depth = depth;
+    }
+    return operands[0].value;
+  }
+
+  private dispatch(expr: Expr, scope: Scope, left?: Value): Value {
     if (this.rejected.has(expr)) throw new AlreadyReported();
     switch (expr.kind) {
       case "number":
@@ -136,7 +156,7 @@ export class Evaluator implements Context {
       case "unary":
         return evaluateUnary(this, expr, scope);
       case "binary":
-        return evaluateBinary(this, expr, scope);
+        return evaluateBinary(this, expr, left ?? this.leftOf(expr, scope), scope);
       case "equation": {
         const sides = [expr.left, expr.right].map((side) => this.evaluate(side, scope));
         return elementwise(this.budget, sides, B.sub, (left, right) => `equate ${left} with ${right}`);

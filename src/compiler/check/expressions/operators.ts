@@ -59,9 +59,8 @@ function guarded({ budget }: Context, scope: Scope, condition: Value, holds: boo
   return { ...scope, guards: [...scope.guards, guard] };
 }
 
-export function evaluateBinary(context: Context, expr: Binary, scope: Scope): Value {
+export function evaluateBinary(context: Context, expr: Binary, left: Value, scope: Scope): Value {
   const { op } = expr;
-  const left = context.evaluate(expr.left, scope);
   const logical = op === "and" || op === "or";
   const right = context.evaluate(expr.right, logical ? guarded(context, scope, left, op === "and") : scope);
   if (op === "@") return matrixProduct(context.budget, left, right);

@@ -1,6 +1,14 @@
 // Finds what each item's names refer to, and reports unknown names and wrong calls.
 
-import { type Call, childrenOf, type Expr, type Name, type Span, withoutParentheses } from "../../../../grammar/ast.ts";
+import {
+  type Call,
+  chainOf,
+  childrenOf,
+  type Expr,
+  type Name,
+  type Span,
+  withoutParentheses,
+} from "../../../../grammar/ast.ts";
 import type { Details } from "../fault.ts";
 import type { Report } from "../report.ts";
 import { blame, type Declarations, type Item, isFunction, providerOf } from "./items.ts";
@@ -169,7 +177,11 @@ export class Resolver {
     if (expr.kind === "name") this.name(expr, parent);
     else if (expr.kind === "call") this.call(expr);
     else if (expr.kind === "error") for (const { text } of expr.names) this.declarations.mentioned.add(text);
-    else if (expr.kind === "comprehension") {
+    else if (expr.kind === "binary") {
+      const links = chainOf(expr);
+      this.visit(links[0].left, links[0]);
+      for (const link of links) this.visit(link.right, link);
+    } else if (expr.kind === "comprehension") {
       for (const { variable, over } of expr.clauses) {
         this.visit(over, expr);
         this.locals.set(variable.text, (this.locals.get(variable.text) ?? 0) + 1);
