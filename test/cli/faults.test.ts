@@ -89,3 +89,15 @@ test("closed pipes do not stop the solve or its files", async () => {
   expect((await finished).code).toBe(0);
   expect(readModel(join(cwd, "m")).checkpoint.iter).toBe(400);
 });
+
+test.runIf(process.platform === "linux" && process.allowedNodeEnvironmentFlags.has("--disable-wasm-trap-handler"))(
+  "under ulimit -v, the help names the option with which wasm runs",
+  () => {
+    const cwd = scratch({ "p.bsde": SMALL });
+    const flags = ["p.bsde", "--engine", "wasm", "--threads", "1", "--tol", "1e-2", "--quiet"];
+    const refused = inShell('ulimit -v 4000000 && exec "$@"', flags, cwd);
+    const [option] = /NODE_OPTIONS=[\w-]+/.exec(refused.stderr) ?? [];
+    expect([refused.status, option]).toEqual([2, "NODE_OPTIONS=--disable-wasm-trap-handler"]);
+    expect(inShell(`ulimit -v 4000000 && exec env ${option} "$@"`, flags, cwd).status).toBe(0);
+  },
+);

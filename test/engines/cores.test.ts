@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { defaultThreads } from "../../src/runtime/engines/cores.ts";
+import { memoryLimit } from "../../src/runtime/engines/memory.ts";
 
 const CORES = 64;
 const TOP = "/sys/fs/cgroup";
@@ -54,4 +55,26 @@ test.each<[string, string[], string[], Record<string, string>, number]>([
     ...limits,
   };
   expect(defaultThreads((path) => files[path] ?? "", CORES)).toBe(threads);
+});
+
+test.each([
+  ["version 2", "0::/job/step/task", v2(), `${TOP}/job`, "memory.max", "max"],
+  [
+    "version 1",
+    "4:memory:/job/step/task",
+    v1("memory"),
+    `${TOP}/memory/job`,
+    "memory.limit_in_bytes",
+    "9223372036854771712",
+  ],
+])("the memory is that of Slurm's job, two groups up, in %s", (_, group, mount, job, file, unlimited) => {
+  const files: Record<string, string> = {
+    "/proc/self/cgroup": `${group}\n`,
+    "/proc/self/mountinfo": `${mount}\n`,
+    [`${job}/step/${file}`]: `${unlimited}\n`,
+    [`${job}/step/task/${file}`]: `${unlimited}\n`,
+  };
+  expect(memoryLimit((path) => files[path] ?? "")).toBe(memoryLimit(() => ""));
+  files[`${job}/${file}`] = "104857600\n";
+  expect(memoryLimit((path) => files[path] ?? "")).toBe(100 * 2 ** 20);
 });

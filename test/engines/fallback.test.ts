@@ -1,11 +1,13 @@
 // Each way in which the native engine cannot be had gives one true line, and an answer.
 
 import { spawnSync } from "node:child_process";
-import { chmodSync, cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import * as P from "../../src/compiler/program.ts";
 import { withEngine } from "../../src/io/engines.ts";
+import { findToolchain } from "../../src/runtime/engines/native/toolchain.ts";
+import type { BuildError } from "../../src/runtime/errors.ts";
 import type { EngineChoice } from "../../src/runtime/solve/settings.ts";
 import { bsdec, ROOT, scratch } from "../support/command.ts";
 import { HAS_COMPILER } from "../support/compiler.ts";
@@ -46,6 +48,7 @@ describe("compilers", () => {
     vi.stubEnv("PATH", [join(folder, "missing"), folder].join(delimiter));
     vi.stubEnv("CC", "");
     vi.stubEnv("BSDEC_CACHE", join(folder, "cache"));
+    return folder;
   }
 
   test.runIf(HAS_COMPILER).each([
@@ -55,6 +58,20 @@ describe("compilers", () => {
   ])("the working one is found beside %s", async (_name, scripts) => {
     install(scripts);
     expect(await attempt()).toEqual({ name: "native", notices: [] });
+  });
+
+  test.runIf(existsSync("/usr/bin/cc")).each([
+    ["missing", "exit 2", "no-compiler"],
+    ["deleted", "echo /no/such/folder", "no-compiler"],
+    ["installed", "echo /usr", "cc"],
+  ])("a Mac's stubs are run only with its developer tools, here %s", async (_, script, outcome) => {
+    vi.stubEnv("PATH", [install({ "xcode-select": script }), "/usr/bin"].join(delimiter));
+    vi.spyOn(process, "platform", "get").mockReturnValue("darwin");
+    const found = await findToolchain().then(
+      ({ command }) => command,
+      ({ code }: BuildError) => code,
+    );
+    expect(found).toBe(outcome);
   });
 
   test.each([
@@ -88,7 +105,11 @@ const SOLVE = ["p.bsde", "--json", "--quiet", "--tol", "1e-2"];
 test("with koffi's binary missing, wasm solves, and --engine native refuses", () => {
   // An installation as `npm install --omit=optional` leaves it.
   const cwd = scratch({ "p.bsde": SMALL });
-  for (const name of ["package.json", "dist"]) cpSync(join(ROOT, name), join(cwd, name), { recursive: true });
+  // The playground's tests delete and rebuild dist/playground meanwhile, so a copy of it could lose its files midway.
+  const built = readdirSync(join(ROOT, "dist")).filter((name) => name !== "playground");
+  for (const name of ["package.json", ...built.map((each) => join("dist", each))]) {
+    cpSync(join(ROOT, name), join(cwd, name), { recursive: true });
+  }
   mkdirSync(join(cwd, "node_modules"));
   for (const name of readdirSync(join(ROOT, "node_modules")).filter((each) => each !== "@koromix")) {
     const [from, to] = [ROOT, cwd].map((root) => join(root, "node_modules", name));

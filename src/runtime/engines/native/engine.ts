@@ -1,5 +1,4 @@
 // The native engine: generated C, built by the system's compiler, cached, vectorised and threaded.
-import { totalmem } from "node:os";
 import { generateC } from "../../../compiler/backends/c/generate.ts";
 import { formatNumber } from "../../../compiler/numbers.ts";
 import type { Program } from "../../../compiler/program.ts";
@@ -7,6 +6,7 @@ import { BuildError, UsageError } from "../../errors.ts";
 import { CompiledMachine } from "../compiled.ts";
 import { defaultThreads } from "../cores.ts";
 import type { Engine, Machine } from "../engine.ts";
+import { memoryLimit } from "../memory.ts";
 import { findOrRecallToolchain, withLibrary } from "./cache.ts";
 import { findLoader, type Library } from "./machine.ts";
 import { describeToolchain, findNextToolchain } from "./toolchain.ts";
@@ -58,7 +58,7 @@ export async function createNativeEngine({ threads = defaultThreads() }: NativeO
       const generated = generateC(program);
       const workers = Math.min(threads, generated.parallelism);
       const bytes = 4 * (generated.floats + workers * generated.scratch);
-      if (bytes > 0.9 * Math.min(totalmem(), process.constrainedMemory() || totalmem())) throw tooLarge(bytes);
+      if (bytes > 0.9 * memoryLimit()) throw tooLarge(bytes);
       const instance = (await build(generated.source)).open(generated.floats, generated.scratch, workers, seed);
       if (!instance) throw tooLarge(bytes);
       return new CompiledMachine(instance, program, generated);

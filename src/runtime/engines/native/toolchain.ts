@@ -5,6 +5,7 @@ import { delimiter } from "node:path";
 import { promisify } from "node:util";
 import { packageFile } from "../../../package.ts";
 import { BuildError } from "../../errors.ts";
+import { isEmptyStub } from "./developer-tools.ts";
 
 export interface Toolchain {
   readonly command: string;
@@ -91,6 +92,7 @@ function macro(macros: string, name: string): string | undefined {
 
 /** The compiler at its best target; or why it will not do; or nothing, if it is not there. */
 async function probe([command, ...leading]: readonly string[]): Promise<Toolchain | string | undefined> {
+  if (isEmptyStub(command)) return undefined;
   let complaint: string | undefined;
   for (const target of targets()) {
     const flags = [...leading, ...FLAGS, ...target];
@@ -120,7 +122,8 @@ async function search(): Promise<Toolchain> {
   if (complaint) throw new BuildError("build-failed", complaint, REMEDY);
   const [chosen] = words(process.env.CC);
   const where = chosen ? `CC names ${chosen}, which is not there` : `looked for ${USUAL_NAMES.join(", ")}`;
-  throw new BuildError("no-compiler", `no C compiler was found (${where})`, REMEDY);
+  const onMac = process.platform === "darwin" ? " On a Mac, `xcode-select --install` installs Clang." : "";
+  throw new BuildError("no-compiler", `no C compiler was found (${where})`, REMEDY + onMac);
 }
 
 /** The next compiler after one that failed to build, other than itself under another name. */
@@ -139,6 +142,8 @@ export function includeFolder(): string {
 }
 
 export async function buildLibrary({ command, flags }: Toolchain, source: string, output: string): Promise<void> {
+  const uncached = "no C compiler was found, and the cache has no build of this program";
+  if (isEmptyStub(command)) throw new BuildError("no-compiler", uncached, REMEDY);
   const shared = ["-shared", "-fPIC", "-fvisibility=hidden", "-pipe", "-I", includeFolder()];
   const building = run(command, [...flags, ...shared, "-x", "c", "-", "-o", output, "-lm"]);
   // A compiler that stops reading reports its own reason.
@@ -146,13 +151,7 @@ export async function buildLibrary({ command, flags }: Toolchain, source: string
   try {
     await building;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ENOENT") {
-      throw new BuildError(
-        "no-compiler",
-        "no C compiler was found, and the cache has no build of this program",
-        REMEDY,
-      );
-    }
+    if ((error as NodeJS.ErrnoException).code === "ENOENT") throw new BuildError("no-compiler", uncached, REMEDY);
     throw new BuildError("build-failed", `the C compiler ${command} failed: ${firstComplaint(error)}`, REMEDY);
   }
 }

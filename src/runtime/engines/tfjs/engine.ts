@@ -1,11 +1,11 @@
 // The tfjs engine. It needs no C compiler, and it is the oracle for the native engine.
 
-import { totalmem } from "node:os";
 import { sizeOf } from "../../../compiler/graph/node.ts";
 import { roundTo } from "../../../compiler/numbers.ts";
 import { capacitiesOf, type Procedure, type Program } from "../../../compiler/program.ts";
 import { UsageError } from "../../errors.ts";
 import type { Engine, Machine } from "../engine.ts";
+import { memoryLimit } from "../memory.ts";
 import { type Backend, loadBackend } from "./load.ts";
 import { TfjsMachine } from "./machine.ts";
 import { planTasks, type Task, workingElements } from "./plan.ts";
@@ -31,7 +31,7 @@ function bytesNeeded(program: Program, tasks: ReadonlyMap<string, readonly Task[
 }
 
 function checkMemory(bytes: number, { kind }: Backend): void {
-  const installed = Math.min(totalmem(), process.constrainedMemory() || totalmem());
+  const installed = memoryLimit();
   const limit = kind === "wasm" ? Math.min(installed, WASM_BYTES) : installed;
   if (bytes <= 0.9 * limit) return;
   const gigabytes = (count: number): number => roundTo(count / 1e9, 2);

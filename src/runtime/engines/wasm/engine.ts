@@ -57,7 +57,9 @@ function allocate(platform: Platform, pages: number, shared: boolean, limit: num
   try {
     return new platform.Memory({ initial: pages, maximum: pages, shared });
   } catch {
-    const help = `${remedy}. WebAssembly also reserves 10 GB of addresses, so lift any limit set with ulimit -v.`;
+    const help =
+      `${remedy}. WebAssembly also reserves 10 GB of addresses. Under ulimit -v, lift that limit, ` +
+      "or set NODE_OPTIONS=--disable-wasm-trap-handler, which needs Node 20.15 or later.";
     throw new UsageError("out-of-memory", `${needs}, which the system refused`, help);
   }
 }

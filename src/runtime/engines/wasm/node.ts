@@ -1,8 +1,8 @@
 // The wasm engine under Node, with its worker threads.
-import { totalmem } from "node:os";
 import { Worker } from "node:worker_threads";
 import { defaultThreads } from "../cores.ts";
 import type { Engine } from "../engine.ts";
+import { memoryLimit } from "../memory.ts";
 import { createWasmEngine } from "./engine.ts";
 import { SERVE, type Spawn } from "./threads.ts";
 
@@ -16,6 +16,6 @@ export const spawnInNode: Spawn = (workerData) => {
 };
 
 export function createNodeWasmEngine({ threads = defaultThreads() }: { readonly threads?: number } = {}): Engine {
-  const memory = 0.9 * Math.min(totalmem(), process.constrainedMemory() || totalmem());
+  const memory = 0.9 * memoryLimit();
   return createWasmEngine({ threads, spawn: spawnInNode, memory });
 }
