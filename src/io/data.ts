@@ -1,15 +1,16 @@
 // A problem's data files on disk.
 import { statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname } from "node:path";
 import { TableError } from "../compiler/data/error.ts";
 import { type DataArray, type DataReader, readerOfFiles, tooLarge } from "../compiler/data/reader.ts";
 import { sameShape } from "../compiler/graph/node.ts";
 import { LIMITS } from "../compiler/limits.ts";
 import { fileError, readBytes } from "./files.ts";
+import { resolveFrom } from "./links.ts";
 
 /** Where a `read` leads. A path that was written on Windows works elsewhere too. */
 export function dataPath(folder: string, path: string): string {
-  return resolve(folder, path.replaceAll("\\", "/"));
+  return resolveFrom(folder, path.replaceAll("\\", "/"));
 }
 
 function bytesAt(folder: string, path: string): Uint8Array {
@@ -26,7 +27,7 @@ function bytesAt(folder: string, path: string): Uint8Array {
     throw new TableError(
       "file",
       message.replace(place, () => path),
-      `A path is relative to the problem's folder, ${resolve(folder)}.`,
+      `A path is relative to the problem's folder, ${resolveFrom(".", folder)}.`,
     );
   }
 }

@@ -1,11 +1,14 @@
 // Reads and writes files so that a fault is explained and never leaves half a file.
 import * as fs from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { UsageError } from "../runtime/errors.ts";
+import { resolveFrom } from "./links.ts";
+import { pause, replaceFile } from "./replace.ts";
 
 const CAUSES: Readonly<Record<string, string>> = {
   EACCES: "permission denied",
   EPERM: "permission denied",
+  EBUSY: "another program, such as a spreadsheet, has it open or locked; close it there and try again",
   EISDIR: "it is a folder",
   ENOTDIR: "a part of its path is not a folder",
   ENOSPC: "the disk is full",
@@ -57,17 +60,17 @@ function readSome(file: number, bytes: Buffer, offset: number): number {
       const { code } = error as NodeJS.ErrnoException;
       if (code === "EOF") return 0;
       if (code !== "EAGAIN") throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+      pause(10);
     }
   }
 }
 
 /** The file that a write to `path` lands in, with symbolic links followed even if it does not exist yet. */
 function targetOf(path: string): string {
-  if (fs.statSync(path, { throwIfNoEntry: false })) return fs.realpathSync(path);
-  const folder = fs.realpathSync(dirname(path));
+  if (fs.statSync(path, { throwIfNoEntry: false })) return fs.realpathSync(resolveFrom(".", path));
+  const folder = fs.realpathSync(resolveFrom(".", dirname(path)));
   const isLink = fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
-  return isLink ? targetOf(resolve(folder, fs.readlinkSync(path))) : join(folder, basename(path));
+  return isLink ? targetOf(resolveFrom(folder, fs.readlinkSync(path))) : join(folder, basename(path));
 }
 
 function temporaryBeside(target: string): string {
@@ -100,7 +103,7 @@ export function writeAtomic(path: string, content: string | Uint8Array): void {
     } finally {
       fs.closeSync(file);
     }
-    fs.renameSync(temporary, target);
+    replaceFile(temporary, target);
   } catch (error) {
     if (temporary !== undefined) fs.rmSync(temporary, { force: true });
     throw fileError("write", path, error);

@@ -3,6 +3,7 @@ import { basename, dirname, join } from "node:path";
 import type { Command } from "commander";
 import { shellCommand } from "../../io/arguments.ts";
 import { fileError } from "../../io/files.ts";
+import { withParentsFollowed } from "../../io/links.ts";
 import { packageFile } from "../../package.ts";
 import { UsageError } from "../../runtime/errors.ts";
 
@@ -56,7 +57,7 @@ function exampleFiles(given: string, path: string): [path: string, text: string]
   return readdirSync(folder)
     .sort()
     .map((file) => [
-      file === `${name}.bsde` ? path : join(dirname(path), file),
+      file === `${name}.bsde` ? path : join(withParentsFollowed(dirname(path)), file),
       readFileSync(join(folder, file), "utf8"),
     ]);
 }

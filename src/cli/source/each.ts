@@ -2,6 +2,7 @@
 import { type Dirent, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fileError } from "../../io/files.ts";
+import { withParentsFollowed } from "../../io/links.ts";
 import { BsdecError, UsageError } from "../../runtime/errors.ts";
 import { EXIT, reportError } from "../exit.ts";
 
@@ -36,7 +37,7 @@ export function forEachFile(paths: readonly string[], work: (path: string) => nu
   };
   for (const path of paths) {
     attempt(() => {
-      const found = isFolder(path) ? search(path).sort() : [path];
+      const found = isFolder(path) ? search(withParentsFollowed(path)).sort() : [path];
       if (found.length === 0) throw new UsageError("no-files", `there is no .bsde file in ${path}`);
       for (const file of found) files.add(file);
     });

@@ -3,6 +3,7 @@ import { basename, dirname, join } from "node:path";
 import { printable } from "../../compiler/diagnostics/render.ts";
 import { dataPath, readerBeside } from "../../io/data.ts";
 import { sameFile } from "../../io/files.ts";
+import { withParentsFollowed } from "../../io/links.ts";
 import { readerOfStored, SweepData } from "../../io/sweep/data.ts";
 import { parseShard, parseVariation, shardOf } from "../../io/sweep/grid.ts";
 import { failKilled, killedLast, markStart } from "../../io/sweep/kills.ts";
@@ -90,7 +91,8 @@ function sweepOf(path: string, flags: SweepFlags): Sweep {
   };
 }
 
-export async function runSweep(path: string, flags: SweepFlags): Promise<void> {
+export async function runSweep(path: string, given: SweepFlags): Promise<void> {
+  const flags = { ...given, out: withParentsFollowed(given.out) };
   const shard = flags.shard === undefined ? undefined : parseShard(flags.shard);
   const sweep = sweepOf(path, flags);
   const grid = casesOf(sweep);
