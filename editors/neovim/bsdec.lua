@@ -1,4 +1,5 @@
 -- Copy this file to ~/.config/nvim/plugin/. It needs Neovim 0.7 or later, and `bsdec` on the PATH.
+-- Set vim.g.bsdec_trusted = true to let a problem read data files from outside its root.
 -- To run the server another way, set vim.g.bsdec_command, for example to { "npx", "bsdec", "lsp" }.
 local group = vim.api.nvim_create_augroup("bsdec", { clear = true })
 
@@ -38,6 +39,7 @@ vim.api.nvim_create_autocmd("FileType", {
     vim.bo[event.buf].omnifunc = "v:lua.vim.lsp.omnifunc"
     local root = root_of(event.buf)
     local config = { name = "bsdec", cmd = vim.g.bsdec_command or { "bsdec", "lsp" }, root_dir = root }
+    config.init_options = { trusted = vim.g.bsdec_trusted == true }
     if vim.lsp.start then
       vim.lsp.start(config, { bufnr = event.buf })
       return

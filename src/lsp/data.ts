@@ -2,9 +2,9 @@
 // not open, so the server looks for itself.
 import { statSync } from "node:fs";
 import { dirname } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { DataReader } from "../compiler/data/reader.ts";
 import { dataPath, readerOfFolder } from "../io/data.ts";
+import { checkMayRead, pathOf, type Workspace } from "./trust.ts";
 
 /** The same for as long as the file stays as it is, or stays missing. */
 function stampOf(path: string): string {
@@ -22,15 +22,13 @@ export class DataSnapshot {
   readonly reader: DataReader | undefined;
   private readonly stamps = new Map<string, string>();
 
-  constructor(uri: string) {
-    let folder: string;
-    try {
-      folder = dirname(fileURLToPath(uri));
-    } catch {
-      return;
-    }
+  constructor(uri: string, workspace: Workspace) {
+    const file = pathOf(uri);
+    if (file === undefined) return;
+    const folder = dirname(file);
     const files = readerOfFolder(folder);
     this.reader = (request) => {
+      checkMayRead(workspace, folder, request.path);
       const path = dataPath(folder, request.path);
       if (!this.stamps.has(path)) this.stamps.set(path, stampOf(path));
       return files(request);

@@ -15,6 +15,7 @@ import { diagnostics, formatting, quickFixes } from "./edits.ts";
 import { hover } from "./hover.ts";
 import { lifecycle } from "./lifecycle.ts";
 import { definition, outline, prepareRename, references, rename } from "./navigation.ts";
+import { NO_WORKSPACE, workspaceOf } from "./trust.ts";
 
 /** Long enough for edits that are already waiting to be read, so that a burst of them is linted once. */
 const SETTLE_MS = 3;
@@ -28,6 +29,7 @@ export function startServer(): void {
     messageStrategy: lifecycle(writer),
   });
   let dialect = new Dialect();
+  let workspace = NO_WORKSPACE;
   let isShutDown = false;
   const documents = new TextDocuments(TextDocument);
   const analyses = new Map<string, Analysis>();
@@ -41,7 +43,7 @@ export function startServer(): void {
   ): Result | null {
     const document = documents.get(uri);
     if (!document) return null;
-    const snapshot = snapshots.get(uri) ?? new DataSnapshot(uri);
+    const snapshot = snapshots.get(uri) ?? new DataSnapshot(uri, workspace);
     snapshots.set(uri, snapshot);
     const analysis = analyses.get(uri) ?? new Analysis(document, snapshot.reader);
     analyses.set(uri, analysis);
@@ -93,8 +95,9 @@ export function startServer(): void {
     void connection.sendDiagnostics({ uri, diagnostics: [] });
   });
 
-  connection.onInitialize(({ capabilities }) => {
-    dialect = new Dialect(capabilities);
+  connection.onInitialize((params) => {
+    dialect = new Dialect(params.capabilities);
+    workspace = workspaceOf(params);
     return { serverInfo: { name: "bsdec" }, capabilities: dialect.offered() };
   });
   connection.onShutdown(() => {

@@ -5,6 +5,7 @@ import {
   type ClientCapabilities,
   createMessageConnection,
   type Diagnostic,
+  type InitializeParams,
   type InitializeResult,
   type MessageConnection,
   type PublishDiagnosticsParams,
@@ -47,8 +48,8 @@ export class Client {
     this.connection.listen();
   }
 
-  async initialize(capabilities = CAPABLE): Promise<InitializeResult> {
-    const params = { processId: null, rootUri: null, capabilities };
+  async initialize(capabilities = CAPABLE, more: Partial<InitializeParams> = {}): Promise<InitializeResult> {
+    const params = { processId: null, rootUri: null, capabilities, ...more };
     const result = await this.connection.sendRequest<InitializeResult>("initialize", params);
     await this.connection.sendNotification("initialized", {});
     return result;
