@@ -71,8 +71,9 @@ describe("Cole-Hopf", () => {
   test("neither overflows with a large g nor cancels with a small coefficient", async () => {
     for (const lines of [control(1, 5000), control(1e-9)]) {
       const problem = problemWith(lines);
-      const result = await solveBy("montecarlo", problem);
-      expect(result.error).toBeLessThan(0.08);
+      // The tolerance is relative, and the second value is 3.75, so this one asks for an error below 0.038.
+      const result = await solveBy("montecarlo", problem, { tol: 0.01 });
+      expect(result.error).toBeLessThan(0.05);
       expect(miss(problem, result)).toBeLessThan(1.5);
     }
   });
