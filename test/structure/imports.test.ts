@@ -27,7 +27,8 @@ const LAYERS = [
 
 const PORTABLE = /^(grammar|src\/(numerics|compiler|runtime))\/|^src\/once/;
 /** The parts of the runtime that only `src/io/` and those above it may load. */
-const NODE_ENGINES = /^src\/runtime\/engines\/(cores\.ts|native\/|wasm\/node\.ts|tfjs\/(load|engine)\.ts)/;
+const NODE_ENGINES =
+  /^src\/runtime\/engines\/((cores|cgroups|memory)\.ts|native\/|wasm\/node\.ts|tfjs\/(load|engine)\.ts)/;
 
 /** What Node gives without an import. */
 const NODE_GLOBALS = /\b(process\.(env|argv|exit|std|platform|cwd|hrtime)|Buffer\.(from|alloc|concat)|setImmediate\()/;
