@@ -62,6 +62,11 @@ describe("a header of numbers", () => {
     expect(read(",vol,vol⏎strike,80,90⏎tenor,,⏎3M,0.28,0.24⏎6M,0.27,0.23", "90").rows).toEqual([[0.24, 0.23]]);
   });
 
+  test("one label that is no tenor does not hide it", () => {
+    const { rows, notes } = read("Tenor,80,90⏎3M,0.28,0.24⏎6M,0.27,0.23⏎Long,0.2,0.1");
+    expect([rows, notes]).toEqual([[...SURFACE, [0.2, 0.1]], noted(SKIPPED)]);
+  });
+
   test("a title with as many words as there are columns does not hide it", () => {
     expect(read("Implied volatility surface⏎Tenor 80 90⏎3M 0.28 0.24⏎6M 0.27 0.23").rows).toEqual(SURFACE);
   });
@@ -72,6 +77,7 @@ describe("a header of numbers", () => {
 
   test("a record with no numbers is not the name of an index", () => {
     expect(() => read("A,1,2⏎B,,⏎C,3,4")).toThrow("line 2");
+    expect(() => read(",vol⏎AAA,0.2⏎BBB,⏎CCC,0.3")).toThrow("line 3");
     expect(() => read("name,2024⏎A,⏎B,2", "2024")).toThrow("line 2");
   });
 });
@@ -85,6 +91,7 @@ describe("a first row of data", () => {
     ["EUR/USD,1.1,0.1⏎GBP/USD,1.3,0.12", "1.1,0.1⏎1.3,0.12"],
     ["Strike,100⏎Spot,95⏎Rate,0.05", "100,95,0.05"],
     ["A,0,1⏎B,1,0", "0,1⏎1,0"],
+    ["a,b⏎,90,0.2", "90,0.2"],
     ["0,1,2⏎1,0,1⏎2,1,0", "0,1,2⏎1,0,1⏎2,1,0"],
     ["0⏎0.5⏎1", "0,0.5,1"],
     ["Correlation matrix⏎1 0.5 0.2⏎0.5 1 0.3⏎0.2 0.3 1", "1,0.5,0.2⏎0.5,1,0.3⏎0.2,0.3,1"],

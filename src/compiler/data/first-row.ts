@@ -11,6 +11,9 @@ export type FirstRow = "header" | "likely-header" | "doubtful" | "data";
 /** A moneyness of 0.8 above volatilities of 0.3 differs by more than this, and most neighbours in a column by less. */
 const APART = 2;
 
+/** Rows that the first is compared with. More would only slow a long file, and a matrix has at most 2,048. */
+const MOST_COMPARED = 2048;
+
 const isWhole = (cell: string): boolean => /^[-+−]?\d+$/.test(cell);
 const columnOf = (rows: readonly Row[], at: number): string[] => rows.map(({ cells }) => cells[at] ?? "");
 
@@ -27,9 +30,11 @@ export function isMonotone(cells: readonly string[]): boolean {
 /** Whether a number is far outside the range of those below it. Beside zeros, size says nothing. */
 function standsApart(cell: string, below: readonly string[]): boolean {
   const size = Math.abs(roughValue(cell));
-  const sizes = below.map((each) => Math.abs(roughValue(each)));
-  if (!(size > 0) || sizes.includes(0)) return false;
-  return sizes.every((each) => size > APART * each) || sizes.every((each) => APART * size < each);
+  const isBelow = (small: number, large: number): boolean => small > 0 && APART * small < large;
+  return (
+    below.every((each) => isBelow(Math.abs(roughValue(each)), size)) ||
+    below.every((each) => isBelow(size, Math.abs(roughValue(each))))
+  );
 }
 
 /** The share of the columns, from `from` on, in which the first row stands apart from the rest. */
@@ -62,8 +67,10 @@ function aboveNumbers(first: Row, rest: readonly Row[], margin: number): FirstRo
 
 /** Tenors or dates under a corner that is neither are labels under their heading, unless the corner starts the curve. */
 function aboveTimes(corner: string, labels: readonly string[], apart: number): FirstRow | undefined {
+  // Most of them, since a last row may be a total.
   const isKind = [isTenor, isDate].find(
-    (test) => labels.some(test) && labels.every((label) => test(label) || isShortEnd(label)),
+    (test) =>
+      labels.some(test) && labels.filter((label) => test(label) || isShortEnd(label)).length > labels.length / 2,
   );
   if (!isKind) return undefined;
   if (isKind(corner) || isShortEnd(corner)) return "data";
@@ -101,16 +108,17 @@ export function namesBothAxes(corner: string, labels: readonly string[]): boolea
 }
 
 /** `margin` is the first column that is not empty. */
-export function judgeFirstRow([first, ...rest]: readonly Row[], margin: number): FirstRow {
+export function judgeFirstRow(rows: readonly Row[], margin: number): FirstRow {
+  const [first, rest] = [rows[0], rows.slice(1, 1 + MOST_COMPARED)];
   const corner = first.cells[margin] ?? "";
   if (rest[0]?.cells.length !== first.cells.length || isMissing(corner)) return "data";
   if (isNumber(corner)) return aboveNumbers(first, rest, margin);
-  if (!first.cells.some(isNumber)) return "data";
   const labels = columnOf(rest, margin);
   if (corner === "") {
     if (labels.includes("")) return "data";
     return countsFromZero(first.cells.slice(margin + 1)) || !isNumber(labels[0]) ? "header" : "likely-header";
   }
+  if (!first.cells.some(isNumber)) return "data";
   if (namesBothAxes(corner, labels)) return "header";
   // Above numbers, a corner such as `5 m` is a spoilt number.
   if (labels.every(isNumber)) return /^[+-]?[.,]?\d/.test(corner) ? "data" : "likely-header";

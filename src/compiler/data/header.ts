@@ -31,10 +31,8 @@ export function namesIndex(all: readonly Row[], at: number): boolean {
   if (!header || !first || row.cells.length > 1 || !isText(row.cells[0]) || !isText(header.cells[0])) return false;
   const [corner, ...headings] = header.cells;
   if (headings.length === 0 || first.cells.length > header.cells.length) return false;
-  if (values?.cells[0] === "" && values.cells.length === header.cells.length) {
-    if (new Set(values.cells).size < values.cells.length || headings.length === 1) return !hasNumber(values);
-  }
-  const isAxis = headings.every(isTime) || (headings.length > 1 && isMonotone(headings));
+  if (values && spansColumns(values, 0) && values.cells.length === header.cells.length) return !hasNumber(values);
+  const isAxis = headings.every(isTime) || (isMonotone(headings) && (headings.length > 1 || values?.cells[0] === ""));
   return isAxis && isAxisWord(corner) && isAxisWord(row.cells[0]);
 }
 
@@ -54,7 +52,7 @@ export function belowHeader(name: string, all: readonly Row[]): Body {
   if (start < 2) return from(start, all[start - 1]);
   const [upper, lower, first] = all.slice(start - 2, start + 1);
   const isFull = upper.cells.length === first.cells.length && upper.cells.length > 1 && !upper.cells.includes("", 1);
-  const isTitle = spansColumns(upper, 0) && lower.cells.slice(1).every(isTime);
+  const isTitle = spansColumns(upper, 0) && lower.cells.length > 1 && lower.cells.slice(1).every(isTime);
   if (!isFull || upper.line + 1 < lower.line || isTitle) return from(start, lower);
   // Under a header, a row of text gives units, or is a record that must be refused.
   return isUnitsRow(lower, first) ? from(start, upper, noteOnUnits(name, lower)) : from(start - 1, upper);

@@ -16,7 +16,7 @@ export function findRowNames(header: Row, rows: readonly Row[], separator: strin
   if (rows.length === 0 || header.cells[0] === "" || header.width > count) return undefined;
   if (rows.some(({ cells }) => cells.length !== count + 1)) return undefined;
   const names = rows.map(({ cells }) => cells[0]);
-  if (new Set(names).size < names.length) return undefined;
+  if (names.includes("") || new Set(names).size < names.length) return undefined;
 
   const counted = names.every((name, i) => name === String(i + 1));
   const quoted = header.quoted === count && rows.every((row) => row.quoted > 0 && row.quoted <= count);
