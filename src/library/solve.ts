@@ -6,6 +6,7 @@ import { decodeModel, encodeModel, modelOf, readModel, type SavedModel, writeMod
 import { recipeOf, resumedOverrides } from "../io/model/recipe.ts";
 import { solveProblem } from "../io/solve.ts";
 import type { Point } from "../runtime/methods/method.ts";
+import type { Warning } from "../runtime/search/warning.ts";
 import { type ControlValues, controlsByName } from "../runtime/solve/controls.ts";
 import { type Result, type Rows, type TimedRow, toRows, toValue, type Value } from "../runtime/solve/result.ts";
 import { now } from "../runtime/solve/run.ts";
@@ -37,6 +38,8 @@ export interface Evaluation {
   readonly standardError: Value | null;
   /** The best value of each control. Absent for a problem without any, and where none acts, as at T. */
   readonly controls?: ControlValues;
+  /** Why the standard error cannot be trusted. It is empty if it can. */
+  readonly warnings: readonly Warning[];
   /** With an obstacle, whether to stop at the point. */
   readonly stop?: boolean;
   /** Whether the point lies far outside the training paths or outside a region, where the values are not to be trusted. */
@@ -67,7 +70,7 @@ function trainedModel(model: SavedModel, problem: Problem): TrainedModel {
     d,
     evaluate: async (points, options) =>
       (await evaluateModel(model, points, options)).map(
-        ({ z, gradient, u, standardError, controls, stop, outside }) => ({
+        ({ z, gradient, u, standardError, controls, stop, outside, warnings = [] }) => ({
           z: toRows(z, k),
           gradient: gradient ? toRows(gradient, k) : null,
           u: u ? toValue(u) : null,
@@ -75,6 +78,7 @@ function trainedModel(model: SavedModel, problem: Problem): TrainedModel {
           ...(controls && { controls: controlsByName(problem.equation, controls) }),
           ...(stop !== undefined && { stop }),
           outside,
+          warnings,
         }),
       ),
     resume: async (options = {}) =>

@@ -138,6 +138,7 @@ test("the noise of the corrected estimates is taken out of the error", () => {
   const truths = Array.from(random.normal(4000, 1), (u) => ({
     u: [u],
     errors: [{ sampling: 1.96, certainTimeStep: 0, model: 0 }],
+    warnings: [],
   }));
   const readings = Array.from(random.normal(4000, 1), (u) => ({ u: [u], z: [], gradient: undefined }));
   expect(measured(readings, truths).error.rms).toBeCloseTo(1, 0.7);

@@ -1,4 +1,5 @@
 // `bsdec eval`: a model and a points file in, a table out.
+
 import { isWorkbook } from "../../compiler/data/decode.ts";
 import { horizonOf } from "../../compiler/problem.ts";
 import { writeAtomic } from "../../io/files.ts";
@@ -8,6 +9,7 @@ import { readPoints } from "../../io/points/read.ts";
 import { type Evaluated, valuesCsv } from "../../io/points/write.ts";
 import { readTextFile } from "../../io/text.ts";
 import { UsageError } from "../../runtime/errors.ts";
+import { firstOfEachCode } from "../../runtime/search/warning.ts";
 import { colorsFor, interruptible, note } from "../exit.ts";
 import { checkOutputs } from "../outputs.ts";
 import { createProgress } from "../progress.ts";
@@ -29,9 +31,15 @@ function linesWhere(
 }
 
 function printRemarks(lines: readonly number[], values: readonly Evaluated[], regional: boolean): void {
+  const { bold, yellow } = colorsFor(process.stderr);
+  for (const { code, message } of firstOfEachCode(values.flatMap(({ warnings = [] }) => warnings))) {
+    const where = linesWhere(lines, values, ({ warnings = [] }) => warnings.some((each) => each.code === code));
+    process.stderr.write(
+      `${bold(yellow(`warning[${code}]`))}: u is unreliable at ${where}. At the first, ${message}\n`,
+    );
+  }
   const outside = linesWhere(lines, values, (value) => value.outside);
   if (outside) {
-    const { bold, yellow } = colorsFor(process.stderr);
     const [where, remedy] = regional
       ? ["outside the region", "widen the region"]
       : ["far outside the training paths", "train a model with x0 near them"];

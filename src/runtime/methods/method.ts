@@ -229,6 +229,8 @@ export interface PointValue {
   /** u and its standard error, k values each, if the method can give them. */
   readonly u?: readonly number[];
   readonly standardError?: readonly number[];
+  /** Why the standard error cannot be trusted. */
+  readonly warnings?: readonly Warning[];
   /** With an obstacle, whether to stop at the point. */
   readonly stop?: boolean;
   /** The entries of all controls, end to end. Absent where no control acts, as at T. */

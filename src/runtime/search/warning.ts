@@ -16,3 +16,9 @@ export const moment = (equation: Equation, t: number): string => `t = ${formatNu
 export function firstOfEachCode(warnings: readonly Warning[]): Warning[] {
   return warnings.filter(({ code }, at) => warnings.findIndex((other) => other.code === code) === at);
 }
+
+/** The first warning of each code that more than this share of the lists have. */
+export function commonWarnings(lists: readonly (readonly Warning[])[], share: number): Warning[] {
+  const countOf = (code: string): number => lists.filter((list) => list.some((each) => each.code === code)).length;
+  return firstOfEachCode(lists.flat()).filter(({ code }) => countOf(code) > share * lists.length);
+}

@@ -1,7 +1,8 @@
-// Puts independent runs together: one estimate with its error, and the table of their timeline.
+// Puts independent runs together: one estimate with its error, and the table of their course.
 
 import { Z95 } from "../../numerics/statistics.ts";
 import type { ErrorParts, Outcome, Warning } from "../methods/method.ts";
+import { firstOfEachCode } from "../search/warning.ts";
 import { combineSlopes } from "./derivatives.ts";
 import { relativeErrorOf, type Spread, type SummaryRow, type TimedRow, toValue } from "./result.ts";
 
@@ -94,8 +95,7 @@ function disagree(outcomes: readonly Outcome[], centre: Vector): boolean {
 
 /** The first warning of each code, with the number of runs that gave it. */
 function mergeWarnings(outcomes: readonly Outcome[]): Warning[] {
-  const all = outcomes.flatMap(({ warnings }) => warnings);
-  const firsts = all.filter((warning, i) => all.findIndex(({ code }) => code === warning.code) === i);
+  const firsts = firstOfEachCode(outcomes.flatMap(({ warnings }) => warnings));
   return firsts.map(({ code, message }) => {
     const count = outcomes.filter(({ warnings }) => warnings.some((warning) => warning.code === code)).length;
     return { code, message: `${message} (${count} of ${outcomes.length} runs)` };

@@ -103,7 +103,7 @@ export interface Result extends Estimate {
   /** The known u(0, x0), and the statement that gave it. */
   readonly reference: Value | null;
   readonly referenceFrom: "exact" | "reference" | null;
-  /** With several runs: each of them, the standard deviation of their `y0`, and their timeline. */
+  /** With several runs: each of them, the standard deviation of their `y0`, and their course. */
   readonly runs?: readonly Estimate[];
   readonly sd?: Value;
   readonly summary?: readonly SummaryRow[];

@@ -2,7 +2,7 @@
 
 import { horizonOf } from "../../../../../compiler/problem.ts";
 import { Z95 } from "../../../../../numerics/statistics.ts";
-import { type Opening, openingAt, type Values } from "../../../../paths/opening.ts";
+import { type Opening, openingAt } from "../../../../paths/opening.ts";
 import type { Point } from "../../../../paths/point.ts";
 import type { Warning } from "../../../../search/warning.ts";
 import type { PointValue } from "../../../method.ts";
@@ -10,6 +10,7 @@ import { timesFrom } from "../analysis/analysis.ts";
 import type { FreshPaths } from "./fresh.ts";
 import {
   type Allowance,
+  type Chosen,
   type Estimate,
   type EstimateHooks,
   hedgeAt,
@@ -42,7 +43,7 @@ export interface Evaluator {
   readonly advise?: Adviser;
 }
 
-export interface PointEstimate extends Values {
+export interface PointEstimate extends Chosen {
   /** What the user should do at the point. */
   readonly advice?: Omit<ReturnType<Adviser>, "z">;
   readonly opening: Opening;
@@ -51,8 +52,6 @@ export interface PointEstimate extends Values {
   /** For each component. */
   readonly errors: readonly ErrorTotals[];
   readonly warnings: readonly Warning[];
-  /** Whether to stop at the point, if a path may. */
-  readonly stop: boolean | undefined;
 }
 
 export async function estimateAt(evaluator: Evaluator, given: Point, effort: Effort): Promise<PointEstimate> {
@@ -60,22 +59,25 @@ export async function estimateAt(evaluator: Evaluator, given: Point, effort: Eff
   const { equation, analysis } = fresh.loaded.model;
   const opening = openingAt(equation, given);
   const { point, ended, before } = opening;
+  const chosen = (values: Chosen): Chosen =>
+    features.reduce((so, { choose }) => choose?.(given, opening, so) ?? so, values);
   if (ended) {
     const errors = new Array<ErrorTotals>(equation.k).fill(totalsOf([]));
-    return { ...before(), opening, estimate: undefined, errors, warnings: [], stop: undefined };
+    return { ...chosen(before()), opening, estimate: undefined, errors, warnings: [] };
   }
 
   fresh.startAt(timesFrom(equation, analysis, point.t), point.x, { spent: 0, stream: effort.stream });
   const sample = await effort.draw(point);
   const estimator = new PointEstimator(fresh, features, point, quality);
   for (const audit of audits) estimator.add(audit);
-  const unrevised = estimator.unrevised(sample);
+
   await estimator.measure(sample, effort.allowance(sample));
-  const estimate = estimator.revised(unrevised);
+  const estimate = estimator.assess(sample);
   const { parts, warnings, choice } = estimate;
   const [u, { z }] = [parts.map(({ value }) => value), hedgeAt(estimate, horizonOf(equation) - point.t)];
   const { z: advised = z, ...advice } = advise?.(point, u[0], z) ?? {};
-  return { ...before({ u, z: advised }), advice, opening, estimate, errors: parts, warnings, stop: choice?.stops };
+  const values = chosen({ ...before({ u, z: advised }), stop: choice?.stops });
+  return { ...values, advice, opening, estimate, errors: parts, warnings };
 }
 
 /** The biases count at half their 95% size. */

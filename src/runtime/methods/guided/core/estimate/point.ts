@@ -1,7 +1,11 @@
 // The one way from a sample of paths to u at a point, with the terms of its error and the reasons not to trust them.
 
+import type { Opening, Values } from "../../../../paths/opening.ts";
 import type { Point } from "../../../../paths/point.ts";
 import type { Warning } from "../../../../search/warning.ts";
+import type { Analysis } from "../analysis/analysis.ts";
+import { valueErrorOf } from "../model/guess.ts";
+import { type Fit, hasFaintNoise } from "../training/state.ts";
 import type { Assessment } from "./assess.ts";
 import type { FreshPaths } from "./fresh.ts";
 import { type Hedge, hedgeOf } from "./hedge.ts";
@@ -14,6 +18,16 @@ export interface NetworkQuality {
   readonly costateResidual: number;
   readonly valueError: number;
   readonly faintNoise: boolean;
+}
+
+/** As training measured it. A region or a derivative in one exact step has no network, and so no `fit`. */
+export function qualityOf(analysis: Analysis, fit: Fit | undefined): NetworkQuality {
+  if (fit === undefined) return { costateResidual: 0, valueError: 0, faintNoise: false };
+  return {
+    costateResidual: fit.costateResidual,
+    valueError: valueErrorOf(fit)[0],
+    faintNoise: hasFaintNoise(analysis, fit),
+  };
 }
 
 export interface Estimate {
@@ -57,7 +71,12 @@ export interface Reviser {
   revise(estimate: Estimate): Estimate;
 }
 
+/** u and Z at a point, and whether to stop there. */
+export type Chosen = Values & { readonly stop?: boolean };
+
 export interface EstimateHooks {
+  /** A choice at the point itself, which no step makes. `values` are those of not choosing it. */
+  choose?(given: Point, opening: Opening, values: Chosen): Chosen;
   reviser?(fresh: FreshPaths, start: Point): Reviser;
 }
 
@@ -84,7 +103,7 @@ export class PointEstimator {
   }
 
   /** The estimate before the features have their say. */
-  unrevised(sample: PathSample): Estimate {
+  private unrevised(sample: PathSample): Estimate {
     const { fresh, quality } = this;
     const { model, plan, machine } = fresh.loaded;
     const parts = fresh.assess(sample, quality.costateResidual, quality.valueError);
@@ -99,14 +118,10 @@ export class PointEstimator {
     return { sample, parts, warnings, notices: [], steps, scales };
   }
 
-  revised(unrevised: Estimate): Estimate {
-    const estimate = this.revisers.reduce((so, reviser) => reviser.revise(so), unrevised);
+  assess(sample: PathSample): Estimate {
+    const estimate = this.revisers.reduce((so, reviser) => reviser.revise(so), this.unrevised(sample));
     const ofBounds = boundWarnings(this.fresh.loaded.model, this.start.t, estimate.parts);
     return { ...estimate, warnings: [...ofBounds, ...estimate.warnings] };
-  }
-
-  assess(sample: PathSample): Estimate {
-    return this.revised(this.unrevised(sample));
   }
 }
 

@@ -3,21 +3,23 @@
 import { calendarOf } from "../../../../../compiler/features.ts";
 import { evaluate } from "../../../../../compiler/graph/evaluate.ts";
 import type { Equation } from "../../../../../compiler/problem.ts";
-import { openingAt } from "../../../../paths/opening.ts";
+import { type Opening, openingAt } from "../../../../paths/opening.ts";
 import type { Method, Outcome, Point, Warning } from "../../../method.ts";
-import type { Model } from "../../core/model/model.ts";
-import { obstacleAt, withLastChoice, withoutObstacles } from "./obstacle.ts";
+import type { Analysis } from "../../core/analysis/analysis.ts";
+import type { Chosen } from "../../core/estimate/point.ts";
+import type { ModelParts } from "../../core/model/model.ts";
+import { obstacleAt, type WithLastChoice, withLastChoice, withoutObstacles } from "./obstacle.ts";
 
 export function stopAtOnce(reason: string): Warning {
   const message = `stopping at once is best: ${reason}. The answer and its gradient are those of the obstacle.`;
   return { code: "stop-at-once", message };
 }
 
-/** Whether to take the obstacle at T. `stated` has the file's own g. */
-export function choiceAtHorizon({ analysis }: Model, stated: Equation, point: Point): boolean {
-  const obstacle = obstacleAt(stated, point);
-  const [g] = evaluate(stated.g, new Map([[stated.symbols.x, point.x]]));
-  return obstacle !== undefined && obstacle.u >= g && obstacle.u > analysis.bounds.low[0];
+/** Whether to take the obstacle at T. Stopping for no more than the least that u can be is never better. */
+function stopsAtHorizon(equation: WithLastChoice, { bounds }: Analysis, point: Point): boolean {
+  const obstacle = obstacleAt(equation, point);
+  const [g] = evaluate(equation.heldG ?? equation.g, new Map([[equation.symbols.x, point.x]]));
+  return obstacle !== undefined && obstacle.u >= g && obstacle.u > bounds.low[0];
 }
 
 /** A path that may stop at any time can do so just before a date. These are the obstacle's values, if that beats `u`. */
@@ -27,6 +29,17 @@ export function beforeDate(equation: Equation, given: Point, u: number): { u: nu
   if (ended === "outside" || !calendarOf(withoutObstacles(equation).dates).has(point.t)) return undefined;
   const obstacle = obstacleAt({ ...equation, dates: [] }, given);
   return obstacle && obstacle.u > u ? { u: [obstacle.u], z: obstacle.z } : undefined;
+}
+
+export function chooseAt(
+  { equation, analysis }: ModelParts,
+  given: Point,
+  { point, ended }: Opening,
+  values: Chosen,
+): Chosen {
+  const taken = beforeDate(equation, given, values.u[0]);
+  if (taken) return { ...taken, stop: true };
+  return ended ? { ...values, stop: ended === "horizon" && stopsAtHorizon(equation, analysis, point) } : values;
 }
 
 /** Adds the choices at T, and before a date at time 0. The error stays, since a maximum magnifies none. */

@@ -7,6 +7,7 @@ import { type Bounds, boundsOf } from "../../../../search/bounds.ts";
 import type { Attachment, Feature } from "../../core/feature.ts";
 import type { ModelParts } from "../../core/model/model.ts";
 import { bracket } from "./bracket.ts";
+import { chooseAt } from "./choices.ts";
 import { DualityGap } from "./duality.ts";
 import { obstacleFormulas, withoutObstacles } from "./obstacle.ts";
 import { createStopRecorder } from "./recorder.ts";
@@ -30,6 +31,7 @@ function attach(parts: ModelParts): Attachment {
     scheme: exercise.scheme,
     backward: exercise.backward,
     atEnd: exercise.atEnd,
+    choose: (...at) => chooseAt(parts, ...at),
     reviser(fresh, start) {
       const gap = new DualityGap(fresh, exercise);
       return {

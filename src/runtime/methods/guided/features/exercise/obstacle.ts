@@ -48,14 +48,17 @@ export function obstacleAt(equation: Equation, { t, x }: Point): { u: number; z:
   return { u: evaluate(value, bindings)[0], z: [...evaluate(z, bindings)] };
 }
 
+/** An equation whose g may include the choice at T. `heldG` is then the file's own, which is paid to one who does not stop. */
+export type WithLastChoice = Equation & { readonly heldG?: Node };
+
 /** The same problem, with the choice at T made part of g. No step then has to make it. */
-export function withLastChoice(equation: Equation): Equation {
+export function withLastChoice(equation: WithLastChoice): WithLastChoice {
   if (!hasObstacle(equation)) return equation;
   const horizon = horizonOf(equation);
   const last = obstacleFormulas({ ...equation, dates: equation.dates.filter(({ times }) => times.includes(horizon)) })
     .map((each) => at(equation, each, { t: B.scalar(horizon) }))
     .filter((each) => each !== equation.g);
-  return { ...equation, g: last.reduce((g, each) => B.max(g, each), equation.g) };
+  return { ...equation, heldG: equation.heldG ?? equation.g, g: last.reduce((g, each) => B.max(g, each), equation.g) };
 }
 
 /** The problem of a holder who never stops early. Its u is a lower bound on the value of going on. */

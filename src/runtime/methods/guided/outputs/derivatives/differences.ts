@@ -1,6 +1,7 @@
 // Central differences of five readings, at 0, ±h and ±2h, with the parts of their errors.
 
 import { Mean, RULE_OF_THREE, Z95 } from "../../../../../numerics/statistics.ts";
+import { commonWarnings, type Warning } from "../../../../search/warning.ts";
 import { certainPart, standardError, timeStepOf } from "../../core/estimate/assess.ts";
 import type { Reading } from "./readings.ts";
 
@@ -38,6 +39,8 @@ export interface Difference {
   readonly rounding: number;
   /** What a shorter step surely would. */
   readonly truncation: number;
+  /** Those that most of the readings have. One reading alone may be flagged by chance. */
+  readonly warnings: readonly Warning[];
 }
 
 /**
@@ -61,6 +64,10 @@ export function differences(readings: readonly Reading[], { step, scale, ratio, 
     step,
   );
   const slope = (readings[3].value - readings[1].value) / (2 * step);
+  const warnings = commonWarnings(
+    readings.map((reading) => reading.warnings ?? []),
+    1 / 2,
+  );
   return RULES.map((rule, order) => {
     const unit = step ** -(order + 1);
     const combine = (weights: readonly number[], of: (reading: Reading) => number): number =>
@@ -86,6 +93,7 @@ export function differences(readings: readonly Reading[], { step, scale, ratio, 
       noise,
       rounding,
       truncation: TRUNCATION * certainPart(change, rounding),
+      warnings,
     };
   });
 }

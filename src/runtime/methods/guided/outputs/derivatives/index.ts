@@ -4,6 +4,7 @@ import { isExactInOneStep } from "../../../../../compiler/analysis/driver.ts";
 import { formatNumber } from "../../../../../compiler/numbers.ts";
 import type { Equation } from "../../../../../compiler/problem.ts";
 import { DivergenceError, UsageError } from "../../../../errors.ts";
+import { firstOfEachCode } from "../../../../search/warning.ts";
 import type { Axis, Context, Outcome, Settings, Slope, Variation, Warning } from "../../../method.ts";
 import { analysisOf, guidedModel } from "../../assemble.ts";
 import { fromCheckpoint } from "../../core/schedule/checkpoint.ts";
@@ -117,6 +118,15 @@ function roughness(name: string, tables: readonly Table[]): Warning[] {
   return [{ code: "rough-derivative", message }];
 }
 
+/** Why the errors of the derivatives by a name cannot be trusted. */
+function flagsOf(name: string, tables: readonly Table[]): Warning[] {
+  const ofReadings = firstOfEachCode(tables.flat(2).flatMap(({ warnings }) => warnings));
+  return [
+    ...roughness(name, tables),
+    ...ofReadings.map(({ code, message }) => ({ code, message: `near the value of ${name}, ${message}` })),
+  ];
+}
+
 export async function withDerivatives(
   equation: Equation,
   outcome: Outcome,
@@ -187,7 +197,8 @@ export async function withDerivatives(
     ]);
     return { name, isVector, value, error, second, secondError };
   });
-  const flags = variations.flatMap(({ name }, v) => roughness(name, found[v]));
+  const isNew = ({ code }: Warning): boolean => outcome.warnings.every((own) => own.code !== code);
+  const flags = variations.flatMap(({ name }, v) => flagsOf(name, found[v])).filter(isNew);
   return {
     ...outcome,
     derivatives,

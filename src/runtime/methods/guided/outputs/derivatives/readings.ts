@@ -6,18 +6,18 @@ import { RANDOMISATIONS } from "../../../../../numerics/statistics.ts";
 import type { Rotation } from "../../../../paths/brownian/rotation.ts";
 import { openingAt } from "../../../../paths/opening.ts";
 import type { Point } from "../../../../paths/point.ts";
+import type { Warning } from "../../../../search/warning.ts";
 import type { Context, Outcome, Settings } from "../../../method.ts";
 import { timesFrom } from "../../core/analysis/analysis.ts";
 import { type Evaluator, estimateAt } from "../../core/estimate/at.ts";
 import { createEstimator } from "../../core/estimate/estimator.ts";
 import { FreshPaths } from "../../core/estimate/fresh.ts";
-import type { Estimate } from "../../core/estimate/point.ts";
+import { type Estimate, qualityOf } from "../../core/estimate/point.ts";
 import type { LoadedEstimator, PathSample } from "../../core/estimate/sample.ts";
 import type { GuidedModel } from "../../core/feature.ts";
 import { fixedTensorsOf, writeSaved } from "../../core/model/model.ts";
 import { type Grids, type Plan, planOf } from "../../core/model/plan.ts";
 import type { RunState } from "../../core/schedule/checkpoint.ts";
-import { hasFaintNoise } from "../../core/training/state.ts";
 import { takesExactStep } from "../../sampling/exact-step/index.ts";
 import { emptySample, latticeOf, usualRotation } from "../../sampling/lattice/index.ts";
 import { moveBand, shiftedModel } from "./shifted.ts";
@@ -37,6 +37,8 @@ export interface Reading {
   readonly bias: number;
   /** How far one path that crosses a jump moves the estimate; 0 if there is no jump to cross. */
   readonly grain: number;
+  /** Why those bounds cannot be trusted. */
+  readonly warnings: readonly Warning[];
   /** For each group, its mean of the tally's value, gap, and two changes between levels. */
   readonly groups: readonly (readonly number[])[];
 }
@@ -44,7 +46,7 @@ export interface Reading {
 /** A value that no path was needed for. */
 function known(value: number, bias: number): Reading {
   const groups = Array.from({ length: RANDOMISATIONS }, () => [value, 0, 0, 0]);
-  return { value, rounding: Number.EPSILON * Math.abs(value), bias, grain: 0, groups };
+  return { value, rounding: Number.EPSILON * Math.abs(value), bias, grain: 0, groups, warnings: [] };
 }
 
 export interface Trained {
@@ -117,12 +119,7 @@ export class Reader {
       { spent: 0, stream: 0 },
       { iter: () => outcome.iters, pause: () => this.pause(0) },
     );
-    const fit = state?.training.fit;
-    const quality = {
-      costateResidual: fit?.costateResidual ?? 0,
-      valueError: 0,
-      faintNoise: fit !== undefined && hasFaintNoise(model.analysis, fit),
-    };
+    const quality = qualityOf(model.analysis, state?.training.fit);
     this.open = { symbols: equation.symbols, evaluator: { fresh, features: model.features, quality } };
     return this.open.evaluator;
   }
@@ -185,6 +182,7 @@ export class Reader {
       value: value + paid[a],
       rounding,
       bias: bias + Math.max(0, choice?.shortfall ?? 0),
+      warnings: found.warnings,
       grain: smooth ? 0 : (sample.tallies[a].tail.largest[0] ?? 0) / sample.paths,
       groups: totals
         .slice(1)

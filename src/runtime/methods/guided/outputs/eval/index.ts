@@ -1,18 +1,14 @@
 // u and Z of a trained model at given points: the estimator runs from each, as it does from x0.
 
 import type { Equation } from "../../../../../compiler/problem.ts";
-import { hasObstacle } from "../../../../../compiler/process/traits.ts";
 import { createExtent } from "../../../../paths/extent.ts";
 import type { ModelContext, Point, PointValue, Settings } from "../../../method.ts";
 import { type Effort, estimateAt, standardErrorOf } from "../../core/estimate/at.ts";
 import { createEstimator } from "../../core/estimate/estimator.ts";
 import { FreshPaths } from "../../core/estimate/fresh.ts";
-import type { Reviser } from "../../core/estimate/point.ts";
+import { qualityOf, type Reviser } from "../../core/estimate/point.ts";
 import { adviserOf, equipmentOf, proceduresOf } from "../../core/feature.ts";
-import { valueErrorOf } from "../../core/model/guess.ts";
 import { planOf } from "../../core/model/plan.ts";
-import { hasFaintNoise } from "../../core/training/state.ts";
-import { beforeDate, choiceAtHorizon } from "../../features/exercise/choices.ts";
 import { withLastChoice } from "../../features/exercise/obstacle.ts";
 import { takesExactStep } from "../../sampling/exact-step/index.ts";
 import { latticeOf, onLattice, usualRotation } from "../../sampling/lattice/index.ts";
@@ -67,11 +63,7 @@ export async function evaluate(
     const trial = { y0: fit.y0[0], split: state.training.cycle.split, work: AUDIT_POINTS * work, isAnswer: false };
     const audits: Reviser[] = [];
     for (const { audit } of equipment) if (audit) audits.push(await audit(fresh, trial));
-    const quality = {
-      costateResidual: fit.costateResidual,
-      valueError: valueErrorOf(fit)[0],
-      faintNoise: hasFaintNoise(model.analysis, fit),
-    };
+    const quality = qualityOf(model.analysis, fit);
     const effort: Effort = {
       stream: 0,
       async draw() {
@@ -85,16 +77,18 @@ export async function evaluate(
 
     const evaluator = { fresh, features: model.features, quality, audits, advise };
     for (const given of points) {
-      const { u, z, advice, errors, opening, stop: chosen } = await estimateAt(evaluator, given, effort);
-      const { point, ended } = opening;
-      const stop =
-        ended && hasObstacle(equation) ? ended === "horizon" && choiceAtHorizon(model, stated, point) : chosen;
-      values.push({ u, z, ...advice, standardError: errors.map(standardErrorOf), stop, outside: isOutside(point) });
+      const { u, z, advice, errors, opening, stop, warnings } = await estimateAt(evaluator, given, effort);
+      values.push({
+        u,
+        z,
+        ...advice,
+        standardError: errors.map(standardErrorOf),
+        stop,
+        warnings,
+        outside: isOutside(opening.point),
+      });
     }
-    return values.map((value, n) => {
-      const taken = value.u && beforeDate(equation, points[n], value.u[0]);
-      return taken ? { ...value, ...taken, stop: true } : value;
-    });
+    return values;
   } finally {
     machine.dispose();
   }

@@ -13,9 +13,9 @@ import { timesFrom } from "../../core/analysis/analysis.ts";
 import { estimateAt, type PointEstimate } from "../../core/estimate/at.ts";
 import { FreshPaths } from "../../core/estimate/fresh.ts";
 import { unbiasedHedge } from "../../core/estimate/hedge.ts";
+import { qualityOf } from "../../core/estimate/point.ts";
 import type { LoadedEstimator, PathSample } from "../../core/estimate/sample.ts";
 import type { Grids } from "../../core/model/plan.ts";
-import { hasFaintNoise } from "../../core/training/state.ts";
 import { takesExactStep } from "../../sampling/exact-step/index.ts";
 import { emptySample, type Lattice, latticeOf, onLattice, usualRotation } from "../../sampling/lattice/index.ts";
 import type { Site } from "./box.ts";
@@ -141,11 +141,7 @@ export class Corrector {
     this.turnTo(site);
     const { fresh, guide } = this;
     const { analysis, features } = guide.solver.model;
-    const quality = {
-      costateResidual: guide.fit.costateResidual,
-      valueError: 0,
-      faintNoise: hasFaintNoise(analysis, guide.fit),
-    };
+    const quality = qualityOf(analysis, guide.fit);
     const draw = async (start: Point): Promise<PathSample> => {
       const guess = this.guessAt(start);
       let sample = test > 0 ? this.sampleFrom(guess, this.testGrids) : await fresh.settle(guide.grids, guess);

@@ -3,6 +3,7 @@
 
 import { formatNumber } from "../../../../../compiler/numbers.ts";
 import { DivergenceError, UsageError } from "../../../../errors.ts";
+import { firstOfEachCode } from "../../../../search/warning.ts";
 import type { Context, Family, Outcome, Settings, Warning } from "../../../method.ts";
 import type { Analysis } from "../../core/analysis/analysis.ts";
 import type { PointEstimate } from "../../core/estimate/at.ts";
@@ -111,7 +112,7 @@ class Covering {
     if (before === undefined) fitter.initialise(targets, settings.seed);
     const fitted = lengthOf(SHARES.fit + (guided > 0 ? 0 : SHARES.guide), fitter.price);
     await fitter.fit(targets, fitted, watch(fitted));
-    const { error, size, timeStep } = await this.measure(SHARES.tests * work, round);
+    const { error, size, timeStep, warnings } = await this.measure(SHARES.tests * work, round);
     if (!Number.isFinite(error.rms + size)) {
       const help = "Check that the coefficients, f and g are finite all over the box, or narrow it.";
       throw new DivergenceError("u is not finite somewhere in the region", undefined, help);
@@ -123,7 +124,8 @@ class Covering {
       // A round that lost ground beyond the noise of the measure is undone.
       fitter.load(before.weights);
       this.region = { ...before, ...done };
-    } else this.region = { ...done, error, size, weights: fitter.save(), formula: storeFormula(fitter.formula()) };
+    } else
+      this.region = { ...done, error, size, warnings, weights: fitter.save(), formula: storeFormula(fitter.formula()) };
   }
 
   views(): ReturnType<typeof viewsOf> {
@@ -178,10 +180,15 @@ async function cover(
     }
   }
   const region = covering.region as StoredRegion;
+  const flags = region.warnings.map(({ code, message }) => ({
+    code,
+    message: `at most points of the region, ${message}`,
+  }));
   return {
     ...outcome,
     region: region.error,
-    warnings: [...outcome.warnings, ...warningsOn(region, settings)],
+    reliable: outcome.reliable && flags.length === 0,
+    warnings: firstOfEachCode([...outcome.warnings, ...flags, ...warningsOn(region, settings)]),
     checkpoint: outcome.checkpoint && withRegion(outcome.checkpoint, region),
     views: context.wantSamples ? await covering.views() : undefined,
   };

@@ -52,9 +52,9 @@ export async function evaluateRegion(
   const corrector = new Corrector(guide, settings.seed, pause);
   const paths = Math.max(1, Math.min(EFFORT.paths, (EFFORT.share * guide.solver.plan.budgets.easy) / corrector.price));
   for (const site of sites) {
-    const { u, z, errors, stop } = await corrector.corrected(site, paths);
+    const { u, z, errors, stop, warnings } = await corrector.corrected(site, paths);
     const standardError = errors.map(standardErrorOf);
-    values.push({ u, z, standardError, stop, outside: isOutside(family, site) });
+    values.push({ u, z, standardError, stop, warnings, outside: isOutside(family, site) });
   }
   return values;
 }

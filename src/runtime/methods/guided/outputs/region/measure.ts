@@ -2,6 +2,7 @@
 
 import { Z95 } from "../../../../../numerics/statistics.ts";
 import { meanOf } from "../../../../../numerics/summaries.ts";
+import { commonWarnings, type Warning } from "../../../../search/warning.ts";
 import type { RegionError } from "../../../method.ts";
 import type { PointEstimate } from "../../core/estimate/at.ts";
 import type { Read } from "./reader.ts";
@@ -9,11 +10,16 @@ import type { Read } from "./reader.ts";
 /** The bars of the estimates err on the wide side, so at least this share of the squared residuals is blamed on the surface. */
 const LEAST_SHARE = 1 / 3;
 
+/** Each estimate has few paths, and may be flagged by chance. A warning counts once most of them have it. */
+const FLAGGED_SHARE = 1 / 2;
+
 export interface Measure {
   readonly error: RegionError;
   /** Root mean squares: of u, and of the time step's bias in the corrected estimates. */
   readonly size: number;
   readonly timeStep: number;
+  /** Why the estimates, and so the error, cannot be trusted. */
+  readonly warnings: readonly Warning[];
 }
 
 const meanSquare = (values: readonly number[]): number => meanOf(values.map((each) => each * each));
@@ -22,7 +28,10 @@ const meanSquare = (values: readonly number[]): number => meanOf(values.map((eac
  * The noise of the estimates is taken out, down to what so few of them can resolve. Their bias from the guide is
  * added, at half its 95% size, since the surface was fitted to estimates with the same one.
  */
-export function measured(readings: readonly Read[], truths: readonly Pick<PointEstimate, "u" | "errors">[]): Measure {
+export function measured(
+  readings: readonly Read[],
+  truths: readonly Pick<PointEstimate, "u" | "errors" | "warnings">[],
+): Measure {
   const column = (name: "sampling" | "certainTimeStep" | "model"): number[] =>
     truths.flatMap(({ errors }) => errors.map((each) => each[name]));
   const [u, timeStep, model] = [truths.flatMap((truth) => truth.u), column("certainTimeStep"), column("model")];
@@ -39,5 +48,9 @@ export function measured(readings: readonly Read[], truths: readonly Pick<PointE
     error: { rms, worst: Math.max(rms, largest * Math.sqrt(seen / (seen + noise)) || 0), points: truths.length },
     size: Math.sqrt(meanSquare(u)),
     timeStep: Math.sqrt(meanSquare(timeStep)) / Z95,
+    warnings: commonWarnings(
+      truths.map(({ warnings }) => warnings),
+      FLAGGED_SHARE,
+    ),
   };
 }

@@ -13,6 +13,7 @@ import { setRegionParams } from "../../../../../compiler/region-params.ts";
 import type { Machine } from "../../../../engines/engine.ts";
 import { openingAt, type Values } from "../../../../paths/opening.ts";
 import type { Family } from "../../../method.ts";
+import { beforeDate } from "../../features/exercise/choices.ts";
 import { obstacleAt } from "../../features/exercise/obstacle.ts";
 import type { Site } from "./box.ts";
 
@@ -90,7 +91,8 @@ export function createReader(family: Family, value: Node): Reader {
       setRegionParams(regionParams, sites[n].values);
       const obstacle = obstacleAt(equation, opening.point);
       const best = obstacle && obstacle.u > own.u[0] ? { u: [obstacle.u], z: obstacle.z } : own;
-      return { ...opening.before(opening.ended ? undefined : best), gradient: undefined };
+      const values = opening.before(opening.ended ? undefined : best);
+      return { ...(beforeDate(equation, sites[n], values.u[0]) ?? values), gradient: undefined };
     });
   }
   return {

@@ -2,6 +2,7 @@
 
 import { type Node, sameShape } from "../../../../../compiler/graph/node.ts";
 import { decodeGraph, encodeGraph, type GraphData } from "../../../../../compiler/graph/serialise.ts";
+import type { Warning } from "../../../../search/warning.ts";
 import type { Checkpoint, Family, Json, RegionError } from "../../../method.ts";
 import { unfit } from "../../../tensors.ts";
 
@@ -19,6 +20,8 @@ export interface StoredRegion {
   readonly error: RegionError;
   /** The root mean square of u on the points that measured the error. */
   readonly size: number;
+  /** Why the error cannot be trusted. A model of 0.2.0 has no such list. */
+  readonly warnings: readonly Warning[];
   readonly guide: Checkpoint;
   /** Those of the surface, for a further round. */
   readonly weights: Tensors;
@@ -38,8 +41,19 @@ export function withRegion(checkpoint: Checkpoint, region: StoredRegion | undefi
   if (region === undefined) return checkpoint;
   const { rounds, spent, error, size, guide, weights, formula } = region;
   const { nodes, roots } = formula;
+  const warnings = region.warnings.map(({ code, message }) => ({ code, message }));
   const tables = Object.fromEntries(formula.tables.map((data, index) => [index, { shape: [data.length], data }]));
-  const state: Json = { version: VERSION, rounds, spent, error: { ...error }, size, guide: guide.state, nodes, roots };
+  const state: Json = {
+    version: VERSION,
+    rounds,
+    spent,
+    error: { ...error },
+    size,
+    warnings,
+    guide: guide.state,
+    nodes,
+    roots,
+  };
   return {
     iter: checkpoint.iter,
     tensors: {
@@ -56,11 +70,17 @@ export function withRegion(checkpoint: Checkpoint, region: StoredRegion | undefi
 export function regionOf({ state, tensors }: Checkpoint): StoredRegion | undefined {
   const { region } = Object(state);
   if (region === undefined) return undefined;
-  const { version, rounds, spent, error, size, guide, nodes, roots } = Object(region);
+  const { version, rounds, spent, error, size, warnings = [], guide, nodes, roots } = Object(region);
   if (version !== VERSION) throw unfit(`its region is not version ${VERSION}`);
   const { rms, worst, points } = Object(error);
   const isAmount = (value: unknown): boolean => Number.isFinite(value) && (value as number) >= 0;
-  if (![rounds, spent, size, rms, worst, points].every(isAmount) || !Number.isInteger(rounds))
+  const isWarning = (each: unknown): boolean =>
+    [Object(each).code, Object(each).message].every((text) => typeof text === "string");
+  if (
+    !(Array.isArray(warnings) && warnings.every(isWarning)) ||
+    ![rounds, spent, size, rms, worst, points].every(isAmount) ||
+    !Number.isInteger(rounds)
+  )
     throw unfit("its record of the region is damaged");
   const tables = under(PREFIX.formula, tensors);
   return {
@@ -68,6 +88,7 @@ export function regionOf({ state, tensors }: Checkpoint): StoredRegion | undefin
     spent,
     error: { rms, worst, points },
     size,
+    warnings,
     guide: { iter: 0, state: guide, tensors: under(PREFIX.guide, tensors) },
     weights: under(PREFIX.weights, tensors),
     formula: { nodes, roots, tables: Object.keys(tables).map((_, index) => tables[index]?.data) },
