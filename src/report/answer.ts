@@ -39,7 +39,7 @@ export function headline(result: Result): Markup {
   const meaning = errors ? "The ± is the half-width of a 95% interval for the true value." : "It has no error bar.";
   const lead = status === "ok" ? "Warning" : "This result is unreliable.";
   return html`<div class="answer">${values}<p class="note">${runs && `The mean of ${runs.length} runs. `}${meaning}</p></div>
-${(status !== "ok" || warnings.length > 0) && warningBox(lead, warnings)}`;
+${(status !== "ok" || warnings.length > 0) && warningBox(lead, warnings)}${result.notices?.map(({ message }) => html`<p>Note: ${message}</p>`)}`;
 }
 
 function list(items: readonly Content[], separator = ", "): Content {

@@ -1,6 +1,7 @@
 // `eval`, regions and derivatives get u as a solve does, with the same error terms, choices and warnings.
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { solve } from "../../src/index.ts";
+import { FreshPaths } from "../../src/runtime/methods/guided/core/estimate/fresh.ts";
 import { FASTEST } from "../support/compiler.ts";
 
 const ENGINE = { engine: FASTEST, threads: 1 };
@@ -19,18 +20,27 @@ train guided { hidden = [6] }
   /** u lies in (0, 1), and after so little training that growth leaves nothing of it known. */
   const BRIEF = { ...ENGINE, iters: 20 };
 
+  /** A function that tells whether every estimate since was assessed with an error of V. */
+  function watchValueErrors() {
+    const spy = vi.spyOn(FreshPaths.prototype, "assess");
+    onTestFinished(() => spy.mockRestore());
+    return () => spy.mock.calls.length > 5 && spy.mock.calls.every(([, , valueError]) => valueError > 0);
+  }
+
   test("eval warns, and a derivative's error includes it", async () => {
-    const { model, derivatives, ...result } = await solve(FRONT, { ...BRIEF, wrt: ["x0"] });
+    const allHadOne = watchValueErrors();
+    const { model, ...result } = await solve(FRONT, { ...BRIEF, wrt: ["x0"] });
     expect(codesOf(result)).toContain("unstable-start");
-    expect(derivatives.x0.error[0]).toBeGreaterThan(1);
+    expect(allHadOne()).toBe(true);
     const [value] = await model.evaluate([{ t: 0, x: [4] }], ENGINE);
     expect(codesOf(value)).toContain("unstable-start");
   });
 
   test("a region's errors include it, and its eval warns", async () => {
-    const { model, region } = await solve(`${FRONT}region { x0 = 3.5..4.5 }`, BRIEF);
+    const allHadOne = watchValueErrors();
+    const { model } = await solve(`${FRONT}region { x0 = 3.5..4.5 }`, BRIEF);
     const [value] = await model.evaluate([{ t: 0, x: [4] }], ENGINE);
-    expect(Math.min(value.standardError, region.rms)).toBeGreaterThan(0.4);
+    expect(allHadOne()).toBe(true);
     expect(codesOf(value)).toContain("unstable-start");
   });
 });

@@ -3,6 +3,8 @@ import { describe, expect, test } from "vitest";
 import { check } from "../../src/compiler/check/check.ts";
 import { createRandom } from "../../src/runtime/engines/random.ts";
 import { analysisOf, guidedModel } from "../../src/runtime/methods/guided/assemble.ts";
+import { amplifiedError } from "../../src/runtime/methods/guided/core/analysis/instability.ts";
+import { assess } from "../../src/runtime/methods/guided/core/estimate/assess.ts";
 import { Tally } from "../../src/runtime/methods/guided/core/estimate/tally.ts";
 import { boundWarnings, warningsOn } from "../../src/runtime/methods/guided/core/estimate/warnings.ts";
 import { bracket } from "../../src/runtime/methods/guided/features/exercise/bracket.ts";
@@ -56,13 +58,13 @@ describe("an estimate", () => {
 describe("with exercise on a date at time 0 that pays 2", () => {
   const model = modelOf("at [0, 0.5] { obstacle = 2 * x }\ng = max(x, 0)");
   const bracketed = (rule: number, width: number, lift = 0) => {
-    const estimate = { sample: sampleOf((each) => each), parts: [assessment(rule, { sampling: 0.01 })], notices: [] };
-    const { parts, ...rest } = bracket(model, { t: 0, x: [1] }, estimate, { width, lift });
+    const estimate = { sample: sampleOf((each) => each), parts: [assessment(rule, { sampling: 0.01 })], remarks: [] };
+    const { parts, ...rest } = bracket(model, { t: 0, x: [1] }, estimate, { width, lift, paths: PATHS });
     return { ends: [-1, 1].map((side) => Number((parts[0].value + side * parts[0].error).toFixed(9))), ...rest };
   };
 
   test("the interval runs from the rule's value to the dual bound", () => {
-    expect(bracketed(3, 0.2)).toMatchObject({ ends: [2.99, 3.21], choice: { stops: false }, notices: [] });
+    expect(bracketed(3, 0.2)).toMatchObject({ ends: [2.99, 3.21], choice: { stops: false }, remarks: [] });
   });
 
   test("it starts higher by what never stopping surely gains", () => {
@@ -75,6 +77,40 @@ describe("with exercise on a date at time 0 that pays 2", () => {
 
   test("where going on is surely worse, the answer and Z are the obstacle's", () => {
     const found = bracketed(1, 0.2);
-    expect(found).toMatchObject({ ends: [2, 2], hedge: { z: [2] }, notices: [{ code: "stop-at-once" }] });
+    expect(found).toMatchObject({ ends: [2, 2], hedge: { z: [2] }, remarks: [{ code: "stop-at-once" }] });
+  });
+});
+
+describe("a term of the core's own", () => {
+  const SOUND = {
+    probed: { bias: 0, paths: 512 },
+    relativeError: 0,
+    excess: 1,
+    curvature: 0,
+    amplified: 0,
+    steps: 64,
+    discount: 1,
+    roundingOfPayoff: 0,
+    cutOff: 0,
+    edge: "none",
+  };
+  const unknownOf = (tally, broken = {}) =>
+    assess(tally, { ...SOUND, ...broken }).terms.flatMap(({ name, state }) => (state === "unknown" ? name : []));
+  const [tally] = sampleOf((each) => each).tallies;
+
+  test("is unknown without samples", () => {
+    expect(unknownOf(tally)).toEqual([]);
+    expect(unknownOf(new Tally(3, 2, 0, false))).toHaveLength(6);
+    expect(unknownOf(tally, { probed: { bias: 0, paths: 0 } })).toEqual(["the bias from linearising f"]);
+  });
+
+  test("is unknown if its measurement is not a number", () => {
+    const [spoilt] = sampleOf((each, path) => (path === 7 ? Number.NaN : each)).tallies;
+    expect(unknownOf(spoilt)).toEqual(
+      expect.arrayContaining(["the sampling error", "the time step's bias", "the noise in the time step's bias"]),
+    );
+    expect(unknownOf(tally, { roundingOfPayoff: Number.NaN })).toContain("the rounding of float32");
+    const amplified = amplifiedError({ amplification: 1e3, range: 1 }, Number.NaN);
+    expect(unknownOf(tally, { amplified })).toEqual([expect.stringContaining("unstable state")]);
   });
 });

@@ -134,6 +134,7 @@ export function renderResult(result: Result, equation: Equation, colors: Colors)
     renderDerivatives(result),
     detailLines(result, colors),
     result.warnings.map(({ code, message }) => `${colors.bold(colors.yellow(`warning[${code}]`))}: ${message}`),
+    (result.notices ?? []).map(({ code, message }) => colors.dim(`note[${code}]: ${message}`)),
   ];
   return sections
     .filter((lines) => lines.length > 0)

@@ -212,6 +212,8 @@ export interface Outcome {
   /** False when `error` cannot be trusted; `warnings` then says why. */
   readonly reliable: boolean;
   readonly warnings: readonly Warning[];
+  /** The safeguards that did not reach this problem. */
+  readonly notices?: readonly Warning[];
   readonly checkpoint?: Checkpoint;
   readonly samples?: Samples;
   readonly derivatives?: readonly Slope[];

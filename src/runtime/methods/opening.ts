@@ -3,7 +3,7 @@
 import { hasEvents } from "../../compiler/process/events.ts";
 import { UsageError } from "../errors.ts";
 import { openingAt } from "../paths/opening.ts";
-import { isEndless, withTimeScale } from "../search/lifetime.ts";
+import { isEndless, lifetimeOf, withTimeScale } from "../search/lifetime.ts";
 import type { HistoryRow, Method, Warning } from "./method.ts";
 
 export const STARTS_OUTSIDE: Warning = {
@@ -24,6 +24,14 @@ function endless(): UsageError {
   );
 }
 
+function exploding(): UsageError {
+  return new UsageError(
+    "paths-stay",
+    "f makes u grow faster than the paths leave the domain, so u is infinite",
+    "Check the sign and the size of the term in y, shrink `domain`, or give a finite T.",
+  );
+}
+
 export function afterOpening(solve: Method["solve"]): Method["solve"] {
   return async (equation, settings, context) => {
     if (!hasEvents(equation)) return solve(equation, settings, context);
@@ -34,6 +42,7 @@ export function afterOpening(solve: Method["solve"]): Method["solve"] {
       return { y0: u, error: u.map(() => 0), z0: z, z0Error: z.map(() => 0), iters: 0, reliable: true, warnings };
     }
     if (isEndless(equation)) throw endless();
+    if (equation.stationary && !equation.controls && lifetimeOf(equation)?.explodes) throw exploding();
     const flat = new Array<number>(equation.k * equation.m).fill(0);
     const paid = before({ u: new Array<number>(equation.k).fill(0), z: flat }).u;
     const withPay = (y0: readonly number[]): number[] => y0.map((each, a) => each + paid[a]);

@@ -10,6 +10,7 @@ import { type Equation, horizonOf } from "../../compiler/problem.ts";
 import { HostWalker, type PathPoint } from "../../compiler/process/host.ts";
 import { hasExactStep, type PathState, type Process } from "../../compiler/process/process.ts";
 import { Moments, Z95 } from "../../numerics/statistics.ts";
+import { allFinite } from "../../numerics/vectors.ts";
 import { createRandom } from "../engines/random.ts";
 import { CHANNEL } from "./clock.ts";
 import { costOf } from "./work.ts";
@@ -116,7 +117,8 @@ export function roundingOfPayoff(equation: Equation, process: Process, motion: M
   const times = float32Times(equation, quiet ? CLOSE.steps : hasExactStep(equation) ? 1 : ROUGH.steps);
   const [noise, walker] = [noiseOf(equation), new HostWalker(equation)];
   const paths = Array.from({ length: count }, () => walker.path({ times, noise }));
-  const ends = paths.map(({ end }) => end ?? equation.x0);
+  // Such long steps may be unstable, and x0 then stands in for the size of X.
+  const ends = paths.map(({ end }) => (end && allFinite(end) ? end : equation.x0));
   const at = (graph: Node, x: Float64Array): Float64Array => evaluate(graph, new Map([[symbols.x, x]]));
 
   const coordinates = Array.from({ length: d }, (_, i) => momentsOf(ends.map((x) => x[i])));

@@ -7,6 +7,9 @@ import { at, type Equation } from "../../compiler/problem.ts";
 /** The bound holds only while what is left is this small: as a share of the paths' weight, and of the size of u. */
 const MOST_LEFT = 0.01;
 
+/** With more of the weight left than this, nothing shows that the paths end at all. */
+const NEARLY_ALL = 0.99;
+
 /** About the most that such a path is off by: what it is paid, a guess of its u, and its source for as long again. */
 export function unpaidAt(equation: Equation, x: Node, guess: B.Operand, lastTime: number): Node {
   const { y, z, gradient } = equation.symbols;
@@ -32,7 +35,9 @@ export function pathsStay(
 ): { code: string; message: string }[] {
   if (weight <= MOST_LEFT && unpaid <= MOST_LEFT * size) return [];
   const message =
-    `paths do not leave the domain: at t = ${formatNumber(lastTime, 2)} they still have ${formatNumber(weight, 2)} of their weight, ` +
-    "so u may be infinite or not unique. Bound the domain, add a discount to f, or give a finite T.";
+    `the paths outlive the time for which they were followed: at t = ${formatNumber(lastTime, 2)} they still have ${formatNumber(weight, 2)} of their weight. ` +
+    (weight > NEARLY_ALL
+      ? "Next to none has left, so u may be infinite or not unique. Bound the domain, add a discount to f, or give a finite T."
+      : "Some do leave, but the rest do so too slowly, or never. If the problem has one direction, state it with d = 1 and use --method fd; or give a finite T.");
   return [{ code: "paths-stay", message }];
 }

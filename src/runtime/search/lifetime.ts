@@ -46,6 +46,8 @@ export interface Lifetime {
   readonly spent: number;
   /** No path left, and no discount took any of their weight, for as long as they were followed. */
   readonly undiminished: boolean;
+  /** f made their weight grow faster than they left. */
+  readonly explodes: boolean;
 }
 
 interface Sample {
@@ -68,8 +70,10 @@ function walkerOf(equation: Equation, domain: Domain): HostWalker {
       0,
     ),
   );
+  // A growth that is not linear ends where u saturates, so its rate at the boundary says nothing of later times.
+  const lasting = dependsOn(pullback([[B.total(equation.f), 1]], [y])[0], y) ? B.min(rate, 0) : rate;
   const depthAt = (x: Node): Node => at(equation, depthOf(domain.faces), { t: B.add(t, dt), x });
-  return new HostWalker(equation, { tilt, outputs: (next) => [depthAt(next), rate] });
+  return new HostWalker(equation, { tilt, outputs: (next) => [depthAt(next), lasting] });
 }
 
 /** The chance of staying in the domain, up to the time `until`. */
@@ -82,8 +86,11 @@ function survivalOf(equation: Equation, walker: HostWalker, until: number): Samp
     return walker.step(t, dt, landed, Float64Array.from(random.normal(equation.m, Math.sqrt(dt))));
   }
   const [depth] = stepFrom(0, 0, equation.x0)[1];
+  // Two steps, since noise that does not cross the face may still reach it through the drift, as a velocity does.
+  const depthAfter = (dt: number): number =>
+    stepFrom(dt / 2, dt / 2, stepFrom(0, dt / 2, equation.x0)[0].slice())[1][0];
   const isGentle = (dt: number): boolean =>
-    [0, 1, 2, 3].every(() => Math.abs(stepFrom(0, dt, equation.x0)[1][0] - depth) <= 2 * FIRST_CHANGE * depth);
+    [0, 1, 2, 3].every(() => Math.abs(depthAfter(dt) - depth) <= 2 * FIRST_CHANGE * depth);
   let dt = 1e-20;
   while (dt < Math.min(1e12, until / 64) && isGentle(4 * dt)) dt *= 4;
   const longest = STEP.pull / stiffnessOf(equation);
@@ -95,7 +102,7 @@ function survivalOf(equation: Equation, walker: HostWalker, until: number): Samp
   const steps = Math.min(MOST_STEPS, Math.max(MOST_STEPS / 8, WORK / PATHS / walker.cost));
   // The second test is for a source in f, which counts for as long as a path stays.
   const isSpent = (): boolean => now.weight < SPENT && now.weight * now.t < SPENT * life;
-  while (samples.length < steps && now.t < until && !isSpent() && walker.jumpWork <= WORK) {
+  while (samples.length < steps && now.t < until && !isSpent() && now.weight < 1 / SPENT && walker.jumpWork <= WORK) {
     let growth = 0;
     const stayed = paths.flatMap((x) => {
       const [next, [inside], [rate]] = stepFrom(now.t, dt, x);
@@ -132,6 +139,7 @@ function lifetimeAfresh(equation: Equation, domain: Domain): Lifetime {
     ended: samples.find(({ staying }) => staying < BLOCK_ENDED)?.t ?? Infinity,
     spent: equation.stationary || last.weight < SPENT ? MARGIN * spent : Infinity,
     undiminished: last.staying === 1 && last.weight >= 1,
+    explodes: last.weight >= 1 / SPENT,
   };
 }
 

@@ -138,6 +138,7 @@ export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
     steps: steps && Math.max(...steps),
     reliable: !scattered && outcomes.every(({ reliable }) => reliable),
     warnings,
+    notices: firstOfEachCode(outcomes.flatMap(({ notices = [] }) => notices)),
   };
 }
 

@@ -1,4 +1,5 @@
 // Turns what a method found into the public form of a result.
+
 import { underControls } from "../../compiler/control/steering.ts";
 import { evaluate } from "../../compiler/graph/evaluate.ts";
 import { dependsOn, type Node } from "../../compiler/graph/node.ts";
@@ -10,6 +11,7 @@ import { derivativesOf } from "./derivatives.ts";
 import { gradientErrorOf } from "./gradient-error.ts";
 import { ERROR_PARTS, type ErrorPart, type Estimate, relativeErrorOf, toRows, toValue } from "./result.ts";
 import type { Run } from "./run.ts";
+import { withDigits } from "./significance.ts";
 
 export interface Truth {
   /** k values. */
@@ -68,14 +70,16 @@ function largestPart(parts: ErrorParts, error: readonly number[]): ErrorPart | n
 
 /** An error bar that is not finite is no bar, and JSON cannot hold it. */
 function withFiniteError(outcome: Outcome): Outcome {
-  if (outcome.error === undefined || finite(outcome.error)) return outcome;
+  const ofSlopes = outcome.derivatives?.flatMap(({ error, secondError }) => [...error, ...secondError]) ?? [];
+  if (finite([...(outcome.error ?? []), ...ofSlopes])) return outcome;
   const warning = { code: "no-error-bar", message: "The error could not be bounded. Compare with `bsdec verify`." };
   const warnings = outcome.reliable ? [...outcome.warnings, warning] : outcome.warnings;
-  return { ...outcome, error: undefined, errorParts: undefined, reliable: false, warnings };
+  const flagged = { ...outcome, reliable: false, warnings };
+  return finite(outcome.error) ? flagged : { ...flagged, error: undefined, errorParts: undefined };
 }
 
 export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth: Truth | undefined): Estimate {
-  const outcome = withFiniteError(run.outcome);
+  const outcome = withDigits(equation, withFiniteError(run.outcome));
   const { y0, error, errorParts: parts, loss } = outcome;
   const z0 = finite(outcome.z0);
   const controls = finite(outcome.controls);
@@ -91,6 +95,7 @@ export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth:
     ...(controls && { controls: controlsByName(equation, controls) }),
     status: outcome.reliable ? "ok" : "unreliable",
     warnings: outcome.warnings,
+    ...(outcome.notices?.length && { notices: outcome.notices }),
     errorParts: parts
       ? { sampling: toValue(parts.sampling), timeStep: toValue(parts.timeStep), model: toValue(parts.model) }
       : null,

@@ -46,6 +46,8 @@ export interface Estimate {
   readonly controls?: Readonly<Record<string, Value>>;
   readonly status: "ok" | "unreliable";
   readonly warnings: readonly Warning[];
+  /** What the ± does not cover for this kind of problem. They leave the status as it is. */
+  readonly notices?: readonly Warning[];
   /** The parts that `error` is the sum of. */
   readonly errorParts: Readonly<Record<ErrorPart, Value>> | null;
   /** The largest part. */

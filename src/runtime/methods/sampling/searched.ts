@@ -6,6 +6,7 @@ import type { Shift } from "../../paths/brownian/mixture.ts";
 import { boundsOf } from "../../search/bounds.ts";
 import { outOfBounds, unresolvedInTime } from "../../search/checks.ts";
 import { findShifts } from "../../search/dominating-points/index.ts";
+import { searchNotices } from "../../search/notices.ts";
 import { type TimeGrid, timeGridOf } from "../../search/time.ts";
 import { moment } from "../../search/warning.ts";
 import type { Outcome, Warning } from "../method.ts";
@@ -78,7 +79,8 @@ export async function searched(
 ): Promise<Outcome> {
   const grid = timeGridOf(equation, equation.times.length - 1);
   const isFiner = timing === "on-grid" && grid.fixed.length + grid.graded.length > 0;
-  const { warnings } = findShifts(equation);
+  const search = findShifts(equation);
+  const { warnings } = search;
   const outcome = await solve(isFiner ? { ...equation, times: grid.times } : equation).catch((error: unknown) => {
     const steep = error instanceof DivergenceError && warnings.find(({ code }) => code === "steep-diffusion");
     if (!steep) throw error;
@@ -91,6 +93,6 @@ export async function searched(
     unresolvedInTime(equation, grid) ?? (timing === "random" ? offTheGrid(equation, grid, outcome) : undefined),
     outOfBounds(boundsOf(equation), outcome.y0, outcome.error ?? []),
   ].filter((warning) => warning !== undefined);
-  if (found.length === 0) return outcome;
-  return { ...outcome, reliable: false, warnings: [...outcome.warnings, ...found] };
+  const noted = { ...outcome, notices: searchNotices(equation, search) };
+  return found.length === 0 ? noted : { ...noted, reliable: false, warnings: [...outcome.warnings, ...found] };
 }

@@ -40,6 +40,8 @@ export interface ImportanceSampling {
   readonly curvature: number;
   /** What was found and cannot be sampled: these make a result unreliable. */
   readonly warnings: Warning[];
+  /** Set if paths could not be followed on any affordable grid, so that nothing was searched. */
+  readonly isTooStiff?: boolean;
 }
 
 export const MOST_SHIFTS = 16;
@@ -102,7 +104,7 @@ function searchAfresh(equation: Equation): ImportanceSampling {
       )
     : 0;
   if (steep || !space || ![g, f].some((part) => dependsOn(part, symbols.x))) {
-    return { shifts: [], curvature, warnings: steep ? [steep] : [] };
+    return { shifts: [], curvature, warnings: steep ? [steep] : [], isTooStiff: !space };
   }
   const landmarks = new Landmarks(space);
   const found = search(space, landmarks, curvature).sort((a, b) => b.share - a.share);

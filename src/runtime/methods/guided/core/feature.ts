@@ -7,10 +7,11 @@ import type { Program } from "../../../../compiler/program.ts";
 import type { Machine } from "../../../engines/engine.ts";
 import type { Clock } from "../../../paths/clock.ts";
 import type { Tick } from "../../../paths/grid.ts";
-import type { Outcome, Samples } from "../../method.ts";
+import type { Warning } from "../../../search/warning.ts";
+import type { Samples } from "../../method.ts";
 import type { Adviser } from "./estimate/at.ts";
 import type { FreshPaths } from "./estimate/fresh.ts";
-import type { Estimate, EstimateHooks, Reviser } from "./estimate/point.ts";
+import type { EstimateHooks, Reviser } from "./estimate/point.ts";
 import type { Settlement } from "./model/events.ts";
 import type { Landing, PathHooks } from "./model/hooks.ts";
 import type { Model, ModelHooks } from "./model/model.ts";
@@ -56,8 +57,8 @@ export interface Recorder {
 export interface Attachment extends PathHooks, EstimateHooks {
   equip?(model: Model, plan: Plan): Equipment;
   recorder?(model: Model, clock: Clock): Recorder;
-  /** Has the last word on the outcome of a solve. */
-  conclude?(outcome: Omit<Outcome, "iters">, estimate: Estimate): Omit<Outcome, "iters">;
+  /** The safeguards that do not reach it. */
+  readonly notices?: readonly Warning[];
 }
 
 export type Feature = ModelHooks<Attachment>;

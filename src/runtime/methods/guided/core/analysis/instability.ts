@@ -56,5 +56,5 @@ export function instabilityOf(equation: Equation, fastest: number): Instability 
 /** What the square of V's error, which the tangent of f leaves as a source, can grow to; 0 if that is harmless. */
 export function amplifiedError({ amplification, range }: Instability, valueError: number): number {
   const grown = (amplification * valueError ** 2) / (2 * range);
-  return grown > HARMLESS * range ? Math.min(grown, 2 * range) : 0;
+  return grown <= HARMLESS * range ? 0 : Math.min(grown, 2 * range);
 }

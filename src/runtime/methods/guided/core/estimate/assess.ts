@@ -3,7 +3,7 @@
 import { grainOf, type Moments, Z95 } from "../../../../../numerics/statistics.ts";
 import type { Edge } from "../../../../search/edge.ts";
 import type { Tally } from "./tally.ts";
-import { type ErrorTerm, type ErrorTotals, totalsOf } from "./terms.ts";
+import { type ErrorTerm, type ErrorTotals, measuredTerm, totalsOf, zeroTerm } from "./terms.ts";
 
 /** The probe knows the size of the error in Z but guesses its direction. */
 const PROBE_MARGIN = 2;
@@ -28,6 +28,8 @@ const OVERFITTED = 1.3;
 /** However the levels compare, Z is blamed for at least this share of the loss. */
 const LEAST_EXCESS = 1 / 3;
 
+const LINEARISATION = "the bias from linearising f";
+
 export interface Assessment extends ErrorTotals {
   readonly value: number;
   /** The part of `model` that comes from paths whose weight the network does not account for. */
@@ -50,8 +52,8 @@ export interface Assessment extends ErrorTotals {
 
 /** What else the assessment needs, for one component. */
 export interface Circumstances {
-  /** From the probe. */
-  readonly bias: number;
+  /** From the probe, and the paths that it ran; undefined if f is linear, so that the network causes no bias. */
+  readonly probed: { readonly bias: number; readonly paths: number } | undefined;
   readonly relativeError: number;
   readonly excess: number;
   readonly curvature: number;
@@ -131,7 +133,7 @@ export function timeStepOf(
 }
 
 export function assess(tally: Tally, circumstances: Circumstances): Assessment {
-  const { bias, relativeError, excess, curvature, steps, discount, roundingOfPayoff, cutOff } = circumstances;
+  const { probed, relativeError, excess, curvature, steps, discount, roundingOfPayoff, cutOff } = circumstances;
   const { estimate, terminal } = tally;
   const size = Math.max(Math.abs(estimate.mean), discount * terminal.rootMeanSquare);
   const rounding = ROUNDING * Math.sqrt(steps) * size + discount * roundingOfPayoff + cutOff;
@@ -142,18 +144,32 @@ export function assess(tally: Tally, circumstances: Circumstances): Assessment {
   const { timeStep, certainTimeStep, ratio } = timeStepOf(tally, rounding, steps, circumstances.edge);
   const beyond = tally.beyondSecondOrder / tally.value.count;
   const unexplored = beyond === 0 ? 0 : (PROBE_MARGIN * Math.log1p(2 * curvature * beyond)) / Math.abs(2 * curvature);
-  const newtonBias = PROBE_MARGIN * bias + unexplored + circumstances.amplified;
-  const ofModel: ErrorTerm[] = [
-    { name: "the bias from linearising f", kind: "model", size: PROBE_MARGIN * bias },
-    { name: "the weight of places that the network has not learnt", kind: "model", size: unexplored },
-    { name: "the growth of the network's error at an unstable state", kind: "model", size: circumstances.amplified },
+  const paths = tally.value.count;
+  const ofModel = [
+    probed
+      ? measuredTerm(LINEARISATION, "model", PROBE_MARGIN * probed.bias, probed.paths)
+      : zeroTerm(LINEARISATION, "model", "f is linear"),
+    measuredTerm("the weight of places that the network has not learnt", "model", unexplored, paths),
+    measuredTerm("the growth of the network's error at an unstable state", "model", circumstances.amplified, paths),
   ];
-  const terms: ErrorTerm[] = [
-    { name: "the sampling error", kind: "sampling", size: sampling },
-    { name: "the rounding of float32", kind: "rounding", size: rounding },
-    { name: "the time step's bias", kind: "time step", size: certainTimeStep },
-    { name: "the noise in the time step's bias", kind: "time-step noise", size: timeStep - certainTimeStep },
-    ...(tally.exponential ? [] : ofModel),
+  const newtonBias = totalsOf(ofModel).error;
+  const ofSteps =
+    tally.corrections.length === 1
+      ? [zeroTerm("the time step's bias", "time step", "one step is exact")]
+      : [
+          measuredTerm("the time step's bias", "time step", certainTimeStep, tally.gap.count),
+          measuredTerm(
+            "the noise in the time step's bias",
+            "time-step noise",
+            timeStep - certainTimeStep,
+            tally.gap.count,
+          ),
+        ];
+  const terms = [
+    measuredTerm("the sampling error", "sampling", sampling, paths),
+    measuredTerm("the rounding of float32", "rounding", rounding, paths),
+    ...ofSteps,
+    ...(tally.exponential ? [zeroTerm(LINEARISATION, "model", "exponential weights leave none")] : ofModel),
   ];
   const [loss, next = loss] = tally.losses;
   return {

@@ -81,6 +81,6 @@ export async function estimateAt(evaluator: Evaluator, given: Point, effort: Eff
 }
 
 /** The biases count at half their 95% size. */
-export function standardErrorOf({ sampling, certainTimeStep, model }: ErrorTotals): number {
-  return (sampling + certainTimeStep + model) / Z95;
+export function standardErrorOf({ sampling, certainTimeStep, cutOff, model }: ErrorTotals): number {
+  return (sampling + certainTimeStep + cutOff + model) / Z95;
 }

@@ -145,7 +145,9 @@ export function createEstimator(model: Model, plan: Plan): Estimator {
     ends,
   ];
   const featureSums = model.features.flatMap((feature) => feature.sums ?? []);
-  const body = [P.forPaths(block, [...Object.values(sums), ...featureSums, probe.biases, probe.energy], sweep)];
+  const body = [
+    P.forPaths(block, [...Object.values(sums), ...featureSums, probe.biases, probe.energy, probe.coverage], sweep),
+  ];
   const procedure = { paths: plan.chunk, variable: true, multipleOf: block, body };
   return { procedure, timeline, levels, ratio, corrections, terminal, logWeights, sums, probe };
 }

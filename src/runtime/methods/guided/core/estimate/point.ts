@@ -10,6 +10,7 @@ import type { Assessment } from "./assess.ts";
 import type { FreshPaths } from "./fresh.ts";
 import { type Hedge, hedgeOf } from "./hedge.ts";
 import type { PathSample } from "./sample.ts";
+import { unknownTermWarnings } from "./terms.ts";
 import { boundWarnings, warningsOn } from "./warnings.ts";
 
 /** What is known of the network's own errors. */
@@ -36,7 +37,7 @@ export interface Estimate {
   readonly parts: readonly Assessment[];
   /** Why the error cannot be trusted, and what else there is to say. */
   readonly warnings: readonly Warning[];
-  readonly notices: readonly Warning[];
+  readonly remarks: readonly Warning[];
   /** The steps of the finest level. */
   readonly steps: number;
   /** The spread of Y with no control variate. */
@@ -115,13 +116,20 @@ export class PointEstimator {
     const scales = model.analysis.stepping.usesNetwork
       ? [...machine.read(model.scales.y)]
       : parts.map(({ loss }) => Math.sqrt(loss));
-    return { sample, parts, warnings, notices: [], steps, scales };
+    return { sample, parts, warnings, remarks: [], steps, scales };
   }
 
   assess(sample: PathSample): Estimate {
     const estimate = this.revisers.reduce((so, reviser) => reviser.revise(so), this.unrevised(sample));
     const ofBounds = boundWarnings(this.fresh.loaded.model, this.start.t, estimate.parts);
-    return { ...estimate, warnings: [...ofBounds, ...estimate.warnings] };
+    return {
+      ...estimate,
+      warnings: [
+        ...ofBounds,
+        ...estimate.warnings,
+        ...unknownTermWarnings(estimate.parts.flatMap(({ terms }) => terms)),
+      ],
+    };
   }
 }
 

@@ -31,6 +31,8 @@ export interface Probe {
   /** Over steps and paths: Σ |Γ R| Δt for each of the two directions, and Σ |Γ Z|² Δt. */
   readonly biases: Buffer;
   readonly energy: Buffer;
+  /** Likewise Σ |Γ| Δt: of the points at which R was finite (slot 0), and of all. */
+  readonly coverage: Buffer;
   /** For just before a step, when `wanted` is 1. `own` is the path's correction in a run before, on the same noise. */
   measure(state: State, stage: Stage & Tick, wanted: Node, own: Node): P.Statement[];
 }
@@ -46,7 +48,7 @@ export function createProbe(
     P.buffer(`probe.${name}`, "shared", y.shape),
   );
   const active = P.buffer("probe.active", "shared", []);
-  const biases = P.buffer("probe.biases", "shared", y.shape, 2);
+  const [biases, coverage] = ["biases", "coverage"].map((name) => P.buffer(`probe.${name}`, "shared", y.shape, 2));
 
   function measure(state: State, stage: Stage & Tick, wanted: Node, own: Node): P.Statement[] {
     if (driver.linear) return [];
@@ -107,13 +109,21 @@ export function createProbe(
         const terms = [
           applied(B.abs(state.weight), B.finiteOr(remainder, 0)),
           B.mul(0.5, B.mul(B.square(scheme.discount(state.weight)), squared)),
+          B.gate(scheme.discount(state.weight), B.lt(remainder, Number.POSITIVE_INFINITY)),
+          scheme.discount(state.weight),
         ];
-        const [bias, ofEnergy] = tangent
+        const [bias, ofEnergy, ...counted] = tangent
           .of(terms)
           .map((term) => B.mul(dt, B.pathsum(B.finiteOr(B.mul(B.exp(brownian.logWeight), term), 0))));
-        return [P.assign(P.increase(biases, bias, direction), P.increase(energy, ofEnergy))];
+        return [
+          P.assign(
+            P.increase(biases, bias, direction),
+            P.increase(energy, ofEnergy),
+            ...counted.map((each, slot) => P.increase(coverage, each, slot)),
+          ),
+        ];
       }),
     ];
   }
-  return { size, offset, relativeSize, active, biases, energy, measure };
+  return { size, offset, relativeSize, active, biases, energy, coverage, measure };
 }

@@ -8,7 +8,7 @@ import type { LatticeDraw } from "../../../../paths/brownian/brownian.ts";
 import { inTerminal } from "../../../divergence.ts";
 import type { Model } from "../model/model.ts";
 import type { Grids, Plan } from "../model/plan.ts";
-import { certainPart } from "./assess.ts";
+import { type Circumstances, certainPart } from "./assess.ts";
 import { type Estimator, SUMS } from "./estimator.ts";
 import { type Batch, Tally } from "./tally.ts";
 
@@ -196,15 +196,15 @@ export class PathSample {
    * For each component, the bias and the relative error of Z, if the network is to blame for a loss of `excess`.
    * See probe.ts.
    */
-  probe(stream: number, paths: number, excess: readonly number[]): { bias: number; relativeError: number }[] {
+  probe(stream: number, paths: number, excess: readonly number[]): Pick<Circumstances, "probed" | "relativeError">[] {
     const { model, estimator, machine } = this.loaded;
-    if (model.driver.linear) return excess.map(() => ({ bias: 0, relativeError: 0 }));
+    if (model.driver.linear) return excess.map(() => ({ probed: undefined, relativeError: 0 }));
     const { probe } = estimator;
     // The first run measures the size of Z, and each path's own correction.
     machine.write(probe.active, [1]);
     this.run(stream, paths, 1);
     const shares = Array.from(machine.read(probe.energy), (energy, a) =>
-      Math.min(Math.sqrt((excess[a] * paths) / energy) || 0, 1),
+      Math.min(excess[a] === 0 ? 0 : Math.sqrt((excess[a] * paths) / energy), 1),
     );
     machine.write(
       probe.size,
@@ -218,6 +218,12 @@ export class PathSample {
     this.run(stream, paths, 1);
     machine.write(probe.active, [0]);
     const [atRandom, alongZ] = [0, 1].map((slot) => machine.read(probe.biases, slot));
-    return shares.map((relativeError, a) => ({ bias: Math.max(atRandom[a], alongZ[a]) / paths, relativeError }));
+    const [finite, all] = [0, 1].map((slot) => machine.read(probe.coverage, slot));
+    return shares.map((relativeError, a) => {
+      // The points at which f had a value stand for the others, as long as they are the majority.
+      const covered = finite[a] / all[a];
+      const bias = covered > 1 / 2 ? Math.max(atRandom[a], alongZ[a]) / (covered * paths) : Number.NaN;
+      return { probed: { bias, paths }, relativeError };
+    });
   }
 }

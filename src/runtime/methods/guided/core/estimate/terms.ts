@@ -1,5 +1,7 @@
-// The error of an estimate, as a list of named terms.
+// The error of an estimate, as a list of named terms. Each is measured, or zero for a reason, or unknown.
+
 import { sumOf } from "../../../../../numerics/summaries.ts";
+import type { Warning } from "../../../../search/warning.ts";
 
 /** What would shrink a term. */
 export type ErrorKind =
@@ -13,15 +15,42 @@ export type ErrorKind =
   | "model"
   /** More training too: it is half the distance between a lower and an upper bound, and holds however large it is. */
   | "gap"
-  /** Nothing. */
+  /** Nothing: the paths end before the problem does. */
+  | "cut-off"
+  /** Nothing either. */
   | "rounding";
 
-export interface ErrorTerm {
+/** What a term rests on. An estimate with an unknown term is never reliable. */
+type Basis =
+  | { readonly state: "measured"; readonly samples: number }
+  | { readonly state: "zero" | "unknown"; readonly reason: string };
+
+export type ErrorTerm = Basis & {
   /** For messages: "the time step's bias". */
   readonly name: string;
   readonly kind: ErrorKind;
-  /** A half-width at 95%. */
+  /** A half-width at 95%. It is 0 if the term is unknown, so that the others can still be added up and worked on. */
   readonly size: number;
+};
+
+/** It is unknown unless `size` is a finite number that came from at least two samples, the fewest that have a spread. */
+export function measuredTerm(name: string, kind: ErrorKind, size: number, samples: number): ErrorTerm {
+  if (!(samples >= 2))
+    return { name, kind, size: 0, state: "unknown", reason: "there were no samples to measure it on" };
+  if (!Number.isFinite(size)) return { name, kind, size: 0, state: "unknown", reason: "its measurement is not finite" };
+  return { name, kind, size, state: "measured", samples };
+}
+
+export function zeroTerm(name: string, kind: ErrorKind, reason: string): ErrorTerm {
+  return { name, kind, size: 0, state: "zero", reason };
+}
+
+export function unknownTermWarnings(terms: readonly ErrorTerm[]): Warning[] {
+  return terms.flatMap((term) => {
+    if (term.state !== "unknown") return [];
+    const message = `${term.name} is unknown, since ${term.reason}, and the ± leaves it out. Check that f and g are finite near the paths, and compare with \`bsdec verify\`.`;
+    return { code: "unmeasured-error", message };
+  });
 }
 
 /** The terms, and their sums by kind. */
@@ -29,13 +58,14 @@ export interface ErrorTotals {
   readonly terms: readonly ErrorTerm[];
   /** All of them, which is `sampling` + `timeStep` + `model`. */
   readonly error: number;
-  /** With the rounding, with the time step's noise, and with the gap. */
+  /** With the rounding; with the time step's noise and the cut-off; and with the gap. */
   readonly sampling: number;
   readonly timeStep: number;
   readonly model: number;
   readonly rounding: number;
   readonly gap: number;
-  /** The part of `timeStep` that more paths would not remove, and the part of the whole error that they would. */
+  readonly cutOff: number;
+  /** The part of `timeStep` that only a finer grid would remove, and the part of the whole error that more paths would. */
   readonly certainTimeStep: number;
   readonly noise: number;
 }
@@ -45,7 +75,7 @@ export function totalsOf(terms: readonly ErrorTerm[]): ErrorTotals {
     sumOf(terms.filter(({ kind }) => kinds.includes(kind)).map(({ size }) => size));
   const [sampling, timeStep, model] = [
     of("sampling", "rounding"),
-    of("time step", "time-step noise"),
+    of("time step", "time-step noise", "cut-off"),
     of("model", "gap"),
   ];
   return {
@@ -56,6 +86,7 @@ export function totalsOf(terms: readonly ErrorTerm[]): ErrorTotals {
     model,
     rounding: of("rounding"),
     gap: of("gap"),
+    cutOff: of("cut-off"),
     certainTimeStep: of("time step"),
     noise: of("sampling", "time-step noise"),
   };

@@ -36,7 +36,7 @@ export interface Guess {
 
 /** The noise of the targets is taken out, but three quarters of the residual at most. */
 export function valueErrorOf({ loss, valueResidual }: Omit<Residuals, "trustsY">): number[] {
-  return valueResidual.map((residual, a) => Math.sqrt(Math.max(residual - loss[a] / 2, residual / 4)) || 0);
+  return valueResidual.map((residual, a) => Math.sqrt(Math.max(residual - loss[a] / 2, residual / 4)));
 }
 
 /** Unless it `usesY`, the guess is V. */

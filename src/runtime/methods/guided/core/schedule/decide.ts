@@ -102,11 +102,11 @@ interface Prospects {
 }
 
 function prospectsOf(situation: Situation): Prospects {
-  const { value, noise, certainTimeStep, model, rounding, error } = situation.worst;
+  const { value, noise, certainTimeStep, model, rounding, cutOff, error } = situation.worst;
   const { paths, price } = situation.sample;
   const left = allowance(situation) - situation.spent;
   const goal = Math.max(situation.plan.tolerance * Math.abs(value), 2 * rounding);
-  const bias = certainTimeStep + model + rounding;
+  const bias = certainTimeStep + model + rounding + cutOff;
   const affordable = paths + Math.max(0, left) / price;
   const reachableNoise = noise * Math.sqrt(paths / affordable);
   // If the error is within the goal, then a warning is what is left, and no number of paths is known to settle it.
@@ -174,7 +174,8 @@ function moreTraining(situation: Situation, { left, leastNoise, needed }: Prospe
 
 function morePaths({ sample, worst }: Situation, { affordable, needed }: Prospects): Decision | undefined {
   const { paths, doubles } = sample;
-  const floor = NOISE_FLOOR.bias * (worst.certainTimeStep + worst.model) + NOISE_FLOOR.rounding * worst.rounding;
+  const floor =
+    NOISE_FLOOR.bias * (worst.certainTimeStep + worst.model + worst.cutOff) + NOISE_FLOOR.rounding * worst.rounding;
   // Below its floor the noise is still worth paths if they would reach the goal.
   if (!(worst.noise > floor || needed <= Math.min(affordable, GROWTH ** 2 * paths))) return undefined;
   const wanted = doubles ? 2 * paths : Math.min(Math.max(needed, ROUND.least * paths), GROWTH * paths, affordable);

@@ -65,10 +65,11 @@ export class Validator {
     const loss = fit.y0
       .map((_, a) => batchMoments(statistics, a, NO_LIMIT))
       .map(([mean, square]) => square - mean ** 2);
-    const residuals = {
-      loss,
-      valueResidual: statistics.valueResidual.map((residual, a) => Math.min(residual, fit.valueResidual[a])),
-    };
+    // Where the fine batch has no value for the residual, that of training stands.
+    const valueResidual = statistics.valueResidual.map((fine, a) =>
+      Math.min(Number.isNaN(fine) ? Number.POSITIVE_INFINITY : fine, fit.valueResidual[a]),
+    );
+    const residuals = { loss, valueResidual };
     model.guess.setValueError(machine, residuals);
     return valueErrorOf(residuals)[0];
   }

@@ -6,6 +6,7 @@ import { at, horizonOf } from "../../../../../compiler/problem.ts";
 import { aliveOf, throughEvents } from "../../../../../compiler/process/events.ts";
 import { type PathState, toNoiseSpace } from "../../../../../compiler/process/process.ts";
 import * as P from "../../../../../compiler/program.ts";
+import { sumOf } from "../../../../../numerics/summaries.ts";
 import type { Machine } from "../../../../engines/engine.ts";
 import { CHANNEL } from "../../../../paths/clock.ts";
 import type { Tick } from "../../../../paths/grid.ts";
@@ -54,7 +55,7 @@ export function createPilot(model: Model, { clock, brownian }: Timeline, paths: 
   const g = P.buffer("pilot.g", "path", equation.g.shape);
   // The mean share of the paths that is alive. What has ended does not count in the scales.
   const living = P.buffer("pilot.living", "shared", []);
-  const finite = P.buffer("pilot.finite", "path", []);
+  const [finite, shifted] = ["finite", "shifted"].map((name) => P.buffer(`pilot.${name}`, "path", []));
   const lengths = P.buffer("pilot.lengths", "shared", [], count);
   const shift = P.buffer("pilot.shift", "shared", inputs.xCentre.shape);
   const measured = [
@@ -104,6 +105,7 @@ export function createPilot(model: Model, { clock, brownian }: Timeline, paths: 
     P.assign(
       P.increase(g, B.mul(aliveOf(states.read()), process.payoff(states.read()))),
       P.write(finite, B.sub(1, process.isLost(states.read()))),
+      P.write(shifted, brownian.shifted),
     ),
   ];
 
@@ -142,7 +144,11 @@ export function createPilot(model: Model, { clock, brownian }: Timeline, paths: 
       machine.read(g),
       [...machine.read(finite).entries()].flatMap(([path, is]) => (is ? [path] : [])),
     ];
-    if (kept.length < (1 - MOST_LOST) * paths) throw inStep(equation, "before training", 0);
+    // A shift may take a path as far out as it likes, so only plain paths show a fault of the formulas.
+    const isShifted = machine.read(shifted);
+    const plain = paths - sumOf([...isShifted]);
+    if (kept.filter((path) => !isShifted[path]).length < (1 - MOST_LOST) * plain)
+      throw inStep(equation, "before training", 0);
     const columns = Array.from({ length: equation.k }, (_, a) => kept.map((path) => ends[path * equation.k + a]));
     if (!columns.flat().every(Number.isFinite)) throw inTerminal(0);
     return columns;

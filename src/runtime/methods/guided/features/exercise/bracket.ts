@@ -6,7 +6,7 @@ import type { Point } from "../../../method.ts";
 import { type Assessment, certainPart, standardError, withTerms } from "../../core/estimate/assess.ts";
 import type { Estimate } from "../../core/estimate/point.ts";
 import type { Tally } from "../../core/estimate/tally.ts";
-import { totalsOf } from "../../core/estimate/terms.ts";
+import { measuredTerm, totalsOf } from "../../core/estimate/terms.ts";
 import type { ModelParts } from "../../core/model/model.ts";
 import { stopAtOnce } from "./choices.ts";
 import type { DualityGap } from "./duality.ts";
@@ -40,12 +40,13 @@ function atAnyTime(rule: Assessment, tally: Tally): Assessment {
   return withTerms(
     rule,
     (above - below) / 2,
-    {
-      name: "the gain from stopping between the times of the grid",
-      kind: "time step",
-      size: (surelyAbove + below) / 2,
-    },
-    { name: "the noise in that gain", kind: "time-step noise", size: (above - surelyAbove) / 2 },
+    measuredTerm(
+      "the gain from stopping between the times of the grid",
+      "time step",
+      (surelyAbove + below) / 2,
+      gap.count,
+    ),
+    measuredTerm("the noise in that gain", "time-step noise", (above - surelyAbove) / 2, gap.count),
   );
 }
 
@@ -54,13 +55,14 @@ export function bracket(
   { equation, analysis }: Pick<ModelParts, "equation" | "analysis">,
   start: Point,
   estimate: Estimate,
-  gap: Pick<DualityGap, "lift" | "width">,
+  gap: Pick<DualityGap, "lift" | "width" | "paths">,
 ): Estimate {
   const [[ofRule], [tally]] = [estimate.parts, estimate.sample.tallies];
-  const lift = Math.min(gap.lift, gap.width);
-  const half = (gap.width - lift) / 2;
+  const known = Math.min(gap.lift, gap.width);
+  const term = measuredTerm("the duality gap", "gap", (gap.width - known) / 2, gap.paths);
+  const [lift, half] = [term.state === "unknown" ? 0 : known, term.size];
   const whole = equation.obstacle ? atAnyTime(ofRule, tally) : ofRule;
-  const goingOn = withTerms(withTerms(whole, lift), half, { name: "the duality gap", kind: "gap", size: half });
+  const goingOn = withTerms(withTerms(whole, lift), half, term);
   const obstacle = obstacleAt(equation, start);
   const choice = { ofRule, shortfall: gap.width, atOnce: obstacle?.u, stops: false };
   if (obstacle === undefined) return { ...estimate, parts: [goingOn], choice };
@@ -80,6 +82,6 @@ export function bracket(
     parts: [resized(goingOn, obstacle.u, gain)],
     choice: { ...choice, stops },
     hedge: { z: obstacle.z, error: obstacle.z.map(() => 0) },
-    notices: [...estimate.notices, stopAtOnce(rest)],
+    remarks: [...estimate.remarks, stopAtOnce(rest)],
   };
 }

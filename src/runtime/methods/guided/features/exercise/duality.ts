@@ -35,6 +35,10 @@ export class DualityGap {
     return this.rate === 0 ? gap : Math.log1p(Math.max(this.rate * gap, -1)) / this.rate;
   }
 
+  get paths(): number {
+    return this.hindsight.count;
+  }
+
   private get noise(): number {
     return Z95 * standardError(this.hindsight) + this.largest / this.hindsight.count;
   }

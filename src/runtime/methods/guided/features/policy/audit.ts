@@ -6,7 +6,7 @@
 import * as B from "../../../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../../compiler/graph/substitute.ts";
-import { at, horizonOf } from "../../../../../compiler/problem.ts";
+import { at } from "../../../../../compiler/problem.ts";
 import { datesOf } from "../../../../../compiler/process/dates.ts";
 import * as P from "../../../../../compiler/program.ts";
 import type { Machine } from "../../../../engines/engine.ts";
@@ -63,6 +63,8 @@ export interface Steps {
 
 export interface Audit {
   readonly procedure: P.Procedure;
+  /** Visits are drawn evenly up to this time. */
+  readonly lastTime: number;
   /** The split that can be used in place of a wanted one. */
   splitFor(wanted: number): number;
   gridFrom(t: number, split: number): Steps;
@@ -122,14 +124,16 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
   };
 
   const end = states.read();
-  const correction = B.finiteOr(B.select(process.isLost(end), 0, scheme.correction(end, P.load(start))), 0);
+  const whole = scheme.correction(end, P.load(start));
+  const isSound = B.gate(B.sub(1, process.isLost(end)), B.lt(B.abs(whole), Number.POSITIVE_INFINITY));
+  const correction = B.select(isSound, whole, 0);
   const [move] = substitute(
     [at(equation, policy.equation.diffusion.times, { t: clock.time(B.scalar(0)), x: clock.x0, dW: P.load(noise) })],
     policy.held(P.load(probe)),
   );
   const product = diffusion.kind === "matrix" ? B.mul(B.extend(move, [d]), B.spread(move, [d, d])) : B.square(move);
   const regressors = policy.hessian ? [move, product] : [move];
-  const summed = [correction, ...regressors.flatMap((each) => [each, B.mul(correction, each)])];
+  const summed = [isSound, correction, ...regressors.flatMap((each) => [each, B.mul(correction, each)])];
   const sums = summed.map(({ shape }, j) => P.buffer(`audit.sum${j}`, "shared", shape));
   const body = [
     P.assign(...states.write(scheme.initial(clock.x0)), P.write(noise, 0)),
@@ -137,7 +141,8 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
     P.assign(...summed.map((each, j) => P.write(sums[j], B.pathsum(each)))),
   ];
 
-  const [cells, last] = [timesFrom(equation, analysis, 0), horizonOf(equation)];
+  const cells = timesFrom(equation, analysis, 0);
+  const last = cells[cells.length - 1];
   const stops = [...datesOf(equation), last];
 
   /** A sliver of a step joins the next one, unless it ends at a date. */
@@ -171,6 +176,7 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
 
   return {
     procedure: { paths: CHUNK, variable: true, multipleOf: block, body: [P.forPaths(block, sums, body)] },
+    lastTime: last,
     splitFor,
     gridFrom,
     visits(machine, stream, count, y0, roams) {
@@ -204,8 +210,9 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
         for (const [j, each] of sums.entries())
           for (const [i, total] of machine.read(each).entries()) means[j][i] += total / (calls * count);
       }
-      const [[mean]] = means;
-      const [first, second] = [1, 3].map(
+      // Paths that left the finite numbers count as 0, which is no measurement once they are the majority.
+      const mean = means[0][0] > 1 / 2 ? means[1][0] : Number.NaN;
+      const [first, second] = [2, 4].map(
         (j) => means[j]?.map((own, i) => means[j + 1][i] - mean * own) ?? new Float64Array(0),
       );
       return { mean, first, second, dt: times[1] - times[0] };

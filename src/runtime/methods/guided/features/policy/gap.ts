@@ -4,13 +4,13 @@
 // derivatives of the optimal u. We measure it with those of the policy's own u, which differ from them by a higher order.
 
 import { formatNumber } from "../../../../../compiler/numbers.ts";
-import { horizonOf } from "../../../../../compiler/problem.ts";
 import { Z95 } from "../../../../../numerics/statistics.ts";
 import { sumOf } from "../../../../../numerics/summaries.ts";
 import type { Point, Warning } from "../../../method.ts";
 import { type Assessment, withTerms } from "../../core/estimate/assess.ts";
 import type { FreshPaths } from "../../core/estimate/fresh.ts";
 import type { Estimate } from "../../core/estimate/point.ts";
+import { measuredTerm } from "../../core/estimate/terms.ts";
 import type { Trial } from "../../core/feature.ts";
 import type { Audit, Visit } from "./audit.ts";
 import { type Gain, improverOf, streamsAt } from "./improve.ts";
@@ -36,8 +36,9 @@ const LARGEST_GAP = 0.1;
 const RUNAWAY_SHARE = 0.25;
 
 export interface Gap {
-  /** At 95%. */
+  /** At 95%, and the visits that its points were drawn from. */
   readonly size: number;
+  readonly visits: number;
   /** The name of a control that runs off for want of a bound. */
   readonly runaway: string | undefined;
 }
@@ -45,17 +46,19 @@ export interface Gap {
 /** A point, and the ∫ Γ dt that it stands for. */
 type Sample = Point & { readonly mass: number };
 
+const isSound = ({ x, weight }: Visit): boolean => [weight, ...x].every(Number.isFinite);
+
 /** `count` of the visits, in proportion to Γ. More are taken toward T, since at a kink the Hessian grows as 1/√(T − t). */
-function samplesOf(visits: readonly Visit[], count: number, horizon: number): Sample[] {
-  const sound = visits.filter(({ x, weight }) => [weight, ...x].every(Number.isFinite)).sort((a, b) => a.t - b.t);
-  const emphasis = (t: number): number => 1 / Math.sqrt(1 - t / horizon);
-  const total = sound.reduce((sum, { t, weight }) => sum + weight * emphasis(t), 0);
+function samplesOf(visits: readonly Visit[], count: number, lastTime: number, stationary: boolean): Sample[] {
+  const sound = visits.filter(isSound).sort((a, b) => a.t - b.t);
+  const emphasis = (t: number): number => (stationary ? 1 : 1 / Math.sqrt(1 - t / lastTime));
+  const total = sumOf(sound.map(({ t, weight }) => weight * emphasis(t)));
   const samples: Sample[] = [];
   let passed = 0;
   for (const { t, x, weight } of sound) {
     passed += weight * emphasis(t);
     while (passed * count > (samples.length + 0.5) * total)
-      samples.push({ t, x, mass: (horizon * total) / (visits.length * count * emphasis(t)) });
+      samples.push({ t: stationary ? 0 : t, x, mass: (lastTime * total) / (sound.length * count * emphasis(t)) });
   }
   return samples;
 }
@@ -105,11 +108,14 @@ export async function measureGap(
   // Of the grids that training sees, the finest whose noise is bearable. A halving of the step doubles that noise.
   const split = audit.splitFor(trained * ([4, 2].find((finer) => affordable(finer * trained) >= enough) ?? 1));
   const multiple = Math.min(Math.max(Math.sqrt(affordable(split) / ample), 1), MORE_POINTS);
-  const groups = [POINTS.own, POINTS.roaming].map((usual, roams) => {
+  const drawn = [POINTS.own, POINTS.roaming].map((usual, roams) => {
     const count = Math.round(multiple * usual);
     const visits = audit.visits(machine, fresh.charge(0), count, y0, roams > 0);
-    return samplesOf(visits, count, horizonOf(model.equation));
+    return { visits, samples: samplesOf(visits, count, audit.lastTime, model.equation.stationary) };
   });
+  const groups = drawn.map(({ samples }) => samples);
+  const visits =
+    groups[0].length > 0 ? drawn[0].visits.filter((visit) => isSound(visit) && visit.weight > 0).length : 0;
   const all = groups.flat();
   const pathPrice = all.reduce((total, { t }) => total + priceOf(t, split), 0);
   const paths = PATHS.fewest * Math.ceil(Math.min(work / pathPrice || 1, PATHS.most) / PATHS.fewest);
@@ -126,19 +132,17 @@ export async function measureGap(
     }
     sizes.push(totalGain(samples, gains));
   }
-  return { size: Math.max(sizes[0], ROAMING_WEIGHT * sizes[1]), runaway: runawayOf(policy, found) };
+  return { size: Math.max(sizes[0], ROAMING_WEIGHT * sizes[1]), visits, runaway: runawayOf(policy, found) };
 }
 
 /**
  * The optimal value lies between the policy's and that plus the gap, so the answer moves to the middle. At other points
  * the value stays that of the policy, which falls short by about as much as at x0.
  */
-function widened(part: Assessment, { equation }: Policy, { size }: Gap, isAnswer: boolean): Assessment {
-  const name = "what a better policy could gain";
-  if (!isAnswer) return { ...withTerms(part, 0, { name, kind: "gap", size }), newtonBias: part.newtonBias };
-  const half = size / 2;
-  const move = !Number.isFinite(half) ? 0 : equation.controls?.direction === "maximize" ? half : -half;
-  return withTerms(part, move, { name, kind: "gap", size: half });
+function widened(part: Assessment, { equation }: Policy, { size, visits }: Gap, isAnswer: boolean): Assessment {
+  const term = measuredTerm("what a better policy could gain", "gap", isAnswer ? size / 2 : size, visits);
+  if (!isAnswer) return { ...withTerms(part, 0, term), newtonBias: part.newtonBias };
+  return withTerms(part, equation.controls?.direction === "maximize" ? term.size : -term.size, term);
 }
 
 function warningsOf({ size, runaway }: Gap, scale: number): Warning[] {
@@ -146,7 +150,7 @@ function warningsOf({ size, runaway }: Gap, scale: number): Warning[] {
     const message = `the control \`${runaway}\` may have no best value: ever larger ones do better, as far as they were tried. Give it \`low\` and \`high\`, or a cost that grows faster.`;
     return [{ code: "no-optimum", message }];
   }
-  if (size <= LARGEST_GAP * scale) return [];
+  if (size <= LARGEST_GAP * scale || !Number.isFinite(size)) return [];
   const message = `the policy is far from optimal: one improvement of it would gain about ${formatNumber(size, 2)}, and further ones may gain more. Train longer with --iters or --tol, or narrow the bounds of the controls.`;
   return [{ code: "poor-policy", message }];
 }

@@ -9,6 +9,7 @@ import { substitute } from "../../../../../compiler/graph/substitute.ts";
 import { toNoiseSpace } from "../../../../../compiler/process/process.ts";
 import { inverse } from "../../../../../numerics/factorisations.ts";
 import { multiply } from "../../../../../numerics/matrices.ts";
+import { norm } from "../../../../../numerics/vectors.ts";
 import type { Machine } from "../../../../engines/engine.ts";
 import type { Point } from "../../../../paths/point.ts";
 import type { Network } from "../../core/network/network.ts";
@@ -20,6 +21,9 @@ import { type Policy, unknownOf } from "./policy.ts";
 const [EFFORT, FURTHER] = [2, 2];
 /** Added to the diagonal of σσᵀ, as a share of it, so that a direction without noise is left alone. */
 const RIDGE = 1e-6;
+
+/** The first step takes a corner of the controls only if that has this many times the variance, since it leads off the policy. */
+const NOISIER = 4;
 
 export interface Gain {
   /** In the Hamiltonian, from the policy's controls to the best. Noise in the measurement adds to it, on average. */
@@ -81,10 +85,11 @@ export function improverOf(machine: Machine<"audit">, audit: Audit, policy: Poli
   const covariance = isFull ? B.matmul(diffusion.value, B.transpose(diffusion.value)) : variancesOf(equation);
   const loading = toNoiseSpace(equation, symbols.gradient);
   const [cost, variances, z] = substitute([plain, covariance, loading], policy.held(controls));
-  // A search that is not exact may stop at a local optimum, so it also starts from two corners.
-  const corners = search.isExact
-    ? []
-    : (["low", "high"] as const).map((side) => Float64Array.from(ranges.flatMap(({ near }) => [...near[side]])));
+  const corners = (["low", "high"] as const).map((side) =>
+    Float64Array.from(ranges.flatMap(({ near }) => [...near[side]])),
+  );
+  // A search that is not exact may stop at a local optimum, so it also starts from the two corners.
+  const restarts = search.isExact ? [] : corners;
 
   const { diagonal, weight, direction, full } = hessian ?? {};
   // Its `full` has nothing on the diagonal, which is all that a diagonal σ sees.
@@ -98,9 +103,14 @@ export function improverOf(machine: Machine<"audit">, audit: Audit, policy: Poli
     const [chosen] = policyAt(point, 0);
     const [[value], slope, ...bends] = learnt(point, audit.gridFrom(point.t, trial.split).shares[0]);
     // The larger the noise of the first step, the better the measurement, and the policy may make none.
-    const probe = chosen.map((each, i) => (Math.abs(each) > Math.abs(nominal[i]) ? each : nominal[i]));
     const bindings = new Map<Node, ArrayLike<number> | number>([[symbols.t, point.t]]).set(symbols.x, point.x);
     const under = (graph: Node, values: Float64Array): Float64Array => evaluate(graph, bindings.set(controls, values));
+    const noiseOf = (values: Float64Array): number => norm(under(variances, values));
+    const larger = chosen.map((each, i) => (Math.abs(each) > Math.abs(nominal[i]) ? each : nominal[i]));
+    const probe = corners.reduce(
+      (best, corner) => (noiseOf(corner) > NOISIER * noiseOf(best) ? corner : best),
+      larger as Float64Array,
+    );
     const halves = [0, streamsOf(trial.paths / 2)].map((offset) =>
       audit.regress(machine, { ...trial, stream: trial.stream + offset, paths: trial.paths / 2 }, point, value, probe),
     );
@@ -128,13 +138,13 @@ export function improverOf(machine: Machine<"audit">, audit: Audit, policy: Poli
     return {
       gain() {
         const whole = residuals.map(({ mean }) => mean);
-        const best = bestFor(whole, [chosen, ...corners]);
+        const best = bestFor(whole, [chosen, ...restarts]);
         const confirmed = (gainOf(bestFor(a, [best]), b) + gainOf(bestFor(b, [best]), a)) / 2;
         return { gain: gainOf(best, whole), confirmed, best };
       },
       advice() {
         const believed = residuals.map(({ mean, trust }) => mean.map((each) => trust * each));
-        const best = bestFor(believed, [chosen, ...corners]);
+        const best = bestFor(believed, [chosen, ...restarts]);
         return { controls: best, z: under(z, best) };
       },
     };

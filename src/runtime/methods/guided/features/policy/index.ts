@@ -6,6 +6,7 @@ import { type Steered, withControls } from "../../../../../compiler/control/stee
 import { typicalControls } from "../../../../../compiler/features.ts";
 import { dependsOn, type Node } from "../../../../../compiler/graph/node.ts";
 import type { Equation } from "../../../../../compiler/problem.ts";
+import type { Warning } from "../../../../search/warning.ts";
 import type { Attachment, Feature } from "../../core/feature.ts";
 import type { Scheme } from "../../core/model/scheme.ts";
 import { createAudit } from "./audit.ts";
@@ -15,6 +16,12 @@ import { hessianHead } from "./hessian.ts";
 import { onHost } from "./host.ts";
 import { createPolicy, type Policy } from "./policy.ts";
 import { steeredScheme } from "./scheme.ts";
+
+const UNSEARCHED: Warning = {
+  code: "no-search",
+  message:
+    "the policy is learnt, so nothing searches for rare events: the ± does not cover a place that its paths never reach.",
+};
 
 function closedFormFeature(policy: readonly Node[]): Feature {
   const attachment: Attachment = {
@@ -36,6 +43,7 @@ function closedFormFeature(policy: readonly Node[]): Feature {
 function attachPolicy(policy: Policy, open: Scheme): Attachment {
   return {
     scheme: steeredScheme(open, policy),
+    notices: [UNSEARCHED],
     notes: { controls: [policy.size] },
     backward: ({ stage, notes, forecasts }) => ({
       cotangents: [[policy.secondOrder(stage.dW, stage.dt), forecasts[0]]],

@@ -3,6 +3,7 @@
 import { formatNumber } from "../../../../../compiler/numbers.ts";
 import { horizonOf } from "../../../../../compiler/problem.ts";
 import { unresolvedInTime } from "../../../../search/checks.ts";
+import { searchNotices } from "../../../../search/notices.ts";
 import { firstOfEachCode } from "../../../../search/warning.ts";
 import type { Outcome, Settings, Warning } from "../../../method.ts";
 import type { Assessment } from "../../core/estimate/assess.ts";
@@ -94,7 +95,7 @@ export function outcomeOf(solver: Loaded, settings: Settings, estimate: Estimate
     errorParts: {
       // More paths, not a finer grid, remove the noise in the measure of the time step's bias.
       sampling: parts.map(({ noise, rounding }) => noise + rounding),
-      timeStep: parts.map(({ certainTimeStep }) => certainTimeStep),
+      timeStep: parts.map(({ certainTimeStep, cutOff }) => certainTimeStep + cutOff),
       model: parts.map((part) => part.model),
     },
     z0: hedge.z,
@@ -103,7 +104,11 @@ export function outcomeOf(solver: Loaded, settings: Settings, estimate: Estimate
     paths: sample.paths * sample.multiple,
     steps,
     reliable: flags.length === 0,
-    warnings: [...flags, ...roughHedge(solver, estimate, hedge), ...shortfall(settings, parts), ...estimate.notices],
+    warnings: [...flags, ...roughHedge(solver, estimate, hedge), ...shortfall(settings, parts), ...estimate.remarks],
+    notices: firstOfEachCode([
+      ...features.flatMap(({ notices = [] }) => notices),
+      ...searchNotices(equation, importance),
+    ]),
   };
-  return features.reduce((so, { conclude }) => conclude?.(so, estimate) ?? so, withAdvice(solver, answer));
+  return withAdvice(solver, answer);
 }
