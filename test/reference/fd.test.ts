@@ -2,35 +2,11 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { applicabilityOf } from "../../src/compiler/applicability.ts";
-import { check } from "../../src/compiler/check/check.ts";
 import { UNARY } from "../../src/compiler/graph/scalar.ts";
-import { solveProblem } from "../../src/io/solve.ts";
-import { componentsOf } from "../../src/runtime/solve/result.ts";
+import { expectValue, problemOf, solve } from "./fd-support.ts";
 
 const { normcdf: Φ } = UNARY;
 const { exp, log, sqrt, cos, sin } = Math;
-const TOLERANCE = 1e-4;
-
-function problemOf(lines) {
-  const { problem, diagnostics } = check(/^d = /m.test(lines) ? lines : `d = 1\n${lines.replaceAll("; ", "\n")}`);
-  expect(diagnostics).toEqual([]);
-  return problem;
-}
-
-async function solve(lines, tol = TOLERANCE) {
-  return (await solveProblem(problemOf(lines), { method: "fd", tol })).result;
-}
-
-async function expectValue(lines, truth, known = 0, tol = TOLERANCE) {
-  const result = await solve(lines, tol);
-  expect(result).toMatchObject({ status: "ok", engine: "none" });
-  for (const [i, value] of componentsOf(truth).entries()) {
-    const error = componentsOf(result.error)[i];
-    expect(Math.abs(componentsOf(result.y0)[i] - value)).toBeLessThanOrEqual(error + known * Math.abs(value));
-    expect(error).toBeLessThanOrEqual(2 * tol * Math.abs(value));
-  }
-  return result;
-}
 
 const UNIT = "grid { T = 1 }; diffusion = 1";
 const STOCK = "x0 = 100; grid { T = 1 }; drift = 0.05 * x; diffusion = 0.2 * x; f = -0.05 * y";

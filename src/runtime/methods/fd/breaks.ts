@@ -9,7 +9,7 @@ const MOST_BREAKS = 64;
 const HALVINGS = 56;
 
 /** A value that changes exactly where the node changes its branch. */
-function branchOf(node: Node): Node | undefined {
+export function branchOf(node: Node): Node | undefined {
   const [a, b] = node.args;
   if (node.op === "unary")
     return node.fn === "floor" ? node : ["abs", "sign"].includes(node.fn) ? B.lt(a, 0) : undefined;
@@ -19,9 +19,14 @@ function branchOf(node: Node): Node | undefined {
 }
 
 /** The last point from `inside` toward `outside` at which `holds` does. */
-export function bisect(inside: number, outside: number, holds: (point: number) => boolean): number {
+export function bisect(
+  inside: number,
+  outside: number,
+  holds: (point: number) => boolean,
+  halvings = HALVINGS,
+): number {
   let [near, far] = [inside, outside];
-  for (let i = 0; i < HALVINGS; i++) {
+  for (let i = 0; i < halvings; i++) {
     const middle = (near + far) / 2;
     if (holds(middle)) near = middle;
     else far = middle;
@@ -77,4 +82,12 @@ export function cellOf(xs: Float64Array, x: number): number {
 /** How far x is along its cell, from 0 to 1. So values are flat beyond the ends. */
 export function shareOf(xs: Float64Array, cell: number, x: number): number {
   return Math.min(Math.max((x - xs[cell]) / (xs[cell + 1] - xs[cell]), 0), 1);
+}
+
+/** The values at `targets` of the function that is u at the nodes xs and linear between them. */
+export function interpolate(xs: Float64Array, u: Float64Array, targets: Float64Array): Float64Array {
+  return targets.map((target) => {
+    const cell = cellOf(xs, target);
+    return u[cell] + shareOf(xs, cell, target) * (u[cell + 1] - u[cell]);
+  });
 }

@@ -2,33 +2,48 @@
 import { evaluate } from "../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../compiler/graph/node.ts";
 import type { Equation } from "../../../compiler/problem.ts";
-import type { Context, Method, Outcome, Settings, Warning } from "../method.ts";
-import { type Limit, limitOf } from "./limit.ts";
-import { march, type Solved } from "./march.ts";
-import { meshesOf } from "./mesh.ts";
-import type { Meter } from "./table.ts";
+import type { Context, Method, Outcome, Warning } from "../method.ts";
+
+import { type Limit, limitOf, NOISE } from "./limit.ts";
+import type { Solved } from "./march.ts";
+import { type Range, rangeOf } from "./range.ts";
+import { FEWEST_LEVELS, type Grid, Runner } from "./runner.ts";
+import { type Meter, OutOfWork } from "./table.ts";
 import { type Terms, termsOf } from "./terms.ts";
+
+/** How far a solve goes. Work is counted in operations on one number, of which about 2e8 take a second. */
+export interface Effort {
+  /** The relative error to work toward. */
+  readonly tolerance: number;
+  /** No refinement starts that would take the work beyond this, once there are enough meshes for an error. */
+  readonly budget: number;
+  /** The same while the relative error is above `ROUGH`. */
+  readonly roughBudget: number;
+  /** At this work the solve ends wherever it is. Without enough meshes by then, it throws `OutOfWork`. */
+  readonly limit: number;
+  /** Whether trial solves place the cells and the steps. Without them the error is as true, but may be larger. */
+  readonly adapts: boolean;
+}
 
 /** The relative error to work toward without `--tol`. */
 const DEFAULT_TOLERANCE = 1e-6;
-/** No refinement starts that would take the work beyond this: about a second without `--tol`, and a minute with it. */
-const WORK = { plain: 2e8, tolerance: 1e10 };
-/** The order and its steadiness take four meshes to see. */
-const FEWEST_LEVELS = 4;
-const MOST_LEVELS = 11;
-/** The range is tried on the first of these levels, and if in doubt up to the last: long far cells can feign a difference. */
-const RANGE_LEVELS = [1, 3];
-const MOST_WIDENINGS = 24;
-/** The share of the tolerance that the range may take. */
+/** Without `--tol`, a second or two, or ten for an answer that is still rough. With it, a minute. */
+const WORK = { plain: 3e8, rough: 3e9, tolerance: 1e10 };
+/** The relative error that `guided` usually reaches, and so the least that can check it. */
+const ROUGH = 1e-3;
+/** The share of the larger budget for finding the range. */
 const RANGE_SHARE = 0.1;
-/** Rounding, as a share of the size of u near x0. */
-const NOISE = 1e-13;
+const MOST_LEVELS = 11;
+/** An error above both these shares, of the answer and of u's size near x0, leaves no digit, and is itself a guess. */
+const NO_DIGIT = { answer: 0.1, scale: 1e-4 };
 
 const DOUBTS = {
   steps:
     "the implicit steps did not settle, so u may blow up, have no stationary state or jump too often; shorten T, or check that paths leave the domain",
-  grid: "the answer does not settle as the grid is refined; refine it further with --tol",
+  control: "the Hamiltonian has peaks in the control that are too narrow for its scan; narrow `low` and `high`",
   range: "the answer does not settle as the range of x is widened, so u may be infinite; check how fast f and g grow",
+  grid: "the answer does not settle as the grid is refined; refine it further with --tol",
+  coarse: "the finest grid is too coarse to give a digit of the answer; refine it further with --tol",
 };
 
 /** The answer if x0 is not inside the domain. */
@@ -41,86 +56,92 @@ function outsideAnswer({ equation, depth }: Terms): Outcome | undefined {
   return { y0, error: y0.map(() => 0), iters: 0, reliable: true, warnings };
 }
 
-async function solve(equation: Equation, { tol }: Settings, context: Context): Promise<Outcome> {
-  const meter: Meter = { work: 0 };
+/** The limit of each of u, z and the control. */
+function limitsOf(runs: readonly Solved[]): Limit[] {
+  const finest = runs[runs.length - 1];
+  const sequence = (i: number): number[] => runs.map(({ values }) => values[i]);
+  const hidesNoise = runs.slice(-FEWEST_LEVELS).some((run) => run.hidesNoise);
+  const [first, ...rest] = finest.values.map((_, i) => limitOf(sequence(i), NOISE * finest.scale, hidesNoise));
+  return [{ ...first, error: first.error + 2 * finest.contact }, ...rest];
+}
+
+/** Solves on ever finer meshes, at least `FEWEST_LEVELS` of them. */
+async function refine(runner: Runner, { cells, stepFactor }: Grid, range: Range, effort: Effort): Promise<Solved[]> {
+  const { meter } = runner;
+  const runs: Solved[] = [];
+  for (let level = 0, cost = 0; level < MOST_LEVELS; level++) {
+    const before = meter.work;
+    try {
+      // The first meshes may be too coarse to show the slopes at which a narrow peak in the control wins.
+      const audits = level === FEWEST_LEVELS - 1 ? "last" : undefined;
+      runs.push(await runner.run(cells, { level, stepFactor, audits, coarser: runs.at(-1) }));
+    } catch (error) {
+      if (error instanceof OutOfWork && level >= FEWEST_LEVELS) break;
+      throw error;
+    }
+    const growth = Math.max((meter.work - before) / cost, 2);
+    cost = meter.work - before;
+    if (runs.length < FEWEST_LEVELS) continue;
+    const [limits, noise] = [limitsOf(runs), NOISE * runs[level].scale];
+    const met = range.error.every((cut, c) => {
+      const { converges, error, value } = limits[c];
+      return converges && error <= Math.max(cut, 4 * noise, effort.tolerance * Math.abs(value) - cut);
+    });
+    const isRough = range.error.some(
+      (_, c) => !limits[c].converges || limits[c].error > ROUGH * Math.abs(limits[c].value),
+    );
+    if (met || meter.work + growth * cost > (isRough ? effort.roughBudget : effort.budget)) break;
+  }
+  return runs;
+}
+
+function doubtOf(runner: Runner, range: Range, runs: readonly Solved[], errors: readonly number[]): string | undefined {
+  const limits = limitsOf(runs).slice(0, errors.length);
+  const { scale } = runs[runs.length - 1];
+  // The error rests mostly on the last difference, so both of its meshes must have been solved.
+  if (!runs.slice(-2).every(({ settled }) => settled)) return DOUBTS.steps;
+  if (runner.search?.isUnchecked) return DOUBTS.control;
+  if (!range.settled) return DOUBTS.range;
+  if (!limits.every(({ converges }) => converges)) return DOUBTS.grid;
+  const allowed = limits.map(({ value }) => Math.max(NO_DIGIT.answer * Math.abs(value), NO_DIGIT.scale * scale));
+  return errors.every((error, c) => error <= allowed[c]) ? undefined : DOUBTS.coarse;
+}
+
+export async function solveByDifferences(
+  equation: Equation,
+  effort: Effort,
+  pause: Context["pause"],
+): Promise<Outcome> {
+  const meter: Meter = { work: 0, limit: effort.limit };
   const terms = termsOf(equation, meter);
   const outside = outsideAnswer(terms);
   if (outside) return outside;
-  const { k } = equation;
-  const [tolerance, budget] = tol ? [tol, WORK.tolerance] : [DEFAULT_TOLERANCE, WORK.plain];
-  const meshes = meshesOf(terms, meter);
-  const run = async (level: number, widenings: number): Promise<Solved> => {
-    const steps = march(terms, meshes(level, widenings), level, meter);
-    for (let next = steps.next(); ; next = steps.next()) {
-      if (next.done) return next.value;
-      await context.pause({ phase: "estimate", done: level, total: Math.max(level + 1, FEWEST_LEVELS) });
-    }
-  };
-
-  // The error from cutting the range off is taken as twice what the last doubling changed.
-  let [rangeLevel, widenings, narrow] = [RANGE_LEVELS[0], 0, await run(RANGE_LEVELS[0], 0)];
-  let cut = [Number.POSITIVE_INFINITY];
-  let shrinks = true;
-  for (;;) {
-    const wide = await run(rangeLevel, widenings + 1);
-    const change = wide.values.slice(0, k).map((value, c) => 2 * Math.abs(value - narrow.values[c]));
-    const enough = change.every(
-      (each, c) => each <= RANGE_SHARE * tolerance * Math.abs(wide.values[c]) + NOISE * narrow.scale,
-    );
-    const isSpent = meter.work > budget / 4;
-    if (!enough && !isSpent && rangeLevel < RANGE_LEVELS[1]) {
-      narrow = await run(++rangeLevel, 0);
-      continue;
-    }
-    shrinks = enough || Math.max(...change) < 0.6 * Math.max(...cut);
-    cut = change;
-    if (enough) break;
-    [widenings, narrow] = [widenings + 1, wide];
-    if (widenings === MOST_WIDENINGS || (widenings > 1 && isSpent)) break;
-  }
-
-  const runs: Solved[] = [];
-  let [limits, cost]: [Limit[], number] = [[], 0];
-  for (let level = 0; level < MOST_LEVELS; level++) {
-    const before = meter.work;
-    runs.push(await run(level, widenings));
-    const growth = (meter.work - before) / cost;
-    cost = meter.work - before;
-    if (runs.length < FEWEST_LEVELS) continue;
-    const noise = NOISE * runs[level].scale;
-    limits = narrow.values.map((_, i) =>
-      limitOf(
-        runs.map(({ values }) => values[i]),
-        noise,
-      ),
-    );
-    const met = cut.every(
-      (each, c) =>
-        limits[c].converges &&
-        limits[c].error <= Math.max(each, 4 * noise, tolerance * Math.abs(limits[c].value) - each),
-    );
-    if (met || meter.work + growth * cost > budget) break;
-  }
+  const { k, controls } = equation;
+  const runner = new Runner(terms, meter, pause);
+  if (controls) await runner.run(runner.meshes.cellsOf(0), { level: 0, audits: "throughout" });
+  const range = await rangeOf(runner, effort.tolerance, RANGE_SHARE * effort.roughBudget);
+  const cells = runner.meshes.cellsOf(range.widenings);
+  const coarsest = effort.adapts
+    ? await runner.adapt(cells, effort.tolerance, effort.roughBudget)
+    : { cells, stepFactor: 1 };
+  const runs = await refine(runner, coarsest, range, effort);
 
   const finest = runs[runs.length - 1];
+  const limits = limitsOf(runs);
   const grid = limits.slice(0, k).map(({ error }) => error);
-  const doubt = !finest.settled
-    ? "steps"
-    : !shrinks
-      ? "range"
-      : limits.slice(0, k).every((each) => each.converges)
-        ? undefined
-        : "grid";
-  const warnings: Warning[] = doubt ? [{ code: "fd-unsettled", message: DOUBTS[doubt] }] : [];
+  const ends = range.error.map((error) => error + 2 * runner.meshes.remainder * finest.scale);
+  const error = grid.map((each, c) => each + ends[c]);
+  const doubt = doubtOf(runner, range, runs, error);
+  const warnings: Warning[] = doubt ? [{ code: "fd-unsettled", message: doubt }] : [];
   if (terms.stops.warning) warnings.push(terms.stops.warning);
   const values = limits.map(({ value }) => value);
   return {
     y0: values.slice(0, k),
     z0: values.slice(k, k + k * equation.m),
     // A control is found by a search and may switch, so it is not extrapolated.
-    controls: equation.controls && finest.values.slice(-1),
-    error: grid.map((error, c) => error + cut[c]),
-    errorParts: { sampling: grid.map(() => 0), timeStep: grid, model: cut },
+    controls: controls && finest.values.slice(-1),
+    error,
+    errorParts: { sampling: grid.map(() => 0), timeStep: grid, model: ends },
     iters: 0,
     steps: finest.steps,
     reliable: warnings.length === 0,
@@ -128,4 +149,14 @@ async function solve(equation: Equation, { tol }: Settings, context: Context): P
   };
 }
 
-export const fd: Method = { name: "fd", solve };
+export const fd: Method = {
+  name: "fd",
+  solve: (equation, { tol }, context) => {
+    const effort = tol
+      ? { tolerance: tol, budget: WORK.tolerance, roughBudget: WORK.tolerance }
+      : { tolerance: DEFAULT_TOLERANCE, budget: WORK.plain, roughBudget: WORK.rough };
+    return solveByDifferences(equation, { ...effort, limit: Infinity, adapts: true }, (progress) =>
+      context.pause(progress),
+    );
+  },
+};

@@ -1,112 +1,105 @@
-// The nodes in x. They are evenly spaced in s, where x or log x is its start plus width · sinh(s): dense near x0, and
-// so sparse far away that a wide range costs little. x0 and every break are nodes.
-import { typicalControls } from "../../../compiler/features.ts";
-import * as B from "../../../compiler/graph/build.ts";
+// The coarsest mesh for each range of x. x0, the domain's edges and every break are nodes.
 import { dependsOn, type Node } from "../../../compiler/graph/node.ts";
 import { horizonOf } from "../../../compiler/problem.ts";
-import { bisect, breaksOf, evenly } from "./breaks.ts";
-import { pilotExtremes } from "./pilot.ts";
-import { type Meter, Table } from "./table.ts";
+import { type Axis, axisOf, SPACING } from "./axis.ts";
+import { breaksOf, cellOf, evenly } from "./breaks.ts";
+import { type Cell, type Mesh, nodesOf, partsOf } from "./cells.ts";
+import { gradeEdges, resolveData, resolveLayer } from "./features.ts";
+import type { Meter } from "./table.ts";
 import type { Terms } from "./terms.ts";
 
-/** In s, on the coarsest mesh. */
-const SPACING = 0.2;
-/** The first range is this many times the pilot's, or about eight standard deviations. */
-const MARGIN = 3;
-/** Each widening goes this much further in s, which doubles the range. */
-const WIDENING = Math.LN2;
-/** The most that log x goes from its start, which keeps powers of x finite. */
-const LOG_REACH = 60;
-/** Breaks are sought between this many points, and at this many dates. */
-const SCAN = 2048;
+/** Breaks are sought between this many points for each unit of s, and at this many dates. */
+const SCAN = 256;
 const MOST_DATES = 32;
+/** In s. Knots that are closer than this are one. */
+const SAME_KNOT = 1e-7;
 
-export interface Mesh {
-  readonly xs: Float64Array;
-  /** The index of x0. */
-  readonly start: number;
-}
-
-/** Each level halves the spacing. Nodes that two widenings share are the same. */
-export type Meshes = (level: number, widenings: number) => Mesh;
-
-/** The distance from x0 to the domain's edge on each side, which may be infinite. */
-function roomAround(x0: number, isInside: (x: number) => boolean): number[] {
-  return [-1, 1].map((side) => {
-    // Distances from 1e-12 to 1e12, each a tenth more than the last.
-    for (let far = 1e-12; far < 1e12; far *= 1.1)
-      if (!isInside(x0 + side * far)) return bisect(far / 1.1, far, (each) => isInside(x0 + side * each));
-    return Number.POSITIVE_INFINITY;
+/** The graphs of x that make up the problem, each with a time at which to read it. */
+function dataOf({ equation, events, components }: Terms): [Node, number][] {
+  const seen = new Set<Node>();
+  const dated = [...events].flatMap(([time, { values }], n): [Node, number][] => {
+    if (seen.has(values[0]) && (n > MOST_DATES || !dependsOn(values[0], equation.symbols.t))) return [];
+    seen.add(values[0]);
+    return values.map((value) => [value, time]);
   });
+  const always = [...components.map((each) => each.hamiltonian), ...equation.jumps.map((jump) => jump.rate)];
+  return [...dated, ...always.map((graph): [Node, number] => [graph, horizonOf(equation)])];
 }
 
-export function meshesOf(terms: Terms, meter: Meter): Meshes {
-  const { equation, variance, depth, events, components } = terms;
-  const { symbols, drift, stationary } = equation;
-  const x0 = equation.x0[0];
-  const probe = new Table(1, meter).set(symbols.t, 0);
-  for (const [symbol, value] of typicalControls(equation)) probe.set(symbol, value);
-  const at = (graph: Node, x: number): number => probe.set(symbols.x, x).get(graph)[0];
-  const isInside = (x: number): boolean => !depth || at(depth, x) > 0;
-  const room = roomAround(x0, isInside);
+export class Meshes {
+  readonly mostWidenings: number;
+  /** See `Graded`. */
+  readonly remainder: number;
+  private readonly axis: Axis;
+  private readonly data: readonly [Node, number][];
+  /** The domain's nearest edges, or none if it moves. */
+  private readonly edges: readonly number[];
+  /** By the number of widenings. Each has the cells of the one before, so two ranges differ by their ends alone. */
+  private readonly ranges: (readonly Cell[])[];
 
-  // A stationary problem takes its scale from the time to drift or diffuse to the nearest edge, or across the domain.
-  const span = [room[0] + room[1], Math.min(...room)].find((each) => each > 1e-9 && each < Infinity) ?? 1;
-  const crossing = span ** 2 / (at(variance, x0) + span * Math.abs(at(drift, x0))) || 1;
-  const extremes = pilotExtremes(terms, meter, stationary ? Math.min(crossing, 1e12) : horizonOf(equation));
+  constructor(
+    private readonly terms: Terms,
+    private readonly meter: Meter,
+  ) {
+    const { equation, depth } = terms;
+    const x0 = equation.x0[0];
+    this.axis = axisOf(terms, meter);
+    this.data = dataOf(terms);
+    this.mostWidenings = this.axis.mostWidenings;
+    // An edge at 0 is found only to the rounding of x0, and a graded mesh goes far nearer to it than that.
+    const edges = this.axis.edges.map((edge) => (Math.abs(edge) < 1e-14 * Math.abs(x0) ? 0 : edge));
+    this.edges = depth && !dependsOn(depth, equation.symbols.t) ? edges : [];
+    const plain = this.between(this.axis.endOf(-1, 0), this.axis.endOf(1, 0));
+    const resolved = resolveLayer(terms, resolveData(terms, plain, this.data, meter), meter);
+    const { cells, remainder } = gradeEdges(terms, resolved, this.edges, meter);
+    this.ranges = [cells];
+    this.remainder = remainder;
+  }
 
-  // Where the noise dies at 0 and the drift does not point down, x stays positive. If both are in proportion to x, it never gets near.
-  const tiny = 1e-9 * x0;
-  const moves = equation.jumps.length > 0 || equation.dates.some((block) => block.x);
-  const walled = x0 > 0 && at(variance, 0) === 0 && at(drift, 0) >= 0 && (!moves || extremes.every((x) => x > 0));
-  const logarithmic = walled && at(drift, 0) === 0 && at(variance, tiny) <= 1e-15 * at(variance, x0);
-  const offset = (x: number): number => (logarithmic ? Math.log(Math.max(x, tiny) / x0) : x - x0);
-  const offsets = extremes.map(offset);
-  const typical = offsets.map(Math.abs).sort()[Math.floor(0.75 * offsets.length)];
-  const reach = Math.max(...offsets.map(Math.abs)) || Math.abs(offset(2 * x0)) || 1;
-  const across = room[0] + room[1] < Infinity && isInside(x0) ? offset(x0 + room[1]) - offset(x0 - room[0]) : Infinity;
-  const width = Math.min(typical || reach, across / 2) / 2;
-  const place = (s: number): number => (logarithmic ? x0 * Math.exp(width * Math.sinh(s)) : x0 + width * Math.sinh(s));
-  const sOf = (x: number): number => Math.asinh((logarithmic ? Math.log(x / x0) : x - x0) / width);
-
-  const coefficients = B.add(variance, B.reshape(drift, []));
-  // An edge at 0 absorbs if the drift there is weak enough for paths to reach it (Feller's test).
-  const absorbs = !isInside(0) && 2 * at(drift, tiny) * tiny < at(variance, tiny);
-  const isUsable = (x: number): boolean =>
-    !(walled && !absorbs && x < 0) && (!isInside(x) || Number.isFinite(at(coefficients, x)));
-  const furthest = logarithmic ? Math.asinh(LOG_REACH / width) : Infinity;
-  const endOf = (side: number, widenings: number): number => {
-    const wanted = Math.asinh((MARGIN * reach) / width) + widenings * WIDENING;
-    const end = side * Math.min(SPACING * Math.ceil(wanted / SPACING), furthest);
-    return isUsable(place(end)) ? end : bisect(0, end, (s) => isUsable(place(s)));
-  };
-
-  const always = [...components.map((each) => each.hamiltonian), ...equation.jumps.map((jump) => jump.rate)];
-  const knotsOf = (widenings: number): number[] => {
-    const [low, high] = [endOf(-1, widenings), endOf(1, widenings)];
-    const scan = evenly(low, high, SCAN).map(place);
-    const seen = new Set<Node>();
-    const breaks = [...events].flatMap(([time, { values }], n) => {
-      if (seen.has(values[0]) && (n > MOST_DATES || !dependsOn(values[0], symbols.t))) return [];
-      seen.add(values[0]);
-      return breaksOf([...values, ...(n === 0 ? always : [])], symbols.x, scan, new Map([[symbols.t, time]]), meter);
+  /** Cells from one value of s to another. */
+  private between(from: number, to: number): Cell[] {
+    if (to - from < SAME_KNOT) return [];
+    const { place, sOf } = this.axis;
+    const { symbols, x0 } = this.terms.equation;
+    const scan = evenly(from, to, Math.ceil(SCAN * (to - from))).map(place);
+    const breaks = this.data.flatMap(([graph, time]) =>
+      breaksOf([graph], symbols.x, scan, new Map([[symbols.t, time]]), this.meter),
+    );
+    const exact = [x0[0], ...this.edges].map((x) => ({ s: sOf(x), x }));
+    const knots: { s: number; x: number }[] = [];
+    for (const knot of [
+      ...exact,
+      ...[from, to].map((s) => ({ s, x: place(s) })),
+      ...breaks.map((x) => ({ s: sOf(x), x })),
+    ]) {
+      const isInRange = knot.s > from - SAME_KNOT && knot.s < to + SAME_KNOT;
+      if (isInRange && knots.every(({ s }) => Math.abs(s - knot.s) > SAME_KNOT)) knots.push(knot);
+    }
+    knots.sort((a, b) => a.s - b.s);
+    return knots.slice(1).flatMap(({ s, x }, i) => {
+      const whole = { low: knots[i].x, high: x, from: knots[i].s, to: s, place };
+      return partsOf(whole, Math.ceil((s - knots[i].s) / SPACING - 1e-9));
     });
-    const knots = [0];
-    const earlier = Array.from({ length: widenings }, (_, each) => [endOf(-1, each), endOf(1, each)]).flat();
-    for (const s of [low, high, ...breaks.map(sOf), ...earlier])
-      if (knots.every((knot) => Math.abs(knot - s) > 1e-7)) knots.push(s);
-    return knots.sort((a, b) => a - b);
-  };
+  }
 
-  const known = new Map<number, number[]>();
-  return (level, widenings) => {
-    const knots = known.get(widenings) ?? knotsOf(widenings);
-    known.set(widenings, knots);
-    const ss = knots.slice(1).flatMap((end, i) => {
-      const cells = Math.ceil((end - knots[i]) / SPACING - 1e-9) * 2 ** level;
-      return [...evenly(knots[i], end, cells).subarray(1)];
-    });
-    ss.unshift(knots[0]);
-    return { xs: Float64Array.from(ss, place), start: ss.indexOf(0) };
-  };
+  /** The coarsest mesh after the range has been doubled so many times. */
+  cellsOf(widenings: number): readonly Cell[] {
+    const { ranges, axis } = this;
+    for (let n = ranges.length; n <= widenings; n++) {
+      const below = this.between(axis.endOf(-1, n), axis.endOf(-1, n - 1));
+      const above = this.between(axis.endOf(1, n - 1), axis.endOf(1, n));
+      ranges.push([...below, ...ranges[n - 1], ...above]);
+    }
+    return ranges[widenings];
+  }
+
+  /** Each level halves every cell. */
+  meshOf(cells: readonly Cell[], level: number): Mesh {
+    const { axis } = this;
+    const xs = nodesOf(cells, level);
+    // Half of the first range in s, which is about two standard deviations.
+    const [low, high] = [-1, 1].map((side) => cellOf(xs, axis.place(axis.endOf(side, 0) / 2)));
+    const start = xs.indexOf(this.terms.equation.x0[0]);
+    return { xs, start, core: [low, high + 1], edges: this.edges.filter(Number.isFinite) };
+  }
 }

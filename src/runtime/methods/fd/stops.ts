@@ -14,12 +14,28 @@ import type { Meter } from "./table.ts";
 /** The search for pulses starts from this many cells, and that for breaks from this many, with the pulses' points. */
 const CELLS = 16;
 const SCAN = 1024;
+/** Each stop on the way to a pulse is this many times further from it, which is the steps of a stretch on the fourth mesh. */
+const APPROACH = 8;
 
 export interface Stops {
   /** Decreasing, from T to 0. */
   readonly times: readonly number[];
   /** Set if no grid can follow the equation. */
   readonly warning: Warning | undefined;
+}
+
+/**
+ * Stops after each stretch of graded ones, ever further apart. The march comes to such a stretch with its longest steps,
+ * and on every mesh they would pass over the tail of the pulse, which holds about 1e-8 of it.
+ */
+function approaches(graded: readonly number[], horizon: number): number[] {
+  const times = graded.toSorted((a, b) => a - b);
+  return times.flatMap((time, i) => {
+    const room = (times[i + 1] ?? horizon) - time;
+    const added: number[] = [];
+    for (let gap = time - times[i - 1]; gap > 0 && APPROACH * gap < room; gap *= APPROACH) added.push(time + gap);
+    return added;
+  });
 }
 
 export function stopsOf(equation: Equation, meter: Meter): Stops {
@@ -40,6 +56,13 @@ export function stopsOf(equation: Equation, meter: Meter): Stops {
   const breaks = breaksOf(graphs, symbols.t, scan, new Map(), meter, scan.length)
     .map((time) => time + 1e-12 * horizon)
     .filter((time) => time < horizon);
-  const all = new Set([0, horizon, ...dates.flatMap(({ times }) => times), ...breaks, ...grid.graded]);
+  const all = new Set([
+    0,
+    horizon,
+    ...dates.flatMap(({ times }) => times),
+    ...breaks,
+    ...grid.graded,
+    ...approaches([...grid.graded], horizon),
+  ]);
   return { times: [...all].sort((a, b) => b - a), warning: unresolvedInTime(equation, grid) };
 }

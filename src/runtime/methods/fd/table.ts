@@ -6,6 +6,14 @@ import { BINARY, unaryOf } from "../../../compiler/graph/scalar.ts";
 /** Work done so far, in operations on one number. It decides when to stop refining, so that the digits do not depend on the machine. */
 export interface Meter {
   work: number;
+  /** The work at which even a mesh that has been started is given up. */
+  readonly limit: number;
+}
+
+export class OutOfWork extends Error {}
+
+export function checkWork({ work, limit }: Meter): void {
+  if (work > limit) throw new OutOfWork("the finite differences reached their limit of work");
 }
 
 /** What it costs to start an operation, and to take one on a vector through the interpreter for one point. */
@@ -20,6 +28,8 @@ interface Column {
 
 export class Table {
   private readonly columns = new Map<Node, Column>();
+  /** For graphs that have one value for all points, that value at each. */
+  private readonly widened = new Map<Node, Float64Array>();
   private clock = 0;
 
   constructor(
@@ -35,8 +45,14 @@ export class Table {
 
   /** A graph of one entry, at each point. The next `get` after a `set` may overwrite it. */
   get(node: Node): Float64Array {
-    const { data } = this.column(node);
-    return data.length === this.points ? data : new Float64Array(this.points).fill(data[0]);
+    const column = this.column(node);
+    if (column.data.length === this.points) return column.data;
+    let wide = this.widened.get(node);
+    if (!wide) {
+      wide = new Float64Array(this.points);
+      this.widened.set(node, wide);
+    }
+    return Object.is(wide[0], column.data[0]) ? wide : wide.fill(column.data[0]);
   }
 
   private column(node: Node): Column {
@@ -71,9 +87,11 @@ export class Table {
       for (let i = 0; i < points; i++) out[i] = fn(a[i]);
     } else if (plain && node.op === "binary") {
       const fn = BINARY[node.fn];
-      // The commonest two are five times quicker without the call.
+      // The commonest are five times quicker without the call.
       if (node.fn === "mul") for (let i = 0; i < points; i++) out[i] = a[i * sa] * b[i * sb];
       else if (node.fn === "add") for (let i = 0; i < points; i++) out[i] = a[i * sa] + b[i * sb];
+      else if (node.fn === "sub") for (let i = 0; i < points; i++) out[i] = a[i * sa] - b[i * sb];
+      else if (node.fn === "div") for (let i = 0; i < points; i++) out[i] = a[i * sa] / b[i * sb];
       else for (let i = 0; i < points; i++) out[i] = fn(a[i * sa], b[i * sb]);
     } else if (plain && node.op === "select") {
       for (let i = 0; i < points; i++) out[i] = a[i * sa] !== 0 ? b[i * sb] : c[i * sc];

@@ -1,14 +1,22 @@
 // The equation on a line, as scalar graphs: ∂u/∂t + H(t, x, u, u′, u″) + the jumps' terms = 0.
 
 import { componentsOf, fromComponents } from "../../../compiler/analysis/structure.ts";
-import { acrossDate, calendarOf, constrained, type DateBlock, depthOf } from "../../../compiler/features.ts";
+import {
+  acrossDate,
+  calendarOf,
+  constrained,
+  type DateBlock,
+  depthOf,
+  typicalControls,
+} from "../../../compiler/features.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
-import type { Node } from "../../../compiler/graph/node.ts";
+import { dependsOn, type Node, topological } from "../../../compiler/graph/node.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../compiler/process/process.ts";
+import { branchOf } from "./breaks.ts";
 import { type Stops, stopsOf } from "./stops.ts";
-import type { Meter } from "./table.ts";
+import { type Meter, Table } from "./table.ts";
 
 /** One component of u. */
 export interface Component {
@@ -40,6 +48,24 @@ export interface Terms {
   /** By time. The one at T reads g in place of u. */
   readonly events: ReadonlyMap<number, Event>;
   readonly stops: Stops;
+  /** Whether, with the control held, ∂H/∂u′ is free of u and u′; and whether it is one equation that is linear in u and u′ together. */
+  readonly isLinearInSlope: boolean;
+  readonly isLinear: boolean;
+}
+
+/** A table for a look at the coefficients before there is a solution: at time 0, with a typical control, and u = 0. */
+export function probeOf({ equation, components }: Terms, points: number, meter: Meter): Table {
+  const table = new Table(points, meter).set(equation.symbols.t, 0);
+  for (const [symbol, value] of typicalControls(equation)) table.set(symbol, value);
+  for (const { u, slope, curvature } of components) table.set(u, 0).set(slope, 0).set(curvature, 0);
+  return table;
+}
+
+/** Whether H is linear in the symbols, given its derivatives by them. A step has the derivative 0, so it is sought apart. */
+function isLinearIn(symbols: readonly Node[], hamiltonian: Node, derivatives: readonly Node[]): boolean {
+  const steps = topological([hamiltonian]).filter((node) => branchOf(node) !== undefined || node.op === "select");
+  const conditions = steps.map((node) => (node.op === "select" ? node.args[0] : node));
+  return ![...derivatives, ...conditions].some((node) => symbols.some((symbol) => dependsOn(node, symbol)));
 }
 
 function eventsOf(equation: Equation, unknown: Node): Map<number, Event> {
@@ -89,5 +115,12 @@ export function termsOf(equation: Equation, meter: Meter): Terms {
     depth: domain && depthOf(domain.faces),
     events,
     stops: stopsOf(equation, meter),
+    isLinearInSlope: components.every(
+      ({ hamiltonian, velocity }) =>
+        isLinearIn(slopes, hamiltonian, [velocity]) && !us.some((u) => dependsOn(velocity, u)),
+    ),
+    isLinear:
+      k === 1 &&
+      isLinearIn([...us, ...slopes], components[0].hamiltonian, [components[0].growth, components[0].velocity]),
   };
 }
