@@ -9,5 +9,5 @@ export { loadModel, solve } from "./library/solve.ts";
 export { BsdecError, BuildError, DivergenceError, UsageError } from "./runtime/errors.ts";
 export type { Point, Warning } from "./runtime/methods/method.ts";
 export { formatEstimate } from "./runtime/solve/digits.ts";
-export type { Derivative, Estimate, Result, Rows, SummaryRow, TimedRow, Value } from "./runtime/solve/result.ts";
+export type { Check, Derivative, Estimate, Result, Rows, SummaryRow, TimedRow, Value } from "./runtime/solve/result.ts";
 export type { SolveProgress } from "./runtime/solve/solve.ts";

@@ -44,11 +44,12 @@ const FLAGS: Readonly<Record<keyof SharedFlags, () => Option>> = {
   runs: () => numeric("runs", "N", "independent runs to average, with seeds counting up"),
   engine: () => new Option("--engine <name>", "what runs the code; auto by default").choices(ENGINE_CHOICES),
   threads: () => numeric("threads", "N", "threads of the native and wasm engines; by default the cores at hand"),
+  check: () => new Option("--no-check", "for d = 1, do not check guided by finite differences"),
   json: () => new Option("--json", "print the result as one JSON object"),
   quiet: () => new Option("--quiet", "show no progress"),
 };
 
-/** Adds the named flags, or all of them. None has a default, so that what is not given is left to the file. */
+/** Adds the named flags, or all of them. None but `check` has a default, so that what is not given is left to the file. */
 export function addFlags(command: Command, names = Object.keys(FLAGS) as readonly (keyof SharedFlags)[]): Command {
   for (const name of names) command.addOption(FLAGS[name]());
   return command;

@@ -12,6 +12,7 @@ import {
   rowsOf,
   type Value,
 } from "../runtime/solve/result.ts";
+import { verdictOf } from "../runtime/solve/second-opinion.ts";
 import { type Content, facts, html, type Markup, section, table } from "./html.ts";
 import { math } from "./math.ts";
 import { estimate, estimateLatex, interval, number, small } from "./numbers.ts";
@@ -29,6 +30,15 @@ export function warningBox(lead: Content, warnings: readonly Warning[]): Markup 
   return html`<div class="warning" role="note"><strong>${lead}</strong>${items}</div>\n`;
 }
 
+function checkNote({ check }: Result): Content {
+  if (check === undefined) return undefined;
+  const { y0, error } = check;
+  const values = componentsOf(y0 ?? []).map((value, i) =>
+    estimate(value, error === null ? null : componentsOf(error)[i]),
+  );
+  return html`<p class="note">The check by finite differences${y0 !== null && html`, ${list(values)},`} ${verdictOf(check)}.</p>`;
+}
+
 export function headline(result: Result): Markup {
   const { y0, error, status, warnings, runs } = result;
   const errors = error === null ? undefined : componentsOf(error);
@@ -38,7 +48,7 @@ export function headline(result: Result): Markup {
   });
   const meaning = errors ? "The ± is the half-width of a 95% interval for the true value." : "It has no error bar.";
   const lead = status === "ok" ? "Warning" : "This result is unreliable.";
-  return html`<div class="answer">${values}<p class="note">${runs && `The mean of ${runs.length} runs. `}${meaning}</p></div>
+  return html`<div class="answer">${values}<p class="note">${runs && `The mean of ${runs.length} runs. `}${meaning}</p>${checkNote(result)}</div>
 ${(status !== "ok" || warnings.length > 0) && warningBox(lead, warnings)}${result.notices?.map(({ message }) => html`<p>Note: ${message}</p>`)}`;
 }
 

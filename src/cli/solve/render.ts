@@ -6,6 +6,7 @@ import { describeSize } from "../../compiler/print/size.ts";
 import type { Equation } from "../../compiler/problem.ts";
 import { formatBounds, formatEstimate, formatSeconds, PART_NAMES } from "../../runtime/solve/digits.ts";
 import { answerTimeOf, componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/solve/result.ts";
+import { formatCheck, verdictOf } from "../../runtime/solve/second-opinion.ts";
 import { trains } from "../../runtime/solve/settings.ts";
 import type { Colors } from "../exit.ts";
 import { abridged, renderDerivatives, renderRuns } from "./table.ts";
@@ -66,6 +67,13 @@ function referenceDetails({ reference, referenceFrom, relativeError, y0 }: Resul
   return [[referenceFrom, `${abridged(truth, 8)}, ${miss}`]];
 }
 
+function checkDetails({ check }: Result): Detail[] {
+  if (check === undefined) return [];
+  const verdict = `${check.method} ${verdictOf(check)}`;
+  const values = formatCheck(check);
+  return [["check", ...(values.length === 1 ? [`${values[0]} (${verdict})`] : [...capped(values), verdict])]];
+}
+
 function rowDetails(label: string, rows: Rows | null, errors: Rows | null): Detail[] {
   if (rows === null) return [];
   const line = (row: readonly number[], a: number): string => {
@@ -112,6 +120,7 @@ function detailLines(result: Result, { dim }: Colors): string[] {
       ([name, value]): Detail => [`${name}(0, x0)`, abridged(componentsOf(value), 3)],
     ),
     ...errorDetails(result),
+    ...checkDetails(result),
     ...referenceDetails(result),
     ...rowDetails("Z0", result.z0, result.z0Error),
     ...rowDetails(`∇u(${answerTimeOf(result)}, x0)`, result.gradient, result.gradientError),

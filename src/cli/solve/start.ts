@@ -27,8 +27,8 @@ function statementsOf(source: string): string {
 }
 
 export function startOf(file: string | undefined, flags: SolveFlags): Start {
-  const { engine, threads, runs } = flags;
-  const rest = defined({ engine, threads, runs });
+  const { engine, threads, runs, check } = flags;
+  const rest = defined({ engine, threads, runs, check });
   if (flags.resume === undefined) {
     if (file === undefined)
       throw new UsageError("no-file", "no problem file was given", "Run bsdec FILE, or see bsdec --help.");

@@ -78,7 +78,7 @@ function sweepOf(path: string, flags: SweepFlags): Sweep {
   if ([TABLE, PAGE].some((name) => sameFile(path, join(flags.out, name)))) {
     throw new UsageError("would-overwrite", `--out ${flags.out} would overwrite the problem file`);
   }
-  const { method, engine, seed, runs, iters, tol, batch, rate, threads } = flags;
+  const { method, engine, seed, runs, iters, tol, batch, rate, threads, check } = flags;
   const source = readSource(path);
   const reader = flags.storedData === undefined ? readerBeside(path) : readerOfStored(flags.storedData);
   return {
@@ -87,7 +87,7 @@ function sweepOf(path: string, flags: SweepFlags): Sweep {
     name: path === "-" ? "problem.bsde" : basename(path),
     source,
     data: new SweepData(source, reader),
-    options: { method, engine, seed, runs, iters, tol, batch, rate, threads },
+    options: { method, engine, seed, runs, iters, tol, batch, rate, threads, check },
   };
 }
 

@@ -65,7 +65,9 @@ function problemKey(source: string, data: Recipe["data"]): string {
 function decidingOptions(options: RunOptions): RunOptions {
   const { engine, runs } = options;
   const plain = { ...options, engine: engine === "auto" ? undefined : engine, runs: runs === 1 ? undefined : runs };
-  return defined(Object.fromEntries(DECIDING.map((name) => [name, plain[name]])));
+  // `check` decides the status, but enters only when false, so that cases stored before there was one keep their names.
+  const check = options.check === false ? false : undefined;
+  return defined({ ...Object.fromEntries(DECIDING.map((name) => [name, plain[name]])), check });
 }
 
 /** PROBLEM-OPTIONS-VALUES.json, so that a listing shows which results belong to what. */

@@ -10,9 +10,11 @@ export function resultsCsv({ variations }: Sweep, cases: readonly Case[]): strin
   const spread = (name: string): string[] => Array.from({ length: k }, (_, i) => (k > 1 ? `${name}_${i + 1}` : name));
   const fields = (value: Value | null | undefined): Field[] =>
     Array.from({ length: k }, (_, i) => componentsOf(value ?? [])[i]);
+  const isChecked = cases.some(({ outcome }) => outcome?.result?.check);
   const own = [
     ...["y0", "error", "sd", "reference"].flatMap(spread),
     ...["relative_error", "status", "loss", "method", "engine", "seed", "runs", "iters", "seconds", "title", "message"],
+    ...(isChecked ? ["check_y0", "check_error"].flatMap(spread) : []),
   ];
   const names = variations.map(({ name }) => (own.includes(name) ? `param_${name}` : name));
   const rows = cases.map((each): Field[] => {
@@ -31,6 +33,7 @@ export function resultsCsv({ variations }: Sweep, cases: readonly Case[]): strin
       result && Number(result.seconds.total.toFixed(3)),
       result?.title,
       failure?.message ?? result?.warnings.map(({ message }) => message).join(" "),
+      ...(isChecked ? [result?.check?.y0, result?.check?.error].flatMap(fields) : []),
     ];
   });
   return toCsv([[...names, ...own], ...rows]);

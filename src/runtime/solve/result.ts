@@ -90,6 +90,17 @@ export interface SummaryRow {
   readonly seconds: number;
 }
 
+/** The second opinion on an answer of guided. */
+export interface Check {
+  readonly method: "fd";
+  /** Both null if it gave no answer. */
+  readonly y0: Value | null;
+  readonly error: Value | null;
+  readonly status: "ok" | "unreliable";
+  /** Null unless its status is `ok` and both answers have an error. */
+  readonly agrees: boolean | null;
+}
+
 export interface Result extends Estimate {
   readonly format: typeof RESULT_FORMAT;
   /** Of bsdec. */
@@ -105,6 +116,8 @@ export interface Result extends Estimate {
   /** The known u(0, x0), and the statement that gave it. */
   readonly reference: Value | null;
   readonly referenceFrom: "exact" | "reference" | null;
+  /** Only from guided, where fd applies and the option `check` is not false. */
+  readonly check?: Check;
   /** With several runs: each of them, the standard deviation of their `y0`, and their course. */
   readonly runs?: readonly Estimate[];
   readonly sd?: Value;

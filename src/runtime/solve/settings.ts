@@ -26,6 +26,8 @@ export interface RunOptions extends Overrides {
   readonly threads?: number;
   /** Independent runs, with the seeds `seed`, `seed + 1`, … */
   readonly runs?: number;
+  /** Default true: for d = 1, an answer of guided is checked by finite differences. */
+  readonly check?: boolean;
 }
 
 const MAX_RUNS = 1000;
@@ -59,7 +61,8 @@ export function checkOptions(options: RunOptions): void {
     const fault = options[name] === undefined ? undefined : rangeFault(name, options[name]);
     if (fault !== undefined) refuse(name, fault);
   }
-  const { method, engine } = options;
+  const { method, engine, check } = options;
+  if (check !== undefined && typeof check !== "boolean") refuse("check", "true or false");
   if (method !== undefined && !METHOD_NAMES.includes(method)) refuse("method", `one of ${METHOD_NAMES.join(", ")}`);
   if (engine !== undefined && !ENGINE_CHOICES.includes(engine)) refuse("engine", `one of ${ENGINE_CHOICES.join(", ")}`);
 }

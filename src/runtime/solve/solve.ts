@@ -13,6 +13,7 @@ import { estimateOf, truthOf } from "./estimate.ts";
 import { familyOf } from "./family.ts";
 import { RESULT_FORMAT, type Result, type Seconds, type TimedRow, toValue } from "./result.ts";
 import { now, type Run, type RunHooks, runMethod, type Snapshot } from "./run.ts";
+import { withSecondOpinion } from "./second-opinion.ts";
 import { checkOptions, methodOf, type RunOptions, settingsOf, trains } from "./settings.ts";
 import { variationsOf } from "./variations.ts";
 
@@ -114,7 +115,7 @@ export async function solveOn(
 
   const onHost = settings.method === "fd";
 
-  return (onHost ? withoutEngine : withEngine)(options, async (engine) => {
+  const solution = await (onHost ? withoutEngine : withEngine)(options, async (engine): Promise<Solution> => {
     const method = await loading;
     const runs: Run[] = [];
     const histories: TimedRow[][] = [];
@@ -158,4 +159,6 @@ export async function solveOn(
     };
     return { result, histories, samples, views, snapshot: checkpoint && { checkpoint, history: runs[0].history } };
   });
+  if (options.check === false) return solution;
+  return { ...solution, result: await withSecondOpinion(problem.equation, solution.result, signal) };
 }

@@ -4,9 +4,10 @@ import { applicability } from "../../compiler/applicability.ts";
 import type { MethodName, Problem } from "../../compiler/problem.ts";
 import { DivergenceError } from "../errors.ts";
 import { refusal } from "../methods/sampling/plan.ts";
+import { type Agreement, agreementOf } from "./agreement.ts";
 import type { WithEngine } from "./engines.ts";
 import { truthOf } from "./estimate.ts";
-import { componentsOf, type Result, toValue, type Value } from "./result.ts";
+import { type Result, toValue, type Value } from "./result.ts";
 import { type SolveProgress, type SolverOptions, solveOn } from "./solve.ts";
 
 /** Raised when a field changes its meaning or goes away. */
@@ -14,20 +15,13 @@ export const VERIFICATION_FORMAT = 1;
 
 const METHODS: readonly MethodName[] = ["guided", "montecarlo", "branching", "picard", "fd"];
 
-/** Two answers agree within this many times the sum of their errors: 2.9 to 4.2 standard errors of pure noise. */
-export const ALLOWANCE = 1.5;
-
 export interface Skipped {
   readonly method: MethodName;
   readonly reason: string;
 }
 
-export interface Comparison {
+export interface Comparison extends Agreement {
   readonly methods: readonly [MethodName, MethodName];
-  /** In the shape of y. */
-  readonly difference: Value;
-  readonly allowed: Value;
-  readonly agree: boolean;
 }
 
 export interface Verification {
@@ -56,15 +50,10 @@ type Answer = Pick<Result, "method" | "y0" | "error" | "status">;
 /** A flagged answer is no evidence either way. */
 export function compare(answers: readonly Answer[]): Pick<Verification, "verdict" | "comparisons"> {
   const trusted = answers.flatMap(({ method, y0, error, status }) =>
-    status === "ok" && error !== null ? [{ method, y0: componentsOf(y0), error: componentsOf(error) }] : [],
+    status === "ok" && error !== null ? [{ method, y0, error }] : [],
   );
   const comparisons = trusted.flatMap((a, at) =>
-    trusted.slice(at + 1).map((b): Comparison => {
-      const difference = a.y0.map((value, i) => Math.abs(value - b.y0[i]));
-      const allowed = a.error.map((error, i) => ALLOWANCE * (error + b.error[i]));
-      const agree = difference.every((each, i) => each <= allowed[i]);
-      return { methods: [a.method, b.method], difference: toValue(difference), allowed: toValue(allowed), agree };
-    }),
+    trusted.slice(at + 1).map((b): Comparison => ({ methods: [a.method, b.method], ...agreementOf(a, b) })),
   );
   if (comparisons.length === 0) return { verdict: "unchecked", comparisons };
   return { verdict: comparisons.every(({ agree }) => agree) ? "agree" : "disagree", comparisons };
@@ -89,6 +78,8 @@ export async function verifyOn(
       const solution = await solveOn(withEngine, problem, {
         answerOnly: true,
         ...shared,
+        // fd has a turn of its own, and a disagreement must show in the verdict.
+        check: false,
         engine,
         method,
         ...(method === "guided" && { iters }),
