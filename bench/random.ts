@@ -1,26 +1,27 @@
-// Whether `ok` can be trusted on problems drawn at random: `npm run bench:random -- --seed S --count 200`.
-import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+// Whether `ok` can be trusted on problems drawn at random: `npm run bench:random -- --seed S --count 300`.
 import { Command, InvalidArgumentError, Option } from "commander";
-import { check } from "../src/compiler/check/check.ts";
-import { formatNumber, formatSmall } from "../src/compiler/numbers.ts";
 import { METHOD_NAMES } from "../src/compiler/problem.ts";
-import { BsdecError, type SolveOptions } from "../src/index.ts";
-import { solveProblem } from "../src/io/solve.ts";
-import { coverageOf, type Judged } from "./random/coverage.ts";
-import { drawProblem, FAMILIES, familyOf } from "./random/families.ts";
+import { ALL_FAMILIES, DEFAULT_FAMILIES, GROUPS, type Key } from "./random/catalogue.ts";
+import { coverageOf, isBad } from "./random/coverage.ts";
+import { summaryOf, TRIAL_HEADER, trialRows, writeTrial } from "./random/report.ts";
+import { drawTrial, OUTPUT_CHOICES, runTrial, type Trial, type TrialOptions } from "./random/trial.ts";
 
-interface Flags extends Pick<SolveOptions, "tol" | "method" | "threads"> {
+interface Flags extends TrialOptions {
   readonly seed: number;
   readonly count: number;
-  readonly enough?: number;
-  readonly family?: string;
+  readonly family?: readonly string[];
   readonly only?: number;
   readonly write?: string;
+  readonly writeBad?: string;
+  readonly list?: boolean;
 }
 
+/** A discarded draw is replaced by the family's next one, up to this many times, so that a family with no reference ends. */
+const MOST_REPLACEMENTS = 3;
+
 function positive(text: string): number {
-  if (!(Number(text) > 0)) throw new InvalidArgumentError("It must be a positive number.");
+  if (!(Number(text) > 0 && Number.isFinite(Number(text))))
+    throw new InvalidArgumentError("It must be a positive number.");
   return Number(text);
 }
 
@@ -29,12 +30,23 @@ function whole(text: string): number {
   return Number(text);
 }
 
+function familiesOf(text: string): string[] {
+  const names = text.split(",").flatMap((name) => (name.startsWith("@") && GROUPS[name.slice(1)]) || name);
+  const unknown = names.find((name) => !ALL_FAMILIES.includes(name));
+  if (unknown !== undefined) throw new InvalidArgumentError(`"${unknown}" is no family or group. --list names them.`);
+  return [...new Set(names)];
+}
+
 const flags = new Command("bench:random")
   .option("--seed <S>", "of the problems and of their solves", whole, 1)
-  .option("--count <N>", "problems to draw", whole, 200)
-  .addOption(new Option("--family <NAME>", "only those of this family").choices(Object.keys(FAMILIES)))
-  .option("--only <N>", "only the problem of this number", whole)
+  .option("--count <N>", "problems to judge; the families take turns", whole, 300)
+  .option("--family <NAME,…>", "only these families, or groups such as @control", familiesOf)
+  .option("--only <INDEX>", "only the problem of this index in each family", whole)
+  .option("--list", "name the groups and their families, and solve nothing")
+  .option("--limit <SECONDS>", "a solve that takes longer counts as failed", positive)
+  .addOption(new Option("--outputs <WHICH>", "what is judged beside the value").choices(OUTPUT_CHOICES))
   .option("--write <FOLDER>", "write each problem there as a file, and solve none")
+  .option("--write-bad <FOLDER>", "write there each problem that is wrong, flagged, failed or wide")
   .option("--tol <REL>", "as for the command", positive)
   .option("--enough <REL>", "stop at this relative error, within the budget of a solve with no flags", positive)
   .addOption(new Option("--method <NAME>", "as for the command").choices(METHOD_NAMES))
@@ -43,62 +55,38 @@ const flags = new Command("bench:random")
   .parse()
   .opts<Flags>();
 
-const row = (...cells: (string | number)[]): void => console.log(`| ${cells.join(" | ")} |`);
-const seedOf = (number: number): number => flags.seed + number;
-
-async function judge(number: number): Promise<Judged> {
-  const { source, truth } = drawProblem(flags.seed, number);
-  const { tol, enough, method, threads } = flags;
-  const started = performance.now();
-  const report = (...cells: string[]): void =>
-    row(number, familyOf(number), formatNumber(truth, 7), ...cells, ((performance.now() - started) / 1000).toFixed(1));
-  try {
-    const { problem, diagnostics } = check(source);
-    if (problem === undefined) throw new BsdecError(diagnostics[0].code, diagnostics[0].message);
-    const options = { tol, enough, method, threads, seed: seedOf(number), answerOnly: true };
-    const { y0, error, status, warnings } = (await solveProblem(problem, options)).result;
-    const [value, bar] = [y0 as number, (error ?? 0) as number];
-    const bars = value === truth ? 0 : Math.abs(value - truth) / bar;
-    const codes = warnings.map(({ code }) => code).join(", ");
-    report(
-      formatNumber(value, 7),
-      formatSmall(bar),
-      formatSmall(bar / Math.abs(truth)),
-      bars.toFixed(2),
-      status,
-      codes,
-    );
-    return { ok: status === "ok", bars };
-  } catch (error) {
-    if (!(error instanceof BsdecError)) throw error;
-    report("", "", "", "", "failed", error.code);
-    return { ok: false, bars: Number.NaN };
+async function* trialsBy(run: (key: Key) => Promise<Trial>): AsyncGenerator<Trial> {
+  const { seed, count, only, family: families = DEFAULT_FAMILIES } = flags;
+  if (only) {
+    for (const family of families) yield await run({ seed, family, index: only });
+    return;
+  }
+  const drawn = families.map(() => 0);
+  for (let n = 0; n < count; n++) {
+    const turn = n % families.length;
+    for (let replacements = 0; replacements <= MOST_REPLACEMENTS; replacements++) {
+      const trial = await run({ seed, family: families[turn], index: ++drawn[turn] });
+      yield trial;
+      if (trial.results[0].status !== "discarded") break;
+    }
   }
 }
 
-function write(folder: string, number: number): void {
-  const { source, truth } = drawProblem(flags.seed, number);
-  const path = join(folder, `${familyOf(number)}-${flags.seed}-${number}.bsde`);
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(path, `# The benchmark solves this with --seed ${seedOf(number)}.\n${source}reference = ${truth}\n`);
-  console.log(path);
-}
-
-const all = flags.only ? [flags.only] : Array.from({ length: flags.count }, (_, n) => n + 1);
-const numbers = all.filter((number) => (flags.family ?? familyOf(number)) === familyOf(number));
-if (numbers.length === 0) {
-  console.error("error: no problem fits --family, --count and --only together");
-  process.exitCode = 2;
-} else if (flags.write) for (const number of numbers) write(flags.write, number);
-else {
-  const titles = ["number", "family", "truth", "value", "±", "relative ±", "miss ÷ ±", "status", "warnings", "seconds"];
-  row(...titles);
-  row(...titles.map(() => "---"));
-  const results: Judged[] = [];
-  for (const number of numbers) results.push(await judge(number));
-  console.log();
-  for (const { claim, holds } of coverageOf(results)) {
+async function judge(): Promise<void> {
+  const trials: Trial[] = [];
+  console.log(TRIAL_HEADER);
+  for await (const trial of trialsBy((key) => runTrial(key, flags))) {
+    trials.push(trial);
+    console.log(trialRows(trial).join("\n"));
+    if (flags.writeBad && trial.results.some(isBad)) writeTrial(flags.writeBad, trial);
+  }
+  console.log(`\n${summaryOf(trials)}\n`);
+  for (const { claim, holds } of coverageOf(trials.flatMap(({ results }) => results))) {
     console.log(`${claim} (${holds ? "holds" : "FAILS"}).`);
     if (!holds) process.exitCode = 1;
   }
 }
+
+if (flags.list) for (const [group, names] of Object.entries(GROUPS)) console.log(`@${group}: ${names.join(", ")}`);
+else if (flags.write) for await (const trial of trialsBy(drawTrial)) console.log(writeTrial(flags.write, trial));
+else await judge();

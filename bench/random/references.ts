@@ -56,3 +56,14 @@ export function reactionDiffusion(reaction: (v: number) => number, terminal: (s:
   const [coarse, middle, fine] = [10, 20, 40].map(onGrid);
   return (64 * fine - 20 * middle + coarse) / 45;
 }
+
+/** The regularised lower incomplete gamma function, for a shape in (0, 1]. */
+export function gammaCdf(shape: number, z: number): number {
+  const lower = (end: number): number => {
+    let [term, total] = [1 / shape, 0];
+    for (let n = 1; term > Number.EPSILON * total; n++) [total, term] = [total + term, (term * end) / (shape + n)];
+    return end ** shape * Math.exp(-end) * total;
+  };
+  // Beyond 40 the tail is below the rounding of float64.
+  return lower(Math.min(z, 40)) / lower(40);
+}

@@ -1,8 +1,17 @@
-import { expect, test } from "vitest";
-import { coverageOf } from "../../bench/random/coverage.ts";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { ALL_FAMILIES, GROUPS, problemOf, solveSeedOf } from "../../bench/random/catalogue.ts";
+import { compare, coverageOf, type Judged, type Output, unanswered } from "../../bench/random/coverage.ts";
+import { differencesOf } from "../../bench/random/differences.ts";
 import { drawProblem, FAMILIES, familyOf } from "../../bench/random/families.ts";
+import { type Known, type Problem, relativeErrorOf } from "../../bench/random/problem.ts";
 import { expectation, lognormalCall, normalCall, reactionDiffusion } from "../../bench/random/references.ts";
+import { summaryOf, writeTrial } from "../../bench/random/report.ts";
+import { runTrial } from "../../bench/random/trial.ts";
 import { firstLineOf } from "../../bench/targets.ts";
+import { applicabilityOf } from "../../src/compiler/applicability.ts";
 import * as B from "../../src/compiler/graph/build.ts";
 import { Tape } from "../../src/compiler/graph/tape.ts";
 import { at, type Equation, horizonOf } from "../../src/compiler/problem.ts";
@@ -95,14 +104,74 @@ test("a basket file has the stated answer", () => {
   expect((mean * Math.exp(horizon * payoff.run(equation.x0, 1)[1][0])) / truth).toBeCloseTo(1, 4);
 });
 
+const known = (value: number, error: number): Known => ({ value: [value], error: [error] });
+
 test("each part of the rule can fail", () => {
-  const results = (ok: boolean, bars: number, count: number) => Array.from({ length: count }, () => ({ ok, bars }));
-  const verdicts = (...odd: Parameters<typeof results>) =>
-    coverageOf([...results(true, 0.5, 90), ...results(...odd)]).map(({ holds }) => holds);
-  expect(verdicts(true, 2, 6)).toEqual([true, true, true]);
-  expect(verdicts(true, 2, 8)).toEqual([false, true, true]);
-  expect(verdicts(true, 3.1, 1)).toEqual([true, false, true]);
-  expect(verdicts(false, 9, 11)).toEqual([true, true, false]);
+  const result = (ratio: number, width = 0.01, ok = true, output: Output = "value"): Judged =>
+    compare(output, known(1 + ratio * width, width), known(1, 0), ok);
+  const verdicts = (odd: Judged, count: number): boolean[] =>
+    coverageOf([...Array(90).fill(result(0.5)), ...Array(count).fill(odd)]).map(({ holds }) => holds);
+  expect(verdicts(result(2), 6)).toEqual([true, true, true]);
+  expect(verdicts(result(2), 8)).toEqual([false, true, true]);
+  expect(verdicts(result(3.1), 1)).toEqual([true, false, true]);
+  expect(verdicts(result(Number.NaN), 1)).toEqual([true, false, true]);
+  expect(verdicts(result(9, 0.01, false), 10)).toEqual([true, true, true]);
+  expect(verdicts(result(9, 0.01, false), 11)).toEqual([true, true, false]);
+  expect(verdicts(result(0.5, 0.021), 11)).toEqual([true, true, false]);
+  expect(verdicts(unanswered("value", "failed", ""), 11)).toEqual([true, true, false]);
+  expect(verdicts(unanswered("value", "discarded", ""), 50)).toEqual([true, true, true]);
+  expect(verdicts(result(4, 0.01, true, "derivative"), 1)).toEqual([true, true, true, false, false]);
+  expect(coverageOf([unanswered("value", "discarded", "")]).at(-1)?.holds).toBe(false);
+});
+
+test("a system is judged by its worst component, and the reference's error counts", () => {
+  const [found, truth] = [
+    { value: [1, 2.8], error: [0.1, 0.1] },
+    { value: [1, 2], error: [0, 0.1] },
+  ];
+  expect(compare("value", found, truth, true).ratio).toBeCloseTo(4, 10);
+});
+
+test.each(ALL_FAMILIES)("the problems of %s compile, differ, and can be drawn again", (family) => {
+  const sources = [1, 2, 3].map((index) => problemOf({ seed: 5, family, index }).source);
+  expect(problemOf({ seed: 5, family, index: 2 }).source).toBe(sources[1]);
+  expect(new Set([...sources, problemOf({ seed: 6, family, index: 1 }).source]).size).toBe(4);
+  if (GROUPS.refused.includes(family)) return;
+  for (const source of sources) expect(applicabilityOf(equationOf(source), "guided").applies).toBe(true);
+});
+
+test("the differences of a reference hold its derivatives within their errors", async () => {
+  const problem: Problem = {
+    source: "",
+    label: "",
+    start: { t: 0, x: [0.5, 3] },
+    variations: [],
+    reference: async ({ x }, p) => known(x[1] * Math.exp(2 * p - x[0]), 0),
+  };
+  const u = 3 * Math.exp(1.5);
+  for (const [name, rate] of [
+    ["p", 2],
+    ["x0[1]", -1],
+  ] as const) {
+    const derivatives = await differencesOf(problem, { name, step: 0.03 });
+    for (const [n, { value, error }] of derivatives.entries()) {
+      expect(Math.abs(value[0] - rate ** (n + 1) * u)).toBeLessThan(error[0] / 10);
+      expect(relativeErrorOf({ value, error })).toBeLessThan(1e-3);
+    }
+  }
+});
+
+test("a trial that is written can be solved again, and one past its time limit fails", async () => {
+  const key = { seed: 1, family: "system", index: 1 };
+  const trial = await runTrial(key, { limit: 1e-3, threads: 1 });
+  expect(trial.results).toMatchObject([{ status: "failed", note: "time limit" }]);
+  expect(summaryOf([trial])).toMatch(/\| system +\| 1 +\| 0 +\| 0 +\| 0 +\| 0 +\| 1 /);
+  const folder = mkdtempSync(join(tmpdir(), "bsdec-random-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const text = readFileSync(writeTrial(folder, trial), "utf8");
+  expect(text).toContain(`--seed ${solveSeedOf(key)}`);
+  expect(text).toContain(`reference = [${trial.results[0].truth?.value.join(", ")}]`);
+  expect(equationOf(text).k).toBe(2);
 });
 
 test("a first line gives the answer and the target", () => {
