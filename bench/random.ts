@@ -72,19 +72,28 @@ async function* trialsBy(run: (key: Key) => Promise<Trial>): AsyncGenerator<Tria
   }
 }
 
+function printVerdict(trials: readonly Trial[]): void {
+  console.log(`\n${summaryOf(trials)}\n`);
+  for (const { claim, holds } of coverageOf(trials.flatMap(({ results }) => results))) {
+    console.log(`${claim} (${holds ? "holds" : "FAILS"}).`);
+    if (!holds) process.exitCode = 1;
+  }
+}
+
 async function judge(): Promise<void> {
   const trials: Trial[] = [];
+  // A full run is long, so one that is interrupted still sums up what it has done.
+  process.once("SIGINT", () => {
+    printVerdict(trials);
+    process.exit(130);
+  });
   console.log(TRIAL_HEADER);
   for await (const trial of trialsBy((key) => runTrial(key, flags))) {
     trials.push(trial);
     console.log(trialRows(trial).join("\n"));
     if (flags.writeBad && trial.results.some(isBad)) writeTrial(flags.writeBad, trial);
   }
-  console.log(`\n${summaryOf(trials)}\n`);
-  for (const { claim, holds } of coverageOf(trials.flatMap(({ results }) => results))) {
-    console.log(`${claim} (${holds ? "holds" : "FAILS"}).`);
-    if (!holds) process.exitCode = 1;
-  }
+  printVerdict(trials);
 }
 
 if (flags.list) for (const [group, names] of Object.entries(GROUPS)) console.log(`@${group}: ${names.join(", ")}`);

@@ -1,9 +1,8 @@
 // Liftings in which s is linear in x, and the other coordinates are noise that u does not depend on.
 import { literal } from "../frame.ts";
 import { plus } from "../lines/line.ts";
-import { DIFFERENCE_STEP } from "../problem.ts";
 import { dot, list, unitVector, type Vector, vectorOf } from "../vectors.ts";
-import { LENGTHS, type Lift, referenceThrough, SIZES, THETA, valueUnits } from "./lift.ts";
+import { LENGTHS, type Lift, referenceThrough, SIZES, START_STEP, THETA, valueUnits } from "./lift.ts";
 
 /** s = start + axis · (x − origin) / length. The coordinates have unlike noises, and may revert across the axis. */
 export const hidden: Lift = {
@@ -41,7 +40,7 @@ export const hidden: Lift = {
         return origin.map((each, i) => each + aside[i] + along * axis[i]);
       },
       reference: referenceThrough(line, size, sOf),
-      step: (DIFFERENCE_STEP * line.reach * length) / Math.abs(axis[0]),
+      step: (START_STEP * line.reach * length) / Math.abs(axis[0]),
     };
   },
 };
@@ -68,7 +67,7 @@ export const coordinate: Lift = {
       x0,
       pointAt: (offset) => x0.map((each, i) => each + (i === 0 ? offset : spread * chance.within(-0.3, 0.3))),
       reference: referenceThrough(line, size, (x) => x[0]),
-      step: DIFFERENCE_STEP * line.reach,
+      step: START_STEP * line.reach,
     };
   },
 };

@@ -3,7 +3,7 @@ import { literal } from "../frame.ts";
 import { plus } from "../lines/line.ts";
 import { DIFFERENCE_STEP } from "../problem.ts";
 import { dot, list, sum, type Vector, vectorOf } from "../vectors.ts";
-import { type Lift, MOST_CONTROLLED_ROWS, referenceThrough, SIZES, THETA, valueUnits } from "./lift.ts";
+import { type Lift, MOST_CONTROLLED_ROWS, referenceThrough, SIZES, START_STEP, THETA, valueUnits } from "./lift.ts";
 
 /** s = start + mean(log(x / prices)) / spread. With constant coefficients on the line, x is a geometric Brownian motion. */
 export const geometric: Lift = {
@@ -42,7 +42,7 @@ export const geometric: Lift = {
         return prices.map((each, i) => each * Math.exp(aside[i] + along));
       },
       reference: referenceThrough(line, size, sOf),
-      step: DIFFERENCE_STEP * prices[0] * Math.min(1, line.reach * spread * d),
+      step: prices[0] * Math.min(DIFFERENCE_STEP, START_STEP * line.reach * spread * d),
     };
   },
 };

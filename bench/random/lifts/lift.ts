@@ -29,6 +29,9 @@ export const LENGTHS = [0.01, 100] as const;
 export const SIZES = [0.01, 1e4] as const;
 const HORIZONS = [0.1, 30] as const;
 
+/** The step in s of differences by x0, as a share of the reach of the line. A tenth of a usual reach is the step in p. */
+export const START_STEP = 0.1;
+
 /** A learnt control of a full diffusion matrix is refused beyond this dimension. */
 export const MOST_CONTROLLED_ROWS = 32;
 

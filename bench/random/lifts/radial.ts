@@ -3,9 +3,8 @@ import type { Chance } from "../frame.ts";
 import { type Line, plus } from "../lines/line.ts";
 import { lineChart, type Place } from "../lines/reference.ts";
 import type { Chart } from "../lines/statements.ts";
-import { DIFFERENCE_STEP } from "../problem.ts";
 import { list, unitVector, type Vector } from "../vectors.ts";
-import { LENGTHS, type Lift, type Lifted, referenceThrough, SIZES, THETA, valueUnits } from "./lift.ts";
+import { LENGTHS, type Lift, type Lifted, referenceThrough, SIZES, START_STEP, THETA, valueUnits } from "./lift.ts";
 
 /** s = |x| / length − shell, and x is also drawn to the origin at the rate `pull`. */
 interface Geometry {
@@ -59,7 +58,7 @@ function around(line: Line, geometry: Geometry, chance: Chance): Lifted {
     reference: referenceThrough({ ...line, exact: undefined }, size, sOf, (place) =>
       squaredRadiusChart(geometry, place),
     ),
-    step: DIFFERENCE_STEP * length * line.reach,
+    step: START_STEP * length * line.reach,
   };
 }
 

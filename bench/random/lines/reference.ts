@@ -43,8 +43,14 @@ async function finiteDifferences(source: string, tol?: number): Promise<Known> {
 
 async function marchBack(line: Line, chart: Chart, from: number): Promise<Known> {
   const source = statementsOf(line, chart, { unit: 1, from });
-  const first = await finiteDifferences(source);
-  return relativeErrorOf(first) <= TOLERANCE ? first : finiteDifferences(source, TOLERANCE);
+  try {
+    const first = await finiteDifferences(source);
+    if (relativeErrorOf(first) <= TOLERANCE) return first;
+  } catch (error) {
+    // A grid that has not settled may do so when it is finer.
+    if (!(error instanceof NoReference)) throw error;
+  }
+  return finiteDifferences(source, TOLERANCE);
 }
 
 /** v at a place. */
