@@ -36,7 +36,11 @@ export function multiplyTransposed(out: Float32Array, a: Float32Array, b: Float3
   }
 }
 
-export function transposeInto(out: Float32Array, a: Float32Array, rows: number): Float32Array {
+export function transposeInto<Entries extends Float32Array | Float64Array>(
+  out: Entries,
+  a: Entries,
+  rows: number,
+): Entries {
   const columns = (a.length / rows) | 0;
   for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) out[j * rows + i] = a[i * columns + j];
   return out;
@@ -88,12 +92,35 @@ export function improveBasis(
   return { from, values: from.map((i) => values[i]) };
 }
 
-/** A B in float64, for A of d × d and B of d rows. */
-export function multiply(a: Float64Array, b: Float64Array, d: number): Float64Array {
-  const columns = b.length / d;
-  return b.map((_, at) => {
-    let total = 0;
-    for (let k = 0; k < d; k++) total += a[Math.floor(at / columns) * d + k] * b[k * columns + (at % columns)];
-    return total;
-  });
+/** A B in float64, where B has `inner` rows. A vector counts as one column. */
+export function multiply(a: Float64Array, b: Float64Array, inner: number): Float64Array {
+  const [rows, columns] = [a.length / inner, b.length / inner];
+  const out = new Float64Array(rows * columns);
+  for (let i = 0; i < rows; i++) {
+    for (let k = 0; k < inner; k++) {
+      const factor = a[i * inner + k];
+      if (factor !== 0) for (let j = 0; j < columns; j++) out[i * columns + j] += factor * b[k * columns + j];
+    }
+  }
+  return out;
 }
+
+export function transposed(a: Float64Array, rows: number): Float64Array {
+  return transposeInto(new Float64Array(a.length), a, rows);
+}
+
+/** The entries in these rows and columns of a matrix that has `width` columns. */
+export function submatrix(
+  a: Float64Array,
+  width: number,
+  rows: readonly number[],
+  columns: readonly number[],
+): Float64Array {
+  const out = new Float64Array(rows.length * columns.length);
+  for (let i = 0; i < rows.length; i++)
+    for (let j = 0; j < columns.length; j++) out[i * columns.length + j] = a[rows[i] * width + columns[j]];
+  return out;
+}
+
+/** from, from + 1, …, to − 1. */
+export const indices = (from: number, to: number): number[] => Array.from({ length: to - from }, (_, i) => from + i);

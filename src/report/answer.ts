@@ -2,6 +2,7 @@
 
 import { formatCount } from "../compiler/numbers.ts";
 import type { Warning } from "../runtime/methods/method.ts";
+import { describeOptimality } from "../runtime/solve/controls.ts";
 import { formatSeconds, PART_NAMES } from "../runtime/solve/digits.ts";
 import {
   answerTimeOf,
@@ -97,6 +98,7 @@ export function resultSection(result: Result): Markup {
     errorTable(result),
     facts([
       ["Bounds", result.bounds && interval(result.bounds)],
+      ["Of those bounds", result.bounds && result.optimality && describeOptimality(result.optimality)],
       ...Object.entries(result.controls ?? {}).map(([name, value]): [Content, Content] => [
         html`Control <code>${name}</code> at the start`,
         vectors(componentsOf(value), null),

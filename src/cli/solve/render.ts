@@ -4,6 +4,7 @@ import { printable } from "../../compiler/diagnostics/render.ts";
 import { formatCount, formatNumber, formatSmall } from "../../compiler/numbers.ts";
 import { describeSize } from "../../compiler/print/size.ts";
 import type { Equation } from "../../compiler/problem.ts";
+import { describeOptimality } from "../../runtime/solve/controls.ts";
 import { formatBounds, formatEstimate, formatSeconds, PART_NAMES } from "../../runtime/solve/digits.ts";
 import { answerTimeOf, componentsOf, ERROR_PARTS, type Result, type Rows, rowsOf } from "../../runtime/solve/result.ts";
 import { formatCheck, verdictOf } from "../../runtime/solve/second-opinion.ts";
@@ -110,12 +111,13 @@ function runDetails({ method, iters, paths, steps, seed, runs, engine, engineDet
 }
 
 function detailLines(result: Result, { dim }: Colors): string[] {
-  const { runs, sd, loss, bounds } = result;
+  const { runs, sd, loss, bounds, optimality } = result;
+  const reasons = optimality ? [describeOptimality(optimality)] : [];
   const details: Detail[] = [
     ...(runs && sd !== undefined
       ? [["mean of", `${runs.length} runs, s.d. ${abridged(componentsOf(sd), 2)}`] as const]
       : []),
-    ...(bounds ? [["bounds", formatBounds(bounds).join(" to ")] as const] : []),
+    ...(bounds ? [["bounds", formatBounds(bounds).join(" to "), ...reasons] as const] : []),
     ...Object.entries(result.controls ?? {}).map(
       ([name, value]): Detail => [`${name}(0, x0)`, abridged(componentsOf(value), 3)],
     ),

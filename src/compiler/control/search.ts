@@ -5,12 +5,12 @@ import { gradient } from "../graph/differentiate.ts";
 import { jacobianDiagonal } from "../graph/laplacian.ts";
 import { dependsOn, type Node } from "../graph/node.ts";
 import { substitute } from "../graph/substitute.ts";
-import { type Box, clampTo, leastOfParabola, parabolaOf, separateCurvature } from "./parabola.ts";
+import { type Box, clampTo, leastOfParabola, parabolaOf } from "./parabola.ts";
+import { entryCostsOf } from "./separable.ts";
 
-/** A scalar is tried at the ends of this many parts of its range, and then around the best, at this many halved distances. */
+/** A scalar, or each entry of a vector whose entries do not interact, is tried at the ends of this many parts of its range, and then around the best, at this many halved distances. */
 const [PARTS, HALVINGS] = [8, 9];
-/** Each entry of a vector whose entries do not interact is found to 2⁻¹⁴ of its range. */
-const BISECTIONS = 14;
+
 /** For entries that do. With ten assets at a correlation of 0.3, a step takes over half of what is left to gain. */
 const NEWTON_STEPS = 8;
 /** Controls that interact take turns this many times. */
@@ -34,6 +34,7 @@ interface Step {
 
 const withValue = (graph: Node, symbol: Node, value: Node): Node => substitute([graph], [[symbol, value]])[0];
 
+/** `cost` has the shape of the control, and each entry is searched by itself. */
 function scan(cost: Node, { symbol, low, high }: Unknown, from: Node, effort: number): Node {
   let [best, least] = [from, B.finiteOr(withValue(cost, symbol, from), Number.POSITIVE_INFINITY)];
   const attempt = (trial: Node): void => {
@@ -43,6 +44,8 @@ function scan(cost: Node, { symbol, low, high }: Unknown, from: Node, effort: nu
   };
   const part = B.div(B.sub(high, low), PARTS * effort);
   for (let j = 0; j <= PARTS * effort; j++) attempt(j === PARTS * effort ? high : B.add(low, B.mul(j, part)));
+  // A cost such as |a| has its kink at 0, and the best control often lies just there.
+  attempt(B.clamp(B.spread(0, symbol.shape), low, high));
   for (let j = 1; j <= HALVINGS; j++) {
     const centre = best;
     for (const side of [-1, 1]) attempt(B.clamp(B.add(centre, B.mul(side / 2 ** j, part)), low, high));
@@ -50,14 +53,13 @@ function scan(cost: Node, { symbol, low, high }: Unknown, from: Node, effort: nu
   return best;
 }
 
-function bisect(slope: Node, { symbol, low, high }: Unknown, effort: number): Node {
-  const steps = BISECTIONS + 2 * (effort - 1);
-  let middle = B.mul(0.5, B.add(low, high));
-  for (let j = 2; j <= steps; j++) {
-    const move = B.mul(2 ** -j, B.sub(high, low));
-    middle = B.select(B.lt(withValue(slope, symbol, middle), 0), B.add(middle, move), B.sub(middle, move));
-  }
-  return middle;
+/** The best of the start, the two corners of the box and its centre. */
+function bestStart(cost: Node, { symbol, low, high }: Unknown, from: Node): Node {
+  const costOf = (point: Node): Node => B.finiteOr(withValue(cost, symbol, point), Number.POSITIVE_INFINITY);
+  return [low, high, B.mul(0.5, B.add(low, high))].reduce(
+    (best, trial) => B.select(B.lt(costOf(trial), costOf(best)), trial, best),
+    from,
+  );
 }
 
 /** Newton steps on the diagonal of the Hessian, projected on the box, each cut short where the secant of the slope is 0. */
@@ -86,10 +88,13 @@ function stepOf(cost: Node, unknown: Unknown, effort: number): Step {
     const isLost = B.mul(B.max(open.low, open.high), B.le(curvature, 0));
     return { isExact: true, next: () => (effort > 1 ? least : B.select(isLost, start, least)) };
   }
-  if (symbol.shape.length === 0) return { isExact: false, next: (from) => scan(cost, unknown, from, effort) };
+  const entries = symbol.shape.length === 0 ? cost : entryCostsOf(cost, symbol);
+  if (entries) return { isExact: false, next: (from) => scan(entries, unknown, from, effort) };
   const slope = parabola ? B.add(parabola.slope, parabola.product) : gradient(cost, symbol);
-  if (separateCurvature(slope, symbol)) return { isExact: false, next: () => bisect(slope, unknown, effort) };
-  return { isExact: false, next: (from) => descend(slope, unknown, from, effort) };
+  return {
+    isExact: false,
+    next: (from) => descend(slope, unknown, parabola ? from : bestStart(cost, unknown, from), effort),
+  };
 }
 
 export interface Search {

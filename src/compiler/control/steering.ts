@@ -1,4 +1,5 @@
 // Turns an equation with controls into one without, which carries what is needed to steer its paths.
+
 import { usesLostGradient } from "../check/statements/lost.ts";
 import type { Controls } from "../features.ts";
 import * as B from "../graph/build.ts";
@@ -10,16 +11,15 @@ import { controlsDiffusion } from "./hamiltonian.ts";
 import { constantOf } from "./parabola.ts";
 import { type Range, rangeOf } from "./ranges.ts";
 
-export type Steering =
-  /** f holds the best Hamiltonian, so the equation is equivalent to the stated one. */
-  | { readonly kind: "closed form"; readonly controls: Controls; readonly policy: readonly Node[] }
-  /** The equation has each control at a nominal value, which serves for scales alone. `stated` has their symbols. */
-  | {
-      readonly kind: "learnt";
-      readonly controls: Controls;
-      readonly ranges: readonly Range[];
-      readonly stated: Pick<Equation, "drift" | "diffusion" | "step" | "writtenF">;
-    };
+export type Steering = {
+  readonly controls: Controls;
+  /** With the controls' symbols. */
+  readonly stated: Pick<Equation, "drift" | "diffusion" | "step" | "writtenF">;
+} /** f holds the best Hamiltonian, so the equation is equivalent to the stated one. */ & (
+  | { readonly kind: "closed form"; readonly policy: readonly Node[] }
+  /** The equation has each control at a nominal value, which serves for scales alone. */
+  | { readonly kind: "learnt"; readonly ranges: readonly Range[] }
+);
 
 export interface Steered extends Equation {
   readonly steering?: Steering;
@@ -71,15 +71,15 @@ function withDriver(equation: Equation, writtenF: Node): Equation {
 export function steered(equation: Equation): Steered {
   const { controls, drift, diffusion, step, writtenF } = equation;
   if (controls === undefined) return equation;
-  const form = closedFormOf(equation);
+  const [form, stated] = [closedFormOf(equation), { drift, diffusion, step, writtenF }];
   if (form) {
-    const steering = { kind: "closed form", controls, policy: form.policy } as const;
+    const steering = { kind: "closed form", controls, stated, policy: form.policy } as const;
     return { ...withDriver(heldAt(equation, controls, form.home), form.f), steering };
   }
   const ranges = controls.variables.map((control) => rangeOf(equation, control));
   const values = ranges.map(({ nominal }, j) => constantOf(nominal, controls.variables[j].symbol));
   const nominal = heldAt(equation, controls, values);
-  const steering = { kind: "learnt", controls, ranges, stated: { drift, diffusion, step, writtenF } } as const;
+  const steering = { kind: "learnt", controls, ranges, stated } as const;
   return { ...withDriver(nominal, nominal.writtenF), steering };
 }
 

@@ -192,6 +192,14 @@ export interface ErrorParts {
   readonly model: readonly number[];
 }
 
+/** Why the bounds on the value of a control problem hold. */
+export interface Optimality {
+  /** The bound that is the value of a policy, which no optimum can be worse than. */
+  readonly rigorous: "lower" | "upper";
+  /** The other bound holds near that policy. In a convex problem it then holds everywhere; otherwise only a search for better ones backs it. */
+  readonly other: "convexity" | "search";
+}
+
 export interface Outcome {
   /** k values. */
   readonly y0: readonly number[];
@@ -204,6 +212,7 @@ export interface Outcome {
   readonly z0Error?: readonly number[];
   /** The entries of all controls at the start, end to end. */
   readonly controls?: readonly number[];
+  readonly optimality?: Optimality;
   readonly loss?: number;
   readonly iters: number;
   /** Paths behind the estimate, and the steps of its finest grid. */

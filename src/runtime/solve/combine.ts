@@ -132,6 +132,7 @@ export function combineOutcomes(outcomes: readonly Outcome[]): Outcome {
       points: sum(regions.map(({ points }) => points)),
     },
     controls: average(({ controls }) => controls),
+    optimality: outcomes[0].optimality,
     loss: losses && mean(losses),
     iters: Math.max(...outcomes.map(({ iters }) => iters)),
     paths: paths && sum(paths),

@@ -92,6 +92,7 @@ export function estimateOf(equation: Equation, run: Omit<Run, "history">, truth:
     y0: toValue(y0),
     error: error ? toValue(error) : null,
     ...(isOptimum && error && { bounds: [y0[0] - error[0], y0[0] + error[0]] as const }),
+    ...(outcome.optimality && { optimality: outcome.optimality }),
     ...(controls && { controls: controlsByName(equation, controls) }),
     status: outcome.reliable ? "ok" : "unreliable",
     warnings: outcome.warnings,

@@ -2,7 +2,7 @@
 
 import type { MethodName } from "../../compiler/problem.ts";
 import type { EngineName } from "../engines/engine.ts";
-import type { HistoryRow, RegionError, Warning } from "../methods/method.ts";
+import type { HistoryRow, Optimality, RegionError, Warning } from "../methods/method.ts";
 
 /** Raised when a field changes its meaning or goes away. */
 export const RESULT_FORMAT = 1;
@@ -42,6 +42,8 @@ export interface Estimate {
   readonly error: Value | null;
   /** `y0` ∓ `error`. Only where u is the best that a rule of stopping or a control can reach. */
   readonly bounds?: readonly [low: number, high: number];
+  /** From guided, for a problem with controls: why each of those holds. */
+  readonly optimality?: Optimality;
   /** The best value of each control at (0, x0). Only for a problem that has some. */
   readonly controls?: Readonly<Record<string, Value>>;
   readonly status: "ok" | "unreliable";

@@ -3,13 +3,16 @@
 import type { Method } from "../method.ts";
 import { afterOpening } from "../opening.ts";
 import { withEndChoices } from "./features/exercise/choices.ts";
+import { withShares } from "./features/policy/shares.ts";
 import { withSteering } from "./features/policy/steer.ts";
 import { evaluate } from "./outputs/eval/index.ts";
 import { orRegion, withExtras } from "./outputs/extras.ts";
 import { solve } from "./outputs/solve/index.ts";
 
-export const guided: Method = withSteering({
-  name: "guided",
-  solve: withExtras(withEndChoices(afterOpening(solve))),
-  evaluate: orRegion(evaluate),
-});
+export const guided: Method = withShares(
+  withSteering({
+    name: "guided",
+    solve: withExtras(withEndChoices(afterOpening(solve))),
+    evaluate: orRegion(evaluate),
+  }),
+);

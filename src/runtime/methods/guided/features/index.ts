@@ -5,6 +5,7 @@ import { datesFeature } from "./dates/index.ts";
 import { exerciseFeature } from "./exercise/index.ts";
 import { exitsFeature } from "./exits/index.ts";
 import { jumpsFeature } from "./jumps/index.ts";
+import { baselineFeature } from "./policy/baseline.ts";
 import { policyFeature } from "./policy/index.ts";
 import { regionParamsFeature } from "./region-params/index.ts";
 import { stationaryFeature } from "./stationary/index.ts";
@@ -15,6 +16,7 @@ const FEATURES: readonly ((equation: Steered) => Feature | undefined)[] = [
   datesFeature,
   exitsFeature,
   stationaryFeature,
+  baselineFeature,
   policyFeature,
   exerciseFeature,
   regionParamsFeature,

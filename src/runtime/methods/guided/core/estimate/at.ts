@@ -30,8 +30,13 @@ export interface Effort {
   allowance(sample: PathSample): Allowance;
 }
 
-/** From u and z at a point, what the user should do there; and z, if that changes it. */
-export type Adviser = (point: Point, u: number, z: readonly number[]) => Partial<Pick<PointValue, "controls" | "z">>;
+/** From u and z at a point, what the user should do there; and z, if that changes it. Given z's error, it also says if the advice is uncertain. */
+export type Adviser = (
+  point: Point,
+  u: number,
+  z: readonly number[],
+  zError?: readonly number[],
+) => Partial<Pick<PointValue, "controls" | "z">> & { readonly notices?: readonly Warning[] };
 
 /** A trained model on a machine, with all that is known of its weights. */
 export interface Evaluator {
@@ -45,7 +50,7 @@ export interface Evaluator {
 
 export interface PointEstimate extends Chosen {
   /** What the user should do at the point. */
-  readonly advice?: Omit<ReturnType<Adviser>, "z">;
+  readonly advice?: Pick<PointValue, "controls">;
   readonly opening: Opening;
   /** Of u just after the opening. Undefined if no path had to run. */
   readonly estimate: Estimate | undefined;

@@ -3,11 +3,11 @@
 import { type Buffer, sizeOf } from "../../../../../compiler/graph/node.ts";
 import { addInto } from "../../../../../numerics/vectors.ts";
 import type { Machine } from "../../../../engines/engine.ts";
-import { DivergenceError } from "../../../../errors.ts";
 import type { LatticeDraw } from "../../../../paths/brownian/brownian.ts";
 import { inTerminal } from "../../../divergence.ts";
 import type { Model } from "../model/model.ts";
 import type { Grids, Plan } from "../model/plan.ts";
+import { runaway } from "../model/runaway.ts";
 import { type Circumstances, certainPart } from "./assess.ts";
 import { type Estimator, SUMS } from "./estimator.ts";
 import { type Batch, Tally } from "./tally.ts";
@@ -30,16 +30,6 @@ export interface Caller {
   charge(work: number): number;
   /** The iterations done, for messages. */
   iter(): number;
-}
-
-/** Y ran away, which training at a lower rate on a finer grid may cure. */
-export class Runaway extends DivergenceError {
-  override name = "DivergenceError";
-}
-
-export function runaway(iter: number): Runaway {
-  const help = "Check that f is finite for any y and z, and that u exists over the whole horizon; or raise N.";
-  return new Runaway(`Y stopped being finite at iteration ${iter}, most likely through f`, iter, help, "f");
 }
 
 /** Its paths are independent. The classes in `sampling/` extend it to place them more evenly. */

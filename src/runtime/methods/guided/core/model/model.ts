@@ -36,6 +36,8 @@ export interface ModelHooks<Attached extends PathHooks = PathHooks> extends Anal
   readonly open?: { readonly equation: Equation; readonly typical: ReadonlyMap<Node, Float64Array> };
   /** Whether the network then sets its own targets, so that its jitter feeds back. */
   readonly feedsBack?: boolean;
+  /** A further drift for the pilot, as a graph of t and x, which takes its paths where those of training will go. */
+  readonly pilotDrift?: Node;
   /** The fewest steps that a path of training needs. */
   readonly fewestSteps?: number;
   attach?(parts: ModelParts): Attached;

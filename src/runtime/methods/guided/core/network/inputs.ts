@@ -43,6 +43,8 @@ export interface InputHooks {
   readonly formulas?: readonly Node[];
   /** Whether u does not depend on t, so that the network must not. */
   readonly timeless?: boolean;
+  /** Whether u may bend in each coordinate by itself, though no formula shows it. */
+  readonly separate?: boolean;
   /** Further scalars whose gradients are directions of ∇u. `remaining` is √(1 − t/T). */
   directions?(remaining: Node): Node[];
   /** Further inputs of about mean 0 and deviation 1, which show where u bends sharply. */
@@ -158,7 +160,10 @@ export function createInputs(equation: Equation, features: readonly InputHooks[]
     });
     return B.finiteOr(pullback(cotangents, [symbols.x])[0], 0);
   }
-  const separate = d > 1 && d <= MOST_SEPARATE_COORDINATES && hasSeparateCoordinates(equation);
+  const separate =
+    d > 1 &&
+    d <= MOST_SEPARATE_COORDINATES &&
+    (features.some((feature) => feature.separate) || hasSeparateCoordinates(equation));
   const chances = kinksOf(equation, [equation.g]).map((kink) => chanceAbove(equation, kink, remaining));
   chances.push(...features.flatMap((feature) => feature.signals?.() ?? []));
   return { dense, separate, values, chances, xCentre, xInverse, standardX, extremes, time, remaining, combine };

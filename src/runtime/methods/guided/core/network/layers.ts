@@ -59,6 +59,8 @@ export interface NetworkHooks extends InputHooks {
   readonly name: string;
   /** Whether it uses V, which must then be accurate. */
   readonly needsValue?: boolean;
+  /** For one equation, a known part of u and of ∇u, as graphs of t and x. The network then learns what they leave. */
+  readonly baseline?: { readonly value: Node; readonly gradient: Node };
   /** The parts of a Hessian of u. */
   hessian?(trunk: HessianTrunk): Node[];
   /** One further scalar output. */
@@ -161,7 +163,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
   const hidden = trunk(standardised, inputs, widths, parameters);
   const separate = inputs.separate ? separateTrunk(inputs, clock, hidden, parameters) : undefined;
 
-  // Every last layer starts at zero, so training starts from Z = 0.
+  // Every last layer starts at zero, so training starts from Z = 0, or from the baseline.
   const lastLayer = (name: string, size: number, below: Node): Node => {
     const product = B.matvec(parameters.add(`${name}.weights`, [size, below.shape[0]]), below);
     return B.add(B.mul(1 / Math.sqrt(below.shape[0]), product), parameters.add(`${name}.bias`, [size]));
@@ -178,6 +180,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
     return entries[entries.length - 1];
   };
 
+  const baseline = features.find((feature) => feature.baseline)?.baseline;
   const yScales = componentsOf(equation, P.load(scales.y));
   const gradients = yScales.map((scale, a) => {
     const add: Parameters["add"] = (name, shape) => parameters.add(`head${a}.${name}`, shape);
@@ -190,7 +193,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
     }
     // Over the horizon a Brownian x spreads by √(T/2) times its volatility.
     const inUnitsOfX = B.mul(B.mul(Math.sqrt(horizon / 2), P.load(inputs.xInverse)), free);
-    return B.mul(B.mul(1 / Math.sqrt(horizon), scale), B.add(structured, inUnitsOfX));
+    return B.add(B.mul(B.mul(1 / Math.sqrt(horizon), scale), B.add(structured, inUnitsOfX)), baseline?.gradient ?? 0);
   });
   // At a kink the second derivative grows as 1/√(T − t).
   const sharpening = inputs.chances.length > 0 ? B.div(1, inputs.remaining) : B.scalar(1);
@@ -226,7 +229,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
     );
   const [first, final] = [P.load(scales.baseline, 0), P.load(scales.baseline, 1)];
   const line = B.add(first, B.mul(B.div(inputs.time, horizon), B.sub(final, first)));
-  const value = B.add(line, B.mul(B.mul(VALUE_RANGE, P.load(scales.value)), learnt));
+  const value = B.add(B.add(line, baseline?.value ?? 0), B.mul(B.mul(VALUE_RANGE, P.load(scales.value)), learnt));
 
   const spread = B.spread(B.finiteOr(B.div(1, P.load(inputs.xInverse)), 0), [d]);
   const below = { inputs: standardised, hidden, value, range: P.load(scales.value) };

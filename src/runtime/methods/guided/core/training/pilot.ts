@@ -88,7 +88,11 @@ export function createPilot(model: Model, { clock, brownian }: Timeline, paths: 
     const blurring = B.mul(B.constant(blur), P.normal(equation.d, CHANNEL.pilot, 0, tick.first));
     const fan = B.mul(FAN / horizon, B.unary("normcdf", B.reshape(P.normal(1, CHANNEL.pilot, 2, 0), [])));
     const drift = B.add(B.div(blurring, B.sqrt(B.mul(horizon, tick.dt))), B.mul(fan, P.load(shift)));
-    const next = process.advance(states.read(), tick, B.spread(drift, [equation.d]));
+    const steered = model.features.reduce(
+      (so, { pilotDrift }) => B.add(so, pilotDrift ? at(equation, pilotDrift, { t: tick.t, x: states.read().x }) : 0),
+      drift,
+    );
+    const next = process.advance(states.read(), tick, B.spread(steered, [equation.d]));
     if (process.events.length === 0) return [directions, P.assign(...moments, ...states.write(next))];
     const { state, income } = throughEvents(process.events, next, { ...tick, from: states.read() });
     return [

@@ -1,7 +1,8 @@
 // Paths that judge a learnt policy. They find where it goes, and measure there what the network's ∇u and Hessian miss.
 //
 // From one point, the correction C of a path is u less the network's forecast of it. Its regression on the first move
-// ξ = σ ΔW and on ξξᵀ gives the errors of ∇u and of the Hessian, without bias, however poor the network is.
+// ξ = σ ΔW and on ξξᵀ gives the errors of ∇u and of the Hessian, without bias, however poor the network is. Each path
+// has a twin with the same later noise and no first move. The twin's C is independent of ξ, and takes out most of the noise.
 
 import * as B from "../../../../../compiler/graph/build.ts";
 import type { Buffer, Node } from "../../../../../compiler/graph/node.ts";
@@ -36,6 +37,8 @@ const VISITING_SPLIT = 16;
 /** A point of a path at a uniform time, with its |Γ|. */
 export interface Visit extends Point {
   readonly weight: number;
+  /** What the path has lost so far by departing from the policy, as the network values it. */
+  readonly forgone: number;
 }
 
 /** Covariances with the correction. */
@@ -70,7 +73,7 @@ export interface Audit {
   gridFrom(t: number, split: number): Steps;
   /** From x0, under the policy or after roaming: enough to choose `count` from. */
   visits(machine: Machine<"audit">, stream: number, count: number, y0: number, roams: boolean): Visit[];
-  /** The first step takes `controls`. It uses a stream for every 2,048 paths. */
+  /** The first step takes `controls`. `paths` counts the twins too, and it uses a stream for every 2,048. */
   regress(machine: Machine<"audit">, trial: AuditRun, point: Point, y: number, controls: ArrayLike<number>): Regression;
 }
 
@@ -85,13 +88,15 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
   const clock = createClock(d, capacity, datesOf(equation));
   const coarseness = P.buffer("audit.coarseness", "shared", [], capacity);
   const states = createStore<State>("audit", scheme.fields);
-  const [start, probing, roaming, horizon] = ["start", "probing", "roaming", "horizon"].map((name) =>
+  const [start, probing, roaming, horizon, isTwin] = ["start", "probing", "roaming", "horizon", "isTwin"].map((name) =>
     P.buffer(`audit.${name}`, "shared", []),
   );
   const probe = P.buffer("audit.probe", "shared", [policy.size]);
   const noise = P.buffer("audit.noise", "local", [m]);
-  const visited = { t: [], x: [d], weight: [] };
-  const [seenT, seenX, seenWeight] = Object.entries(visited).map(([name, shape]) =>
+  const forgone = P.buffer("audit.forgone", "local", []);
+  const ofTwin = P.buffer("audit.ofTwin", "path", []);
+  const visited = { t: [], x: [d], weight: [], forgone: [] };
+  const [seenT, seenX, seenWeight, seenForgone] = Object.entries(visited).map(([name, shape]) =>
     P.buffer(`audit.seen.${name}`, "path", shape),
   );
   const moment = B.mul(
@@ -105,11 +110,13 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
     const departure = { when: B.max(isProbe, roams.when), controls: B.select(isProbe, P.load(probe), roams.controls) };
     const stage: SteeredStage = {
       ...tick,
+      dW: B.mul(B.sub(1, B.mul(isFirst, P.load(isTwin))), tick.dW),
       start: P.load(start),
       coarseness: P.load(coarseness, tick.first),
       departure,
     };
-    const next = scheme.step(state, stage).state;
+    const { state: next, notes } = scheme.step(state, stage);
+    const weight = scheme.discount(state.weight);
     const keep = (into: Buffer, value: Node): P.Write =>
       P.write(into, B.select(B.max(isFirst, B.le(tick.t, moment)), value, P.load(into)));
     return [
@@ -118,7 +125,9 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
         P.write(noise, B.select(isFirst, tick.dW, P.load(noise))),
         keep(seenT, tick.t),
         keep(seenX, state.x),
-        keep(seenWeight, scheme.discount(state.weight)),
+        keep(seenWeight, weight),
+        keep(seenForgone, P.load(forgone)),
+        P.increase(forgone, B.gate(weight, notes?.forgone ?? 0)),
       ),
     ];
   };
@@ -133,12 +142,13 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
   );
   const product = diffusion.kind === "matrix" ? B.mul(B.extend(move, [d]), B.spread(move, [d, d])) : B.square(move);
   const regressors = policy.hessian ? [move, product] : [move];
-  const summed = [isSound, correction, ...regressors.flatMap((each) => [each, B.mul(correction, each)])];
+  const change = B.select(P.load(isTwin), 0, B.gate(isSound, B.sub(correction, P.load(ofTwin))));
+  const summed = [isSound, correction, change, ...regressors.flatMap((each) => [each, B.mul(change, each)])];
   const sums = summed.map(({ shape }, j) => P.buffer(`audit.sum${j}`, "shared", shape));
   const body = [
-    P.assign(...states.write(scheme.initial(clock.x0)), P.write(noise, 0)),
+    P.assign(...states.write(scheme.initial(clock.x0)), P.write(noise, 0), P.write(forgone, 0)),
     ...simulate({ grid: clock, noise: plainNoise(clock, m, CHANNEL.audit, clock.stream), step }),
-    P.assign(...summed.map((each, j) => P.write(sums[j], B.pathsum(each)))),
+    P.assign(P.write(ofTwin, correction), ...summed.map((each, j) => P.write(sums[j], B.pathsum(each)))),
   ];
 
   const cells = timesFrom(equation, analysis, 0);
@@ -182,18 +192,20 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
     visits(machine, stream, count, y0, roams) {
       const times = begin(machine, { t: 0, x: [...equation.x0] }, Math.max(VISITING_SPLIT, stableSplit), y0);
       machine.write(probing, [0]);
+      machine.write(isTwin, [0]);
       machine.write(roaming, [Number(roams)]);
       clock.set(machine, stream, 1);
       // Where paths end, most visits have no weight.
       const paths = process.mayEnd ? CHUNK : Math.min(block * Math.ceil((SPARE * count) / block), CHUNK);
       machine.run("audit", paths);
-      const [ts, xs, weights] = [seenT, seenX, seenWeight].map((each) => machine.read(each));
+      const [ts, xs, weights, losses] = [seenT, seenX, seenWeight, seenForgone].map((each) => machine.read(each));
       // The machine's times are rounded, and one that fell just short of a date would meet that date again.
       const onGrid = (t: number): number => times.reduce((a, b) => (Math.abs(b - t) < Math.abs(a - t) ? b : a));
       return Array.from(ts.subarray(0, paths), (t, n) => ({
         t: onGrid(t),
         x: [...xs.subarray(n * d, (n + 1) * d)],
         weight: weights[n],
+        forgone: losses[n],
       }));
     },
     regress(machine, { stream, split, paths }, point, y, controls) {
@@ -202,18 +214,21 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
       machine.write(probing, [1]);
       machine.write(roaming, [0]);
       const calls = streamsOf(paths);
-      const count = block * Math.ceil(paths / calls / block);
+      const count = block * Math.ceil(paths / 2 / calls / block);
       const means = sums.map((each) => new Float64Array(machine.read(each).length));
       for (let call = 0; call < calls; call++) {
         clock.set(machine, stream + call, 1);
-        machine.run("audit", count);
+        for (const twin of [1, 0]) {
+          machine.write(isTwin, [twin]);
+          machine.run("audit", count);
+        }
         for (const [j, each] of sums.entries())
           for (const [i, total] of machine.read(each).entries()) means[j][i] += total / (calls * count);
       }
       // Paths that left the finite numbers count as 0, which is no measurement once they are the majority.
       const mean = means[0][0] > 1 / 2 ? means[1][0] : Number.NaN;
-      const [first, second] = [2, 4].map(
-        (j) => means[j]?.map((own, i) => means[j + 1][i] - mean * own) ?? new Float64Array(0),
+      const [first, second] = [3, 5].map(
+        (j) => means[j]?.map((own, i) => means[j + 1][i] - means[2][0] * own) ?? new Float64Array(0),
       );
       return { mean, first, second, dt: times[1] - times[0] };
     },

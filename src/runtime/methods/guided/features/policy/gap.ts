@@ -43,8 +43,8 @@ export interface Gap {
   readonly runaway: string | undefined;
 }
 
-/** A point, and the ∫ Γ dt that it stands for. */
-type Sample = Point & { readonly mass: number };
+/** A point, and the ∫ Γ dt that it stands for. `toll` is the rate of gain that would just repay the detour to it. */
+type Sample = Point & { readonly mass: number; readonly toll: number };
 
 const isSound = ({ x, weight }: Visit): boolean => [weight, ...x].every(Number.isFinite);
 
@@ -55,16 +55,22 @@ function samplesOf(visits: readonly Visit[], count: number, lastTime: number, st
   const total = sumOf(sound.map(({ t, weight }) => weight * emphasis(t)));
   const samples: Sample[] = [];
   let passed = 0;
-  for (const { t, x, weight } of sound) {
+  for (const { t, x, weight, forgone } of sound) {
+    const toll = forgone / (weight * lastTime) || 0;
     passed += weight * emphasis(t);
     while (passed * count > (samples.length + 0.5) * total)
-      samples.push({ t: stationary ? 0 : t, x, mass: (lastTime * total) / (sound.length * count * emphasis(t)) });
+      samples.push({ t: stationary ? 0 : t, x, toll, mass: (lastTime * total) / (sound.length * count * emphasis(t)) });
   }
   return samples;
 }
 
 /** An upper limit at 95% for the integral of the gain. */
-function totalGain(samples: readonly Sample[], gains: readonly Gain[]): number {
+function totalGain(samples: readonly Sample[], measured: readonly Gain[]): number {
+  // A poor policy at a place that it never visits matters only if mending it there would make the visit pay.
+  const gains = measured.map(({ gain, confirmed }, n) => {
+    const share = gain > 0 ? Math.max(0, 1 - samples[n].toll / gain) : 1;
+    return { gain: share * gain, confirmed: share * confirmed };
+  });
   // In this blend the two biases from noise cancel.
   const terms = gains.map(({ gain, confirmed }, n) => (samples[n].mass * (2 * gain + confirmed)) / 3);
   const total = sumOf(terms);

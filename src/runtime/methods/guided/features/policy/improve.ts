@@ -36,8 +36,8 @@ export interface Gain {
 /** A measurement at a point. It is to be read before the next is made. */
 export interface Improvement {
   gain(): Gain;
-  /** The best controls, if only so much of it is believed as stands out of its noise; and σᵀ∇u for them. */
-  advice(): { readonly controls: Float64Array; readonly z: Float64Array };
+  /** The best controls, if only so much of it is believed as stands out of its noise; and σᵀ∇u for them. `others` are the best for each half of the paths. */
+  advice(): { readonly controls: Float64Array; readonly z: Float64Array; others(): Float64Array[] };
 }
 
 export type Improver = (point: Point, trial: AuditRun) => Improvement;
@@ -145,7 +145,11 @@ export function improverOf(machine: Machine<"audit">, audit: Audit, policy: Poli
       advice() {
         const believed = residuals.map(({ mean, trust }) => mean.map((each) => trust * each));
         const best = bestFor(believed, [chosen, ...restarts]);
-        return { controls: best, z: under(z, best) };
+        return {
+          controls: best,
+          z: under(z, best),
+          others: () => [a, b].map((half) => bestFor(half, [best, ...restarts])),
+        };
       },
     };
   };

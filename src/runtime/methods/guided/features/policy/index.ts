@@ -4,13 +4,14 @@ import { controlsDiffusion } from "../../../../../compiler/control/hamiltonian.t
 import type { Range } from "../../../../../compiler/control/ranges.ts";
 import { type Steered, withControls } from "../../../../../compiler/control/steering.ts";
 import { typicalControls } from "../../../../../compiler/features.ts";
-import { dependsOn, type Node } from "../../../../../compiler/graph/node.ts";
+import { dependsOn, type Node, sameShape } from "../../../../../compiler/graph/node.ts";
 import type { Equation } from "../../../../../compiler/problem.ts";
 import type { Warning } from "../../../../search/warning.ts";
 import type { Attachment, Feature } from "../../core/feature.ts";
 import type { Scheme } from "../../core/model/scheme.ts";
 import { createAudit } from "./audit.ts";
-import { closedFormAt, improvedAdviser, withControlPaths } from "./controls.ts";
+import { openOf, type WithBaseline } from "./baseline.ts";
+import { closedFormAdviser, closedFormAt, improvedAdviser, withControlPaths } from "./controls.ts";
 import { measureGap, withGap } from "./gap.ts";
 import { hessianHead } from "./hessian.ts";
 import { onHost } from "./host.ts";
@@ -23,13 +24,10 @@ const UNSEARCHED: Warning = {
     "the policy is learnt, so nothing searches for rare events: the ± does not cover a place that its paths never reach.",
 };
 
-function closedFormFeature(policy: readonly Node[]): Feature {
+function closedFormFeature(open: Equation, policy: readonly Node[]): Feature {
   const attachment: Attachment = {
     equip: (model) => ({
-      adviser(machine) {
-        const best = closedFormAt(machine, model, policy);
-        return (point, u, z) => ({ controls: best(point, u, z) });
-      },
+      adviser: (machine) => closedFormAdviser(closedFormAt(machine, model, policy), open),
     }),
     recorder: (model) => ({
       // The tilt is then the work of the controls.
@@ -70,7 +68,7 @@ function attachPolicy(policy: Policy, open: Scheme): Attachment {
 }
 
 /** `nominal` has the controls at their nominal values, and `open` has their symbols. */
-function learntFeature(nominal: Equation, open: Equation, ranges: readonly Range[]): Feature {
+function learntFeature(nominal: WithBaseline, open: Equation, ranges: readonly Range[]): Feature {
   const symbols = open.controls?.variables.map(({ symbol }) => symbol) ?? [];
   const none = { low: [Number.NEGATIVE_INFINITY], high: [Number.POSITIVE_INFINITY] };
   return {
@@ -81,16 +79,19 @@ function learntFeature(nominal: Equation, open: Equation, ranges: readonly Range
     reviseAnalysis: (analysis) =>
       dependsOn(open.f, ...symbols) ? { ...analysis, bounds: { ...none, start: none } } : analysis,
     open: { equation: open, typical: typicalControls(open) },
+    // Each coordinate then has a control of its own, which may switch or saturate.
+    separate: symbols.some(({ shape }) => sameShape(shape, [open.d])),
     needsValue: dependsOn(open.f, open.symbols.y),
     hessian: controlsDiffusion(open) ? (trunk): Node[] => hessianHead(nominal, trunk) : undefined,
     feedsBack: true,
-    attach: ({ network, scheme }) => attachPolicy(createPolicy(open, ranges, network), scheme),
+    attach: ({ network, scheme }) =>
+      attachPolicy(createPolicy(open, ranges, network, nominal.baseline !== undefined), scheme),
   };
 }
 
 export function policyFeature(equation: Steered): Feature | undefined {
   const { steering } = equation;
   if (steering === undefined) return undefined;
-  if (steering.kind === "closed form") return closedFormFeature(steering.policy);
+  if (steering.kind === "closed form") return closedFormFeature(openOf(equation, steering), steering.policy);
   return learntFeature(equation, withControls(equation) as Equation, steering.ranges);
 }

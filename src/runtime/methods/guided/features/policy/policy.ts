@@ -74,7 +74,13 @@ export function unknownOf({ symbol, low, high }: Control, { guarded, nominal }: 
   };
 }
 
-export function createPolicy(equation: Equation, ranges: readonly Range[], network: Network): Policy {
+/** A network that `startsWell` has a good policy from the first iteration, and is not held near home. */
+export function createPolicy(
+  equation: Equation,
+  ranges: readonly Range[],
+  network: Network,
+  startsWell = false,
+): Policy {
   const { d, symbols, diffusion } = equation;
   const variables = equation.controls?.variables ?? [];
   const hessian = network.hessian && hessianFrom(network.hessian);
@@ -144,7 +150,7 @@ export function createPolicy(equation: Equation, ranges: readonly Range[], netwo
     roaming,
     practice: (iter, t) => ({
       ...roaming(iter, t, ROAMING),
-      reach: B.exp(B.min(B.mul(Math.LN2 / DOUBLING, iter), 60)),
+      reach: startsWell ? undefined : B.exp(B.min(B.mul(Math.LN2 / DOUBLING, iter), 60)),
     }),
   };
 }

@@ -52,7 +52,7 @@ export function steeredScheme(open: Scheme, policy: Policy): Scheme {
     const { tangent, ...rest } = substituted(taken, held);
     return {
       ...rest,
-      notes: { ...rest.notes, controls },
+      notes: { ...rest.notes, controls, forgone: substitute([B.abs(drift)], held)[0] },
       tangent: { ...tangent, of: (graphs) => substitute(taken.tangent.of(graphs), held) },
     };
   }

@@ -74,8 +74,14 @@ function withAdvice({ model, plan, machine, equipment }: Loaded, answer: Answer)
   const advise = adviserOf(equipment, machine, work);
   if (advise === undefined) return answer;
   const { y0, z0 = [], z0Error } = answer;
-  const { z = z0, ...advice } = advise(start, y0[0], z0);
-  return { ...answer, ...advice, z0: z, z0Error: z0Error?.map((error, j) => error + Math.abs(z[j] - z0[j])) };
+  const { z = z0, notices = [], ...advice } = advise(start, y0[0], z0, z0Error);
+  return {
+    ...answer,
+    ...advice,
+    notices: [...(answer.notices ?? []), ...notices],
+    z0: z,
+    z0Error: z0Error?.map((error, j) => error + Math.abs(z[j] - z0[j])),
+  };
 }
 
 export function outcomeOf(solver: Loaded, settings: Settings, estimate: Estimate): Answer {
