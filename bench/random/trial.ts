@@ -112,7 +112,8 @@ export async function runTrial(key: Key, options: TrialOptions = {}): Promise<Tr
   // A problem that cannot be differentiated spends that turn on `eval`.
   const evaluates = turn === "eval" || turn === "all" || (outputs === "turns" && turn === "wrt" && !variation);
   const answerOnly = !(evaluates && problem.probe);
-  const settings = { tol, enough, method, threads, seed, answerOnly, wrt: variation && [variation.name] };
+  // A reference often comes from fd, whose second opinion would flag exactly the faults that are to be counted.
+  const settings = { tol, enough, method, threads, seed, answerOnly, check: false, wrt: variation && [variation.name] };
 
   const started = performance.now();
   const solved = await within(limit, (signal) => solve(problem.source, { ...settings, signal }));

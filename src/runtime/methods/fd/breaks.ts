@@ -1,5 +1,6 @@
 // Where a graph has a kink or a step along one variable. With a node at each, the error falls steadily as the grid is refined.
 import * as B from "../../../compiler/graph/build.ts";
+import { branchOf } from "../../../compiler/graph/kinks.ts";
 import { dependsOn, type Node, sizeOf, topological } from "../../../compiler/graph/node.ts";
 import { type Meter, Table } from "./table.ts";
 
@@ -7,16 +8,6 @@ import { type Meter, Table } from "./table.ts";
 const MOST_BREAKS = 64;
 /** Halvings that take any interval down to rounding. */
 const HALVINGS = 56;
-
-/** A value that changes exactly where the node changes its branch. */
-export function branchOf(node: Node): Node | undefined {
-  const [a, b] = node.args;
-  if (node.op === "unary")
-    return node.fn === "floor" ? node : ["abs", "sign"].includes(node.fn) ? B.lt(a, 0) : undefined;
-  if (node.op !== "binary") return undefined;
-  if (node.fn === "mod") return B.unary("floor", B.div(a, b));
-  return ["lt", "le", "min", "max"].includes(node.fn) ? B.lt(a, b) : undefined;
-}
 
 /** The last point from `inside` toward `outside` at which `holds` does. */
 export function bisect(

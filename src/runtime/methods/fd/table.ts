@@ -1,4 +1,5 @@
 // Evaluates graphs at many points at once, in float64, and again only where an input has changed.
+
 import { applyOperation } from "../../../compiler/graph/evaluate.ts";
 import { type Node, sizeOf } from "../../../compiler/graph/node.ts";
 import { BINARY, unaryOf } from "../../../compiler/graph/scalar.ts";
@@ -55,9 +56,31 @@ export class Table {
     return Object.is(wide[0], column.data[0]) ? wide : wide.fill(column.data[0]);
   }
 
-  private column(node: Node): Column {
+  private current(node: Node): Column | undefined {
+    const column = this.columns.get(node);
+    return column && column.checked >= this.clock ? column : undefined;
+  }
+
+  private column(root: Node): Column {
+    const ready = this.current(root);
+    if (ready) return ready;
+    // A stack in place of recursion, since a formula may be thousands of operations deep.
+    for (const pending = [root]; ; ) {
+      const node = pending[pending.length - 1];
+      const stale = this.current(node) ? undefined : node.args.find((arg) => !this.current(arg));
+      if (stale) {
+        pending.push(stale);
+        continue;
+      }
+      const column = this.current(node) ?? this.refresh(node);
+      pending.pop();
+      if (pending.length === 0) return column;
+    }
+  }
+
+  /** The columns of its arguments must be current. */
+  private refresh(node: Node): Column {
     const old = this.columns.get(node);
-    if (old && old.checked >= this.clock) return old;
     const args = node.args.map((arg) => this.column(arg));
     const column = old ?? { data: new Float64Array(0), changed: -1, checked: 0 };
     if (!old || args.some(({ changed }) => changed > old.changed)) {

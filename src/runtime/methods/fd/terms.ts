@@ -11,10 +11,10 @@ import {
 } from "../../../compiler/features.ts";
 import * as B from "../../../compiler/graph/build.ts";
 import { pullback } from "../../../compiler/graph/differentiate.ts";
+import { branchOf } from "../../../compiler/graph/kinks.ts";
 import { dependsOn, type Node, topological } from "../../../compiler/graph/node.ts";
 import { at, type Equation, horizonOf } from "../../../compiler/problem.ts";
 import { toNoiseSpace } from "../../../compiler/process/process.ts";
-import { branchOf } from "./breaks.ts";
 import { type Stops, stopsOf } from "./stops.ts";
 import { type Meter, Table } from "./table.ts";
 
