@@ -35,7 +35,8 @@ test("with no C compiler, one line says so and wasm solves; --engine native refu
 test("a compiler that answers the probe and then fails to build is reported in one line, and wasm solves", async () => {
   const cwd = scratch({
     "p.bsde": SMALL,
-    cc: '#!/bin/sh\ncase "$*" in *-E*) exit 0;; esac\nprintf "error: out of cheese\\nmore\\n" >&2\nexit 1\n',
+    // The spaces matter, since the name of a temporary folder may hold "-E".
+    cc: '#!/bin/sh\ncase " $* " in *" -E "*) exit 0;; esac\nprintf "error: out of cheese\\nmore\\n" >&2\nexit 1\n',
   });
   chmodSync(join(cwd, "cc"), 0o755);
   const { code, stdout, stderr } = await bsdec([...SOLVE, "--iters", "2"], { cwd, env: { CC: "./cc" } });

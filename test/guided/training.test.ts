@@ -20,7 +20,7 @@ async function rig(source: string, engine: keyof typeof ENGINES) {
   const settings = { seed: 1, hidden: [6], batch: () => PATHS };
   const model = guidedModel(equation, analysisOf(equation, false), settings);
   const solver = guidedSolver(model, settings, "native");
-  const machine = await (await ENGINES[engine]()).load({ ...solver.program, estimate: solver.program.sample }, 1);
+  const machine = await (await ENGINES[engine]()).load({ pilot: solver.program.pilot, train: solver.program.train }, 1);
   const zeros = new Array(equation.k).fill(0);
   const fit = { y0: zeros, loss: zeros, valueResidual: zeros, trustsY: true, costateResidual: 0, tilt: 0 };
   const cycle = { from: 0, to: 8, split: 2, caution: 1, guidedTo: 4, exploringTo: 0 };

@@ -97,7 +97,11 @@ describe("honesty", () => {
     const problem = problemWith("d = 1\nx0 = 1e6\ndrift = 0.01\ndiffusion = 0.02\ng = x - 1e6\nreference = 0.01");
     const result = await solveBy("montecarlo", problem);
     expect(miss(problem, result)).toBeLessThan(1);
-    expect(result.warnings).toEqual([{ code: "tol-not-reached", message: expect.stringContaining("float32") }]);
+    // The bar is wider than the answer, so the result is flagged besides.
+    expect(result.warnings).toEqual([
+      { code: "tol-not-reached", message: expect.stringContaining("float32") },
+      { code: "no-digits", message: expect.any(String) },
+    ]);
   });
 
   test("degenerate weights are flagged", async () => {
