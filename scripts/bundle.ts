@@ -10,7 +10,7 @@ const BUNDLED = ["chevrotain", "cli-progress", "commander", "fastest-levenshtein
 /** Half of the text, and a solve without a report never loads them. */
 const FOR_REPORTS = ["@observablehq/plot", "linkedom", "mathjs"];
 
-function externals(): string[] {
+export function externals(): string[] {
   const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
   const names = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
   return [...names.filter((name) => !BUNDLED.includes(name)), "@tensorflow/*"];

@@ -10,6 +10,7 @@ const OTHER_COMMAND = /^([a-z]*|-h|--help|-V|--version)$/i;
 
 /** The script leaves out the packages that a report needs. */
 function isPlainSolve([first = "", ...rest]: readonly string[]): boolean {
+  if (first === "bridge") return true;
   return (first === "solve" || !OTHER_COMMAND.test(first)) && !rest.some((word) => word.startsWith("--report"));
 }
 

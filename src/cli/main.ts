@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { fileError } from "../io/files.ts";
 import { VERSION } from "../runtime/version.ts";
+import * as bridge from "./commands/bridge.ts";
 import * as evaluate from "./commands/eval.ts";
 import * as fmt from "./commands/fmt.ts";
 import * as init from "./commands/init.ts";
@@ -16,7 +17,7 @@ import * as verify from "./commands/verify.ts";
 import { EXIT, reportError } from "./exit.ts";
 import { overview } from "./help.ts";
 
-const COMMANDS = [solve, init, lint, fmt, show, verify, sweep, evaluate, playground, lsp];
+const COMMANDS = [solve, init, lint, fmt, show, verify, sweep, evaluate, playground, lsp, bridge];
 
 function createProgram(): Command {
   const program = new Command("bsdec")

@@ -2,7 +2,7 @@
 
 import { BAD_SET } from "../compiler/check/check.ts";
 import type { DataReader } from "../compiler/data/reader.ts";
-import { hasErrors } from "../compiler/diagnostics/diagnostic.ts";
+import { type Diagnostic, hasErrors } from "../compiler/diagnostics/diagnostic.ts";
 import { type LocatedDiagnostic, locate, renderDiagnostics } from "../compiler/diagnostics/render.ts";
 import { lint as lintSource } from "../compiler/lint/lint.ts";
 import type { Problem } from "../compiler/problem.ts";
@@ -56,10 +56,16 @@ export function lint(source: string, options: SourceOptions = {}): LocatedDiagno
   return locate(lintSource(input.source, input).diagnostics, input.source, input.name);
 }
 
-export function checkedProblem({ source, name, set, reader }: Input): Problem {
+export function checkedProblem(
+  { source, name, set, reader }: Input,
+  onWarning: (warning: Diagnostic) => void = () => {},
+): Problem {
   const { problem, diagnostics } = lintSource(source, { name, set, reader });
   const misuse = diagnostics.find(({ code }) => code === BAD_SET);
   if (misuse) throw new UsageError(misuse.code, misuse.message, misuse.help);
-  if (problem !== undefined && !hasErrors(diagnostics)) return problem;
+  if (problem !== undefined && !hasErrors(diagnostics)) {
+    for (const warning of diagnostics) onWarning(warning);
+    return problem;
+  }
   throw new ProblemError(renderDiagnostics(diagnostics, source, name).trimEnd(), locate(diagnostics, source, name));
 }
