@@ -3,6 +3,7 @@ export type { LocatedDiagnostic } from "./compiler/diagnostics/render.ts";
 export type { MethodName } from "./compiler/problem.ts";
 export type { EvaluateOptions } from "./io/model/evaluate.ts";
 export { type CompiledProblem, compile } from "./library/compile.ts";
+export type { PathPoint, PathsOptions, ProfilePoint } from "./library/paths.ts";
 export { lint, ProblemError, type SourceOptions } from "./library/problem.ts";
 export type { Evaluation, ResumeOptions, Solved, SolveOptions, TrainedModel } from "./library/solve.ts";
 export { loadModel, solve } from "./library/solve.ts";

@@ -9,6 +9,7 @@ import * as fmt from "./commands/fmt.ts";
 import * as init from "./commands/init.ts";
 import * as lint from "./commands/lint.ts";
 import * as lsp from "./commands/lsp.ts";
+import * as paths from "./commands/paths.ts";
 import * as playground from "./commands/playground.ts";
 import * as show from "./commands/show.ts";
 import * as solve from "./commands/solve.ts";
@@ -17,7 +18,7 @@ import * as verify from "./commands/verify.ts";
 import { EXIT, reportError } from "./exit.ts";
 import { overview } from "./help.ts";
 
-const COMMANDS = [solve, init, lint, fmt, show, verify, sweep, evaluate, playground, lsp, bridge];
+const COMMANDS = [solve, init, lint, fmt, show, verify, sweep, evaluate, paths, playground, lsp, bridge];
 
 function createProgram(): Command {
   const program = new Command("bsdec")

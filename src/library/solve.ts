@@ -12,6 +12,7 @@ import { type Result, type Rows, type TimedRow, toRows, toValue, type Value } fr
 import { now } from "../runtime/solve/run.ts";
 import type { RunOptions } from "../runtime/solve/settings.ts";
 import type { SolverOptions } from "../runtime/solve/solve.ts";
+import { type PathsFunction, pathsOf } from "./paths.ts";
 import { checkedProblem, type Input, inputOf, type SourceOptions } from "./problem.ts";
 
 type Extras = Pick<SolverOptions, "wrt" | "signal" | "onProgress" | "onNotice">;
@@ -53,6 +54,8 @@ export interface TrainedModel {
   readonly iters: number;
   readonly d: number;
   evaluate(points: readonly Point[], options?: EvaluateOptions): Promise<Evaluation[]>;
+  /** The rows of `bsdec paths`: u and Z along fresh paths, or with `summary` the profile of u over time. */
+  readonly paths: PathsFunction;
   /** Goes on with the training, and leaves this model as it is. */
   resume(options?: ResumeOptions): Promise<Solved>;
   /** Writes a model file, atomically. */
@@ -81,6 +84,7 @@ function trainedModel(model: SavedModel, problem: Problem): TrainedModel {
           warnings,
         }),
       ),
+    paths: pathsOf(model, problem.equation),
     resume: async (options = {}) =>
       run(model, problem, { ...options, ...resumedOverrides(model, options), resume: model }),
     save: async (path) => writeModel(path, model),

@@ -17,6 +17,7 @@ import { type Content, facts, html, listing, section } from "./html.ts";
 import { jumpFigures } from "./jumps.ts";
 import { equations } from "./math.ts";
 import { page } from "./page.ts";
+import { profileFigures } from "./profile.ts";
 import { regionSection } from "./region.ts";
 import { stoppingFigures } from "./stopping.ts";
 
@@ -47,6 +48,7 @@ function figuresSection({ problem, solution }: ReportInput): Content {
           ...jumpFigures(problem, samples),
         ]
       : []),
+    ...(samples?.profile ? profileFigures(problem.equation, samples.profile) : []),
     ...(samples?.stopping ? stoppingFigures(problem.equation, samples.stopping) : []),
   ];
   if (figures.length === 0) return undefined;

@@ -89,9 +89,9 @@ async function inspect(name: string, file: string, more?: (page: Page) => Promis
 
 test.each([
   ["hjb", "--method classic --runs 3 --set N=5", "error loss paths terminal"],
-  ["call", "--iters 300", "error loss paths terminal"],
-  ["system", "--iters 100", "error loss paths-1 terminal-1 paths-2 terminal-2"],
-  ["default-risk", "--iters 100 --set d=5", "y0 loss paths terminal"],
+  ["call", "--iters 300", "error loss paths terminal profile"],
+  ["system", "--iters 100", "error loss paths-1 terminal-1 paths-2 terminal-2 profile-1 profile-2"],
+  ["default-risk", "--iters 100 --set d=5", "y0 loss paths terminal profile"],
   ["allen-cahn", "--method branching --tol 0.02", ""],
 ])("the report of %s with %s", async (name, flags, charts) => {
   const file = join(scratch(), "report.html");

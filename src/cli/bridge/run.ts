@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { BsdecError } from "../../runtime/errors.ts";
 import { interruptible } from "../exit.ts";
 import { type Call, describeError } from "./call.ts";
-import { evaluate, load } from "./models.ts";
+import { evaluate, load, paths } from "./models.ts";
 import { lint, solve, sweep } from "./problems.ts";
 
-const OPERATIONS = { lint, solve, sweep, load, evaluate };
+const OPERATIONS = { lint, solve, sweep, load, evaluate, paths };
 
 /** Milliseconds between two reports of progress. A notebook redraws on each, and five a second look continuous. */
 const PROGRESS_MS = 200;

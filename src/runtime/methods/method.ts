@@ -5,6 +5,7 @@ import type { RegionParam } from "../../compiler/region-params.ts";
 import type { Engine } from "../engines/engine.ts";
 import type { Point } from "../paths/point.ts";
 import type { Warning } from "../search/warning.ts";
+import type { PathsRequest, Profile } from "./paths.ts";
 
 /** The `train` blocks with the flags laid over them. */
 export interface Settings extends TrainSettings {
@@ -157,6 +158,8 @@ export interface Samples {
   readonly exits?: readonly (SampleExit | undefined)[];
   readonly stopping?: Stopping;
   readonly jumping?: Jumping;
+  /** Of many more paths, whose errors are not measured. */
+  readonly profile?: Profile;
 }
 
 /** The jumps of those paths, in the coordinate that had the most. */
@@ -259,4 +262,11 @@ export interface Method {
     context: ModelContext,
     points: readonly Point[],
   ): Promise<PointValue[]>;
+  /** It gives the profile, unless the request takes the rows. */
+  paths?(
+    equation: Equation,
+    settings: Settings,
+    context: ModelContext,
+    request: PathsRequest,
+  ): Promise<Profile | undefined>;
 }

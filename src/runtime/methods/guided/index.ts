@@ -6,13 +6,14 @@ import { withEndChoices } from "./features/exercise/choices.ts";
 import { withShares } from "./features/policy/shares.ts";
 import { withSteering } from "./features/policy/steer.ts";
 import { evaluate } from "./outputs/eval/index.ts";
-import { orRegion, withExtras } from "./outputs/extras.ts";
+import { orRegion, withExtras, withProfile } from "./outputs/extras.ts";
 import { solve } from "./outputs/solve/index.ts";
 
 export const guided: Method = withShares(
   withSteering({
     name: "guided",
-    solve: withExtras(withEndChoices(afterOpening(solve))),
+    solve: withProfile(withExtras(withEndChoices(afterOpening(solve)))),
     evaluate: orRegion(evaluate),
+    paths: async (...given) => (await import("./outputs/paths/index.ts")).paths(...given),
   }),
 );

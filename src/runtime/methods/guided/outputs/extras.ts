@@ -1,6 +1,7 @@
-// What guided gives beyond its answer, once that is known: derivatives, and u over a region.
+// What guided gives beyond its answer, once that is known: derivatives, u over a region, and its profile over time.
 
 import { isExactInOneStep } from "../../../../compiler/analysis/driver.ts";
+import { DivergenceError } from "../../../errors.ts";
 import { withTimeScale } from "../../../search/lifetime.ts";
 import type { Context, Family, Method } from "../../method.ts";
 import { withLastChoice } from "../features/exercise/obstacle.ts";
@@ -25,6 +26,24 @@ export function withExtras(solve: Method["solve"]): Method["solve"] {
       outcome = await withDerivatives(equation, outcome, settings, { ...context, pause }, variations);
     }
     return covering ? covering(outcome, settings, context, saved) : outcome;
+  };
+}
+
+/** Adds the profile to the samples of a report. If a path is lost, the report goes without, and the answer stands. */
+export function withProfile(solve: Method["solve"]): Method["solve"] {
+  return async (equation, settings, context) => {
+    const outcome = await solve(equation, settings, context);
+    const { samples, checkpoint } = outcome;
+    if (samples === undefined || checkpoint === undefined) return outcome;
+    const { roughProfile } = await import("./paths/index.ts");
+    const pause: Context["pause"] = (progress) => context.pause(progress, () => checkpoint);
+    try {
+      const profile = await roughProfile(equation, settings, { ...context, pause, resume: checkpoint });
+      return { ...outcome, samples: { ...samples, profile } };
+    } catch (error) {
+      if (error instanceof DivergenceError) return outcome;
+      throw error;
+    }
   };
 }
 

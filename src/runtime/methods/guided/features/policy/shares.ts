@@ -2,7 +2,7 @@
 
 import { type InShares, inShares } from "../../../../../compiler/control/shares.ts";
 import type { Equation } from "../../../../../compiler/problem.ts";
-import type { Checkpoint, Context, Method } from "../../../method.ts";
+import type { Checkpoint, Context, Method, PointValue } from "../../../method.ts";
 
 /** A model that was trained in shares holds this tensor. Its Hessian means another thing than that of one trained in amounts. */
 const MARK = "policy.inShares";
@@ -20,7 +20,15 @@ function amountsOf({ isShare }: InShares, controls: readonly number[], x: ArrayL
   return controls.map((each, i) => (isShare[i] ? each * x[0] : each));
 }
 
-export function withShares({ name, solve, evaluate }: Method): Method {
+function inAmounts<T extends Pick<PointValue, "controls">>(
+  shares: InShares | undefined,
+  value: T,
+  x: ArrayLike<number>,
+): T {
+  return shares && value.controls ? { ...value, controls: amountsOf(shares, value.controls, x) } : value;
+}
+
+export function withShares({ name, solve, evaluate, paths }: Method): Method {
   return {
     name,
     async solve(stated, settings, context) {
@@ -43,9 +51,14 @@ export function withShares({ name, solve, evaluate }: Method): Method {
       (async (stated, settings, context, points) => {
         const shares = restated(stated, context);
         const values = await evaluate(shares?.equation ?? stated, settings, context, points);
-        return values.map((value, n) =>
-          shares && value.controls ? { ...value, controls: amountsOf(shares, value.controls, points[n].x) } : value,
-        );
+        return values.map((value, n) => inAmounts(shares, value, points[n].x));
+      }),
+    paths:
+      paths &&
+      ((stated, settings, context, { onRows, ...request }) => {
+        const shares = restated(stated, context);
+        const converted: typeof onRows = onRows && ((rows) => onRows(rows.map((row) => inAmounts(shares, row, row.x))));
+        return paths(shares?.equation ?? stated, settings, context, { ...request, onRows: converted });
       }),
   };
 }

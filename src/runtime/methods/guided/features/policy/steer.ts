@@ -122,7 +122,7 @@ async function solveSteered(
   return doubt ? { ...outcome, reliable: false, warnings: [doubt, ...outcome.warnings] } : outcome;
 }
 
-export function withSteering({ name, solve, evaluate }: Method): Method {
+export function withSteering({ name, solve, evaluate, paths }: Method): Method {
   return {
     name,
     async solve(stated, settings, context) {
@@ -139,5 +139,6 @@ export function withSteering({ name, solve, evaluate }: Method): Method {
       return { optimality: { rigorous, other: plant && isConvex(plant) ? "convexity" : "search" }, ...outcome };
     },
     evaluate: evaluate && ((stated, ...rest) => evaluate(steered(stated), ...rest)),
+    paths: paths && ((stated, ...rest) => paths(steered(stated), ...rest)),
   };
 }
