@@ -1,5 +1,6 @@
 // Builds the Python wheel into python/dist/, from the command in dist/. It needs pip, setuptools and wheel, in the Python
 // that PYTHON names. The wheel is for this platform; with --universal it fetches koffi's binary for every other too.
+import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
@@ -51,6 +52,11 @@ function copyCommand(command: string): void {
 
 const { values } = parseArgs({ options: { universal: { type: "boolean" }, out: { type: "string" } } });
 const out = resolve(values.out ?? join(ROOT, "python", "dist"));
+
+if (spawnSync(PYTHON, ["-c", "import setuptools, wheel, pip"]).status !== 0) {
+  console.error(`${PYTHON} cannot import pip, setuptools and wheel. Install them, or name another Python in PYTHON.`);
+  process.exit(1);
+}
 
 inTemporaryFolder((folder) => {
   const [stage, built] = [join(folder, "stage"), join(folder, "built")];

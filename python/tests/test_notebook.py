@@ -3,6 +3,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from conftest import ROOT
+from ipykernel.kernelspec import install
 from nbclient import NotebookClient
 
 from bsdec.magic import FIRST_LINE
@@ -22,7 +23,10 @@ def test_the_first_line_of_a_cell(line: str, parts: tuple[str, str]) -> None:
     assert FIRST_LINE.findall(line)[0] == parts
 
 
-def test_the_notebook_runs_from_top_to_bottom(tmp_path: Path) -> None:
+def test_the_notebook_runs_from_top_to_bottom(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    # The system's kernel may belong to another Python.
+    install(prefix=str(tmp_path))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "share" / "jupyter"))
     notebook = nbformat.read(ROOT / "python" / "tour.ipynb", as_version=4)
     checks = """
         from scipy.stats import norm

@@ -76,6 +76,10 @@ class Model:
         if outside.size > 0:
             where = f"{outside.size} of {len(table)} points, the first at index {outside[0]}"
             warn(f"the model was not trained near {where}; `outside` marks them", UnreliableWarning)
+        doubts = [(index, each[0]) for index, each in enumerate(values.get("warnings") or []) if each]
+        if doubts:
+            where = f"{len(doubts)} of {len(table)} points have `warnings`"
+            warn(f"{where}; at index {doubts[0][0]}, {doubts[0][1].message}", UnreliableWarning)
         return values
 
     def paths(
