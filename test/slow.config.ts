@@ -1,6 +1,12 @@
-// The tests that would take `npm test` past three minutes. `.ci/run` runs them too.
+// The test files that take over about ten seconds, which would take `npm test` past 150. `.ci/run` runs them too.
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
-  test: { include: ["test/**/*.slow.ts"], maxWorkers: "100%", testTimeout: 600_000 },
+  test: {
+    globalSetup: "test/support/build.ts",
+    include: ["test/**/*.slow.ts"],
+    maxWorkers: "100%",
+    testTimeout: 600_000,
+    hookTimeout: 120_000,
+  },
 });

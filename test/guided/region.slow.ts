@@ -105,7 +105,7 @@ describe("a family of puts", () => {
 test("a param of a nonlinear f", async () => {
   const source =
     "param c = 1\nregion { x0 = -1..1, c = 0..1 }\nd = 10\ngrid { T = 0.5 }\nf = -c * norm(z)^2\ng = norm(x)^2 / 2";
-  const { model, region } = await solve(completed(source), { ...WASM, tol: 0.1 });
+  const { model, region } = await solve(completed(source), { ...WASM, tol: 0.02 });
   const all = [0.1, 0.9].map((c) => ({
     t: c / 4,
     x: Array.from({ length: 10 }, (_, i) => Math.sin(i + c)),
@@ -118,7 +118,7 @@ test("a param of a nonlinear f", async () => {
     expect(Math.abs(Number(fast[n].u) - u)).toBeLessThan(4 * region.rms);
     expect(Math.abs(Number(corrected[n].u) - u)).toBeLessThan(4 * Number(corrected[n].standardError));
   }
-  expect(region.rms).toBeLessThan(0.35);
+  expect(region.rms).toBeLessThan(0.1);
 });
 
 test("a stored region of version 1 still gives the regulator's values", async () => {

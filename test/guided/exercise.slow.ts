@@ -41,7 +41,7 @@ function expectBounds({ status, y0, error, bounds }, truth, widest) {
 test("an American call without dividends is the European one", async () => {
   const european = europeanPut(40, 1) + 40 - 40 * Math.exp(-0.06);
   const source = sourceOf(`x0 = 40; g = max(x - 40, 0); obstacle = max(x - 40, 0); ${DISCOUNT}`);
-  expectBounds(await solve(source, brief(60)), european, 0.04);
+  expectBounds(await solve(source, brief(250)), european, 0.02);
 });
 
 test("a network that is barely trained gives wide bounds that hold the price", async () => {
@@ -63,7 +63,7 @@ test.each([
   ["jumps", `x0 = 36; ${PUT}; ${QUARTERS} { obstacle = put }; jump { rate = 0.3, size = -0.2 * x }; ${DISCOUNT}`],
 ])("%s: the bounds hold the value of finite differences", async (_, lines) => {
   const source = sourceOf(lines);
-  expectBounds(await solve(source, brief(60)), (await byDifferences(source)).y0, 0.04);
+  expectBounds(await solve(source, brief(250)), (await byDifferences(source)).y0, 0.02);
 });
 
 test("the bounds allow for the slow convergence of an obstacle that jumps", async () => {
