@@ -45,6 +45,14 @@ describe("the search for policies", () => {
     expect(found?.rivals).toEqual([]);
   });
 
+  test("changes one entry at a time, and so finds the best of many combinations of wells", () => {
+    // Each coordinate has a near well and a far one. The far one is the better for the even coordinates alone.
+    const source = `minimize a { low = -3, high = 3, size = d }\nd = 8\nx0 = 0\ngrid { T = 1 }\ndrift = a\ndiffusion = 0.02
+f = sum(a^2) / 10\ng = sum(min((x - 0.2)^2 + [0.1, 0.5, 0.1, 0.5, 0.1, 0.5, 0.1, 0.5], 4 * (x + 1.6)^2))`;
+    const ends = searchPolicies(plantWith(source), 1)?.baseline?.quadratics.at(-1)?.centre ?? [];
+    expect([...ends].map((x) => x < -1)).toEqual([false, true, false, true, false, true, false, true]);
+  });
+
   test("swings the pendulum up, and sees that noise can make a straight push better", () => {
     const found = searchPolicies(plantWith(sourceOf("bench/problems/unmet/pendulum")), 4);
     expect(Math.abs(found?.baseline?.quadratics.at(-1)?.centre[0] ?? 0)).toBeCloseTo(Math.PI, 0);

@@ -45,7 +45,7 @@ test("those of a digital, whose paths have no slope", async () => {
   const source = sourceOf("examples/greeks").replace(/^g = [\s\S]*/m, "g = if x > K then 1 else 0");
   const result = await solved(source, { ...WASM, tol: 1e-3, wrt: ["x0", "T"] });
   expectSlopes(result, "x0", 100, (x0) => blackScholes({ x0 }).digital, 0.03);
-    // Drift and discount nearly cancel in this slope, which is 0.0015. So twice that is a bar of 0.6% of the price a year.
+  // Drift and discount nearly cancel in this slope, which is 0.0015. So twice that is a bar of 0.6% of the price a year.
   expectSlopes(result, "T", 1, (T) => blackScholes({ T }).digital, 2);
 });
 

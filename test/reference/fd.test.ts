@@ -127,3 +127,14 @@ test.each([
     reason: expect.stringContaining(reason),
   });
 });
+
+test("a control that multiplies x in the drift, beside a domain", async () => {
+  // The best control is the largest, so the problem is also that of the fixed drift.
+  const rest = "d = 1\nx0 = 1\ngrid { T = 1 }\ndiffusion = 0.5\ng = x\ndomain = x > 0.2\nboundary = 0";
+  const [steered, fixed] = await Promise.all(
+    [`maximize a { low = 0, high = 0.3 }\ndrift = a * sin(x)^2\n${rest}`, `drift = 0.3 * sin(x)^2\n${rest}`].map(
+      (source) => solve(source),
+    ),
+  );
+  expect(steered.y0).toBeCloseTo(Number(fixed.y0), 3);
+});

@@ -46,11 +46,15 @@ export function stopsOf(equation: Equation, meter: Meter): Stops {
     ...typicalControls(equation),
     ...draws.map((symbol) => [symbol, new Float64Array(sizeOf(symbol.shape)).fill(0.6)] as const),
   ];
-  const [next, ...graphs] = substitute(
-    [step.next, writtenF, drift, diffusion.times, ...featureGraphs({ ...equation, dates: [] })],
+  const [next, heldDrift, ...graphs] = substitute(
+    [step.next, drift, writtenF, drift, diffusion.times, ...featureGraphs({ ...equation, dates: [] })],
     held.map(([symbol, value]): [Node, Node] => [symbol, B.constant(value, symbol.shape)]),
   );
-  const grid = timeGridOf({ ...equation, times: [0, horizon], step: { ...step, next } }, CELLS, graphs);
+  const grid = timeGridOf(
+    { ...equation, times: [0, horizon], drift: heldDrift, step: { ...step, next } },
+    CELLS,
+    graphs,
+  );
   const scan = Float64Array.from([...evenly(0, horizon, SCAN), ...grid.times]).sort();
   // A step reads the coefficients at its earlier end, so it must end just after a break.
   const breaks = breaksOf(graphs, symbols.t, scan, new Map(), meter, scan.length)

@@ -13,20 +13,21 @@ import { evenTimes, normalDraws } from "../../../numerics/sequences.ts";
 import { Moments } from "../../../numerics/statistics.ts";
 import { quantile, sumOf } from "../../../numerics/summaries.ts";
 import { dot, largest, plus, scaled } from "../../../numerics/vectors.ts";
-import { type Trajectory, TrajectoryOptimiser } from "./ilqr.ts";
-import { Expander, joined, type Plant, type Quadratic } from "./plant.ts";
+import type { Trajectory } from "./ilqr.ts";
+import { optimaFrom } from "./optima.ts";
+import { Expander, isConvex, joined, type Plant, type Quadratic } from "./plant.ts";
 import { type Rival, rivalsOf } from "./rivals.ts";
-import { type FeedbackPolicy, type Rollout, Simulator } from "./simulator.ts";
-import { openLoopPolicies, scalesOf } from "./starts.ts";
+import { type FeedbackPolicy, Simulator } from "./simulator.ts";
+import { openLoopPolicies, scalesOf, valleysOf } from "./starts.ts";
 
 /** Steps of a trajectory: with few coordinates, where they are cheap and the dynamics are often fast, and with more. */
 const STEPS = { few: 128, many: 32, upTo: 8 };
 
-/** For the optimisation, and for each policy's trial on noisy paths, in the units of `Tape.cost`: about a second, and a twentieth of one. */
-const WORK = { optimising: 6e8, trial: 2e7 };
+/** For each policy's trial on noisy paths, in the units of `Tape.cost`: about a twentieth of a second. */
+const TRIAL_WORK = 2e7;
 
-/** Paths in a trial. With the most, a policy's cost is known to an eighth of its spread. */
-const PATHS = { fewest: 16, most: 256 };
+/** Paths in a trial. With the most, a policy's cost is known to an eighth of its spread. One that only checks the answer needs less. */
+const PATHS = { fewest: 16, toCheck: 32, most: 256 };
 
 /** Local optima that get a trial, and how far apart their costs must be, as a share of the typical cost, to count as two. */
 const [FINALISTS, ALIKE] = [3, 2e-3];
@@ -68,14 +69,14 @@ function timesOf(equation: Equation, lifetime: number): number[] {
 }
 
 /** Every trial takes the same noise, so that they compare well. */
-function trialOf(simulator: Simulator, policy: Trial["policy"], parts = 1): Trial {
+function trialOf(simulator: Simulator, policy: Trial["policy"], most: number, parts = 1): Trial {
   const [cost, hedged, draw, until] = [
     new Moments(),
     new Moments(),
     normalDraws(31_415_927),
-    simulator.work + WORK.trial,
+    simulator.work + TRIAL_WORK,
   ];
-  while (cost.count < PATHS.fewest || (cost.count < PATHS.most && simulator.work < until)) {
+  while (cost.count < PATHS.fewest || (cost.count < most && simulator.work < until)) {
     const { states, noises, cost: paid } = simulator.run(policy, draw, parts);
     const quadratics = "quadratics" in policy && parts === 1 ? policy.quadratics : [];
     const hedge = noises.slice(0, quadratics.length).map((noise, n) => {
@@ -89,11 +90,6 @@ function trialOf(simulator: Simulator, policy: Trial["policy"], parts = 1): Tria
 }
 
 const bestOf = (trial: Trial): Moments => (trial.hedged.variance < trial.cost.variance ? trial.hedged : trial.cost);
-
-/** The items that cost less than their neighbours. A valley that is shallow along a line of policies may be the deepest off it. */
-function valleysOf<T extends { readonly cost: number }>(items: readonly T[]): T[] {
-  return items.filter(({ cost }, n) => !(items[n - 1]?.cost <= cost || items[n + 1]?.cost < cost));
-}
 
 /** The items of least cost, no two of which cost alike. */
 function finalistsOf<T extends { readonly cost: number }>(items: readonly T[], scale: number): T[] {
@@ -117,7 +113,7 @@ function linearBaseline(plant: Plant, controls: Float64Array): Baseline | undefi
     : undefined;
 }
 
-/** `lifetime` is the typical life of a path, for a stationary problem. Undefined if no policy had a finite cost. */
+/** `lifetime` is the typical life of a path, for a stationary problem. Undefined if no policy had a finite cost, or none could be of use. */
 export function searchPolicies(plant: Plant, lifetime: number): FoundPolicies | undefined {
   const { equation, sign } = plant;
   const simulator = new Simulator(plant, timesOf(equation, lifetime));
@@ -129,9 +125,14 @@ export function searchPolicies(plant: Plant, lifetime: number): FoundPolicies | 
   const isAlike = equation.d > STEPS.upTo && structureOf(equation).symmetric;
   const optimises = !isShaken && !isAlike && equation.domain === undefined;
 
+  const [convex, canStart] = [isConvex(plant), optimises || (equation.domain !== undefined && !isShaken)];
+  if (convex && !canStart) return undefined;
+
   const resting = { controls: new Array<Float64Array>(steps).fill(home) };
   const rest = simulator.run(resting);
+  // A convex problem has one valley. Policies that can only check the answer get a single direction, and its opposite.
   const starts = openLoopPolicies(plant, steps, optimises && home.length <= 2)
+    .slice(0, convex || !canStart ? 2 : undefined)
     .flatMap((family) => valleysOf(family.map((policy) => ({ ...simulator.run(policy), policy }))))
     .filter(({ cost }) => Number.isFinite(cost))
     .sort((a, b) => a.cost - b.cost);
@@ -147,23 +148,19 @@ export function searchPolicies(plant: Plant, lifetime: number): FoundPolicies | 
   if (isShaken)
     policies.push(...[-1, 1].map((side) => ({ controls: new Array(steps).fill(plus(home, 4 * side, units)) })));
   if (optimises) {
-    const optimiser = new TrajectoryOptimiser(simulator, units);
-    const optimise = (start: Rollout, share: number): Trajectory | undefined =>
-      Number.isFinite(start.cost) && simulator.work + 4 * optimiser.price < WORK.optimising
-        ? optimiser.optimise(start, scale, Math.min(simulator.work + share * WORK.optimising, WORK.optimising))
-        : undefined;
-    local = optimise(rest, 1 / 3);
-    optima = [local, ...starts.map((start) => optimise(start, 1 / 3))].filter((each) => each !== undefined);
+    const found = optimaFrom(simulator, [rest, ...starts], scale);
+    [local, optima] = [found[0], found.filter((each) => each !== undefined)];
     if (optima.length > 0) policies = finalistsOf(optima, scale);
   }
 
-  const trials = [...policies, resting].map((policy) => trialOf(simulator, policy));
+  const paths = canStart ? PATHS.most : PATHS.toCheck;
+  const trials = [...policies, resting].map((policy) => trialOf(simulator, policy, paths));
   const [best] = trials
     .filter((trial) => Number.isFinite(bestOf(trial).mean))
     .sort((a, b) => bestOf(a).mean - bestOf(b).mean);
   if (best === undefined) return undefined;
   // The bias of the steps may fall as slowly as their root, which makes it 3.4 times what a halving changes.
-  const [coarse, fine] = [bestOf(best), trialOf(simulator, best.policy, 2).cost];
+  const [coarse, fine] = [bestOf(best), trialOf(simulator, best.policy, paths, 2).cost];
   const noise = Math.sqrt(coarse.varianceOfMean + fine.varianceOfMean);
   const bound = fine.mean + 4 * noise + 3.4 * Math.abs(fine.mean - coarse.mean) + ALIKE * scale;
 

@@ -5,10 +5,15 @@ import { indices } from "../../../numerics/matrices.ts";
 import { normalDraws } from "../../../numerics/sequences.ts";
 import { plus, scaled } from "../../../numerics/vectors.ts";
 import type { Plant } from "./plant.ts";
-import type { FeedbackPolicy } from "./simulator.ts";
+import type { FeedbackPolicy, Rollout, Simulator } from "./simulator.ts";
 
-/** The sizes of a constant control, in units, each √2 times the last. They cover the range in which the control moves x from little to far. */
-const SIZES = indices(-4, 11).map((power) => Math.SQRT2 ** power);
+/**
+ * The sizes of a constant control, in units, each √2 times the last, from one that moves x little to one that moves it far.
+ * A unit is measured with all entries moved together, so one entry alone may need as many times more as there are entries.
+ */
+function sizesOf(entries: number): number[] {
+  return indices(-4, 11 + Math.ceil(2 * Math.log2(entries))).map((power) => Math.SQRT2 ** power);
+}
 
 /** Directions in which one entry alone is moved, and random ones. */
 const [MOST_AXES, RANDOM_DIRECTIONS] = [6, 2];
@@ -44,11 +49,40 @@ export function openLoopPolicies(plant: Plant, steps: number, waves: boolean): F
     );
   return directionsOf(home.length).flatMap((direction) =>
     [0, ...(waves ? HALF_PERIODS : [])].map((turns) =>
-      SIZES.filter((size) => reaches(direction, size / Math.SQRT2)).map((size) => {
-        const move = direction.map((each, i) => size * units[i] * each);
-        const at = (n: number): Float64Array => plus(home, Math.cos((Math.PI * turns * n) / steps), move);
-        return { controls: turns === 0 ? new Array(steps).fill(at(0)) : indices(0, steps).map(at) };
-      }),
+      sizesOf(home.length)
+        .filter((size) => reaches(direction, size / Math.SQRT2))
+        .map((size) => {
+          const move = direction.map((each, i) => size * units[i] * each);
+          const at = (n: number): Float64Array => plus(home, Math.cos((Math.PI * turns * n) / steps), move);
+          return { controls: turns === 0 ? new Array(steps).fill(at(0)) : indices(0, steps).map(at) };
+        }),
     ),
   );
+}
+
+/** The items that cost less than their neighbours. A valley that is shallow along a line of policies may be the deepest off it. */
+export function valleysOf<T extends { readonly cost: number }>(items: readonly T[]): T[] {
+  return items.filter(({ cost }, n) => !(items[n - 1]?.cost <= cost || items[n + 1]?.cost < cost));
+}
+
+/** Entries beyond this many are not shifted, which bounds the time to about a second. */
+const MOST_SHIFTED = 64;
+
+/**
+ * Other valleys that a constant shift of one entry of the controls leads to, from the cheapest. With many entries that each
+ * choose a well, no start finds the best combination, but changing one at a time does.
+ */
+export function neighboursOf(simulator: Simulator, { controls }: FeedbackPolicy): Rollout[] {
+  const { units } = scalesOf(simulator.plant);
+  const { low, high } = simulator.plant;
+  const found = indices(0, Math.min(units.length, MOST_SHIFTED)).flatMap((i) => {
+    const unit = new Float64Array(units.length).fill(units[i], i, i + 1);
+    const sizes = sizesOf(units.length).filter((size) => size * units[i] < Math.SQRT2 * (high[i] - low[i]));
+    const line = [...sizes.map((size) => -size).reverse(), 0, ...sizes].map((shift) => ({
+      ...simulator.run({ controls: controls.map((each) => plus(each, shift, unit)) }),
+      shift,
+    }));
+    return valleysOf(line).filter(({ cost, shift }) => Number.isFinite(cost) && Math.abs(shift) > sizes[0]);
+  });
+  return found.sort((a, b) => a.cost - b.cost);
 }

@@ -63,10 +63,13 @@ export function withTies(
   const temperatures = rivals.map(({ quadratics }) =>
     steering ? temperatureOf(equation, steering, sign, [best.quadratics[0].slope, quadratics[0].slope]) : 0,
   );
+  // With many entries, each may have a tie of its own, and their combinations are too many to hold.
+  const isFew = rivals.length === 1 || (steering?.controls.variables.flatMap(({ low }) => [...low]).length ?? 0) <= 2;
   const isTied = rivals.map(
     ({ excess = [] }, j) =>
       Number.isFinite(temperatures[j]) &&
       Math.abs(excess[0]) < TIED * temperatures[j] &&
+      isFew &&
       [best, rivals[j]].every(curvesUp),
   );
   const missedGain = Math.max(0, ...rivals.map(({ gain }, j) => (isTied[j] ? 0 : gain)));
