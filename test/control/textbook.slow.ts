@@ -31,7 +31,8 @@ test("the report's paths sell the shares as the closed form does", async () => {
 
 test("consumption is given as an amount, at the start and at other wealth", async () => {
   // With log utility and no discount, c = x / (1 + T − t), and u = (1 + T) log(x / (1 + T)) + growth (T + T²/2).
-  const source = `maximize w {}\nmaximize c { low = 0 }\nd = 1\nx0 = 3\ngrid { T = 1 }
+  // w is bounded, since without bounds the audit roams to wealth that so short a training has not learnt, and flags it.
+  const source = `maximize w { low = 0, high = 2 }\nmaximize c { low = 0 }\nd = 1\nx0 = 3\ngrid { T = 1 }
 drift = 0.04 * w * x - c\ndiffusion = 0.2 * w * x\nf = log(c)\ng = log(x)`;
   const result = await solve(source, { iters: 600 });
   expectRight(result, 2e-2, 2 * Math.log(1.5) + 0.02 * 1.5);
@@ -44,5 +45,18 @@ test("two wells that tie both count", async () => {
   // By Hopf and Cole's transform and quadrature. One well alone gives 0.01 log 2 more, which is 0.5014.
   const source =
     "minimize a {}\nd = 1\nx0 = 0\ngrid { T = 1 }\ndrift = a\ndiffusion = 0.1\nf = a^2 / 2\ng = 4 * (x^2 - 1)^2";
-  expectRight(await solved(source, { enough: 2e-3 }), 5e-3, 0.4944442);
+  const { status, y0, error } = await solved(source, { enough: 2e-3 });
+  expect(status).toBe("ok");
+  expect(Math.abs(Number(y0) - 0.4944442)).toBeLessThan(1.5 * Number(error));
+  expect(error).toBeLessThan(2.5e-3);
+});
+
+test("a regulator's model gives the exact policy at other points", async () => {
+  const { model } = await solve(sourceOf("examples/liquidation"));
+  const [later] = (await model?.evaluate([{ t: 0.5, x: [30.05, 0.25] }])) ?? [];
+  const rate = Math.sqrt(10);
+  const grown = ((0.0995 + 0.001 * rate) / (0.0995 - 0.001 * rate)) * Math.exp(rate);
+  const pace = (rate * (grown + 1)) / (grown - 1);
+  expect(Number(later.controls?.speed) / (0.25 * pace)).toBeCloseTo(1, 2);
+  expect(later.u).toBeCloseTo(30.05 * 0.25 - (0.001 * pace + 0.0005) * 0.25 ** 2, 4);
 });

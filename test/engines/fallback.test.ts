@@ -66,6 +66,8 @@ describe("compilers", () => {
     ["installed", "echo /usr", "cc"],
   ])("a Mac's stubs are run only with its developer tools, here %s", async (_, script, outcome) => {
     vi.stubEnv("PATH", [install({ "xcode-select": script }), "/usr/bin"].join(delimiter));
+    // Linux's /usr/bin/clang is a link to a real compiler elsewhere, so cc alone plays the stub.
+    vi.stubEnv("CC", "cc");
     vi.spyOn(process, "platform", "get").mockReturnValue("darwin");
     const found = await findToolchain().then(
       ({ command }) => command,

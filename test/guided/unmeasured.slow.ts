@@ -40,7 +40,7 @@ test.each([
   ["what a better policy could gain", POLICY, "audit.seen.weight", 0],
   ["what a better policy could gain", POLICY, "audit.seen.x", Number.NaN],
   ["what a better policy could gain", POLICY, "audit.sum0", 0],
-  ["what a better policy could gain", POLICY, "audit.sum3", Number.NaN],
+  ["what a better policy could gain", POLICY, "audit.sum6", Number.NaN],
 ])("%s is unknown if, in %j, %s reads %d", async (term, source, name, value) => {
   const { reliable, warnings, y0 } = await solveWith(source, name, value);
   expect(y0.every(Number.isFinite)).toBe(true);

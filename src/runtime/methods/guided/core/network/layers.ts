@@ -59,8 +59,8 @@ export interface NetworkHooks extends InputHooks {
   readonly name: string;
   /** Whether it uses V, which must then be accurate. */
   readonly needsValue?: boolean;
-  /** For one equation, a known part of u and of ∇u, as graphs of t and x. The network then learns what they leave. */
-  readonly baseline?: { readonly value: Node; readonly gradient: Node };
+  /** For one equation, a known part of u and of ∇u, as graphs of t and x. The network learns what they leave, which is nothing of an exact ∇u. */
+  readonly baseline?: { readonly value: Node; readonly gradient: Node; readonly isExact?: boolean };
   /** The parts of a Hessian of u. */
   hessian?(trunk: HessianTrunk): Node[];
   /** One further scalar output. */
@@ -193,6 +193,7 @@ export function designNetwork(equation: Equation, scales: Scales, options: Layer
     }
     // Over the horizon a Brownian x spreads by √(T/2) times its volatility.
     const inUnitsOfX = B.mul(B.mul(Math.sqrt(horizon / 2), P.load(inputs.xInverse)), free);
+    if (baseline?.isExact) return baseline.gradient;
     return B.add(B.mul(B.mul(1 / Math.sqrt(horizon), scale), B.add(structured, inUnitsOfX)), baseline?.gradient ?? 0);
   });
   // At a kink the second derivative grows as 1/√(T − t).

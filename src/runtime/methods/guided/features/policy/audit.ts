@@ -226,11 +226,11 @@ export function createAudit(model: Model, { stableSplit }: Plan, policy: Policy)
           for (const [i, total] of machine.read(each).entries()) means[j][i] += total / (calls * count);
       }
       // Paths that left the finite numbers count as 0, which is no measurement once they are the majority.
-      const mean = means[0][0] > 1 / 2 ? means[1][0] : Number.NaN;
+      if (!(means[0][0] > 1 / 2)) for (const each of means) each.fill(Number.NaN);
       const [first, second] = [3, 5].map(
         (j) => means[j]?.map((own, i) => means[j + 1][i] - means[2][0] * own) ?? new Float64Array(0),
       );
-      return { mean, first, second, dt: times[1] - times[0] };
+      return { mean: means[1][0], first, second, dt: times[1] - times[0] };
     },
   };
 }

@@ -21,10 +21,10 @@ import type { Feature } from "../../core/feature.ts";
 import { unknownOf } from "./policy.ts";
 
 /** A baseline is read at this many times, and its series in t has at most that many terms. */
-const [POINTS, MOST_TERMS] = [64, { exact: 48, rough: 20 }];
+const [POINTS, MOST_TERMS] = [64, { exact: 64, rough: 20 }];
 
 /** A term of the series that is below this share of the largest is left out: near the rounding of float32, or well below what a trajectory leaves to learn. */
-const NEGLIGIBLE = { exact: 1e-6, rough: 1e-3 };
+const NEGLIGIBLE = { exact: 3e-8, rough: 1e-3 };
 
 /** In a step of the coarsest grid, the baseline's feedback may pull X back by this share of the way, as a drift may. */
 const LARGEST_PULL = 0.5;
@@ -34,6 +34,7 @@ const MOST_STEPS = 512;
 export interface BaselineGraphs {
   readonly value: Node;
   readonly gradient: Node;
+  readonly isExact?: boolean;
   /** The centre at a few times, T included. */
   readonly centres: readonly Point[];
 }
@@ -116,7 +117,12 @@ export function baselineGraphs(
   const centres = baselineTimes(equation).flatMap((time, n) =>
     n % 4 === 0 ? { t: time, x: [...quadratics[n].centre] } : [],
   );
-  return { value: B.dot(offset, B.add(slope, B.mul(0.5, bend))), gradient: B.add(slope, bend), centres };
+  return {
+    value: B.dot(offset, B.add(slope, B.mul(0.5, bend))),
+    gradient: B.add(slope, bend),
+    centres,
+    isExact: accuracy === "exact",
+  };
 }
 
 /** The equation with its controls. */

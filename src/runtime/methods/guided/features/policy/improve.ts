@@ -4,7 +4,7 @@ import { costOf, hamiltonianOf, symbolicHessian, variancesOf } from "../../../..
 import { leastOf } from "../../../../../compiler/control/search.ts";
 import * as B from "../../../../../compiler/graph/build.ts";
 import { evaluate } from "../../../../../compiler/graph/evaluate.ts";
-import type { Node } from "../../../../../compiler/graph/node.ts";
+import { dependsOn, type Node } from "../../../../../compiler/graph/node.ts";
 import { substitute } from "../../../../../compiler/graph/substitute.ts";
 import { toNoiseSpace } from "../../../../../compiler/process/process.ts";
 import { inverse } from "../../../../../numerics/factorisations.ts";
@@ -88,6 +88,7 @@ export function improverOf(machine: Machine<"audit">, audit: Audit, policy: Poli
   const corners = (["low", "high"] as const).map((side) =>
     Float64Array.from(ranges.flatMap(({ near }) => [...near[side]])),
   );
+  const shakes = variables.flatMap(({ symbol, low }) => [...low].map(() => dependsOn(diffusion.times, symbol)));
   // A search that is not exact may stop at a local optimum, so it also starts from the two corners.
   const restarts = search.isExact ? [] : corners;
 
@@ -107,10 +108,10 @@ export function improverOf(machine: Machine<"audit">, audit: Audit, policy: Poli
     const under = (graph: Node, values: Float64Array): Float64Array => evaluate(graph, bindings.set(controls, values));
     const noiseOf = (values: Float64Array): number => norm(under(variances, values));
     const larger = chosen.map((each, i) => (Math.abs(each) > Math.abs(nominal[i]) ? each : nominal[i]));
-    const probe = corners.reduce(
-      (best, corner) => (noiseOf(corner) > NOISIER * noiseOf(best) ? corner : best),
-      larger as Float64Array,
-    );
+    // A control that makes no noise keeps its value, since f may be infinite at its corner, as log c is.
+    const probe = corners
+      .map((corner) => corner.map((each, i) => (shakes[i] ? each : larger[i])))
+      .reduce((best, corner) => (noiseOf(corner) > NOISIER * noiseOf(best) ? corner : best), larger as Float64Array);
     const halves = [0, streamsOf(trial.paths / 2)].map((offset) =>
       audit.regress(machine, { ...trial, stream: trial.stream + offset, paths: trial.paths / 2 }, point, value, probe),
     );

@@ -28,8 +28,8 @@ function steeredAxis(axis: Axis): Axis {
   return { ...axis, near: steered(axis.near), at };
 }
 
-/** A regulator's network only serves other outputs than the answer, and its baseline is exact, so it trains to no more than this error. */
-const ENOUGH_BESIDE_RICCATI = 1e-3;
+/** A regulator's network only serves other outputs than the answer, and its ∇u is exact, so one usual cycle is enough for its V. */
+const BESIDE_RICCATI = { iters: 250, enough: 1e-3 };
 
 /** The error of ∇u from the Riccati equation, as a share of its largest entry: the looser of its two tolerances. */
 const RICCATI_SLOPE_ERROR = 1e-6;
@@ -51,7 +51,8 @@ function answerOf({ value, error, gradient, controls, steps }: Regulator, sign: 
     notices: [],
     iters: 0,
     loss: 0,
-    paths: 0,
+    paths: undefined,
+
     steps,
     reliable: true,
     warnings: [],
@@ -73,7 +74,14 @@ async function solveRegulator(
     ...equation,
     baseline: quadratics && baselineGraphs(equation, sign, quadratics, "exact"),
   };
-  const brief = isDifferentiated ? settings : { ...settings, tol: undefined, enough: ENOUGH_BESIDE_RICCATI };
+  const brief = isDifferentiated
+    ? settings
+    : {
+        ...settings,
+        ...BESIDE_RICCATI,
+        tol: undefined,
+        ...(settings.iters !== undefined && { iters: settings.iters }),
+      };
   const trained = await solve(started, brief, context);
   const { iters, loss, reliable, warnings } = trained;
   return { ...trained, ...answer, iters, loss, ...(isDifferentiated && { reliable, warnings }) };
