@@ -39,7 +39,9 @@ function answerLines(result: Result, { bold, yellow }: Colors): string[] {
   );
 }
 
-function advice({ spendOn, method }: Result): string | undefined {
+function advice({ spendOn, method, paths }: Result): string | undefined {
+  // The Riccati equation has run no paths, and no flag narrows its error.
+  if (method === "guided" && paths === null) return undefined;
   if (method === "fd") return "a finer grid, with --tol";
   if (spendOn === "sampling") return "more paths, with --tol or --runs";
   if (spendOn === "timeStep") return "a finer grid, with --tol or a larger N";
