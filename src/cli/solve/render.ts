@@ -41,7 +41,7 @@ function answerLines(result: Result, { bold, yellow }: Colors): string[] {
 
 function advice({ spendOn, method, paths }: Result): string | undefined {
   // The Riccati equation has run no paths, and no flag narrows its error.
-  if (method === "guided" && paths === null) return undefined;
+  if (method === "guided" && paths === 0) return undefined;
   if (method === "fd") return "a finer grid, with --tol";
   if (spendOn === "sampling") return "more paths, with --tol or --runs";
   if (spendOn === "timeStep") return "a finer grid, with --tol or a larger N";
@@ -100,7 +100,7 @@ function runDetails({ method, iters, paths, steps, seed, runs, engine, engineDet
   const work = [
     method,
     iters > 0 && count(iters, "iteration"),
-    paths !== null && count(paths, "path") + (steps === null ? "" : ` of ${count(steps, "step")}`),
+    paths !== null && paths > 0 && count(paths, "path") + (steps === null ? "" : ` of ${count(steps, "step")}`),
     runs ? `seeds ${seed} to ${seed + runs.length - 1}` : `seed ${seed}`,
   ];
   const phases = (["compile", "train", "estimate"] as const).filter((name) => seconds[name] >= 0.005);

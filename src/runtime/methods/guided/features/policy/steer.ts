@@ -51,7 +51,7 @@ function answerOf({ value, error, gradient, controls, steps }: Regulator, sign: 
     notices: [],
     iters: 0,
     loss: 0,
-    paths: undefined,
+    paths: 0,
 
     steps,
     reliable: true,
