@@ -11,6 +11,7 @@ import { readTextFile } from "../../io/text.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { firstOfEachCode } from "../../runtime/search/warning.ts";
 import { colorsFor, interruptible, note } from "../exit.ts";
+import { refuseProblemAsModel } from "../model.ts";
 import { checkOutputs } from "../outputs.ts";
 import { createProgress } from "../progress.ts";
 import type { EvalFlags } from "./flags.ts";
@@ -53,9 +54,7 @@ function printRemarks(lines: readonly number[], values: readonly Evaluated[], re
 
 export async function runEval(path: string, flags: EvalFlags): Promise<void> {
   const { at, out, fast, decimal, quiet, engine, threads } = flags;
-  if (/\.bsde$/i.test(path)) {
-    throw new UsageError("bad-model", `${path} is a problem, not a model`, "Solve it with --save MODEL first.");
-  }
+  refuseProblemAsModel(path);
   if (isWorkbook(at)) {
     throw new UsageError("not-text", `${at} is a workbook, not a text file`, "Save its sheet as CSV.");
   }

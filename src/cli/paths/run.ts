@@ -6,8 +6,8 @@ import { problemOf } from "../../io/model/evaluate.ts";
 import { readModel } from "../../io/model/file.ts";
 import { modelPaths } from "../../io/model/paths.ts";
 import { pathsTable, profileTable, type Table } from "../../io/points/paths.ts";
-import { UsageError } from "../../runtime/errors.ts";
 import { EXIT, Exit, interruptible } from "../exit.ts";
+import { refuseProblemAsModel } from "../model.ts";
 import { createProgress } from "../progress.ts";
 import type { PathsFlags } from "./flags.ts";
 
@@ -27,9 +27,7 @@ function writerOf<Row>({ headings, cellsOf }: Table<Row>): (rows: readonly Row[]
 }
 
 export async function runPaths(path: string, { summary, quiet, ...given }: PathsFlags): Promise<void> {
-  if (/\.bsde$/i.test(path)) {
-    throw new UsageError("bad-model", `${path} is a problem, not a model`, "Solve it with --save MODEL first.");
-  }
+  refuseProblemAsModel(path);
   const model = readModel(path);
   const { equation } = problemOf(model);
   // Rows on the same terminal would tear the bar.

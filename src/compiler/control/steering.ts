@@ -83,9 +83,7 @@ export function steered(equation: Equation): Steered {
   return { ...withDriver(nominal, nominal.writtenF), steering };
 }
 
-/** The equation with its controls as symbols again, if its policy is to be learnt. f keeps ∇u as it was written. */
-export function withControls(equation: Steered): Equation | undefined {
-  const { steering } = equation;
-  if (steering?.kind !== "learnt") return undefined;
-  return { ...equation, ...steering.stated, f: steering.stated.writtenF, controls: steering.controls };
+/** The equation with its controls as symbols again. f keeps ∇u as it was written. */
+export function withControls(equation: Equation, { stated, controls }: Steering): Equation {
+  return { ...equation, ...stated, f: stated.writtenF, controls };
 }

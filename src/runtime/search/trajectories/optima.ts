@@ -36,12 +36,12 @@ export function optimaFrom(
   if (hasMany) limit = WORK / 2;
   const optima = starts.map(optimise);
   limit = simulator.work + 2 * WORK;
-  for (
-    let best = leastOf(optima), last: Trajectory | undefined;
-    hasMany && best && best !== last && simulator.work < limit;
-  ) {
+  let best = hasMany ? leastOf(optima) : undefined;
+  while (best && simulator.work < limit) {
     optima.push(...neighboursOf(simulator, best).slice(0, NEIGHBOURS).map(optimise));
-    [last, best] = [best, leastOf(optima)];
+    const least = leastOf(optima);
+    if (least === best) break;
+    best = least;
   }
   return optima;
 }

@@ -30,7 +30,7 @@ const FEWEST_STEPS = 16;
 /** A step's number must be exact in float32, with room for the levels. */
 const MOST_STEPS = 2 ** 20;
 /** In a step of the coarsest level, the drift pulls X back by at most this share of the way. */
-const LARGEST_PULL = 0.5;
+export const LARGEST_PULL = 0.5;
 /** And a nonlinear f moves Y by at most this share of its way, since the tangent is taken where the step starts. */
 const LARGEST_REACTION = 0.25;
 /** A training path has at most this many steps, and records at most that many floats, unless stability needs more. */

@@ -2,7 +2,7 @@
 
 import { costOf, hamiltonianOf } from "../../../../../compiler/control/hamiltonian.ts";
 import { leastOf } from "../../../../../compiler/control/search.ts";
-import type { Steered, Steering } from "../../../../../compiler/control/steering.ts";
+import { type Steered, type Steering, withControls } from "../../../../../compiler/control/steering.ts";
 import * as B from "../../../../../compiler/graph/build.ts";
 import { pullback } from "../../../../../compiler/graph/differentiate.ts";
 import { type Node, type Shape, sizeOf } from "../../../../../compiler/graph/node.ts";
@@ -18,6 +18,7 @@ import type { Point } from "../../../../paths/point.ts";
 import type { Baseline } from "../../../../search/trajectories/index.ts";
 import type { Quadratic } from "../../../../search/trajectories/plant.ts";
 import type { Feature } from "../../core/feature.ts";
+import { LARGEST_PULL } from "../../core/model/plan.ts";
 import { unknownOf } from "./policy.ts";
 
 /** A baseline is read at this many times, and its series in t has at most that many terms. */
@@ -26,8 +27,8 @@ const [POINTS, MOST_TERMS] = [64, { exact: 64, rough: 20 }];
 /** A term of the series that is below this share of the largest is left out: near the rounding of float32, or well below what a trajectory leaves to learn. */
 const NEGLIGIBLE = { exact: 3e-8, rough: 1e-3 };
 
-/** In a step of the coarsest grid, the baseline's feedback may pull X back by this share of the way, as a drift may. */
-const LARGEST_PULL = 0.5;
+/** However stiff its feedback is, a baseline asks for no more steps than this. */
+
 const MOST_STEPS = 512;
 
 /** u less its value at the centre, and ∇u, as graphs of t and x. */
@@ -125,16 +126,9 @@ export function baselineGraphs(
   };
 }
 
-/** The equation with its controls. */
-export const openOf = (equation: Equation, { stated, controls }: Steering): Equation => ({
-  ...equation,
-  ...stated,
-  controls,
-});
-
 /** A graph of the controls, under those that are best for this ∇u. */
 export function underBest(equation: Equation, steering: Steering, graph: Node, gradient: Node): Node {
-  const open = openOf(equation, steering);
+  const open = withControls(equation, steering);
   const { variables } = steering.controls;
   const best =
     steering.kind === "closed form"

@@ -10,7 +10,7 @@ import type { Warning } from "../../../../search/warning.ts";
 import type { Attachment, Feature } from "../../core/feature.ts";
 import type { Scheme } from "../../core/model/scheme.ts";
 import { createAudit } from "./audit.ts";
-import { openOf, type WithBaseline } from "./baseline.ts";
+import type { WithBaseline } from "./baseline.ts";
 import { closedFormAdviser, closedFormAt, improvedAdviser, withControlPaths } from "./controls.ts";
 import { measureGap, withGap } from "./gap.ts";
 import { hessianHead } from "./hessian.ts";
@@ -92,6 +92,7 @@ function learntFeature(nominal: WithBaseline, open: Equation, ranges: readonly R
 export function policyFeature(equation: Steered): Feature | undefined {
   const { steering } = equation;
   if (steering === undefined) return undefined;
-  if (steering.kind === "closed form") return closedFormFeature(openOf(equation, steering), steering.policy);
-  return learntFeature(equation, withControls(equation) as Equation, steering.ranges);
+  const open = withControls(equation, steering);
+  if (steering.kind === "closed form") return closedFormFeature(open, steering.policy);
+  return learntFeature(equation, open, steering.ranges);
 }

@@ -74,15 +74,13 @@ async function solveRegulator(
     ...equation,
     baseline: quadratics && baselineGraphs(equation, sign, quadratics, "exact"),
   };
-  const brief = isDifferentiated
-    ? settings
-    : {
-        ...settings,
-        ...BESIDE_RICCATI,
-        tol: undefined,
-        ...(settings.iters !== undefined && { iters: settings.iters }),
-      };
-  const trained = await solve(started, brief, context);
+  const brief = {
+    ...settings,
+    iters: settings.iters ?? BESIDE_RICCATI.iters,
+    enough: BESIDE_RICCATI.enough,
+    tol: undefined,
+  };
+  const trained = await solve(started, isDifferentiated ? settings : brief, context);
   const { iters, loss, reliable, warnings } = trained;
   return { ...trained, ...answer, iters, loss, ...(isDifferentiated && { reliable, warnings }) };
 }

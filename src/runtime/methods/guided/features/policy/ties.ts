@@ -2,7 +2,7 @@
 // for a quadratic cost of control (Hopf and Cole's transform), and paths from x0 take each way.
 
 import { hamiltonianOf } from "../../../../../compiler/control/hamiltonian.ts";
-import type { Steered, Steering } from "../../../../../compiler/control/steering.ts";
+import { type Steered, type Steering, withControls } from "../../../../../compiler/control/steering.ts";
 import * as B from "../../../../../compiler/graph/build.ts";
 import { evaluate } from "../../../../../compiler/graph/evaluate.ts";
 import type { Node } from "../../../../../compiler/graph/node.ts";
@@ -12,7 +12,7 @@ import { cholesky } from "../../../../../numerics/factorisations.ts";
 import { identity } from "../../../../../numerics/matrices.ts";
 import { largest, norm, plus, scaled } from "../../../../../numerics/vectors.ts";
 import type { Baseline, FoundPolicies } from "../../../../search/trajectories/index.ts";
-import { type BaselineGraphs, curveThrough, openOf, resampled, roughGraphs, underBest } from "./baseline.ts";
+import { type BaselineGraphs, curveThrough, resampled, roughGraphs, underBest } from "./baseline.ts";
 
 /** A rival ties if it costs less than this many temperatures more. Beyond that it has under 2% of the paths. */
 const TIED = 4;
@@ -23,7 +23,7 @@ const FLAT = 1e-3;
 /** The temperature at which the soft minimum of two costs to go with these slopes solves the equation on the ridge between them, at x0. */
 function temperatureOf(equation: Equation, steering: Steering, sign: number, slopes: readonly Float64Array[]): number {
   const start = new Map<Node, number | Float64Array>([[equation.symbols.t, 0]]).set(equation.symbols.x, equation.x0);
-  const hamiltonian = hamiltonianOf(openOf(equation, steering));
+  const hamiltonian = hamiltonianOf(withControls(equation, steering));
   const costAt = (slope: Float64Array): number =>
     sign * evaluate(underBest(equation, steering, hamiltonian, B.constant(scaled(sign, slope))), start)[0];
   const [a, b] = slopes;
